@@ -1,0 +1,70 @@
+"""The command line. Commands import what they need when they run, so that `--help` is instant."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from hsiviewer.cli import classifying, describing
+from hsiviewer.errors import UsageError
+from hsiviewer.logs import message_for
+from hsiviewer.version import VERSION
+
+OpenWindow = Callable[[list[str]], int]
+
+
+class _Commands(click.Group):
+    """Arguments that name no command are files for the window."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        first = args[0] if args else "--sample"
+        is_file = any(mark in first for mark in (".", ":", "/", os.sep)) or Path(first).exists()
+        if first not in self.commands and (first == "--sample" or is_file):
+            args = ["view", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(VERSION, prog_name="hsiviewer")
+def hsiviewer() -> None:
+    """View, label and classify hyperspectral images.
+
+    \b
+    hsiviewer [FILE ...]   open the window
+    hsiviewer --sample     open it on the Indian Pines sample
+
+    FILE::NAME picks a variable of a .mat or .npz file. The sample is sample:indian-pines, and its
+    labels are sample:indian-pines-labels. Rows, columns and bands count from 0.
+    """
+
+
+@hsiviewer.command(hidden=True)
+@click.argument("files", nargs=-1)
+@click.option("--sample", is_flag=True, help="Open the Indian Pines sample.")
+@click.pass_obj
+def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
+    """Open the window."""
+    return open_window(["sample:indian-pines"] * sample + list(files))
+
+
+for _command in (*describing.COMMANDS, *classifying.COMMANDS):
+    hsiviewer.add_command(_command)
+
+
+def run(arguments: list[str], open_window: OpenWindow) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        return hsiviewer.main(arguments, "hsiviewer", obj=open_window, standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        click.echo("Cancelled.", err=True)
+        return 130
+    except Exception as error:
+        click.echo(f"Error: {message_for(error)}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1

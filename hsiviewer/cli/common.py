@@ -1,0 +1,77 @@
+"""Options and output that the commands share."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _settings(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f"write KEY=VALUE, not '{pair}'.")
+    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def pixel_position(ctx: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    try:
+        row, column = (int(part) for part in text.split(","))
+    except ValueError:
+        raise click.BadParameter(
+            f"write ROW,COL as two whole numbers, such as 10,20, not '{text}'."
+        ) from None
+    return row, column
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+threads_option = click.option(
+    "--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: one per core."
+)
+seed_option = click.option("--seed", type=int, default=0, metavar="N", help="Seed of every random choice.")
+method_option = click.option(
+    "--method", metavar="NAME", help="Default: the recommended one. See 'hsiviewer methods'."
+)
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_settings,
+    help="Set a parameter. Repeatable.",
+)
+
+
+def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (json_option, threads_option, seed_option, set_option, method_option):
+        command = option(command)
+    return command
+
+
+def print_json(report: object) -> None:
+    click.echo(json.dumps(report, indent=2, allow_nan=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Warning: {note}", err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Any], None] | None]:
+    """A listener that draws on the terminal, or None if there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda progress: bar.update(task, description=progress.stage, completed=progress.fraction or 0)

@@ -1,0 +1,48 @@
+"""What is known about the bands of a cube or a set of spectra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# A step between neighbours this many times the usual one means that bands were removed there.
+_GAP_RATIO = 3.0
+# With fewer bands than this, uneven steps are the sensor's design and not gaps.
+_FEWEST_BANDS_WITH_GAPS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Bands in file order, which need not be the order of their wavelengths."""
+
+    good: np.ndarray
+    """True for each band that the file does not mark as bad."""
+    wavelengths_nm: np.ndarray | None = None
+    fwhm_nm: np.ndarray | None = None
+
+    @classmethod
+    def plain(cls, count: int) -> "Bands":
+        return cls(np.ones(count, bool))
+
+    def __len__(self) -> int:
+        return len(self.good)
+
+    @property
+    def axis(self) -> np.ndarray:
+        """Where each band lies in a plot: its wavelength, or its index if that is unknown."""
+        return np.arange(len(self), dtype=float) if self.wavelengths_nm is None else self.wavelengths_nm
+
+    def nearest(self, position: float, among: np.ndarray) -> int:
+        """The band, of the indices `among`, that lies closest to a position on `axis`."""
+        return int(among[np.argmin(np.abs(self.axis[among] - position))])
+
+    def label(self, band: int) -> str:
+        if self.wavelengths_nm is None:
+            return f"band {band}"
+        return f"{self.wavelengths_nm[band]:.0f} nm (band {band})"
+
+    def joined(self) -> np.ndarray:
+        """For each band, whether a plotted line should run on to the next one."""
+        steps = np.abs(np.diff(self.axis))
+        if len(self) < _FEWEST_BANDS_WITH_GAPS:
+            return np.arange(len(self)) < len(self) - 1
+        return np.append(steps <= _GAP_RATIO * np.median(steps), False)

@@ -1,0 +1,161 @@
+"""The lazy image cube."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.cache import Cache
+from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.window import Size, Window, size_text
+from hsiviewer.errors import DataError
+
+CACHE_BYTES = 384 * 2**20
+
+
+class Source(Protocol):
+    """Stored values, indexed by (row, column, band) and read on demand from any thread."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype: ...
+
+    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ArraySource:
+    """An array in memory or a memory map."""
+
+    array: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.array.shape
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.array.dtype.newbyteorder("=")
+
+    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
+        block = self.array[rows, columns]
+        return np.asarray(block if bands is None else block[:, :, bands], self.dtype)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cube:
+    """An image of (row, column, band) whose values stay in their file until they are read.
+
+    Get one from `open_cube`. It has `shape`, `dtype`, `wavelengths_nm`, `bad_bands`, `nodata`,
+    `georeference` and `notes`, and the methods `spectrum` and `to_array`.
+    """
+
+    source: Source
+    bands: Bands
+    location: str = "array"
+    """What `open_cube` takes to open this cube again."""
+    files: tuple[Path, ...] = ()
+    nodata: float | None = None
+    gains: np.ndarray | None = None
+    """Per band: value = stored * gain + offset. The gain includes any reflectance scale factor."""
+    offsets: np.ndarray | None = None
+    georeference: Georeference | None = None
+    notes: tuple[str, ...] = ()
+    """What the reader had to guess or drop."""
+    credit: str = ""
+    cache: Cache = field(default_factory=lambda: Cache(CACHE_BYTES), init=False)
+
+    def __post_init__(self) -> None:
+        if len(self.source.shape) != 3 or 0 in self.source.shape:
+            raise DataError(
+                f"{self.location} has the shape {self.source.shape}; "
+                "a cube needs rows, columns and bands, at least one of each."
+            )
+        if self.dtype.kind not in "buif":
+            raise DataError(f"{self.location} holds {self.dtype} values; a cube needs real numbers.")
+
+    @classmethod
+    def from_array(cls, array: np.ndarray, location: str = "array", files: tuple[Path, ...] = ()) -> "Cube":
+        """Wrap an array of (row, column, band), or of (row, column) for a single band."""
+        if np.ma.is_masked(array):
+            array = np.ma.filled(array.astype(np.float32), np.nan)
+        array = np.asarray(array)
+        if array.ndim == 2:
+            array = array[:, :, None]
+        return cls(ArraySource(array), Bands.plain(array.shape[-1] if array.ndim else 0), location, files)
+
+    def __repr__(self) -> str:
+        return f"<Cube {self.name}: {size_text(self.shape)} {self.dtype}>"
+
+    @property
+    def name(self) -> str:
+        return Path(self.location).name
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.source.shape)
+
+    @property
+    def size(self) -> Size:
+        return self.shape[0], self.shape[1]
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.source.dtype
+
+    @property
+    def wavelengths_nm(self) -> np.ndarray | None:
+        return self.bands.wavelengths_nm
+
+    @property
+    def bad_bands(self) -> list[int]:
+        return np.flatnonzero(~self.bands.good).tolist()
+
+    def read_stored(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
+        """Values as the file has them, of every `step`-th row and column of the window."""
+        rows, columns = slice(window.top, window.bottom, step), slice(window.left, window.right, step)
+        return self.source.read(rows, columns, bands)
+
+    def read(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
+        """Scaled float32 values, with NaN wherever there is no data."""
+        stored = self.read_stored(window, bands, step)
+        chosen = slice(None) if bands is None else bands
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.array(stored, np.float32, order="C")
+            if self.gains is not None:
+                values *= self.gains[chosen].astype(np.float32)
+            if self.offsets is not None:
+                values += self.offsets[chosen].astype(np.float32)
+            if self.nodata is not None:
+                # A header rounds its fill value, so floats are compared at single precision.
+                floating = stored.dtype.kind == "f"
+                fill = (
+                    stored.astype(np.float32) == np.float32(self.nodata)
+                    if floating
+                    else stored == self.nodata
+                )
+                # Zero is also an honest reading in a dark band; it is fill only across the whole pixel.
+                values[fill.all(axis=2) if self.nodata == 0 else fill] = np.nan
+        if stored.dtype.kind == "f":
+            values[np.isinf(values)] = np.nan
+        return values
+
+    def to_array(self) -> np.ndarray:
+        """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""
+        return self.read(Window.whole(self.size))
+
+    def spectrum(self, row: int, column: int, raw: bool = False) -> np.ndarray:
+        """One value per band: scaled, and NaN for bad bands and no-data; or with `raw`, as stored."""
+        if not Window.whole(self.size).contains(row, column):
+            raise DataError(
+                f"Row {row}, column {column} lies outside {self.name}, whose rows run from 0 to "
+                f"{self.size[0] - 1} and columns from 0 to {self.size[1] - 1}."
+            )
+        pixel = Window.at(row, column)
+        if raw:
+            return np.array(self.read_stored(pixel)[0, 0])
+        return np.where(self.bands.good, self.read(pixel)[0, 0], np.float32(np.nan))

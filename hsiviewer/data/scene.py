@@ -1,0 +1,120 @@
+"""The one path by which methods, statistics and displays see a cube: usable bands and valid pixels."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.window import Size, Window
+from hsiviewer.errors import DataError
+
+SURVEY_SIDE = 32
+SURVEY_BLOCKS = 64
+_GATHER_SIDE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """A window of a scene."""
+
+    values: np.ndarray
+    """float32 (row, column, usable band); zero at pixels that are not valid."""
+    valid: np.ndarray
+    """bool (row, column)."""
+
+    def crop(self, window: Window) -> "Tile":
+        return Tile(self.values[window.slices], self.valid[window.slices])
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A cube restricted to some of its bands. A pixel is valid if it has data in all of them."""
+
+    cube: Cube
+    bands: np.ndarray
+
+    @classmethod
+    def of(cls, cube: Cube) -> "Scene":
+        """The scene on the bands that are not bad, constant or mostly empty."""
+        return cls(cube, cube.cache.get("usable bands", lambda: _usable_bands(cube)))
+
+    @property
+    def size(self) -> Size:
+        return self.cube.size
+
+    @property
+    def key(self) -> bytes:
+        """Tells this scene's entries in the cube's cache from those on other bands."""
+        return self.bands.tobytes()
+
+    def read(self, window: Window) -> Tile:
+        values = self.cube.read(window, None if len(self.bands) == self.cube.shape[2] else self.bands)
+        valid = ~np.isnan(values.min(axis=2))
+        values[~valid] = 0
+        return Tile(values, valid)
+
+    def survey(self) -> Iterator[Tile]:
+        """Blocks that stand for the whole scene in statistics; all of it, if it is small."""
+        return (self.read(window) for window in survey_windows(self.cube))
+
+    def gather(self, rows: np.ndarray, columns: np.ndarray, check: Callable[[], None] = lambda: None) -> Tile:
+        """Scattered pixels, as a tile with `values` (pixel, band) and `valid` (pixel,)."""
+        values = np.zeros((len(rows), len(self.bands)), np.float32)
+        valid = np.zeros(len(rows), bool)
+        for members, window in clusters(rows, columns, _GATHER_SIDE):
+            check()
+            tile = self.read(window)
+            inside = rows[members] - window.top, columns[members] - window.left
+            values[members], valid[members] = tile.values[inside], tile.valid[inside]
+        return Tile(values, valid)
+
+
+def clusters(rows: np.ndarray, columns: np.ndarray, side: int) -> Iterator[tuple[np.ndarray, Window]]:
+    """Group pixels by the cell of a grid that they fall in: their indices, and the window around them."""
+    if not len(rows):
+        return
+    cells = (rows // side) * (columns.max() // side + 1) + columns // side
+    order = np.argsort(cells, kind="stable")
+    for members in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
+        yield members, Window.around(rows[members], columns[members])
+
+
+def survey_windows(cube: Cube) -> list[Window]:
+    """Up to `SURVEY_BLOCKS` blocks that hold data, the same on every call."""
+    return cube.cache.get("survey windows", lambda: _survey_windows(cube))
+
+
+def _survey_windows(cube: Cube) -> list[Window]:
+    blocks = list(Window.whole(cube.size).tiles(SURVEY_SIDE))
+    if len(blocks) <= SURVEY_BLOCKS:
+        return blocks
+    # Steps of the golden ratio spread any prefix of this order evenly, and never align with the rows.
+    order = np.argsort(np.arange(len(blocks)) * 0.6180339887498949 % 1, kind="stable")
+    good = np.flatnonzero(cube.bands.good)
+    probe = good[:: max(len(good) // 4, 1)]
+    chosen = []
+    for index in order:
+        if not np.isnan(cube.read(blocks[index], probe)).all():
+            chosen.append(index)
+            if len(chosen) == SURVEY_BLOCKS:
+                break
+    return [blocks[index] for index in sorted(chosen)]
+
+
+def _usable_bands(cube: Cube) -> np.ndarray:
+    good = np.flatnonzero(cube.bands.good)
+    if not len(good):
+        raise DataError(f"Every band of {cube.name} is marked as bad. Correct its bad-band list (bbl).")
+    present = np.zeros(len(good), int)
+    low, high = np.full(len(good), np.inf), np.full(len(good), -np.inf)
+    for window in survey_windows(cube):
+        pixels = cube.read(window, good).reshape(-1, len(good))
+        present += (~np.isnan(pixels)).sum(axis=0)
+        low, high = np.fmin(low, np.fmin.reduce(pixels)), np.fmax(high, np.fmax.reduce(pixels))
+    if not present.any():
+        raise DataError(f"{cube.name} holds no data: every pixel is NaN or the no-data value.")
+    varying = high > low
+    # A single pixel or a flat image varies nowhere, and should still be shown.
+    candidates = varying if varying.any() else present > 0
+    return good[candidates & (2 * present > present[candidates].max())]

@@ -1,0 +1,85 @@
+"""Rectangles of pixels."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+Size = tuple[int, int]
+"""Rows and columns of an image."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """The rows `top` to `bottom - 1` and the columns `left` to `right - 1`."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def whole(cls, size: Size) -> "Window":
+        return cls(0, 0, size[0], size[1])
+
+    @classmethod
+    def at(cls, row: int, column: int) -> "Window":
+        return cls(row, column, row + 1, column + 1)
+
+    @classmethod
+    def around(cls, rows: np.ndarray, columns: np.ndarray) -> "Window":
+        """The smallest window that holds the given positions, which may be fractional."""
+        top, left, bottom, right = (
+            int(np.floor(edge)) for edge in (rows.min(), columns.min(), rows.max(), columns.max())
+        )
+        return cls(top, left, bottom + 1, right + 1)
+
+    @property
+    def size(self) -> Size:
+        return max(self.bottom - self.top, 0), max(self.right - self.left, 0)
+
+    @property
+    def area(self) -> int:
+        return self.size[0] * self.size[1]
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def contains(self, row: int, column: int) -> bool:
+        return self.top <= row < self.bottom and self.left <= column < self.right
+
+    def overlap(self, other: "Window") -> "Window":
+        """The pixels in both windows; of area 0 if there are none."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Window(top, left, max(bottom, top), max(right, left))
+
+    def union(self, other: "Window") -> "Window":
+        top, left = min(self.top, other.top), min(self.left, other.left)
+        return Window(top, left, max(self.bottom, other.bottom), max(self.right, other.right))
+
+    def grown(self, margin: int, size: Size) -> "Window":
+        """This window with a margin on every side, as far as an image of `size` reaches."""
+        wider = Window(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
+        return wider.overlap(Window.whole(size))
+
+    def within(self, outer: "Window") -> "Window":
+        """The same pixels, counted from the corner of `outer`."""
+        return Window(
+            self.top - outer.top, self.left - outer.left, self.bottom - outer.top, self.right - outer.left
+        )
+
+    def tiles(self, side: int) -> Iterator["Window"]:
+        """Cover the window, row by row, with tiles of nearly equal size and at most `side` a side."""
+        rows, columns = (
+            np.linspace(start, stop, -((start - stop) // side) + 1).round().astype(int).tolist()
+            for start, stop in ((self.top, self.bottom), (self.left, self.right))
+        )
+        for i in range(len(rows) - 1):
+            for j in range(len(columns) - 1):
+                yield Window(rows[i], columns[j], rows[i + 1], columns[j + 1])
+
+
+def size_text(size: tuple[int, ...]) -> str:
+    return " x ".join(str(length) for length in size)

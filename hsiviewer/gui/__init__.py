@@ -1,0 +1,43 @@
+"""The window. Nothing outside this package imports Qt."""
+
+import os
+import signal
+import sys
+
+from hsiviewer.errors import HsiError
+
+_SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+
+
+def run(locations: list[str]) -> int:
+    """Show the window with these files open, until it is closed."""
+    if sys.platform == "linux" and not any(os.environ.get(name) for name in _SCREEN_VARIABLES):
+        raise HsiError(
+            "There is no screen to open the window on. 'hsiviewer --help' lists commands that need none."
+        )
+    from hsiviewer.gui.system_libraries import require_libraries
+
+    require_libraries()
+    from PyQt6.QtWidgets import QApplication
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    from hsiviewer.gui.main_window import MainWindow
+
+    app = QApplication(sys.argv[:1])
+    app.setApplicationName("hsiviewer")
+    app.setOrganizationName("hsiviewer")
+    app.setStyle("Fusion")
+    # Python's collector runs on whichever thread allocates, and Qt objects must die on this one. The
+    # timer also wakes the interpreter, which is when it sees a signal.
+    collector = GarbageCollector(interval=0.5)
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: window.session.fail(error)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: app.exit(0))
+    window.show()
+    window.opener.open(locations)
+    status = app.exec()
+    collector.timer.stop()
+    window.hide()
+    window.session.close()
+    return status

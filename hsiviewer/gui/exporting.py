@@ -1,0 +1,140 @@
+"""Asks where to export, and writes in the background."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PyQt6.QtCore import QSettings
+from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.gui.session import Session
+from hsiviewer.io.model_file import write_model
+from hsiviewer.io.tables import Table, spectra_table, write_table
+from hsiviewer.io.writing import MAP_FORMATS, write_map
+from hsiviewer.jobs.job import Job
+from hsiviewer.jobs.runner import Request
+from hsiviewer.project.regions import LOCATION
+from hsiviewer.project.selecting import class_spectra
+
+_MAP_TITLES = {ending: entry.title for ending, entry in MAP_FORMATS.items()}
+_CSV = {".csv": "CSV table"}
+
+Write = Callable[[Path, tuple[Path, ...], Job], None]
+"""Takes the target, and the files that must not be overwritten."""
+
+
+class Exporter:
+    def __init__(self, session: Session, window: QWidget) -> None:
+        self._session = session
+        self._window = window
+
+    def map(self) -> None:
+        cube = self._session.project.active
+        if cube and (layer := cube.current_result) and layer.result:
+            labels, origin = layer.labels, layer.result.origin
+            name = f"{self._stem()}-{origin.method}.tif"
+            self._export(
+                "map", name, _MAP_TITLES, lambda path, keep, job: write_map(path, labels, origin, keep)
+            )
+
+    def model(self) -> None:
+        cube = self._session.project.active
+        if cube and (layer := cube.current_result) and layer.result:
+            model = replace(layer.result.model, classes=layer.labels.classes)
+            name = f"{self._stem()}-{model.method.name}.npz"
+            self._export(
+                "model", name, {".npz": "Model"}, lambda path, keep, job: write_model(path, model, keep)
+            )
+
+    def regions(self) -> None:
+        if cube := self._session.project.active:
+            labels = cube.regions.snapshot()
+
+            def written() -> None:
+                cube.regions.unsaved = not np.array_equal(cube.regions.labels, labels.array)
+
+            self._export(
+                "regions",
+                LOCATION,
+                _MAP_TITLES,
+                lambda path, keep, job: write_map(path, labels, None, keep),
+                written,
+            )
+
+    def spectra(self) -> None:
+        """The pinned spectra, and each class's mean and standard deviation."""
+        cube = self._session.project.active
+        if cube is None:
+            return
+        labels, pins = cube.regions.snapshot(), cube.pins
+
+        def write(path: Path, keep: tuple[Path, ...], job: Job) -> None:
+            columns = [(pin.name, pin.spectrum) for pin in pins]
+            for entry in class_spectra(cube.scene, labels, job):
+                columns += [
+                    (f"{entry.of.name} mean", entry.mean),
+                    (f"{entry.of.name} deviation", entry.deviation),
+                ]
+            values = np.array([values for _, values in columns], np.float32).reshape(-1, cube.cube.shape[2])
+            write_table(
+                path,
+                spectra_table(Spectra(values, tuple(name for name, _ in columns), cube.cube.bands)),
+                keep,
+            )
+
+        self._export("spectra", f"{self._stem()}-spectra.csv", _CSV, write)
+
+    def table(self, what: str, rows: Table) -> None:
+        name = f"{self._stem()}-{what.replace(' ', '-')}.csv"
+        self._export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
+
+    def _stem(self) -> str:
+        cube = self._session.project.active
+        return re.sub(r"[^\w.-]+", "-", Path(cube.name.removeprefix("sample:")).stem) if cube else "scene"
+
+    def _ask(self, what: str, name: str, formats: dict[str, str]) -> Path | None:
+        filters = {f"{title} (*{ending})": ending for ending, title in formats.items()}
+        folder = Path(QSettings().value("export folder", "", str))
+        text, chosen = QFileDialog.getSaveFileName(
+            self._window, f"Export {what}", str(folder / name), ";;".join(filters)
+        )
+        if not text:
+            return None
+        path = Path(text)
+        if path.suffix.lower().replace(".tiff", ".tif") not in formats:
+            path = path.with_name(path.name + filters.get(chosen, next(iter(formats))))
+            # The dialog asked about the name as typed, and not about this one.
+            question = "A file of that name and format exists. Replace it?"
+            if (
+                path.exists()
+                and QMessageBox.question(self._window, path.name, question) != QMessageBox.StandardButton.Yes
+            ):
+                return None
+        QSettings().setValue("export folder", str(path.parent))
+        return path
+
+    def _export(
+        self,
+        what: str,
+        name: str,
+        formats: dict[str, str],
+        write: Write,
+        written: Callable[[], None] = lambda: None,
+    ) -> None:
+        path = self._ask(what, name, formats)
+        if path is None:
+            return
+        keep: tuple[Path, ...] = ()
+        for cube in self._session.project.cubes:
+            keep += cube.cube.files + (cube.reference.labels.files if cube.reference else ())
+
+        def done(_: None) -> None:
+            written()
+            self._session.tell(f"Exported the {what} to {path}.")
+
+        self._session.runner.submit(
+            Request(lambda job: write(path, keep, job), done, f"Export {path.name}", essential=True)
+        )

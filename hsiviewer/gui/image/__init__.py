@@ -1,0 +1,1 @@
+"""The image: its canvas, layers, tools and legend."""

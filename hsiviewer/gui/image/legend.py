@@ -1,0 +1,91 @@
+"""Beside the image: the classes of the topmost map, or the colour bar of a single band."""
+
+import numpy as np
+from PyQt6.QtCore import QRect, QSize, Qt
+from PyQt6.QtGui import QImage, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy, QWidget
+
+from hsiviewer.data.labels import Colour
+from hsiviewer.gui import widgets
+from hsiviewer.gui.session import Session
+from hsiviewer.project.layers import MapLayer
+from hsiviewer.render.colours import colour_table
+from hsiviewer.render.picture import MODES, Picture
+
+_TICKS = 5
+
+
+class ColourBar(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self._table = colour_table("grey")
+        self.levels = np.zeros(256)
+
+    def set_scale(self, table: np.ndarray, levels: np.ndarray) -> None:
+        """The colour and the value of each of 256 levels."""
+        self._table, self.levels = table, levels
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        painter = QPainter(self)
+        bar = QRect(4, 10, 18, min(self.height() - 20, 240))
+        pixels = self._table[::-1].tobytes()
+        painter.drawImage(bar, QImage(pixels, 1, 256, 4, QImage.Format.Format_RGBA8888))
+        for share in np.linspace(0, 1, _TICKS):
+            y = bar.bottom() - round(share * (bar.height() - 1))
+            painter.drawLine(bar.right() + 1, y, bar.right() + 4, y)
+            value = self.levels[round(share * 255)]
+            text = f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.3g}"
+            painter.drawText(QRect(bar.right() + 9, y - 10, 120, 20), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Legend(QWidget):
+    """It keeps its width when it is empty, so that the image never shifts under a stroke."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._project = session.project
+        self._picture: Picture | None = None
+        self.setFixedWidth(self.fontMetrics().averageCharWidth() * 24 + 24)
+        self.title = widgets.label(wrap=True, bold=True)
+        self.entries = QListWidget()
+        self.entries.setAccessibleName("Legend")
+        self.entries.setFrameShape(QFrame.Shape.NoFrame)
+        self.entries.setIconSize(QSize(13, 13))
+        self.entries.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.entries.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.entries.setStyleSheet("QListWidget {background: transparent;}")
+        self.bar = ColourBar()
+        widgets.fill(self, widgets.column(self.title, self.entries, self.bar, margin=4))
+        self._project.layers_changed.connect(self._refresh)
+        session.pictured.connect(self._pictured)
+
+    def _pictured(self, picture: Picture) -> None:
+        self._picture = picture
+        self._refresh()
+
+    def _refresh(self) -> None:
+        cube, picture = self._project.active, self._picture
+        top = next((layer for layer in reversed(cube.maps) if layer.visible), None) if cube else None
+        self.entries.clear()
+        scaled = False
+        if isinstance(top, MapLayer):
+            self.title.setText(top.name)
+            for entry in top.shown.classes:
+                self._add(entry.name, entry.colour)
+        elif cube and picture and picture.display == cube.display:
+            names = [cube.cube.bands.label(band) for band in cube.display.bands]
+            scaled = len(names) == 1
+            self.title.setText(names[0] if scaled else MODES[cube.display.mode])
+            if scaled:
+                self.bar.set_scale(colour_table(cube.display.colour_map), picture.stretches[0].levels)
+            else:
+                for name, colour in zip(names, widgets.CHANNEL_COLOURS, strict=True):
+                    self._add(name, colour)
+        self.bar.setVisible(scaled)
+        self.entries.setVisible(not scaled)
+
+    def _add(self, name: str, colour: Colour) -> None:
+        item = QListWidgetItem(widgets.swatch(colour), name, self.entries)
+        item.setToolTip(widgets.tooltip(name))

@@ -1,0 +1,179 @@
+"""Puts the panels around the image."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PyQt6.QtWidgets import (
+    QDockWidget,
+    QFrame,
+    QMainWindow,
+    QMessageBox,
+    QScrollArea,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from hsiviewer.gui import widgets
+from hsiviewer.gui.banner import Banner
+from hsiviewer.gui.exporting import Exporter
+from hsiviewer.gui.image.canvas import Canvas
+from hsiviewer.gui.image.legend import Legend
+from hsiviewer.gui.image.stack import LayerStack
+from hsiviewer.gui.menus import Menus
+from hsiviewer.gui.opening import Opener
+from hsiviewer.gui.panels.classes import ClassesPanel
+from hsiviewer.gui.panels.classify import ClassifyPanel
+from hsiviewer.gui.panels.display import DisplayPanel
+from hsiviewer.gui.panels.jobs import JobsPanel
+from hsiviewer.gui.panels.layers import LayersPanel
+from hsiviewer.gui.panels.spectra import SpectraPanel
+from hsiviewer.gui.session import Session
+from hsiviewer.gui.status import StatusBar
+from hsiviewer.gui.toolbar import ToolBar
+from hsiviewer.gui.welcome import Welcome
+from hsiviewer.project.layers import CubeLayer
+
+Area = Qt.DockWidgetArea
+
+
+class _Centre(QStackedWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.banner = Banner(self)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self.banner.place()
+
+
+def _scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setMinimumWidth(content.minimumSizeHint().width() + 16)
+    return area
+
+
+def _tabs(pages: dict[str, QWidget]) -> QTabWidget:
+    tabs = QTabWidget()
+    tabs.setDocumentMode(True)
+    for title, page in pages.items():
+        tabs.addTab(page, title)
+    return tabs
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowIcon(widgets.icon("cube-outline"))
+        self.setAcceptDrops(True)
+        self.session = session = Session(self)
+        self.opener = Opener(session, self)
+        self.exporter = Exporter(session, self)
+        self.canvas = Canvas(session)
+        self.stack = LayerStack(session, self.canvas)
+        self.legend = Legend(session)
+        self.welcome = Welcome(self.opener)
+        self._centre = _Centre()
+        self._centre.addWidget(self.welcome)
+        self._centre.addWidget(widgets.row(self.canvas, self.legend))
+        self.banner = self._centre.banner
+        self.setCentralWidget(self._centre)
+        self.layers = LayersPanel(session, self.close_cube)
+        self.display = DisplayPanel(session)
+        self.classes = ClassesPanel(session, lambda: self.opener.choose_labels(True))
+        self.classify = ClassifyPanel(session, self.classes, lambda: self.canvas.visible_window)
+        self.spectra = SpectraPanel(session, self.exporter.spectra)
+        self.jobs = JobsPanel(session)
+        self.details = _tabs({"Spectra": self.spectra, "Jobs": self.jobs})
+        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        self.docks = [
+            self._dock("Layers", self.layers, Area.LeftDockWidgetArea),
+            self._dock("Display", _scrolling(self.display), Area.LeftDockWidgetArea),
+            self._dock("Analysis", _tabs({"Classify": _scrolling(self.classify)}), Area.RightDockWidgetArea),
+            self._dock("Details", self.details, Area.BottomDockWidgetArea),
+        ]
+        self.toolbar = ToolBar(session, self.canvas)
+        self.addToolBar(self.toolbar)
+        self.status = StatusBar(session)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        session.told.connect(self.banner.tell)
+        session.project.active_changed.connect(self._cube_changed)
+        room = screen.availableSize() if (screen := self.screen()) else self.size()
+        self.resize(min(1500, room.width()), min(950, room.height()))
+        self._cube_changed()
+
+    def close_cube(self, cube: CubeLayer) -> None:
+        if self._may_discard([cube]):
+            self.session.project.close_cube(cube)
+
+    def escape(self) -> None:
+        """Give up a half-drawn shape; failing that, the newest job; failing that, the message."""
+        if self.canvas.tool.cancel():
+            return
+        if self.session.runner.visible:
+            self.session.cancel_newest()
+        else:
+            self.banner.hide()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        if self._may_discard(self.session.project.cubes):
+            self.hide()
+            self.session.close()
+        elif event:
+            event.ignore()
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_files(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event:
+            event.acceptProposedAction()
+            self.opener.open(_dropped_files(event))
+
+    def _dock(self, title: str, content: QWidget, area: Area) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(content)
+        if isinstance(content, QTabWidget):
+            # The tabs are its title.
+            dock.setTitleBarWidget(QWidget())
+        self.addDockWidget(area, dock)
+        return dock
+
+    def _cube_changed(self) -> None:
+        cube = self.session.project.active
+        self.setWindowTitle(f"{cube.name} - hsiviewer" if cube else "hsiviewer")
+        if cube and self._centre.currentWidget() is not self.welcome:
+            return
+        self._centre.setCurrentIndex(int(cube is not None))
+        self.banner.raise_()
+        for dock in self.docks:
+            dock.setVisible(cube is not None)
+        layers, display, analysis, details = self.docks
+        letter = self.fontMetrics().averageCharWidth()
+        self.resizeDocks([layers, analysis], [38 * letter, 48 * letter], Qt.Orientation.Horizontal)
+        self.resizeDocks([layers, display], [2, 3], Qt.Orientation.Vertical)
+        self.resizeDocks([details], [max(self.height() * 28 // 100, 200)], Qt.Orientation.Vertical)
+
+    def _may_discard(self, cubes: list[CubeLayer]) -> bool:
+        if not any(cube.regions.unsaved for cube in cubes):
+            return True
+        buttons = QMessageBox.StandardButton
+        question = (
+            "The drawn regions have not been exported, and would be lost.\nFile > Export regions keeps them."
+        )
+        answer = QMessageBox.warning(
+            self, "Discard the regions?", question, buttons.Discard | buttons.Cancel, buttons.Cancel
+        )
+        return answer == buttons.Discard
+
+
+def _dropped_files(event: QDropEvent) -> list[str]:
+    data = event.mimeData()
+    return [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []

@@ -1,0 +1,151 @@
+"""The window's commands: their menus, shortcuts and when they are available."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QMenu, QMessageBox
+
+from hsiviewer.gui import widgets
+from hsiviewer.io import sample
+from hsiviewer.project.layers import CubeLayer
+from hsiviewer.version import VERSION
+
+if TYPE_CHECKING:
+    from hsiviewer.gui.main_window import MainWindow
+
+Condition = Callable[[CubeLayer], object]
+
+
+def _any_cube(cube: CubeLayer) -> bool:
+    return True
+
+
+def _has_result(cube: CubeLayer) -> object:
+    return cube.current_result
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._project = window.session.project
+        self._conditions: dict[QAction, Condition] = {}
+        self._file_menu()
+        self._edit_menu()
+        self._view_menu()
+        self._analysis_menu()
+        self._add(self._menu("&Help"), "About hsiviewer", self._about)
+        window.toolbar.arrange([self.open, self.export_map], [self.undo, self.redo, self.fit])
+        for event in (self._project.layers_changed, self._project.pins_changed):
+            event.connect(self._refresh)
+        self._project.regions_changed.connect(lambda changed: self._refresh())
+        self._refresh()
+
+    def _menu(self, title: str) -> QMenu:
+        menu = QMenu(title, self._window)
+        if bar := self._window.menuBar():
+            bar.addMenu(menu)
+        return menu
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        run: Callable[[], object],
+        keys: str = "",
+        icon: str = "",
+        when: Condition | None = None,
+    ) -> QAction:
+        action = QAction(text, self._window)
+        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        if icon:
+            action.setIcon(widgets.icon(icon))
+            action.setToolTip(f"{text.rstrip('…')} ({keys.split()[0]})")
+        action.triggered.connect(lambda: run())
+        menu.addAction(action)
+        if when:
+            self._conditions[action] = when
+        return action
+
+    def _file_menu(self) -> None:
+        menu, opener, export = self._menu("&File"), self._window.opener, self._window.exporter
+        self.open = self._add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline")
+        self._add(menu, "Open the sample scene", lambda: opener.open([sample.CUBE]))
+        self._add(menu, "Open reference labels…", lambda: opener.choose_labels(False), when=_any_cube)
+        self._add(menu, "Import training labels…", lambda: opener.choose_labels(True), when=_any_cube)
+        menu.addSeparator()
+        self.export_map = self._add(menu, "Export map…", export.map, "Ctrl+E", "export-variant", _has_result)
+        self._add(menu, "Export regions…", export.regions, when=lambda cube: cube.regions.counts)
+        self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
+        self._add(menu, "Export model…", export.model, when=_has_result)
+        menu.addSeparator()
+        self._add(
+            menu, "Close cube", lambda: self._on_cube(self._window.close_cube), "Ctrl+W", when=_any_cube
+        )
+        self._add(menu, "Quit", self._window.close, "Ctrl+Q")
+
+    def _edit_menu(self) -> None:
+        menu, classes = self._menu("&Edit"), self._window.classes
+        self.undo = self._add(
+            menu,
+            "Undo",
+            lambda: self._travel(back=True),
+            "Ctrl+Z",
+            "undo",
+            lambda cube: cube.regions.undo_title,
+        )
+        self.redo = self._add(
+            menu,
+            "Redo",
+            lambda: self._travel(back=False),
+            "Ctrl+Shift+Z Ctrl+Y",
+            "redo",
+            lambda cube: cube.regions.redo_title,
+        )
+        menu.addSeparator()
+        self._add(menu, "Add class", classes.add_class, "N", when=_any_cube)
+        self._add(menu, "Rename class", classes.rename_class, "F2", when=lambda cube: cube.regions.classes)
+        menu.addSeparator()
+        menu.addActions(self._window.toolbar.group.actions())
+
+    def _view_menu(self) -> None:
+        menu, canvas = self._menu("&View"), self._window.canvas
+        self.fit = self._add(menu, "Fit the image", canvas.fit, "Ctrl+0", "fit-to-screen-outline", _any_cube)
+        self._add(menu, "Zoom in", lambda: canvas.zoom(1.5), "Ctrl++ Ctrl+=", when=_any_cube)
+        self._add(menu, "Zoom out", lambda: canvas.zoom(1 / 1.5), "Ctrl+-", when=_any_cube)
+        menu.addSeparator()
+        for dock in self._window.docks:
+            if toggle := dock.toggleViewAction():
+                menu.addAction(toggle)
+                self._conditions[toggle] = _any_cube
+
+    def _analysis_menu(self) -> None:
+        menu, panel = self._menu("&Analysis"), self._window.classify
+        self._add(menu, "Run", panel.run, "Ctrl+R", when=_any_cube)
+        self._add(menu, "Cancel", self._window.escape, "Esc")
+        menu.addSeparator()
+        self._add(menu, "Copy the result's command", panel.copy_command, when=_has_result)
+
+    def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:
+        if self._project.active:
+            act(self._project.active)
+
+    def _travel(self, back: bool) -> None:
+        self._window.canvas.tool.cancel()
+        self._on_cube(lambda cube: cube.regions.undo() if back else cube.regions.redo())
+
+    def _refresh(self) -> None:
+        cube = self._project.active
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(cube and condition(cube)))
+        self._window.toolbar.group.setEnabled(cube is not None)
+        self.undo.setText(f"Undo {(cube and cube.regions.undo_title) or ''}".strip())
+        self.redo.setText(f"Redo {(cube and cube.regions.redo_title) or ''}".strip())
+
+    def _about(self) -> None:
+        QMessageBox.about(
+            self._window,
+            "About hsiviewer",
+            f"hsiviewer {VERSION}\n\nFree software under the GNU GPL, version 3 or later.\n\n"
+            f"Sample: {sample.CREDIT}.",
+        )

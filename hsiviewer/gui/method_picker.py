@@ -1,0 +1,101 @@
+"""The choice of a task's method, with a line on when to use it and its parameters."""
+
+from typing import Any
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QStandardItem, QStandardItemModel
+from PyQt6.QtWidgets import QToolButton, QWidget
+
+from hsiviewer.gui import widgets
+from hsiviewer.gui.parameter_form import ParameterForm
+from hsiviewer.methods.declaration import Method
+from hsiviewer.methods.registry import find_method, methods_of
+
+
+class Section(QWidget):
+    """Content that is folded away until its heading is clicked."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self.heading = QToolButton()
+        self.heading.setText(title)
+        self.heading.setCheckable(True)
+        self.heading.setAutoRaise(True)
+        self.heading.setIcon(widgets.icon("chevron-right"))
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.heading.toggled.connect(content.setVisible)
+        self.heading.toggled.connect(
+            lambda shown: self.heading.setIcon(widgets.icon("chevron-down" if shown else "chevron-right"))
+        )
+        widgets.fill(self, widgets.column(self.heading, content))
+        content.hide()
+
+
+class MethodPicker(QWidget):
+    """Each method keeps its parameters while another is chosen."""
+
+    method_changed = pyqtSignal(arguments=[])
+    changed = pyqtSignal(arguments=[])
+    """The method or any parameter."""
+
+    def __init__(self, task: str) -> None:
+        super().__init__()
+        self._task = task
+        self.box = widgets.combo("Method", {})
+        self.box.setMaxVisibleItems(30)
+        self._list_methods()
+        self._when = widgets.label(wrap=True, faint=True)
+        self._forms: dict[str, ParameterForm] = {}
+        self._holder = widgets.column()
+        reset = widgets.button("Defaults", "Reset this method's parameters", lambda: self.form.reset())
+        self.advanced = Section("Advanced parameters", widgets.column(self._holder, widgets.row(None, reset)))
+        widgets.fill(
+            self, widgets.column(widgets.label("Method", bold=True), self.box, self._when, self.advanced)
+        )
+        self.box.currentIndexChanged.connect(self._show_method)
+        self._show_method()
+
+    @property
+    def method(self) -> Method:
+        return find_method(self._task, self.box.currentData())
+
+    @property
+    def form(self) -> ParameterForm:
+        return self._forms[self.method.name]
+
+    def settings(self) -> Any:
+        """Raises `UsageError` if a parameter is not allowed."""
+        return self.method.configure(self.form.values())
+
+    def _list_methods(self) -> None:
+        model = self.box.model()
+        assert isinstance(model, QStandardItemModel)
+        group = None
+        for method in methods_of(self._task):
+            if method.group != group:
+                group = method.group
+                heading = QStandardItem(group)
+                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                font = heading.font()
+                font.setBold(True)
+                heading.setFont(font)
+                model.appendRow(heading)
+            self.box.addItem(f"{method.name}: {method.title}", method.name)
+            self.box.setItemData(
+                self.box.count() - 1, widgets.tooltip(method.when), Qt.ItemDataRole.ToolTipRole
+            )
+        self.box.setCurrentIndex(1)
+        if view := self.box.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 40)
+
+    def _show_method(self) -> None:
+        method = self.method
+        if method.name not in self._forms and (layout := self._holder.layout()):
+            self._forms[method.name] = ParameterForm(method.parameters)
+            self.form.changed.connect(self.changed)
+            layout.addWidget(self.form)
+        for name, form in self._forms.items():
+            form.setVisible(name == method.name)
+        self._when.setText(method.when)
+        self.method_changed.emit()
+        self.changed.emit()

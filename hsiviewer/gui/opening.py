@@ -1,0 +1,166 @@
+"""Opens cubes and label maps for the window, in the background."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from PyQt6.QtCore import QObject, QSettings, pyqtSignal
+from PyQt6.QtWidgets import QFileDialog, QInputDialog, QWidget
+
+from hsiviewer import api
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.scene import Scene
+from hsiviewer.errors import AmbiguousError, DataError
+from hsiviewer.gui.session import Session
+from hsiviewer.io.reading import companion_labels, read_labels
+from hsiviewer.jobs.job import Job
+from hsiviewer.jobs.runner import Request
+from hsiviewer.project.layers import CubeLayer
+
+_FILTER = (
+    "Images and label maps (*.hdr *.img *.dat *.raw *.bsq *.bil *.bip *.tif *.tiff *.mat *.npy *.npz *.png);;"
+    "All files (*)"
+)
+_MOST_RECENT = 6
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Opened:
+    scene: Scene | None = None
+    labels: LabelMap | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _read(location: str, current: Cube | None) -> _Opened:
+    """A file of one band of class numbers is taken as labels for the current cube; any other as a cube."""
+    cube = api.open_cube(location)
+    notes = cube.notes
+    if current and cube.shape[2] == 1 and (labels := _as_labels(location, current)):
+        try:
+            labels.require_size_of(current)
+        except DataError as error:
+            notes += (str(error), "It was opened as an image of its own.")
+        else:
+            return _Opened(labels=labels)
+    companions = companion_labels(cube)
+    if len(companions) > 1:
+        notes += (f"{cube.name} also holds label maps. File > Open reference labels lets you pick one.",)
+    return _Opened(Scene.of(cube), _as_labels(companions[0], cube) if len(companions) == 1 else None, notes)
+
+
+def _as_labels(location: str, cube: Cube) -> LabelMap | None:
+    try:
+        return read_labels(location, cube.size)
+    except DataError:
+        return None
+
+
+class Opener(QObject):
+    recent_changed = pyqtSignal(arguments=[])
+
+    def __init__(self, session: Session, window: QWidget) -> None:
+        super().__init__()
+        self.setParent(window)
+        self._session = session
+        self._window = window
+
+    @property
+    def recent(self) -> list[str]:
+        return QSettings().value("recent", [], list)
+
+    def choose_files(self) -> None:
+        self.open(QFileDialog.getOpenFileNames(self._window, "Open", self._folder(), _FILTER)[0])
+
+    def open(self, locations: list[str]) -> None:
+        """One after another, so that a label map finds the cube that was named before it."""
+        if not locations:
+            return
+        location, rest = locations[0], locations[1:]
+        current = self._session.project.active
+
+        def show(opened: _Opened) -> None:
+            self._show(opened, current)
+            self.open(rest)
+
+        self._load(
+            location,
+            lambda chosen: _read(chosen, current.cube if current else None),
+            show,
+            lambda: self.open(rest),
+        )
+
+    def choose_labels(self, for_training: bool) -> None:
+        cube, project = self._session.project.active, self._session.project
+        title = "Import training labels" if for_training else "Open reference labels"
+        location = cube and QFileDialog.getOpenFileName(self._window, title, self._folder(), _FILTER)[0]
+        if cube is None or not location:
+            return
+
+        def show(labels: LabelMap) -> None:
+            if cube not in project.cubes:
+                return
+            if for_training:
+                cube.regions.replace_all(labels, "import labels")
+                cube.regions.unsaved = False
+            else:
+                project.set_reference(cube, labels)
+
+        self._load(location, lambda chosen: api.open_labels(chosen, cube.cube), show, lambda: None)
+
+    def _load(
+        self, location: str, read: Callable[[str], T], show: Callable[[T], None], skip: Callable[[], None]
+    ) -> None:
+        """Ask which variable is meant where the file has several. `skip` is called if it is not opened."""
+
+        def work(job: Job) -> T | AmbiguousError:
+            job.report("Reading")
+            try:
+                return read(location)
+            except AmbiguousError as error:
+                return error
+
+        def done(outcome: T | AmbiguousError) -> None:
+            if not isinstance(outcome, AmbiguousError):
+                show(outcome)
+                return
+            question = "This file holds several arrays that would fit. Which one do you want?"
+            name, accepted = QInputDialog.getItem(
+                self._window, Path(outcome.path).name, question, outcome.choices, editable=False
+            )
+            if accepted:
+                self._load(f"{outcome.path}::{name}", read, show, skip)
+            else:
+                skip()
+
+        title = f"Open {Path(location).name}"
+        self._session.runner.submit(
+            Request(work, done, title, on_stopped=lambda error: skip() if error else None)
+        )
+
+    def _show(self, opened: _Opened, current: CubeLayer | None) -> None:
+        project = self._session.project
+        notes = opened.notes
+        if opened.scene:
+            current = project.add_cube(opened.scene)
+            self._remember(opened.scene.cube)
+        if opened.labels and current and current in project.cubes:
+            project.set_reference(current, opened.labels, visible=not opened.scene)
+            if not opened.scene:
+                notes += (
+                    f"{opened.labels.name} is now the reference. To train on it, use Sample under Classes.",
+                )
+        self._session.tell(*notes)
+
+    def _remember(self, cube: Cube) -> None:
+        if cube.files:
+            location = str(Path(cube.location).absolute())
+            others = [entry for entry in self.recent if entry != location]
+            QSettings().setValue("recent", [location, *others][:_MOST_RECENT])
+            self.recent_changed.emit()
+
+    def _folder(self) -> str:
+        return str(Path(self.recent[0]).parent) if self.recent else ""

@@ -1,0 +1,98 @@
+"""The list of cubes and of the layers over the active one."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
+
+from hsiviewer.gui import widgets
+from hsiviewer.gui.session import Session
+from hsiviewer.project.layers import CubeLayer, Layer, Overlay, RegionsLayer
+
+
+class LayersPanel(QWidget):
+    def __init__(self, session: Session, close_cube: Callable[[CubeLayer], None]) -> None:
+        super().__init__()
+        self._project = session.project
+        self._close_cube = close_cube
+        self.layers: list[Layer] = []
+        self.list = QListWidget()
+        self.list.setAccessibleName("Layers")
+        self.list.setMinimumHeight(90)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.opacity = QSlider(Qt.Orientation.Horizontal)
+        self.opacity.setRange(0, 100)
+        self.opacity.setAccessibleName("Opacity of the selected layer")
+        self.remove = widgets.icon_button("trash-can-outline", "Remove the selected layer", self._remove)
+        controls = widgets.row(widgets.label("Opacity"), self.opacity, self.remove)
+        widgets.fill(self, widgets.column(self.list, controls, margin=6))
+        self.list.itemChanged.connect(self._ticked)
+        # Queued: choosing another cube rebuilds the list, which must not happen inside its own click.
+        self.list.currentRowChanged.connect(self._chosen, Qt.ConnectionType.QueuedConnection)
+        self.opacity.valueChanged.connect(self._faded)
+        self._project.layers_changed.connect(self._refresh)
+
+    @property
+    def selected(self) -> Layer | None:
+        return self.layers[self.list.currentRow()] if self.list.currentRow() >= 0 else None
+
+    def _refresh(self) -> None:
+        active = self._project.active
+        layers: list[Layer] = []
+        for cube in reversed(self._project.cubes):
+            layers += [*reversed(cube.overlays), cube] if cube is active else [cube]
+        with widgets.silent(self.list):
+            if layers != self.layers:
+                self._rebuild(layers)
+            for index, layer in enumerate(layers):
+                item = self.list.item(index)
+                if item and (layer is active or isinstance(layer, Overlay)):
+                    item.setCheckState(Qt.CheckState.Checked if layer.visible else Qt.CheckState.Unchecked)
+        self._show_selected()
+
+    def _rebuild(self, layers: list[Layer]) -> None:
+        active, selected = self._project.active, self.selected
+        added = [layer for layer in layers if active and layer in active.maps and layer not in self.layers]
+        stays = selected in layers and (selected is active or isinstance(selected, Overlay))
+        chosen = next((layer for layer in added if layer.visible), selected if stays else active)
+        self.layers = layers
+        self.list.clear()
+        for layer in layers:
+            is_cube = isinstance(layer, CubeLayer)
+            name = (
+                "cube-outline" if is_cube else "brush" if isinstance(layer, RegionsLayer) else "map-outline"
+            )
+            item = QListWidgetItem(widgets.icon(name), layer.name, self.list)
+            item.setToolTip(
+                widgets.tooltip(layer.cube.location if isinstance(layer, CubeLayer) else layer.name)
+            )
+        if chosen:
+            self.list.setCurrentRow(layers.index(chosen))
+
+    def _show_selected(self) -> None:
+        layer = self.selected
+        self.opacity.setEnabled(layer is not None)
+        self.remove.setEnabled(layer is not None and not isinstance(layer, RegionsLayer))
+        with widgets.silent(self.opacity):
+            self.opacity.setValue(round(100 * layer.opacity) if layer else 100)
+
+    def _chosen(self) -> None:
+        if isinstance(self.selected, CubeLayer):
+            self._project.activate(self.selected)
+        self._show_selected()
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        self._project.show(
+            self.layers[self.list.row(item)], visible=item.checkState() == Qt.CheckState.Checked
+        )
+
+    def _faded(self, percent: int) -> None:
+        if self.selected:
+            self._project.show(self.selected, opacity=percent / 100)
+
+    def _remove(self) -> None:
+        layer, cube = self.selected, self._project.active
+        if isinstance(layer, CubeLayer):
+            self._close_cube(layer)
+        elif cube and isinstance(layer, Overlay):
+            self._project.remove_overlay(cube, layer)

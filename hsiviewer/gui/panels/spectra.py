@@ -1,0 +1,201 @@
+"""The spectrum under the cursor, the pinned ones, and each class's mean and spread."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QPainterPath
+from PyQt6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.gui import widgets
+from hsiviewer.gui.session import Session
+from hsiviewer.jobs.runner import Request
+from hsiviewer.project.selecting import ClassSpectrum, class_spectra
+
+_SETTLE_MS = 120
+
+
+def _runs(bands: Bands, values: np.ndarray) -> np.ndarray:
+    """Whether the line runs on from each band: not across gaps, bad bands or missing values."""
+    present = ~np.isnan(values)
+    return bands.joined() & present & np.append(present[1:], False)
+
+
+def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray) -> None:
+    present = ~np.isnan(values)
+    symbol = "o" if present.sum() < 16 else None
+    curve.setData(bands.axis[present], values[present], connect=_runs(bands, values)[present], symbol=symbol)
+
+
+def spectrum_curve(colour: object, width: float = 1.0, **pen: object) -> pg.PlotDataItem:
+    return pg.PlotDataItem(
+        pen=pg.mkPen(colour, width=width, **pen),
+        antialias=True,
+        symbolSize=5,
+        symbolBrush=colour,
+        symbolPen=None,
+    )
+
+
+def label_axis(plot: pg.PlotWidget, bands: Bands) -> None:
+    plot.setLabel("bottom", "Band" if bands.wavelengths_nm is None else "Wavelength (nm)")
+
+
+def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
+    path = QPainterPath()
+    low, high = entry.mean - entry.deviation, entry.mean + entry.deviation
+    for run in np.split(np.arange(len(bands)), np.flatnonzero(~_runs(bands, entry.mean)) + 1):
+        if len(run) > 1:
+            path.addPath(pg.arrayToQPath(bands.axis[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]))
+    item = QGraphicsPathItem(path)
+    item.setPen(pg.mkPen(None))
+    item.setBrush(pg.mkBrush(*entry.of.colour, 50))
+    return item
+
+
+class SpectraPanel(QWidget):
+    def __init__(self, session: Session, export: Callable[[], None]) -> None:
+        super().__init__()
+        self._session, self._project = session, session.project
+        self.plot = widgets.plot("Spectra")
+        self.plot.getAxis("left").setWidth(52)
+        self._legend = self.plot.addLegend(
+            offset=(-6, 4), labelTextColor=widgets.text_colour(), verSpacing=-6
+        )
+        self._hint = widgets.label("Point at the image to see a spectrum.", faint=True)
+        self._hint.setParent(self.plot)
+        self._hint.move(70, 8)
+        self.cursor_curve = spectrum_curve(widgets.text_colour())
+        self.cursor_curve.setZValue(3)
+        self.plot.addItem(self.cursor_curve)
+        self.pin_curves: list[pg.PlotDataItem] = []
+        self.class_items: list[pg.PlotDataItem | QGraphicsPathItem] = []
+        self.summaries: list[ClassSpectrum] = []
+        self.markers = [self._marker(channel) for channel in range(3)]
+        self.show_classes = QCheckBox("Classes")
+        self.show_classes.setToolTip("Each class's mean spectrum")
+        self.show_spread = QCheckBox("Spread")
+        self.show_spread.setToolTip("One standard deviation about each mean")
+        for box in (self.show_classes, self.show_spread):
+            box.setChecked(True)
+            box.toggled.connect(self._draw_classes)
+        self.clear = widgets.button("Clear pins", "Remove the pinned spectra", self._clear_pins)
+        self.export = widgets.button("Export…", "Write the pinned and class spectra as CSV", export)
+        side = widgets.column(self.show_classes, self.show_spread, None, self.clear, self.export)
+        widgets.fill(self, widgets.row(self.plot, side, margin=4))
+        self._settle = QTimer(self)
+        self._settle.setSingleShot(True)
+        self._settle.timeout.connect(self._summarise)
+        session.hovered.connect(self._show_cursor)
+        self._project.active_changed.connect(self._cube_changed)
+        self._project.display_changed.connect(self._place_markers)
+        self._project.pins_changed.connect(self._draw_pins)
+        self._project.regions_changed.connect(lambda window: self._settle.start(_SETTLE_MS))
+
+    def _marker(self, channel: int) -> pg.InfiniteLine:
+        line = pg.InfiniteLine(movable=True)
+        line.setCursor(Qt.CursorShape.SizeHorCursor)
+        line.setToolTip("Drag to change the band shown")
+        line.addMarker("v", 1.0, 9)
+        line.setZValue(4)
+        line.sigDragged.connect(lambda: self._marker_dragged(channel))
+        line.sigPositionChangeFinished.connect(self._place_markers)
+        self.plot.addItem(line, ignoreBounds=True)
+        return line
+
+    def _marker_dragged(self, channel: int) -> None:
+        if (cube := self._project.active) and channel < len(cube.display.bands):
+            band = cube.cube.bands.nearest(self.markers[channel].value(), cube.scene.bands)
+            self._project.set_display(cube, cube.display.with_band(channel, band))
+
+    def _place_markers(self) -> None:
+        cube = self._project.active
+        shown = cube.display.bands if cube else ()
+        for channel, line in enumerate(self.markers):
+            line.setVisible(channel < len(shown))
+            if cube and channel < len(shown) and not line.moving:
+                colour = widgets.CHANNEL_COLOURS[channel] if len(shown) == 3 else widgets.text_colour(170)
+                line.setPen(colour, width=1.5)
+                line.setHoverPen(colour, width=4)
+                line.setValue(cube.cube.bands.axis[shown[channel]])
+
+    def _cube_changed(self) -> None:
+        self._session.runner.cancel_key("class spectra")
+        self.cursor_curve.setData([], [], connect="all")
+        self._hint.show()
+        self._show_summaries([])
+        self._draw_pins()
+        self._place_markers()
+        if cube := self._project.active:
+            axis = cube.cube.bands.axis[cube.scene.bands]
+            label_axis(self.plot, cube.cube.bands)
+            self.plot.setXRange(axis.min(), axis.max(), padding=0.02)
+            self.plot.enableAutoRange(axis="y")
+            self._summarise()
+
+    def _show_cursor(self, pixel: object, spectrum: np.ndarray | None) -> None:
+        # The last spectrum stays when the cursor leaves, since it leaves to drag a marker over it.
+        if spectrum is not None and (cube := self._project.active):
+            self._hint.hide()
+            show_spectrum(self.cursor_curve, cube.cube.bands, spectrum)
+
+    def _draw_pins(self) -> None:
+        cube = self._project.active
+        for curve in self.pin_curves:
+            self.plot.removeItem(curve)
+        self._legend.clear()
+        self.pin_curves = []
+        for pin in cube.pins if cube else ():
+            assert cube
+            self.pin_curves.append(curve := spectrum_curve(pin.colour, 1.0))
+            show_spectrum(curve, cube.cube.bands, pin.spectrum)
+            curve.setZValue(2)
+            self.plot.addItem(curve)
+            if pin in cube.pins[-6:]:
+                self._legend.addItem(curve, pin.name)
+        self._enable_buttons()
+
+    def _clear_pins(self) -> None:
+        if cube := self._project.active:
+            self._project.set_pins(cube, ())
+
+    def _summarise(self) -> None:
+        if cube := self._project.active:
+            labels = cube.regions.snapshot()
+            self._session.runner.submit(
+                Request(
+                    lambda job: class_spectra(cube.scene, labels, job),
+                    self._show_summaries,
+                    key="class spectra",
+                )
+            )
+
+    def _show_summaries(self, summaries: list[ClassSpectrum]) -> None:
+        self.summaries = summaries
+        self._draw_classes()
+        self._enable_buttons()
+
+    def _draw_classes(self) -> None:
+        for item in self.class_items:
+            self.plot.removeItem(item)
+        self.class_items = []
+        cube = self._project.active
+        self.show_spread.setEnabled(self.show_classes.isChecked())
+        if cube is None or not self.show_classes.isChecked():
+            return
+        for entry in self.summaries:
+            self._hint.hide()
+            curve = spectrum_curve(entry.of.colour, 1.0)
+            show_spectrum(curve, cube.cube.bands, entry.mean)
+            curve.setZValue(1)
+            self.class_items += (
+                [curve, _spread(cube.cube.bands, entry)] if self.show_spread.isChecked() else [curve]
+            )
+        for item in self.class_items:
+            self.plot.addItem(item)
+
+    def _enable_buttons(self) -> None:
+        self.clear.setEnabled(bool(self.pin_curves))
+        self.export.setEnabled(bool(self.pin_curves or self.summaries))

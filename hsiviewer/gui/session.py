@@ -1,0 +1,59 @@
+"""What the widgets share: the document, the job runner and the messages."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
+
+from hsiviewer.jobs.runner import Request, Runner
+from hsiviewer.logs import message_for
+from hsiviewer.project.project import Project
+
+
+class Session(QObject):
+    told = pyqtSignal(str, bool, arguments=["message", "is_error"])
+    job_changed = pyqtSignal(object, arguments=["ticket"])
+    hovered = pyqtSignal(object, object, arguments=["pixel", "spectrum"])
+    """The pixel under the cursor as (row, column), and its spectrum; or None twice."""
+    pictured = pyqtSignal(object, arguments=["picture"])
+    """A new `Picture` of the active cube."""
+    _posted = pyqtSignal(object, arguments=["function"])
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__()
+        self.setParent(parent)
+        self.project = Project()
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        self.runner = Runner(self._posted.emit, self.job_changed.emit, self.fail)
+        self.project.closed.connect(self.runner.cancel_owned_by)
+
+    def tell(self, *sentences: str) -> None:
+        if sentences:
+            self.told.emit(" ".join(sentences), False)
+
+    def fail(self, error: BaseException) -> None:
+        self.told.emit(message_for(error), True)
+
+    def hover(self, pixel: tuple[int, int] | None) -> None:
+        cube = self.project.active
+        if pixel is None or cube is None:
+            self.runner.cancel_key("hover")
+            self.hovered.emit(None, None)
+            return
+        self.runner.submit(
+            Request(
+                lambda job: cube.cube.spectrum(*pixel),
+                lambda spectrum: self.hovered.emit(pixel, spectrum) if cube is self.project.active else None,
+                key="hover",
+                owners=(cube,),
+            )
+        )
+
+    def cancel_newest(self) -> None:
+        if self.runner.visible:
+            self.runner.cancel(self.runner.visible[-1])
+
+    def close(self) -> None:
+        self.runner.close()
+
+    def _call(self, function: Callable[[], None]) -> None:
+        function()

@@ -1,0 +1,155 @@
+"""Small widgets in the application's style. Text that users type is never read as markup."""
+
+import html
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import pyqtgraph as pg
+import qtawesome
+from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtGui import QColor, QIcon, QPalette, QPixmap
+from PyQt6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from hsiviewer.data.labels import Colour
+
+CHANNEL_COLOURS: tuple[Colour, ...] = ((220, 60, 60), (40, 160, 70), (60, 110, 230))
+
+
+def theme_colour(role: QPalette.ColorRole, alpha: int = 255) -> QColor:
+    colour = QApplication.palette().color(role)
+    colour.setAlpha(alpha)
+    return colour
+
+
+def text_colour(alpha: int = 255) -> QColor:
+    return theme_colour(QPalette.ColorRole.Text, alpha)
+
+
+def icon(name: str) -> QIcon:
+    return qtawesome.icon(f"mdi6.{name}", color=text_colour(215), color_disabled=text_colour(70))
+
+
+def swatch(colour: Colour) -> QIcon:
+    pixmap = QPixmap(28, 28)
+    pixmap.fill(QColor(*colour))
+    made = QIcon(pixmap)
+    # Selection would tint it, and a class has one colour everywhere.
+    made.addPixmap(pixmap, QIcon.Mode.Selected)
+    return made
+
+
+def tooltip(text: str) -> str:
+    return f"<qt>{html.escape(text)}</qt>"
+
+
+def label(text: str = "", wrap: bool = False, faint: bool = False, bold: bool = False) -> QLabel:
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setWordWrap(wrap)
+    if wrap:
+        # A long file name must not widen the panel.
+        made.setMinimumWidth(40)
+    if faint:
+        palette = made.palette()
+        palette.setColor(QPalette.ColorRole.WindowText, text_colour(170))
+        made.setPalette(palette)
+    if bold:
+        font = made.font()
+        font.setBold(True)
+        made.setFont(font)
+    return made
+
+
+def set_text(target: QLabel, text: str) -> None:
+    """An empty label takes no room."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def button(text: str, tip: str, action: Callable[[], object], icon_name: str = "") -> QPushButton:
+    made = QPushButton(icon(icon_name) if icon_name else QIcon(), text)
+    made.setToolTip(tooltip(tip))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def icon_button(icon_name: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(icon(icon_name))
+    made.setAutoRaise(True)
+    made.setToolTip(tip)
+    made.setAccessibleName(tip)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def combo(name: str, titles: Mapping[str, str]) -> QComboBox:
+    """A choice whose items carry their keys as data."""
+    made = QComboBox()
+    made.setAccessibleName(name)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setMinimumContentsLength(8)
+    made.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    for key, title in titles.items():
+        made.addItem(title, key)
+    return made
+
+
+def _filled(layout: QHBoxLayout | QVBoxLayout, parts: tuple[QWidget | None, ...], margin: int) -> QWidget:
+    holder = QWidget()
+    holder.setLayout(layout)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(5)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(part)
+    return holder
+
+
+def row(*parts: QWidget | None, margin: int = 0) -> QWidget:
+    """Widgets side by side. None is stretchable space."""
+    return _filled(QHBoxLayout(), parts, margin)
+
+
+def column(*parts: QWidget | None, margin: int = 0) -> QWidget:
+    return _filled(QVBoxLayout(), parts, margin)
+
+
+def fill(target: QWidget, content: QWidget) -> None:
+    layout = QVBoxLayout(target)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(content)
+
+
+def plot(name: str) -> pg.PlotWidget:
+    made = pg.PlotWidget(background=theme_colour(QPalette.ColorRole.Base), enableMenu=False)
+    made.setAccessibleName(name)
+    for side in ("left", "bottom"):
+        axis = made.getAxis(side)
+        axis.setPen(text_colour(110))
+        axis.setTextPen(text_colour(200))
+        axis.enableAutoSIPrefix(False)
+    return made
+
+
+@contextmanager
+def silent(*objects: QObject) -> Iterator[None]:
+    """Show the document's state in widgets without their reporting it back as an edit."""
+    before = [entry.blockSignals(True) for entry in objects]
+    try:
+        yield
+    finally:
+        for entry, blocked in zip(objects, before, strict=True):
+            entry.blockSignals(blocked)

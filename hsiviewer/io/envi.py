@@ -1,0 +1,233 @@
+"""ENVI: a text header beside a flat binary file."""
+
+import gzip
+import math
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import numpy as np
+
+from hsiviewer.data.cube import ArraySource, Cube
+from hsiviewer.data.labels import LabelClass, LabelMap, default_colour
+from hsiviewer.errors import DataError
+from hsiviewer.io.band_metadata import make_bands, per_band
+from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
+from hsiviewer.io.envi_header import Header, escape, header_text, read_header
+from hsiviewer.io.map_record import MapRecord, smallest_type
+
+LARGEST_UNPACKED_BYTES = 4 * 2**30
+_TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
+# For each interleave, which of (row, column, band) each axis of the file is.
+_AXES = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}
+_BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".gz")
+_OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
+                  ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf")  # fmt: skip
+_RECORD_FIELD = "hsiviewer record"
+# ENVI lists a name for every number up to the largest. Past this, the record alone carries them.
+_LARGEST_LISTED_CLASS = 65535
+
+
+def _siblings(path: Path) -> dict[str, Path]:
+    return {entry.name.lower(): entry for entry in sorted(path.parent.iterdir())}
+
+
+def _first_file(path: Path, names: list[str]) -> Path | None:
+    exact = [path.with_name(name) for name in names]
+    found = next((entry for entry in exact if entry.is_file()), None)
+    if found is None:
+        siblings = _siblings(path)
+        loose = [siblings[name.lower()] for name in names if name.lower() in siblings]
+        found = next((entry for entry in loose if entry.is_file()), None)
+    return found
+
+
+def find_header(path: Path) -> Path | None:
+    if path.suffix.lower() == ".hdr":
+        return path
+    stems = [path.name, path.stem] + ([Path(path.stem).stem] if path.suffix.lower() == ".gz" else [])
+    return _first_file(path, [stem + ".hdr" for stem in stems])
+
+
+def _find_binary(header: Path) -> Path:
+    names = [header.stem + ending for ending in _BINARY_ENDINGS]
+    if found := _first_file(header, names):
+        return found
+    for entry in _siblings(header).values():
+        if entry.suffix.lower() not in _OTHER_ENDINGS and entry.is_file():
+            stem = Path(entry.stem).stem if entry.suffix.lower() == ".gz" else entry.stem
+            if stem.lower() == header.stem.lower():
+                return entry
+    raise DataError(f"The binary file of {header} is missing. Looked beside it for {', '.join(names)}.")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """A source that knows its shape from the header, but has no binary to read from."""
+
+    shape: tuple[int, ...]
+    stored: np.dtype
+    axes: tuple[int, ...]
+    offset: int
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.stored.newbyteorder("=")
+
+    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
+        raise DataError("Only the header of this cube was opened.")
+
+
+def _layout(header: Header) -> _Layout:
+    shape = tuple(header.integer(name, 1) for name in ("lines", "samples", "bands"))
+    if shape[2] > 100_000 or max(shape) >= 2**31:
+        raise DataError(f"{header.path} claims {shape[0]} lines, {shape[1]} samples and {shape[2]} bands.")
+    code = header.integer("data type", 0)
+    if code not in _TYPES:
+        known = ", ".join(str(code) for code in _TYPES)
+        raise DataError(f"{header.path}: data type {code} is not one of ENVI's real types ({known}).")
+    interleave = header.get("interleave").lower() or "bsq"
+    if interleave not in _AXES:
+        raise DataError(f"{header.path}: the interleave must be bsq, bil or bip, not '{interleave}'.")
+    order = header.integer("byte order", 0, 0)
+    if order > 1:
+        raise DataError(f"{header.path}: the byte order must be 0 or 1, not {order}.")
+    for name in ("major frame offsets", "minor frame offsets"):
+        if any(header.numbers(name, 2, []) or []):
+            raise DataError(f"{header.path} has {name}, which cannot be read. Convert the file with GDAL.")
+    stored = np.dtype("<>"[order] + _TYPES[code])
+    return _Layout(shape, stored, _AXES[interleave], header.integer("header offset", 0, 0))
+
+
+def _map_binary(binary: Path, layout: _Layout, compressed: bool) -> ArraySource:
+    count = math.prod(layout.shape)
+    expected = layout.offset + count * layout.stored.itemsize
+    if compressed:
+        if expected > LARGEST_UNPACKED_BYTES:
+            raise DataError(
+                f"{binary} would unpack to {expected:,} bytes, past the limit of "
+                f"{LARGEST_UNPACKED_BYTES >> 30} GB for compressed cubes. Unpack it with gunzip first."
+            )
+        try:
+            with gzip.open(binary) as stream:
+                data = stream.read(expected)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise DataError(f"{binary} is truncated or is not a gzip file: {error}") from error
+    actual = len(data) if compressed else binary.stat().st_size
+    if actual < expected:
+        raise DataError(
+            f"{binary} is truncated: its header calls for {expected:,} bytes, but it has {actual:,}."
+        )
+    if compressed:
+        flat = np.frombuffer(data, layout.stored, count, layout.offset)
+    else:
+        flat = np.asarray(np.memmap(binary, layout.stored, "r", layout.offset, count))
+    in_file = flat.reshape([layout.shape[axis] for axis in layout.axes])
+    return ArraySource(in_file.transpose(np.argsort(layout.axes)))
+
+
+def _calibration(header: Header, count: int, notes: list[str]) -> tuple[np.ndarray | None, ...]:
+    gains, offsets = (
+        per_band(header.numbers(name, count, notes), count, name, notes)
+        for name in ("data gain values", "data offset values")
+    )
+    scale = header.number("reflectance scale factor")
+    if scale is None or scale == 1 or not 0 < scale < math.inf:
+        return gains, offsets
+    # Some writers state one conversion both ways, and it must apply once.
+    if gains is not None and np.allclose(gains * scale, 1):
+        return gains, offsets
+    return (np.ones(count) if gains is None else gains) / scale, None if offsets is None else offsets / scale
+
+
+def read_cube(path: Path, header_only: bool = False) -> Cube:
+    """Open by header or by binary. With `header_only`, a missing binary is a note and not an error."""
+    header = read_header(find_header(path) or path)
+    if "spectral library" in header.get("file type").lower():
+        raise DataError(f"{path} is an ENVI spectral library, not an image.")
+    layout = _layout(header)
+    count = layout.shape[2]
+    notes: list[str] = []
+    bands = make_bands(
+        count,
+        notes,
+        header.numbers("wavelength", count, notes),
+        header.get("wavelength units"),
+        header.numbers("fwhm", count, notes),
+        header.numbers("bbl", count, notes),
+        header.names("band names"),
+    )
+    gains, offsets = _calibration(header, count, notes)
+    source: _Layout | ArraySource = layout
+    files: tuple[Path, ...] = (header.path,)
+    try:
+        binary = _find_binary(header.path) if path == header.path else path
+    except DataError as error:
+        if not header_only:
+            raise
+        notes.append(str(error))
+    else:
+        compressed = header.integer("file compression", 0, 0) == 1 or binary.suffix.lower() == ".gz"
+        source, files = _map_binary(binary, layout, compressed), (header.path, binary)
+    nodata = header.number("data ignore value")
+    return Cube(
+        source, bands, str(path), files, nodata, gains, offsets, read_georeference(header), tuple(notes)
+    )
+
+
+def read_record(path: Path) -> MapRecord | None:
+    """The classes that the header lists. They outrank our own record, as ENVI may have edited them."""
+    header = read_header(find_header(path) or path)
+    names = header.names("class names")
+    lookup = header.numbers("class lookup", 3 * len(names), []) or []
+    if not names and not lookup:
+        stored = "".join(header.get(_RECORD_FIELD).replace(",", " ").split())
+        return MapRecord.from_json(unquote(stored), path) if stored else None
+    colours = np.nan_to_num(lookup[: len(lookup) // 3 * 3]).clip(0, 255).astype(int).reshape(-1, 3).tolist()
+    classes = [
+        LabelClass(
+            number,
+            names[number] if number < len(names) else f"Class {number}",
+            tuple(colours[number]) if number < len(colours) else default_colour(number),
+        )
+        for number in range(1, max(len(names), len(colours)))
+    ]
+    return MapRecord(tuple(entry for entry in classes if entry.name != _unused(entry.number).name))
+
+
+def _unused(number: int) -> LabelClass:
+    return LabelClass(number, f"(unused {number})" if number else "Unclassified", (0, 0, 0))
+
+
+def map_files(path: Path) -> list[Path]:
+    # Readers look for a binary without an ending first, so one that is there must be the one replaced.
+    bare = path.with_suffix("")
+    return [bare if bare.is_file() and path.is_file() else path.with_suffix(".img"), path]
+
+
+def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
+    binary, path = files
+    stored = np.dtype(smallest_type(labels)).newbyteorder("<")
+    labels.array.astype(stored).tofile(binary)
+    largest = max((entry.number for entry in labels.classes), default=0)
+    fields: dict[str, object] = {
+        "samples": labels.array.shape[1],
+        "lines": labels.array.shape[0],
+        "bands": 1,
+        "header offset": 0,
+        "file type": "ENVI Classification" if largest <= _LARGEST_LISTED_CLASS else "ENVI Standard",
+        "data type": next(code for code, name in _TYPES.items() if np.dtype("<" + name) == stored),
+        "interleave": "bsq",
+        "byte order": 0,
+        **georeference_fields(labels.georeference),
+    }
+    if largest <= _LARGEST_LISTED_CLASS:
+        by_number = {entry.number: entry for entry in labels.classes}
+        listed = [by_number.get(number) or _unused(number) for number in range(largest + 1)]
+        fields["classes"] = len(listed)
+        fields["class lookup"] = [", ".join(map(str, entry.colour)) for entry in listed]
+        fields["class names"] = [escape(entry.name) for entry in listed]
+    packed = quote(record.to_json(), safe='":[]/')
+    fields[_RECORD_FIELD] = [packed[start : start + 1000] for start in range(0, len(packed), 1000)]
+    path.write_text(header_text(fields), "utf-8")

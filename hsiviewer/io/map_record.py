@@ -1,0 +1,90 @@
+"""What travels with an exported map: classes, georeference and origin, as versioned JSON."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.origin import Origin
+from hsiviewer.errors import DataError
+
+FORMAT_VERSION = 1
+RECORD_KEY = "hsiviewer"
+_LARGEST_CATEGORY = 65535
+
+
+def require_version(found: object, supported: int, path: Path) -> None:
+    if not isinstance(found, int) or found > supported:
+        raise DataError(
+            f"{path} has format version {found}, and this hsiviewer reads up to {supported}. "
+            "Upgrade hsiviewer to open it."
+        )
+
+
+def classes_from_json(entries: list[dict[str, Any]]) -> tuple[LabelClass, ...]:
+    classes = []
+    for entry in entries:
+        red, green, blue = bytes(entry["colour"])
+        classes.append(LabelClass(int(entry["number"]), str(entry["name"]), (red, green, blue)))
+    return tuple(classes)
+
+
+@dataclass(frozen=True)
+class MapRecord:
+    classes: tuple[LabelClass, ...]
+    georeference: Georeference | None = None
+    origin: Origin | None = None
+    checksum: int | None = None
+    """CRC-32 of the class numbers, where the record is a file of its own and could go stale."""
+    indexed: bool = False
+    """The image holds each class's position in `classes`, from 1, and not its number."""
+
+    def to_json(self) -> str:
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str, path: Path) -> "MapRecord":
+        try:
+            stored = json.loads(text)
+            require_version(stored["version"], FORMAT_VERSION, path)
+            place, origin = stored["georeference"], stored["origin"]
+            return cls(
+                classes_from_json(stored["classes"]),
+                place and Georeference(tuple(place["transform"]), place["crs"]),
+                origin and Origin(**origin),
+                stored["checksum"],
+                stored["indexed"],
+            )
+        except DataError:
+            raise
+        except (ValueError, KeyError, TypeError) as error:
+            raise DataError(f"The class names stored with {path} are damaged ({error!r}).") from error
+
+
+def smallest_type(labels: LabelMap) -> str:
+    largest = max((entry.number for entry in labels.classes), default=0)
+    return "uint8" if largest < 2**8 else "uint16" if largest < 2**16 else "int32"
+
+
+def with_gdal_sidecar(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ".aux.xml"), path]
+
+
+def write_gdal_sidecar(path: Path, names: dict[int, str], georeference: Georeference | None) -> None:
+    """GDAL and QGIS take the names of pixel values, and a PNG's georeference, from this file."""
+    root = ElementTree.Element("PAMDataset")
+    if georeference:
+        if georeference.crs:
+            ElementTree.SubElement(root, "SRS").text = georeference.crs
+        ElementTree.SubElement(root, "GeoTransform").text = ", ".join(map(repr, georeference.transform))
+    band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
+    largest = max(names, default=0)
+    if largest <= _LARGEST_CATEGORY:
+        categories = ElementTree.SubElement(band, "CategoryNames")
+        for value in range(largest + 1):
+            name = names.get(value, "") if value else "Unclassified"
+            ElementTree.SubElement(categories, "Category").text = name
+    ElementTree.ElementTree(root).write(path, "utf-8")

@@ -1,0 +1,133 @@
+"""Opens a location as a cube or a label map, choosing the reader from the file's name."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.window import Size, Window
+from hsiviewer.errors import DataError, HsiError
+from hsiviewer.io import envi, geotiff, matlab, npy, png, sample
+from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.variables import Variables, find_cube, find_labels, label_names
+
+Location = str | os.PathLike[str]
+
+_FORMATS = {".tif": "GeoTIFF", ".tiff": "GeoTIFF", ".mat": "MATLAB", ".npy": "NumPy", ".npz": "NumPy archive",
+            ".png": "picture", ".jpg": "picture", ".jpeg": "picture"}  # fmt: skip
+_CONTAINERS: dict[str, Callable[[Path], Variables]] = {
+    "MATLAB": matlab.read_variables,
+    "NumPy archive": npy.read_variables,
+}
+_ARRAYS: dict[str, Callable[[Path], np.ndarray]] = {"NumPy": npy.read_array, "picture": png.read_array}
+_RECORDS: dict[str, Callable[[Path], MapRecord | None]] = {
+    "ENVI": envi.read_record,
+    "GeoTIFF": geotiff.read_record,
+    "MATLAB": matlab.read_record,
+    "NumPy": npy.read_record,
+    "NumPy archive": lambda path: None,
+    "picture": png.read_record,
+}
+
+
+@contextmanager
+def explained(path: Path, kind: str) -> Iterator[None]:
+    """Libraries fail on damaged files with errors of any type. Name the file and the format."""
+    try:
+        yield
+    except (HsiError, MemoryError):
+        raise
+    except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
+        raise DataError(f"{error.filename or path} cannot be read: {error.strerror}.") from error
+    except Exception as error:
+        raise DataError(f"{path} is truncated, damaged or not a {kind} file: {error}") from error
+
+
+def require_file(path: Path) -> None:
+    if not path.is_file():
+        raise DataError(f"{path} is a folder, not a file." if path.is_dir() else f"{path} does not exist.")
+    if not path.stat().st_size:
+        raise DataError(f"{path} is empty.")
+
+
+def _resolve(location: str) -> tuple[Path, str | None, str]:
+    """The file, the name after `::`, and the format."""
+    if location.startswith("sample:"):
+        raise DataError(f"There is no {location}. The samples are {sample.CUBE} and {sample.LABELS}.")
+    file, separator, name = location.rpartition("::")
+    with explained(Path(location), "readable"):
+        if not separator or Path(location).exists():
+            file, name = location, ""
+        path = Path(file).expanduser()
+        require_file(path)
+    kind = _FORMATS.get(path.suffix.lower(), "ENVI")
+    if kind == "ENVI" and envi.find_header(path) is None:
+        raise DataError(
+            f"{path} has no ENVI header beside it ({path.name}.hdr or {path.stem}.hdr), and its ending "
+            f"is none of {', '.join(_FORMATS)}."
+        )
+    if name and kind not in _CONTAINERS:
+        raise DataError(f"{path} holds one image, so '::{name}' names nothing. Leave it out.")
+    return path, name or None, kind
+
+
+def read_cube(location: Location, header_only: bool = False) -> Cube:
+    location = os.fspath(location)
+    if location == sample.CUBE:
+        return sample.sample_cube()
+    if location == sample.LABELS:
+        return Cube.from_array(sample.sample_labels().array, location)
+    path, name, kind = _resolve(location)
+    with explained(path, kind):
+        if kind == "ENVI":
+            return envi.read_cube(path, header_only)
+        if kind == "GeoTIFF":
+            return geotiff.read_cube(path)
+        if kind in _CONTAINERS:
+            cube = find_cube(path, _CONTAINERS[kind](path), name)
+        else:
+            cube = Cube.from_array(_ARRAYS[kind](path), str(path), (path,))
+        record = _RECORDS[kind](path) if cube.shape[2] == 1 else None
+        return replace(cube, georeference=record.georeference) if record else cube
+
+
+def read_labels(location: Location, size: Size | None = None) -> LabelMap:
+    """`size` picks the label map among the variables of a file that holds several images."""
+    location = os.fspath(location)
+    if location == sample.LABELS:
+        return sample.sample_labels()
+    if location == sample.CUBE:
+        raise DataError(f"{location} is a cube. Its labels are {sample.LABELS}.")
+    path, name, kind = _resolve(location)
+    with explained(path, kind):
+        record = _RECORDS[kind](path) or MapRecord(())
+        if kind in _CONTAINERS:
+            values = find_labels(path, _CONTAINERS[kind](path), name, size)
+            return LabelMap.from_array(values, record.classes, record.georeference, location, (path,))
+        cube = read_cube(location)
+        if cube.shape[2] != 1:
+            raise DataError(
+                f"{path} has {cube.shape[2]} bands, so it is not a label map, which has one band of class "
+                "numbers."
+            )
+        values = cube.read_stored(Window.whole(cube.size))
+        if cube.nodata is not None:
+            values = np.where(np.isnan(cube.to_array()), 0, values)
+        return LabelMap.from_array(values, record.classes, cube.georeference, location, cube.files)
+
+
+def companion_labels(cube: Cube) -> list[str]:
+    """Locations of the label maps that come with a cube."""
+    if cube.location == sample.CUBE:
+        return [sample.LABELS]
+    kind = _FORMATS.get(cube.files[0].suffix.lower()) if cube.files else None
+    if kind not in _CONTAINERS or cube.shape[2] == 1:
+        return []
+    path = cube.files[0]
+    with explained(path, kind):
+        return [f"{path}::{name}" for name in label_names(_CONTAINERS[kind](path), cube.size)]

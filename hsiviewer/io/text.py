@@ -1,0 +1,36 @@
+"""Decoding text files, and numbers as people and instruments write them."""
+
+import codecs
+import re
+
+_COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
+
+
+def decode(data: bytes) -> str:
+    """Follow a byte-order mark; else try UTF-8, then Windows' Latin-1. Line ends become `\\n`."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = data.decode("utf-32", "replace")
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif len(data) > 3 and (data[1] == data[3] == 0 or data[0] == data[2] == 0):
+        text = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def number(text: str) -> float:
+    """One number, with a decimal point or a decimal comma. Raises ValueError."""
+    return float(text.strip().replace(",", "."))
+
+
+def numbers(text: str, expected: int) -> list[float]:
+    """A list of numbers. `expected` settles whether its commas separate them or are decimal marks."""
+    words = [word.strip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")]
+    commas_inside = [word for word in words if "," in word]
+    if len(words) == expected and all(_COMMA_DECIMAL.fullmatch(word) for word in commas_inside):
+        return [number(word) for word in words]
+    return [float(part) for word in words for part in word.split(",") if part]

@@ -1,0 +1,109 @@
+"""Finds the cube or the label map among the named arrays of a MATLAB or NumPy file."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hsiviewer.data.cube import ArraySource, Cube, Source
+from hsiviewer.data.window import Size, size_text
+from hsiviewer.errors import AmbiguousError, DataError
+from hsiviewer.io.band_metadata import make_bands
+
+_WAVELENGTHS = re.compile(r"wav|wvl|wl|lambda", re.IGNORECASE)
+# Up to this many bands, an array beside a deeper one is a preview picture.
+_MOST_PICTURE_BANDS = 4
+
+
+@dataclass(frozen=True)
+class Variable:
+    shape: tuple[int, ...]
+    load: Callable[[], np.ndarray]
+    lazy: Callable[[], Source] | None = None
+    """Opens a three-dimensional variable without loading it, where the format can."""
+
+
+Variables = dict[str, Variable]
+
+
+def _inventory(variables: Variables) -> str:
+    return ", ".join(f"{name} ({size_text(v.shape)})" for name, v in variables.items()) or "no numeric array"
+
+
+def _choose(path: Path, variables: Variables, name: str | None, found: list[str], what: str) -> str:
+    if name is not None:
+        if name not in variables:
+            raise DataError(f"{path} has no array named '{name}'. It holds {_inventory(variables)}.")
+        return name
+    if not found:
+        raise DataError(f"{path} has no {what}. It holds {_inventory(variables)}.")
+    if len(found) > 1:
+        raise AmbiguousError(str(path), f"{what}s", found)
+    return found[0]
+
+
+def _is_image(variable: Variable) -> bool:
+    return len(variable.shape) == 2 and min(variable.shape) > 1
+
+
+def _stated_size(variables: Variables) -> Size | None:
+    """The `nRow` and `nCol` that come with a matrix of bands by pixels."""
+    scalars = {name.lower(): v for name, v in variables.items() if np.prod(v.shape) == 1}
+    if "nrow" in scalars and "ncol" in scalars:
+        return int(scalars["nrow"].load().item()), int(scalars["ncol"].load().item())
+    return None
+
+
+def _vector(variables: Variables, count: int, named: Callable[[str], object]) -> np.ndarray | None:
+    for name, variable in variables.items():
+        if named(name) and np.prod(variable.shape) == count == max(variable.shape, default=1):
+            return variable.load()
+    return None
+
+
+def find_cube(path: Path, variables: Variables, name: str | None) -> Cube:
+    size = _stated_size(variables)
+    images = [key for key, v in variables.items() if _is_image(v)]
+    flat = [key for key in images if size and size[0] * size[1] in variables[key].shape]
+    deep = [key for key, v in variables.items() if len(v.shape) == 3]
+    spectral = [key for key in deep if variables[key].shape[2] > _MOST_PICTURE_BANDS]
+    chosen = _choose(path, variables, name, spectral or flat or deep or images, "cube")
+    variable = variables[chosen]
+    location = str(path) if name is None else f"{path}::{name}"
+    source: Source
+    if variable.lazy and len(variable.shape) == 3:
+        source = variable.lazy()
+    elif size and chosen in flat:
+        matrix = variable.load()
+        pixels = matrix.T if matrix.shape[1] == size[0] * size[1] else matrix
+        source = ArraySource(pixels.reshape(*size, -1, order="F"))
+    else:
+        source = Cube.from_array(variable.load(), location).source
+    count = source.shape[2]
+    notes: list[str] = []
+    wavelengths = _vector(variables, count, _WAVELENGTHS.match)
+    unit = "nm" if any(_WAVELENGTHS.match(key) and key.endswith("_nm") for key in variables) else ""
+    fwhm = _vector(variables, count, lambda key: key.lower().startswith("fwhm"))
+    good = _vector(variables, count, lambda key: key.lower() == "bbl")
+    cube = Cube(source, make_bands(count, notes, wavelengths, unit, fwhm, good), location, (path,))
+    return replace(cube, notes=tuple(notes))
+
+
+def label_names(variables: Variables, size: Size | None) -> list[str]:
+    """The variables that could be label maps; of that size, if one is given."""
+
+    def whole_numbers(values: np.ndarray) -> bool:
+        finite = values[np.isfinite(values)].astype(float)
+        return bool(((finite >= 0) & (finite == np.round(finite))).all())
+
+    images = [key for key, v in variables.items() if _is_image(v) and size in (None, v.shape)]
+    return [key for key in images if whole_numbers(variables[key].load())]
+
+
+def find_labels(path: Path, variables: Variables, name: str | None, size: Size | None) -> np.ndarray:
+    found = [] if name else label_names(variables, size) or label_names(variables, None)
+    if not found and len(variables) == 1:
+        found = list(variables)
+    return variables[_choose(path, variables, name, found, "label map")].load()

@@ -1,0 +1,1 @@
+"""Background work: the thread pool, progress and cancelling."""

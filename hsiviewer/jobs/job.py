@@ -1,0 +1,176 @@
+"""What a computation is handed, so that it can run in parallel, report progress and be cancelled.
+
+Parallelism lives here and nowhere else: kernels are serial and release the GIL, and BLAS is held to
+one thread while a job runs.
+"""
+
+import os
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from hsiviewer.errors import UsageError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_POLL_SECONDS = 0.02
+
+
+class Cancelled(Exception):
+    """Unwinds a job whose result is no longer wanted."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    fraction: float | None = None
+    """Of this stage, or None if its length is unknown."""
+    seconds_left: float | None = None
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _blas() -> Any:
+    # The controller sees only the libraries that are loaded, and SciPy brings a BLAS of its own.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _SerialBlas:
+    """BLAS's thread count belongs to the process, so the last job to end restores it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = _blas().limit(limits=1)
+            self._users += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()
+
+
+class Job:
+    """One computation's view of the pool. Its listeners are called on the job's own thread."""
+
+    def __init__(
+        self,
+        pool: ThreadPoolExecutor,
+        threads: int,
+        on_progress: Callable[[Progress], None] | None = None,
+        on_partial: Callable[[Any], None] | None = None,
+    ) -> None:
+        self.threads = threads
+        self._pool = pool
+        self._on_progress = on_progress
+        self._on_partial = on_partial
+        self._cancelled = threading.Event()
+        self._stage = ""
+        self._stage_began = time.monotonic()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the job was cancelled. Call it at least every tenth of a second."""
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def report(self, stage: str, fraction: float | None = None) -> None:
+        """Say what is being done and how far it has come. Also checks for cancelling."""
+        self.check()
+        now = time.monotonic()
+        if stage != self._stage or not fraction:
+            self._stage, self._stage_began = stage, now
+        if self._on_progress:
+            left = (now - self._stage_began) * (1 - fraction) / fraction if fraction else None
+            self._on_progress(Progress(stage, fraction, left))
+
+    def publish(self, partial: Any) -> None:
+        """Hand a finished piece of the result to whoever is watching."""
+        if self._on_partial:
+            self._on_partial(partial)
+
+    def silenced(self) -> "Job":
+        """A job for an inner step: cancelled together with this one, but it tells nobody anything."""
+        inner = Job(self._pool, self.threads)
+        inner._cancelled = self._cancelled
+        return inner
+
+    def each(self, work: Callable[[T], R], items: Iterable[T], stage: str) -> Iterator[tuple[T, R]]:
+        """Run `work` on the pool for every item, and yield (item, result) as they finish.
+
+        Only a few items are queued at a time. That bounds memory and lets jobs share the pool fairly.
+        `work` must not call `each` itself.
+        """
+        waiting = list(items)[::-1]
+        total = len(waiting)
+        finished: queue.SimpleQueue[Future[R]] = queue.SimpleQueue()
+        running: dict[Future[R], T] = {}
+        self.report(stage, 0.0)
+        try:
+            while waiting or running:
+                while waiting and len(running) < 2 * self.threads:
+                    item = waiting.pop()
+                    future = self._pool.submit(self._unless_cancelled, work, item)
+                    running[future] = item
+                    future.add_done_callback(finished.put)
+                try:
+                    future = finished.get(timeout=_POLL_SECONDS)
+                except queue.Empty:
+                    self.check()
+                    continue
+                yield running.pop(future), future.result()
+                self.report(stage, 1 - (len(waiting) + len(running)) / total)
+        finally:
+            for future in running:
+                future.cancel()
+
+    def map(self, work: Callable[[T], R], items: Iterable[T], stage: str) -> list[R]:
+        """Like `each`, but returns the results in the order of the items."""
+        listed = list(items)
+        results = dict(self.each(lambda index: work(listed[index]), range(len(listed)), stage))
+        return [results[index] for index in range(len(listed))]
+
+    def _unless_cancelled(self, work: Callable[[T], R], item: T) -> R:
+        self.check()
+        return work(item)
+
+
+@contextmanager
+def foreground(
+    threads: int | None = None, on_progress: Callable[[Progress], None] | None = None
+) -> Iterator[Job]:
+    """A job with a pool of its own, driven by the calling thread."""
+    if threads is None:
+        threads = available_threads()
+    if threads < 1:
+        raise UsageError(f"threads must be 1 or more, not {threads}.")
+    with serial_blas, ThreadPoolExecutor(threads, "hsiviewer-tile") as pool:
+        job = Job(pool, threads, on_progress)
+        try:
+            yield job
+        finally:
+            job.cancel()

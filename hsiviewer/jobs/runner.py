@@ -1,0 +1,172 @@
+"""Runs jobs behind an event loop, and delivers what they report on that loop's thread."""
+
+import enum
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from typing import Any
+
+from hsiviewer.jobs.job import Cancelled, Job, Progress, available_threads, serial_blas
+
+_ANALYSES_AT_ONCE = 8
+_REQUESTS_AT_ONCE = 3
+
+
+class State(enum.Enum):
+    RUNNING = "Running"
+    DONE = "Done"
+    CANCELLED = "Cancelled"
+    FAILED = "Failed"
+
+
+@dataclass(frozen=True)
+class Request:
+    """Work to do in the background, and what to do with its outcome."""
+
+    work: Callable[[Job], Any]
+    on_done: Callable[[Any], None]
+    title: str = ""
+    """Shown in the list of jobs. Requests without one are the window's own short reads."""
+    key: Hashable = None
+    """A newer request with the same key cancels this one."""
+    owners: tuple[object, ...] = ()
+    """What the work is about, for `Runner.cancel_owned_by`."""
+    on_partial: Callable[[Any], None] | None = None
+    on_stopped: Callable[[Exception | None], None] | None = None
+    """Called with the error if the work fails, and with None if it is cancelled."""
+    essential: bool = False
+    """It cannot be cancelled, and closing waits for it: it writes what the user asked to keep."""
+
+
+@dataclass(eq=False)
+class Ticket:
+    """The state of a request. It changes only on the event loop's thread."""
+
+    title: str
+    state: State = State.RUNNING
+    progress: Progress = field(default_factory=lambda: Progress("Starting"))
+    began: float = field(default_factory=time.monotonic)
+    seconds: float = 0.0
+
+
+class Runner:
+    """Call its methods from the event loop's thread only.
+
+    `post` takes a function from any thread and has the loop call it. Once a request is cancelled,
+    none of its callbacks runs again, so they need not guard against stale results.
+    """
+
+    def __init__(
+        self,
+        post: Callable[[Callable[[], None]], None],
+        on_change: Callable[[Ticket], None],
+        on_error: Callable[[Exception], None],
+        threads: int | None = None,
+    ) -> None:
+        self._post = post
+        self._on_change = on_change
+        self._on_error = on_error
+        self._threads = threads or available_threads()
+        self._tiles = ThreadPoolExecutor(self._threads, "hsiviewer-tile")
+        self._analyses = ThreadPoolExecutor(_ANALYSES_AT_ONCE, "hsiviewer-job")
+        # Apart from the analyses, so that the spectrum under the cursor never queues behind one.
+        self._requests = ThreadPoolExecutor(_REQUESTS_AT_ONCE, "hsiviewer-read")
+        self._live: dict[Ticket, tuple[Request, Job]] = {}
+        self._closed = False
+
+    @property
+    def idle(self) -> bool:
+        return not self._live
+
+    @property
+    def visible(self) -> list[Ticket]:
+        """The running requests that have a title, oldest first."""
+        return [ticket for ticket in self._live if ticket.title]
+
+    def submit(self, request: Request) -> Ticket:
+        if self._closed:
+            return Ticket(request.title, State.CANCELLED)
+        if request.key is not None:
+            self.cancel_key(request.key)
+        ticket = Ticket(request.title)
+        job = Job(
+            self._tiles,
+            self._threads,
+            lambda progress: self._post(lambda: self._progressed(ticket, progress)),
+            lambda partial: self._post(lambda: self._published(ticket, partial)),
+        )
+        self._live[ticket] = request, job
+        (self._analyses if request.title else self._requests).submit(self._run, ticket, request, job)
+        self._changed(ticket)
+        return ticket
+
+    def cancel(self, ticket: Ticket) -> None:
+        if ticket in self._live and self._live[ticket][0].essential:
+            return
+        request = self._end(ticket, State.CANCELLED)
+        if request and request.on_stopped:
+            request.on_stopped(None)
+
+    def cancel_key(self, key: Hashable) -> None:
+        self._cancel_where(lambda request: request.key == key)
+
+    def cancel_owned_by(self, owner: object) -> None:
+        self._cancel_where(lambda request: owner in request.owners)
+
+    def close(self) -> None:
+        """Cancel everything, and wait until no thread is left."""
+        self._closed = True
+        self._cancel_where(lambda request: True)
+        for pool in (self._requests, self._analyses, self._tiles):
+            pool.shutdown()
+
+    def _cancel_where(self, chosen: Callable[[Request], bool]) -> None:
+        for ticket in [ticket for ticket, (request, _) in self._live.items() if chosen(request)]:
+            self.cancel(ticket)
+
+    def _run(self, ticket: Ticket, request: Request, job: Job) -> None:
+        try:
+            job.check()
+            with serial_blas if request.title else nullcontext():
+                result = request.work(job)
+        except Cancelled:
+            pass
+        except Exception as error:
+            failure = error
+            self._post(lambda: self._failed(ticket, failure))
+        else:
+            self._post(lambda: self._done(ticket, result))
+
+    def _end(self, ticket: Ticket, state: State) -> Request | None:
+        if ticket not in self._live:
+            return None
+        request, job = self._live.pop(ticket)
+        job.cancel()
+        ticket.state, ticket.seconds = state, time.monotonic() - ticket.began
+        self._changed(ticket)
+        return request
+
+    def _changed(self, ticket: Ticket) -> None:
+        if ticket.title:
+            self._on_change(ticket)
+
+    def _progressed(self, ticket: Ticket, progress: Progress) -> None:
+        if ticket in self._live:
+            ticket.progress = progress
+            self._changed(ticket)
+
+    def _published(self, ticket: Ticket, partial: Any) -> None:
+        if ticket in self._live and (listener := self._live[ticket][0].on_partial):
+            listener(partial)
+
+    def _done(self, ticket: Ticket, result: Any) -> None:
+        if request := self._end(ticket, State.DONE):
+            request.on_done(result)
+
+    def _failed(self, ticket: Ticket, error: Exception) -> None:
+        if request := self._end(ticket, State.FAILED):
+            self._on_error(error)
+            if request.on_stopped:
+                request.on_stopped(error)

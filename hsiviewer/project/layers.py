@@ -1,0 +1,131 @@
+"""A cube in the document, and the layers that lie over it."""
+
+import itertools
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import Colour, LabelClass, LabelMap
+from hsiviewer.data.scene import Scene
+from hsiviewer.data.window import Window
+from hsiviewer.evaluate.classification import Classification
+from hsiviewer.project.regions import Regions
+from hsiviewer.render.colours import paint_labels
+from hsiviewer.render.picture import Display
+
+_ids = itertools.count(1)
+
+
+@dataclass(eq=False, kw_only=True)
+class Layer:
+    name: str
+    visible: bool = True
+    opacity: float = 1.0
+    id: int = field(default_factory=lambda: next(_ids))
+
+
+@dataclass(eq=False, kw_only=True)
+class Overlay(Layer):
+    """A layer over a cube. It has a colour for each pixel."""
+
+    def colours(self, window: Window) -> np.ndarray:
+        """uint8 (row, column, RGBA)."""
+        raise NotImplementedError
+
+    def describe(self, row: int, column: int) -> str:
+        """What the layer holds at a pixel, or nothing."""
+        raise NotImplementedError
+
+
+@dataclass(eq=False, kw_only=True)
+class ClassOverlay(Overlay):
+    @property
+    def shown(self) -> LabelMap:
+        raise NotImplementedError
+
+    def colours(self, window: Window) -> np.ndarray:
+        return paint_labels(self.shown.array[window.slices], self.shown.classes)
+
+    def describe(self, row: int, column: int) -> str:
+        number = self.shown.array[row, column]
+        return next((entry.name for entry in self.shown.classes if entry.number == number), "")
+
+
+@dataclass(eq=False, kw_only=True)
+class RegionsLayer(ClassOverlay):
+    regions: Regions
+
+    @property
+    def shown(self) -> LabelMap:
+        return LabelMap(self.regions.labels, self.regions.classes)
+
+
+@dataclass(eq=False, kw_only=True)
+class MapLayer(ClassOverlay):
+    """Reference labels, or the result of a classification."""
+
+    labels: LabelMap
+    method: str | None = None
+    result: Classification | None = None
+    draft: LabelMap | None = None
+    """What a running job has made so far. It stands in for `labels` until the job ends."""
+
+    @property
+    def shown(self) -> LabelMap:
+        return self.labels if self.draft is None else self.draft
+
+    def restyle(self, old: LabelClass, new: LabelClass) -> None:
+        def restyled(labels: LabelMap) -> LabelMap:
+            return replace(labels, classes=tuple(new if entry == old else entry for entry in labels.classes))
+
+        self.labels = restyled(self.labels)
+        self.draft = self.draft and restyled(self.draft)
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    row: int
+    column: int
+    colour: Colour
+    spectrum: np.ndarray
+
+    @property
+    def name(self) -> str:
+        return f"row {self.row}, column {self.column}"
+
+
+@dataclass(eq=False, kw_only=True)
+class CubeLayer(Layer):
+    scene: Scene
+    display: Display
+    drawn: RegionsLayer
+    maps: list[Overlay] = field(default_factory=list)
+    """From the bottom up."""
+    reference: MapLayer | None = None
+    pins: tuple[Pin, ...] = ()
+    current_class: int = 0
+    """The number of the class that the tools draw."""
+
+    @property
+    def cube(self) -> Cube:
+        return self.scene.cube
+
+    @property
+    def regions(self) -> Regions:
+        return self.drawn.regions
+
+    @property
+    def overlays(self) -> list[Overlay]:
+        """From the bottom up. The regions are always on top."""
+        return [*self.maps, self.drawn]
+
+    @property
+    def results(self) -> list[MapLayer]:
+        return [layer for layer in self.maps if isinstance(layer, MapLayer) and layer.method]
+
+    @property
+    def current_result(self) -> MapLayer | None:
+        """The topmost finished result that is visible, or else the topmost."""
+        finished = [layer for layer in self.results if layer.result]
+        return max(reversed(finished), key=lambda layer: layer.visible, default=None)

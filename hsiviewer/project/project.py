@@ -1,0 +1,172 @@
+"""The document. Every change goes through it, and views subscribe to its events."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.scene import Scene
+from hsiviewer.data.window import Window
+from hsiviewer.evaluate.classification import Classification
+from hsiviewer.methods.classify.model import MapTile
+from hsiviewer.project.events import Event
+from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Overlay, Pin, RegionsLayer
+from hsiviewer.project.regions import Regions
+from hsiviewer.render.picture import Display, first_display
+
+_PIN_COLOURS = ((238, 51, 119), (0, 153, 136), (238, 119, 51), (51, 187, 238), (204, 51, 17), (153, 102, 255))
+_MAP_OPACITY = 0.75
+
+
+class Project:
+    """Use it from one thread. Jobs get snapshots, and hand their results back to that thread."""
+
+    def __init__(self) -> None:
+        self.cubes: list[CubeLayer] = []
+        self.active: CubeLayer | None = None
+        self.active_changed: Event[[]] = Event()
+        self.layers_changed: Event[[]] = Event()
+        """Layers came, went or changed their order, result, visibility or opacity."""
+        self.pixels_changed: Event[[Overlay, Window]] = Event()
+        self.display_changed: Event[[]] = Event()
+        self.regions_changed: Event[[Window]] = Event()
+        """Of the active cube. The window is empty if only the classes changed."""
+        self.current_class_changed: Event[[]] = Event()
+        self.pins_changed: Event[[]] = Event()
+        self.closed: Event[[Layer]] = Event()
+
+    def add_cube(self, scene: Scene) -> CubeLayer:
+        drawn = RegionsLayer(name="Regions", regions=Regions(scene.cube), opacity=0.7)
+        layer = CubeLayer(name=scene.cube.name, scene=scene, display=first_display(scene), drawn=drawn)
+        layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
+        layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
+        self.cubes.append(layer)
+        self.activate(layer)
+        return layer
+
+    def activate(self, cube: CubeLayer | None) -> None:
+        if cube is not self.active:
+            self.active = cube
+            self.active_changed.emit()
+        self.layers_changed.emit()
+
+    def close_cube(self, cube: CubeLayer) -> None:
+        self.closed.emit(cube)
+        self.cubes.remove(cube)
+        self.activate(self.active if self.active is not cube else self.cubes[-1] if self.cubes else None)
+
+    def add_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
+        cube.maps.append(layer)
+        self.layers_changed.emit()
+
+    def remove_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
+        if layer in cube.maps:
+            cube.maps.remove(layer)
+            if layer is cube.reference:
+                cube.reference = None
+            self.closed.emit(layer)
+            self.layers_changed.emit()
+
+    def set_reference(self, cube: CubeLayer, labels: LabelMap, visible: bool = True) -> None:
+        labels.require_size_of(cube.cube)
+        if cube.reference:
+            self.remove_overlay(cube, cube.reference)
+        name = f"Reference: {labels.name.removeprefix('sample:')}"
+        cube.reference = MapLayer(name=name, labels=labels, visible=visible, opacity=_MAP_OPACITY)
+        self.add_overlay(cube, cube.reference)
+
+    def show(self, layer: Layer, visible: bool | None = None, opacity: float | None = None) -> None:
+        layer.visible = layer.visible if visible is None else visible
+        layer.opacity = layer.opacity if opacity is None else opacity
+        self.layers_changed.emit()
+
+    def set_display(self, cube: CubeLayer, display: Display) -> None:
+        if display != cube.display:
+            cube.display = display
+            self.display_changed.emit()
+
+    def choose_class(self, cube: CubeLayer, number: int) -> None:
+        if number != cube.current_class:
+            cube.current_class = number
+            self.current_class_changed.emit()
+
+    def add_class(self, cube: CubeLayer) -> None:
+        self.choose_class(cube, cube.regions.add_class().number)
+
+    def class_to_draw(self, cube: CubeLayer) -> int:
+        """The current class, made if there is none yet. Drawing also brings the regions into view."""
+        if not cube.regions.classes:
+            self.add_class(cube)
+        if not cube.drawn.visible:
+            self.show(cube.drawn, True)
+        return cube.current_class
+
+    def toggle_pin(self, cube: CubeLayer, row: int, column: int, spectrum: np.ndarray) -> None:
+        others = tuple(pin for pin in cube.pins if (pin.row, pin.column) != (row, column))
+        if len(others) == len(cube.pins):
+            colour = min(_PIN_COLOURS, key=[pin.colour for pin in others].count)
+            others += (Pin(row, column, colour, spectrum),)
+        self.set_pins(cube, others)
+
+    def set_pins(self, cube: CubeLayer, pins: tuple[Pin, ...]) -> None:
+        cube.pins = pins
+        self.pins_changed.emit()
+
+    def begin_map(
+        self, cube: CubeLayer, method: str, classes: tuple[LabelClass, ...], keep: bool
+    ) -> MapLayer:
+        """Bring the method's layer to the top, with a draft that starts blank or, with `keep`, as it was."""
+        blank = LabelMap(np.zeros(cube.cube.size, np.int32), classes)
+        layer = next((layer for layer in cube.results if layer.method == method), None)
+        if layer is None:
+            layer = MapLayer(name=f"Map: {method}", labels=blank, method=method, opacity=_MAP_OPACITY)
+        else:
+            cube.maps.remove(layer)
+        layer.draft = replace(blank, array=layer.labels.array.copy()) if keep else blank
+        layer.visible = True
+        self.add_overlay(cube, layer)
+        self._repaint(layer)
+        return layer
+
+    def add_tile(self, layer: MapLayer, tile: MapTile) -> None:
+        if layer.draft is not None:
+            layer.draft.array[tile.window.slices] = tile.labels
+            self.pixels_changed.emit(layer, tile.window)
+
+    def finish_map(self, cube: CubeLayer, layer: MapLayer, result: Classification | None) -> None:
+        """Without a result, the layer goes back to what it was before `begin_map`."""
+        draft, layer.draft = layer.draft, None
+        if result and draft:
+            # The draft has the names and colours that were changed while the job ran.
+            classes = {entry.number: entry for entry in draft.classes}
+            layer.labels = replace(
+                result.map, classes=tuple(classes.get(c.number, c) for c in result.map.classes)
+            )
+            layer.result = result
+            for below in cube.maps[: cube.maps.index(layer)]:
+                if isinstance(below, MapLayer):
+                    below.visible = False
+        if layer.result is None:
+            self.remove_overlay(cube, layer)
+        else:
+            self._repaint(layer)
+            self.layers_changed.emit()
+
+    def _repaint(self, layer: MapLayer) -> None:
+        self.pixels_changed.emit(layer, Window.whole(layer.labels.array.shape))
+
+    def _regions_changed(self, cube: CubeLayer, window: Window) -> None:
+        classes = cube.regions.classes
+        if cube.regions.find(cube.current_class) is None:
+            cube.current_class = classes[0].number if classes else 0
+        self.pixels_changed.emit(cube.drawn, window)
+        if cube is self.active:
+            self.regions_changed.emit(window)
+
+    def _restyled(self, cube: CubeLayer, old: LabelClass, new: LabelClass) -> None:
+        for layer in cube.maps:
+            if isinstance(layer, MapLayer):
+                layer.restyle(old, new)
+                self._repaint(layer)
+        self.pixels_changed.emit(cube.drawn, Window.whole(cube.cube.size))
+        self.layers_changed.emit()

@@ -1,0 +1,1 @@
+"""From values to colours: stretches, composites and overlays."""

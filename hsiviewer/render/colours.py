@@ -1,0 +1,38 @@
+"""Colour maps, and the colouring of label and score maps."""
+
+from functools import cache
+
+import numpy as np
+
+from hsiviewer.data.labels import LabelClass
+
+COLOUR_MAPS = ("grey", "viridis", "magma", "cividis", "turbo", "coolwarm")
+
+
+@cache
+def colour_table(name: str) -> np.ndarray:
+    """uint8 (256, RGBA)."""
+    if name == "grey":
+        ramp = np.arange(256, dtype=np.uint8)
+        return np.stack([ramp, ramp, ramp, np.full_like(ramp, 255)], axis=1)
+    from matplotlib import colormaps
+
+    return colormaps[name](np.linspace(0, 1, 256), bytes=True)
+
+
+def paint_labels(labels: np.ndarray, classes: tuple[LabelClass, ...]) -> np.ndarray:
+    """uint8 (row, column, RGBA), transparent where a pixel is in none of the classes."""
+    numbers = np.array([0] + [entry.number for entry in classes])
+    table = np.array([(0, 0, 0, 0)] + [(*entry.colour, 255) for entry in classes], np.uint8)
+    positions = np.searchsorted(numbers, labels).clip(max=len(classes))
+    return table[np.where(numbers[positions] == labels, positions, 0)]
+
+
+def outline(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """x and y of the edges between unlike pixels. Each two points in a row are one segment."""
+    padded = np.pad(labels, 1)
+    y_upright, x_upright = np.nonzero(padded[1:-1, 1:] != padded[1:-1, :-1])
+    y_level, x_level = np.nonzero(padded[1:, 1:-1] != padded[:-1, 1:-1])
+    x = np.concatenate([np.c_[x_upright, x_upright], np.c_[x_level, x_level + 1]])
+    y = np.concatenate([np.c_[y_upright, y_upright + 1], np.c_[y_level, y_level]])
+    return x.ravel().astype(float), y.ravel().astype(float)

@@ -1,0 +1,1 @@
+"""Numba kernels and optimisers on plain arrays."""
