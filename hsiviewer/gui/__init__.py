@@ -34,7 +34,7 @@ def run(locations: list[str]) -> int:
     sys.excepthook = lambda kind, error, trace: window.session.fail(error)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: app.exit(0))
-    window.show()
+    window.showMaximized()
     window.opener.open(locations)
     status = app.exec()
     collector.timer.stop()

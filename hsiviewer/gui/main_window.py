@@ -69,7 +69,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowIcon(widgets.icon("cube-outline"))
         self.setAcceptDrops(True)
-        self.session = session = Session(self)
+        self.session = session = Session()
         self.opener = Opener(session, self)
         self.exporter = Exporter(session, self)
         self.canvas = Canvas(session)
@@ -103,8 +103,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         session.told.connect(self.banner.tell)
         session.project.active_changed.connect(self._cube_changed)
-        room = screen.availableSize() if (screen := self.screen()) else self.size()
-        self.resize(min(1500, room.width()), min(950, room.height()))
+        self.resize(1366, 740)
         self._cube_changed()
 
     def close_cube(self, cube: CubeLayer) -> None:

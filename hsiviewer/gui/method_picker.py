@@ -4,7 +4,7 @@ from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QStandardItem, QStandardItemModel
-from PyQt6.QtWidgets import QToolButton, QWidget
+from PyQt6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from hsiviewer.gui import widgets
 from hsiviewer.gui.parameter_form import ParameterForm
@@ -46,9 +46,11 @@ class MethodPicker(QWidget):
         self._list_methods()
         self._when = widgets.label(wrap=True, faint=True)
         self._forms: dict[str, ParameterForm] = {}
-        self._holder = widgets.column()
+        holder = QWidget()
+        self._stacked = QVBoxLayout(holder)
+        self._stacked.setContentsMargins(0, 0, 0, 0)
         reset = widgets.button("Defaults", "Reset this method's parameters", lambda: self.form.reset())
-        self.advanced = Section("Advanced parameters", widgets.column(self._holder, widgets.row(None, reset)))
+        self.advanced = Section("Advanced parameters", widgets.column(holder, widgets.row(None, reset)))
         widgets.fill(
             self, widgets.column(widgets.label("Method", bold=True), self.box, self._when, self.advanced)
         )
@@ -90,10 +92,10 @@ class MethodPicker(QWidget):
 
     def _show_method(self) -> None:
         method = self.method
-        if method.name not in self._forms and (layout := self._holder.layout()):
+        if method.name not in self._forms:
             self._forms[method.name] = ParameterForm(method.parameters)
             self.form.changed.connect(self.changed)
-            layout.addWidget(self.form)
+            self._stacked.addWidget(self.form)
         for name, form in self._forms.items():
             form.setVisible(name == method.name)
         self._when.setText(method.when)

@@ -64,7 +64,6 @@ class Opener(QObject):
 
     def __init__(self, session: Session, window: QWidget) -> None:
         super().__init__()
-        self.setParent(window)
         self._session = session
         self._window = window
 

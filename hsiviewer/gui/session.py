@@ -18,9 +18,8 @@ class Session(QObject):
     """A new `Picture` of the active cube."""
     _posted = pyqtSignal(object, arguments=["function"])
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.setParent(parent)
         self.project = Project()
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self.runner = Runner(self._posted.emit, self.job_changed.emit, self.fail)

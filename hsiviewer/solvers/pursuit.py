@@ -21,13 +21,17 @@ def rounding_floor(dtype: np.dtype) -> np.floating:
 
 @kernel
 def largest(scores: np.ndarray) -> int:
-    """Index of the first maximum of non-negative scores, in two passes that both vectorise."""
-    best = scores[0]
-    for j in range(len(scores)):
-        best = max(best, scores[j])
-    first = np.int32(len(scores) - 1)
-    for j in range(len(scores)):
-        first = min(first, np.int32(j) if scores[j] == best else np.int32(len(scores) - 1))
+    """Index of the first maximum of non-negative float32 scores.
+
+    Such floats sort as their bits do, and only integer maxima vectorise.
+    """
+    bits = scores.view(np.int32)
+    best, last = bits[0], np.int32(len(bits) - 1)
+    for j in range(len(bits)):
+        best = max(best, bits[j])
+    first = last
+    for j in range(len(bits)):
+        first = min(first, np.int32(j) if bits[j] == best else last)
     return int(first)
 
 
@@ -35,21 +39,22 @@ def largest(scores: np.ndarray) -> int:
 def orthogonalise(gram: np.ndarray, basis: np.ndarray, step: int, atom: int) -> None:
     """Set `basis[step]` to the atom's Gram row less its parts along the earlier rows, not yet scaled."""
     row, source = basis[step], gram[atom]
-    for j in range(len(row)):
-        row[j] = source[j]
-    i = 0
-    while i + 4 <= step:
+    # The odd rows go with the copy, and the rest four to a pass.
+    odd = step % 4
+    if odd == 0:
+        for j in range(len(source)):
+            row[j] = source[j]
+    else:
+        a, b, c = basis[0], basis[min(1, odd - 1)], basis[odd - 1]
+        zero = a[atom] - a[atom]
+        wa, wb, wc = a[atom], b[atom] if odd > 1 else zero, c[atom] if odd > 2 else zero
+        for j in range(len(source)):
+            row[j] = source[j] - wa * a[j] - wb * b[j] - wc * c[j]
+    for i in range(odd, step, 4):
         a, b, c, d = basis[i], basis[i + 1], basis[i + 2], basis[i + 3]
         wa, wb, wc, wd = a[atom], b[atom], c[atom], d[atom]
-        for j in range(len(row)):
+        for j in range(len(source)):
             row[j] -= wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
-        i += 4
-    while i < step:
-        a = basis[i]
-        wa = a[atom]
-        for j in range(len(row)):
-            row[j] -= wa * a[j]
-        i += 1
 
 
 @kernel
@@ -72,9 +77,9 @@ def _omp(
     weights: np.ndarray,
 ) -> None:
     atoms, sparsity = len(gram), support.shape[1]
-    basis = np.empty((sparsity, atoms), gram.dtype)
+    basis = np.empty((sparsity, -(-atoms // 16) * 16), gram.dtype)
     diagonal = np.diag(gram).copy()
-    current, remainder, scores = np.empty_like(diagonal), np.empty_like(diagonal), np.empty_like(diagonal)
+    current, remainder, scores = np.empty_like(diagonal), np.empty_like(diagonal), np.empty(atoms, np.float32)
     zero = floor - floor
     for pixel in range(len(correlations)):
         given = correlations[pixel]

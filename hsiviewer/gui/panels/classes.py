@@ -27,7 +27,7 @@ class ClassesPanel(QWidget):
         self.table.setHeaderLabels(["", "Class", "Pixels"])
         self.table.setRootIsDecorated(False)
         self.table.setIconSize(QSize(14, 14))
-        self.table.setMinimumHeight(110)
+        self.table.setFixedHeight(11 * self.fontMetrics().lineSpacing())
         self.table.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
         header = self.table.header()
         assert header

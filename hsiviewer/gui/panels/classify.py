@@ -32,7 +32,7 @@ class ClassifyPanel(QWidget):
         self.headline = widgets.label(wrap=True, bold=True)
         self.summary = widgets.label(wrap=True)
         content = widgets.column(
-            classes, self.picker, self.run_button, self.missing, self.headline, self.summary, margin=6
+            classes, self.picker, self.run_button, self.missing, self.headline, self.summary, None, margin=6
         )
         widgets.fill(self, content)
         self.picker.method_changed.connect(self._warm_up)

@@ -19,7 +19,7 @@ class Histogram(QWidget):
         self.plot.hideAxis("bottom")
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
-        self._bars = pg.PlotCurveItem(stepMode="center", fillLevel=0)
+        self._bars = pg.PlotCurveItem([0.0, 1.0], [0.0], stepMode="center", fillLevel=0)
         self.limits = pg.LinearRegionItem(
             brush=widgets.text_colour(18),
             hoverBrush=widgets.text_colour(30),

@@ -1,0 +1,27 @@
+"""Starts the application as its command does, and fails unless the sample appears in a real window."""
+
+import sys
+
+from PyQt6.QtWidgets import QApplication
+
+from hsiviewer.__main__ import main
+from hsiviewer.gui.main_window import MainWindow
+
+
+def show_and_watch(window: MainWindow, show=MainWindow.showMaximized) -> None:
+    def pictured(picture) -> None:
+        print(f"The window shows a picture of {picture.rgba.shape[:2]} on {QApplication.platformName()}.")
+        QApplication.exit(0 if window.windowHandle().isVisible() and not window.grab().isNull() else 1)
+
+    def told(message: str, is_error: bool) -> None:
+        print(message)
+        QApplication.exit(1)
+
+    window.session.pictured.connect(pictured)
+    window.session.told.connect(told)
+    show(window)
+
+
+MainWindow.showMaximized = show_and_watch
+sys.argv[1:] = ["--sample"]
+main()

@@ -1,0 +1,1 @@
+<PAMDataset><PAMRasterBand band="1"><CategoryNames><Category>Unclassified</Category><Category>&lt;b&gt;a,b}</Category><Category /><Category /><Category>水稻; 50%2C</Category><Category /><Category /><Category /><Category /><Category>=1+1</Category></CategoryNames></PAMRasterBand></PAMDataset>

@@ -1,0 +1,143 @@
+"""Drives the window with real mouse and key events."""
+
+import threading
+
+import numpy as np
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PyQt6.QtGui import QAction, QDragEnterEvent, QDropEvent, QKeySequence
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication, QFileDialog
+
+from hsiviewer.methods.classify.base import PixelwiseClassifier
+from tests.support import striped_scene
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, window, qtbot, monkeypatch, folder):
+        self.window, self.qtbot, self.monkeypatch, self.folder = window, qtbot, monkeypatch, folder
+        self.project, self.runner, self.canvas = window.session.project, window.session.runner, window.canvas
+        self.messages = []
+        window.session.told.connect(lambda message, is_error: self.messages.append(message))
+
+    @property
+    def cube(self):
+        return self.project.active
+
+    @property
+    def regions(self):
+        return self.cube.regions
+
+    @property
+    def error(self):
+        banner = self.window.banner
+        return banner.message.text() if banner.isVisible() and banner.is_error else None
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+
+    def wait(self):
+        QApplication.processEvents()
+        self.until(lambda: self.runner.idle)
+
+    def press(self, keys):
+        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+
+    def push(self, button):
+        assert button.isVisible() and button.isEnabled()
+        QTest.mouseClick(button, LEFT, pos=button.rect().adjusted(0, 0, -button.width() + 16, 0).center())
+
+    def menu(self, text):
+        action = next(action for action in self.window.findChildren(QAction) if action.text().startswith(text))
+        assert action.isEnabled()
+        action.trigger()
+
+    def choose(self, box, key):
+        """Walk a combo box to an item with the arrow keys."""
+        wanted = box.findData(key)
+        assert wanted >= 0
+        for _ in range(box.count()):
+            if box.currentIndex() != wanted:
+                QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < wanted else Qt.Key.Key_Up)
+        assert box.currentData() == key
+
+    def type_into(self, box, text):
+        box.selectAll()
+        QTest.keyClicks(box, str(text))
+        QTest.keyClick(box, Qt.Key.Key_Return)
+
+    def at(self, pixel):
+        return self.canvas.position_of((pixel[0] + 0.5, pixel[1] + 0.5))
+
+    def hover(self, pixel):
+        QTest.mouseMove(self.canvas.viewport(), self.at(pixel))
+
+    def click(self, pixel, button=LEFT):
+        QTest.mouseClick(self.canvas.viewport(), button, pos=self.at(pixel))
+
+    def drag(self, *pixels):
+        self.drag_on(self.canvas.viewport(), *map(self.at, pixels))
+
+    def drag_on(self, widget, *positions, pause=0):
+        QTest.mouseMove(widget, positions[0])
+        QTest.qWait(pause)
+        QTest.mousePress(widget, LEFT, pos=positions[0])
+        for position in positions[1:]:
+            QTest.qWait(pause)
+            QTest.mouseMove(widget, position)
+        QTest.mouseRelease(widget, LEFT, pos=positions[-1])
+
+    def drag_in_plot(self, plot, start, end):
+        """Sideways, between two x values. pyqtgraph drops mouse moves that come too quickly."""
+        box = plot.getViewBox()
+        y = box.viewRect().center().y()
+        places = [plot.mapFromScene(box.mapViewToScene(QPointF(x, y))) for x in np.linspace(start, end, 4)]
+        self.drag_on(plot.viewport(), *places, pause=30)
+
+    def colour_at(self, pixel):
+        """What the screen shows there."""
+        return self.canvas.viewport().grab().toImage().pixelColor(self.at(pixel)).getRgb()[:3]
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        centre, copy = self.window.rect().center(), Qt.DropAction.CopyAction
+        QApplication.sendEvent(self.window, QDragEnterEvent(centre, copy, data, LEFT, PLAIN))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(centre), copy, data, LEFT, PLAIN))
+        self.wait()
+
+    def answer_file_dialog(self, path):
+        for name, answer in (("getOpenFileNames", [str(path)]), ("getOpenFileName", str(path)), ("getSaveFileName", str(path))):
+            self.monkeypatch.setattr(QFileDialog, name, lambda *args, answer=answer: (answer, ""))
+
+    def save(self, name, array):
+        np.save(self.folder / name, array)
+        return self.folder / name
+
+    def open_striped(self, **options):
+        self.values, self.truth, self.train = striped_scene(**options)
+        self.drop(self.save("cube.npy", self.values))
+
+    def paint_stripes(self):
+        self.press("B")
+        for column in (5, 17, 30):
+            self.press("N")
+            self.drag((4, column), (12, column))
+
+    def run(self, method=None):
+        if method:
+            self.choose(self.window.classify.picker.box, method)
+        self.push(self.window.classify.run_button)
+
+    def hold_tiles(self):
+        """Let a pixelwise method finish its first tile, and block the others until the event is set."""
+        release, real = threading.Event(), PixelwiseClassifier.residuals
+
+        def held(classifier, scene, window):
+            assert (window.top, window.left) == (0, 0) or release.wait(60)
+            return real(classifier, scene, window)
+
+        self.monkeypatch.setattr(PixelwiseClassifier, "residuals", held)
+        return release

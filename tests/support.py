@@ -1,0 +1,42 @@
+"""Small scenes and files for the tests."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+FROZEN = Path(__file__).parent / "frozen"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared/data is absent")
+
+NUMBERS = (2, 7, 300)
+ENVI_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
+
+
+def striped_scene(rows=30, columns=36, bands=12, noise=0.01, seed=0):
+    """A cube of three materials side by side, its true labels, and a tenth of those for training."""
+    rng = np.random.default_rng(seed)
+    position = np.linspace(0, 1, bands)
+    materials = 0.2 + np.exp(-(((position - np.array([[0.1], [0.5], [0.9]])) / 0.25) ** 2))
+    stripe = np.broadcast_to(np.arange(columns) * 3 // columns, (rows, columns))
+    cube = materials[stripe] * rng.uniform(0.95, 1.05, (rows, columns, 1))
+    cube += rng.normal(0, noise, cube.shape)
+    truth = np.array(NUMBERS)[stripe]
+    return cube.astype(np.float32), truth, np.where(rng.random(truth.shape) < 0.1, truth, 0)
+
+
+def write_envi(folder, array, interleave="bsq", order=0, offset=0, extra="", binary="cube.img", header="cube.hdr"):
+    axes = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}[interleave.lower()]
+    stored = array.transpose(axes).astype(array.dtype.newbyteorder("<>"[order]))
+    (folder / binary).write_bytes(bytes(offset) + stored.tobytes())
+    (folder / header).write_text(
+        f"ENVI\nsamples = {array.shape[1]}\nlines = {array.shape[0]}\nbands = {array.shape[2]}\n"
+        f"header offset = {offset}\ndata type = {ENVI_TYPES[array.dtype.str[1:]]}\n"
+        f"interleave = {interleave}\nbyte order = {order}\n{extra}\n",
+        encoding="utf-8",
+    )
+    return folder / header
+
+
+def ramp(dtype="i2", shape=(4, 5, 3)):
+    return (np.arange(np.prod(shape)) + 1).reshape(shape).astype(dtype)
