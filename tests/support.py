@@ -25,7 +25,9 @@ def striped_scene(rows=30, columns=36, bands=12, noise=0.01, seed=0):
     return cube.astype(np.float32), truth, np.where(rng.random(truth.shape) < 0.1, truth, 0)
 
 
-def write_envi(folder, array, interleave="bsq", order=0, offset=0, extra="", binary="cube.img", header="cube.hdr"):
+def write_envi(
+    folder, array, interleave="bsq", order=0, offset=0, extra="", binary="cube.img", header="cube.hdr"
+):
     axes = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}[interleave.lower()]
     stored = array.transpose(axes).astype(array.dtype.newbyteorder("<>"[order]))
     (folder / binary).write_bytes(bytes(offset) + stored.tobytes())

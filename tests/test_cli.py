@@ -16,7 +16,14 @@ CLASSIFY = "classify cube.npy --train train.npy -o map.npy"
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cube, truth, train = striped_scene(noise=0.3)
-    arrays = {"cube": cube, "truth": truth, "train": train, "small": train[:9], "one": train == 2, "none": 0 * train}
+    arrays = {
+        "cube": cube,
+        "truth": truth,
+        "train": train,
+        "small": train[:9],
+        "one": train == 2,
+        "none": 0 * train,
+    }
     for name, array in arrays.items():
         np.save(f"{name}.npy", array)
     (tmp_path / "cut.npy").write_bytes((tmp_path / "cube.npy").read_bytes()[:999])
@@ -26,14 +33,16 @@ def folder(tmp_path, monkeypatch):
 def test_methods(command):
     listed = json.loads(command("methods", "--json")[1])["classify"]
     assert listed[0]["name"] == "multiscale"
-    assert next(entry for entry in listed if entry["name"] == "omp")["parameters"]["sparsity"]["default"] == 10
+    assert (
+        next(entry for entry in listed if entry["name"] == "omp")["parameters"]["sparsity"]["default"] == 10
+    )
     assert "sparsity=10" in command("methods")[1]
 
 
 def test_info_and_spectrum(command, tmp_path):
     extra = (
-        "wavelength = {0.4, 0.5, 0.6}\nbbl = {1, 0, 1}\nreflectance scale factor = 4\ndata ignore value = 24\n"
-        "map info = {UTM, 1, 1, 100, 200, 30, 30, 33, North, WGS-84}"
+        "wavelength = {0.4, 0.5, 0.6}\nbbl = {1, 0, 1}\nreflectance scale factor = 4\n"
+        "data ignore value = 24\nmap info = {UTM, 1, 1, 100, 200, 30, 30, 33, North, WGS-84}"
     )
     header = write_envi(tmp_path, ramp(), extra=extra)
     status, output, warning = command("info", header, "--json")
@@ -43,8 +52,14 @@ def test_info_and_spectrum(command, tmp_path):
     assert json.loads(output).items() >= expected.items()
     assert warning.count("µm") == 1
     assert "400 to 600 nm" in command("info", header)[1]
-    assert command("spectrum", header, "--at", "1,2")[1] == "band,wavelength_nm,value\n0,400.0,5.5\n2,600.0,\n"
-    assert command("spectrum", header, "--at", "1,2", "--raw")[1].split()[1:] == ["0,400.0,22", "1,500.0,23", "2,600.0,24"]
+    assert (
+        command("spectrum", header, "--at", "1,2")[1] == "band,wavelength_nm,value\n0,400.0,5.5\n2,600.0,\n"
+    )
+    assert command("spectrum", header, "--at", "1,2", "--raw")[1].split()[1:] == [
+        "0,400.0,22",
+        "1,500.0,23",
+        "2,600.0,24",
+    ]
 
 
 def test_info_describes_a_header_without_its_binary(command, tmp_path):
@@ -55,9 +70,12 @@ def test_info_describes_a_header_without_its_binary(command, tmp_path):
 
 
 def test_classify_equals_the_api_and_its_command_repeats_it(command, folder):
-    options = "--test truth.npy --method omp --set sparsity=3 --set training_limit=50 --seed 4 --save-model m --json"
+    options = "--test truth.npy --method omp --set sparsity=3 --set training_limit=50"
+    options += " --seed 4 --save-model m --json"
     status, output, _ = command(*CLASSIFY.split(), *options.split())
-    result = hsiviewer.classify("cube.npy", "train.npy", "truth.npy", method="omp", sparsity=3, training_limit=50, seed=4)
+    result = hsiviewer.classify(
+        "cube.npy", "train.npy", "truth.npy", method="omp", sparsity=3, training_limit=50, seed=4
+    )
     assert status == 0
     assert np.array_equal(np.load("map.npy"), result.labels)
     assert json.loads(output)["overall_accuracy"] == result.accuracy.overall
@@ -81,7 +99,11 @@ def test_classify_equals_the_api_and_its_command_repeats_it(command, folder):
         (CLASSIFY.replace("map.npy", "train.npy"), 2, "is an input"),
         (CLASSIFY.replace("map.npy", "map.doc"), 2, ".tif, .hdr"),
         (CLASSIFY + " --method opm", 2, "Did you mean omp?"),
-        (CLASSIFY + " --method omp --set sparsity=0", 2, "sparsity must be a whole number from 1 to 100, not '0'"),
+        (
+            CLASSIFY + " --method omp --set sparsity=0",
+            2,
+            "sparsity must be a whole number from 1 to 100, not '0'",
+        ),
         (CLASSIFY + " --method omp --set sparsity=2.5", 2, "whole number"),
         (CLASSIFY + " --set seed=1", 2, "no parameter 'seed'"),
         (CLASSIFY + " --set sparsity", 2, "KEY=VALUE"),
@@ -116,6 +138,8 @@ def test_other_arguments_open_the_window(command):
 
 
 def test_help_imports_nothing_heavy():
-    run = subprocess.run([sys.executable, "-X", "importtime", "-m", "hsiviewer", "--help"], capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "hsiviewer", "--help"], capture_output=True, text=True
+    )
     assert "classify" in run.stdout
     assert not [name for name in ("numpy", "numba", "PyQt6") if name in run.stderr]

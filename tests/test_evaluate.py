@@ -23,7 +23,9 @@ def test_scores_equal_scikit_learns(seed):
     score = Accuracy.of(truth, mapped, tuple(LabelClass.numbered(number) for number in NUMBERS))
     assert score.overall == pytest.approx(metrics.accuracy_score(truth, mapped))
     assert score.kappa == pytest.approx(metrics.cohen_kappa_score(truth, mapped))
-    assert score.average == pytest.approx(metrics.recall_score(truth, mapped, labels=NUMBERS, average="macro"))
+    assert score.average == pytest.approx(
+        metrics.recall_score(truth, mapped, labels=NUMBERS, average="macro")
+    )
     assert score.users == pytest.approx(metrics.precision_score(truth, mapped, labels=NUMBERS, average=None))
 
 
@@ -78,11 +80,16 @@ def test_drawn_classes_pair_with_the_ground_they_cover():
 
 
 def test_separate_train_and_test_maps_pair_by_name_then_number():
-    reference, drawn = LabelMap.from_array(np.array([[1, 2, 0, 0]])), LabelMap.from_array(np.array([[0, 0, 1, 2]]))
+    reference, drawn = (
+        LabelMap.from_array(np.array([[1, 2, 0, 0]])),
+        LabelMap.from_array(np.array([[0, 0, 1, 2]])),
+    )
     assert align_reference(drawn, reference) == (reference, [])
 
     def named(labels, *names):
-        return replace(labels, classes=tuple(replace(c, name=n) for c, n in zip(labels.classes, names, strict=True)))
+        return replace(
+            labels, classes=tuple(replace(c, name=n) for c, n in zip(labels.classes, names, strict=True))
+        )
 
     aligned, _ = align_reference(named(drawn, "Soil", "water"), named(reference, "Water", "soil"))
     assert aligned.array.tolist() == [[2, 1, 0, 0]]

@@ -89,7 +89,9 @@ def test_newer_request_silences_the_one_it_replaces(loop):
         finished.set()
         return "stale"
 
-    ticket = loop.runner.submit(Request(old, heard.append, key="k", on_partial=heard.append, on_stopped=heard.append))
+    ticket = loop.runner.submit(
+        Request(old, heard.append, key="k", on_partial=heard.append, on_stopped=heard.append)
+    )
     assert finished.wait(30)
     loop.runner.submit(Request(lambda job: "fresh", heard.append, key="k"))
     loop.finish()

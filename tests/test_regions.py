@@ -98,7 +98,7 @@ def test_wand_fills_one_material_and_stops_at_no_data():
     cube[20] = np.nan
     scene = Scene.of(open_cube(cube))
     with foreground() as job:
-        patch = wand(scene, 5, 18, 3.0, job)
+        patch = wand(scene, 5, 18, 2.5, job)
         with pytest.raises(DataError, match="no data"):
             wand(scene, 20, 18, 3.0, job)
     assert np.array_equal(patch.mask, (truth == 7) & (np.arange(30) < 20)[:, None])

@@ -41,7 +41,9 @@ def test_no_data_is_transparent():
     values = np.random.default_rng(0).random((4, 4, 3))
     values[1, 2] = np.nan
     cube = open_cube(values)
-    assert np.argwhere(render_picture(cube, first_display(Scene.of(cube))).rgba[:, :, 3] == 0).tolist() == [[1, 2]]
+    assert np.argwhere(render_picture(cube, first_display(Scene.of(cube))).rgba[:, :, 3] == 0).tolist() == [
+        [1, 2]
+    ]
 
 
 def test_presets_follow_the_wavelengths(pines):

@@ -24,7 +24,9 @@ def test_dead_bands_and_missing_pixels_are_left_out(tmp_path):
     cube = striped_scene(bands=8)[0]
     cube[:, :, 1], cube[:, :, 2], cube[2:, :, 3] = 5, -9999, np.nan
     cube[0, 0, 4], cube[0, 1, 5], cube[0, 2], cube[0, 3, 0] = np.inf, np.nan, -9999, np.nan
-    scene = Scene.of(open_cube(write_envi(tmp_path, cube, extra="bbl = {0,1,1,1,1,1,1,1}\ndata ignore value = -9999")))
+    scene = Scene.of(
+        open_cube(write_envi(tmp_path, cube, extra="bbl = {0,1,1,1,1,1,1,1}\ndata ignore value = -9999"))
+    )
     assert scene.bands.tolist() == [4, 5, 6, 7]
     tile = scene.read(Window.whole(scene.size))
     assert np.argwhere(~tile.valid).tolist() == [[0, 0], [0, 1], [0, 2]]

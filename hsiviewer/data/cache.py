@@ -5,6 +5,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -21,6 +22,11 @@ def _bytes_of(value: Any) -> int:
     return 0
 
 
+class _Turn:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+
+
 class Cache:
     """Keeps what was used last. Callers must not change the values they get."""
 
@@ -29,20 +35,26 @@ class Cache:
         self._used = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self._turns: WeakValueDictionary[Hashable, _Turn] = WeakValueDictionary()
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The stored value, or else the computed one. Threads that want the same key take turns."""
         with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key][0]
-        # Outside the lock: two threads may compute one value twice, but neither ever waits on a job
-        # that could be cancelled.
-        value = compute()
+            turn = self._turns.setdefault(key, _Turn())
+        with turn.lock:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    return self._entries[key][0]
+            value = compute()
+            self._store(key, value)
+            return value
+
+    def _store(self, key: Hashable, value: Any) -> None:
         size = _bytes_of(value)
         with self._lock:
-            if key not in self._entries and size <= self._limit:
+            if size <= self._limit:
                 self._entries[key] = value, size
                 self._used += size
                 while self._used > self._limit:
                     self._used -= self._entries.popitem(last=False)[1][1]
-        return value

@@ -69,13 +69,13 @@ class FeatureSpace:
     offset: np.ndarray
     matrix: np.ndarray
 
+    @classmethod
+    def of(cls, offset: np.ndarray, matrix: np.ndarray) -> "FeatureSpace":
+        return cls(offset.astype(np.float32), np.ascontiguousarray(matrix, np.float32))
+
     def __call__(self, spectra: np.ndarray) -> np.ndarray:
         centred = spectra - self.offset
         return centred * self.matrix if self.matrix.ndim == 1 else project(centred, self.matrix)
-
-
-def _space(offset: np.ndarray, matrix: np.ndarray) -> FeatureSpace:
-    return FeatureSpace(offset.astype(np.float32), np.ascontiguousarray(matrix, np.float32))
 
 
 def minimum_noise_fraction(stats: Statistics, components: int) -> FeatureSpace:
@@ -85,16 +85,16 @@ def minimum_noise_fraction(stats: Statistics, components: int) -> FeatureSpace:
     scale = np.outer(stats.deviation, stats.deviation)
     noise = stats.noise / scale + _NOISE_FLOOR * np.eye(len(scale))
     directions = eigh(stats.covariance / scale, noise)[1][:, ::-1][:, :components]
-    return _space(stats.mean, directions / stats.deviation[:, None])
+    return FeatureSpace.of(stats.mean, directions / stats.deviation[:, None])
 
 
 def feature_space(name: str, components: int, scene: Scene, job: Job) -> FeatureSpace:
     """`spectra`, `standardised` or `mnf`."""
     if name == "spectra":
-        return _space(np.zeros(len(scene.bands)), np.ones(len(scene.bands)))
+        return FeatureSpace.of(np.zeros(len(scene.bands)), np.ones(len(scene.bands)))
     stats = statistics(scene, job)
     if name == "standardised":
-        return _space(stats.mean, 1 / stats.deviation)
+        return FeatureSpace.of(stats.mean, 1 / stats.deviation)
     return scene.cube.cache.get(
         ("mnf", components, scene.key), lambda: minimum_noise_fraction(stats, components)
     )

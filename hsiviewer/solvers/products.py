@@ -44,7 +44,9 @@ def _multiply_block(typing: Any, left: Any, row: Any, panel: Any, out: Any, out_
             for i, total in enumerate(sums):
                 factor = builder.load(address(a, builder.add(first_row, depth.type(i)), depth, loop.index))
                 single = builder.insert_element(ir.Constant(vector, None), factor, ir.IntType(32)(0))
-                product = builder.fmul(builder.shuffle_vector(single, single, everywhere), terms, flags=["contract"])
+                product = builder.fmul(
+                    builder.shuffle_vector(single, single, everywhere), terms, flags=["contract"]
+                )
                 builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
         for i, total in enumerate(sums):
             target = address(c, builder.add(first_out_row, depth.type(i)), out_width, first_column)
@@ -92,7 +94,7 @@ def project(pixels: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """`pixels @ matrix` for pixels of (..., k), in the matrix's floating-point type."""
     if pixels.shape[-1] != len(matrix):
         raise ValueError(f"Cannot multiply {pixels.shape} by {matrix.shape}.")
-    flat = np.require(pixels, matrix.dtype, "CW").reshape(-1, len(matrix))
+    flat = np.require(pixels, matrix.dtype, ["C", "W"]).reshape(-1, len(matrix))
     result = np.empty((len(flat), matrix.shape[1]), matrix.dtype)
     multiply(flat, pack(matrix), result)
     return result.reshape(*pixels.shape[:-1], matrix.shape[1])

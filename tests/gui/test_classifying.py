@@ -24,7 +24,9 @@ def test_sample_to_exported_map(user):
     layer = user.cube.current_result
     assert layer.result.origin.method == "multiscale"
     assert [layer.labels.array[pixel] for pixel in ((120, 98), (104, 44), (46, 137))] == [1, 2, 3]
-    expected = np.multiply(layer.labels.classes[0].colour, layer.opacity) + np.multiply(before, 1 - layer.opacity)
+    expected = np.multiply(layer.labels.classes[0].colour, layer.opacity) + np.multiply(
+        before, 1 - layer.opacity
+    )
     assert user.colour_at((120, 98)) == pytest.approx(expected, abs=3)
     assert [user.window.legend.entries.item(i).text() for i in range(3)] == ["Class 1", "Class 2", "Class 3"]
     assert layer.result.accuracy.overall > 0.9

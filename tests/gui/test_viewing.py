@@ -14,12 +14,18 @@ from tests.support import ramp, write_envi
 
 
 def test_open_by_dialog_and_find_it_among_the_recent(user):
-    user.answer_file_dialog(write_envi(user.folder, ramp(), extra="map info = {UTM, 1, 1, 100, 200, 10, 10, 33, North, WGS-84}"))
+    user.answer_file_dialog(
+        write_envi(user.folder, ramp(), extra="map info = {UTM, 1, 1, 100, 200, 10, 10, 33, North, WGS-84}")
+    )
     user.push(user.window.welcome.open)
     user.wait()
     user.hover((1, 2))
     user.wait()
-    assert user.window.status.readout.text().split("   |   ") == ["Row 1, column 2", "x 125, y 185", "22, 23, 24"]
+    assert user.window.status.readout.text().split("   |   ") == [
+        "Row 1, column 2",
+        "x 125, y 185",
+        "22, 23, 24",
+    ]
     user.press("Ctrl+W")
     assert user.window.welcome.recent.item(0).text() == "cube.hdr"
 
@@ -57,7 +63,9 @@ def test_single_band_slider_colour_map_and_stretch(striped):
     QTest.keyClick(panel.channels[0].slider, Qt.Key.Key_Right)
     striped.wait()
     band = striped.values[:, :, 1]
-    assert striped.colour_at(np.unravel_index(band.argmax(), band.shape)) == tuple(colour_table("viridis")[255, :3])
+    assert striped.colour_at(np.unravel_index(band.argmax(), band.shape)) == tuple(
+        colour_table("viridis")[255, :3]
+    )
     assert striped.window.legend.bar.levels[[0, -1]] == pytest.approx([band.min(), band.max()])
 
 
@@ -105,8 +113,8 @@ def test_wheel_zooms_about_the_cursor(striped):
     place, before = striped.at((8, 8)), striped.canvas.screen_pixel
     viewport = striped.canvas.viewport()
     wheel = QWheelEvent(
-        QPointF(place), QPointF(viewport.mapToGlobal(place)), QPoint(), QPoint(0, 120), Qt.MouseButton.NoButton,
-        PLAIN, Qt.ScrollPhase.NoScrollPhase, False,
+        QPointF(place), QPointF(viewport.mapToGlobal(place)), QPoint(), QPoint(0, 120),
+        Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False,
     )  # fmt: skip
     QApplication.sendEvent(viewport, wheel)
     assert striped.canvas.screen_pixel < 0.9 * before

@@ -50,7 +50,9 @@ class User:
         QTest.mouseClick(button, LEFT, pos=button.rect().adjusted(0, 0, -button.width() + 16, 0).center())
 
     def menu(self, text):
-        action = next(action for action in self.window.findChildren(QAction) if action.text().startswith(text))
+        action = next(
+            action for action in self.window.findChildren(QAction) if action.text().startswith(text)
+        )
         assert action.isEnabled()
         action.trigger()
 
@@ -109,7 +111,11 @@ class User:
         self.wait()
 
     def answer_file_dialog(self, path):
-        for name, answer in (("getOpenFileNames", [str(path)]), ("getOpenFileName", str(path)), ("getSaveFileName", str(path))):
+        for name, answer in (
+            ("getOpenFileNames", [str(path)]),
+            ("getOpenFileName", str(path)),
+            ("getSaveFileName", str(path)),
+        ):
             self.monkeypatch.setattr(QFileDialog, name, lambda *args, answer=answer: (answer, ""))
 
     def save(self, name, array):

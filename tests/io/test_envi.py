@@ -25,7 +25,13 @@ def test_values_equal_gdals(tmp_path, interleave, order, dtype):
 
 @pytest.mark.parametrize(
     ("binary", "header"),
-    [("x", "x.hdr"), ("x.dat", "x.dat.hdr"), ("x.weird", "x.hdr"), ("X.IMG", "X.HDR"), ("a.b.raw", "a.b.hdr")],
+    [
+        ("x", "x.hdr"),
+        ("x.dat", "x.dat.hdr"),
+        ("x.weird", "x.hdr"),
+        ("X.IMG", "X.HDR"),
+        ("a.b.raw", "a.b.hdr"),
+    ],
 )
 def test_opens_by_either_file(tmp_path, binary, header):
     write_envi(tmp_path, ramp(), binary=binary, header=header)
@@ -123,7 +129,10 @@ def test_missing_binary_lists_the_names_tried(tmp_path):
 def test_class_names_and_colours(tmp_path):
     extra = "class names = {none,\n water, soil}\nclass lookup = {0,0,0, 0,0,255, 90,60,0}"
     labels = open_labels(write_envi(tmp_path, np.array([[[0], [1], [2]]], "u1"), extra=extra))
-    assert [(c.number, c.name, c.colour) for c in labels.classes] == [(1, "water", (0, 0, 255)), (2, "soil", (90, 60, 0))]
+    assert [(c.number, c.name, c.colour) for c in labels.classes] == [
+        (1, "water", (0, 0, 255)),
+        (2, "soil", (90, 60, 0)),
+    ]
 
 
 @given(st.text("%27BCD5{},\nx"))
@@ -138,7 +147,9 @@ def test_damaged_header_opens_or_is_refused(tmp_path_factory, data):
     header = write_envi(tmp_path_factory.mktemp("fuzz"), ramp(), extra=extra)
     text = header.read_bytes()
     start = data.draw(st.integers(0, len(text)))
-    header.write_bytes(text[:start] + data.draw(st.binary(max_size=3)) + text[start + data.draw(st.integers(0, 6)) :])
+    header.write_bytes(
+        text[:start] + data.draw(st.binary(max_size=3)) + text[start + data.draw(st.integers(0, 6)) :]
+    )
     try:
         cube = open_cube(header)
     except DataError as error:

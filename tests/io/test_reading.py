@@ -44,7 +44,9 @@ def cube_file(request, tmp_path):
 def test_windows_bands_and_steps(cube_file):
     cube = open_cube(cube_file)
     assert np.array_equal(cube.to_array(), CUBE)
-    assert np.array_equal(cube.read(Window(1, 2, 4, 5), np.array([4, 0, 4]), 2), CUBE[1:4:2, 2:5:2][:, :, [4, 0, 4]])
+    assert np.array_equal(
+        cube.read(Window(1, 2, 4, 5), np.array([4, 0, 4]), 2), CUBE[1:4:2, 2:5:2][:, :, [4, 0, 4]]
+    )
 
 
 def test_truncated_file_is_refused_on_opening(cube_file):
@@ -79,7 +81,9 @@ def test_matlab_matrix_of_bands_by_pixels(tmp_path):
 def test_matlab_companions(tmp_path):
     path = tmp_path / "scene.mat"
     truth = np.eye(4, 5, dtype=np.uint8)
-    savemat(path, {"I": CUBE, "rgb": CUBE[:, :, :3], "wl": np.linspace(0.4, 0.9, 6), "gt": truth, "m": np.eye(3)})
+    savemat(
+        path, {"I": CUBE, "rgb": CUBE[:, :, :3], "wl": np.linspace(0.4, 0.9, 6), "gt": truth, "m": np.eye(3)}
+    )
     cube = open_cube(path)
     assert cube.wavelengths_nm.tolist() == [400, 500, 600, 700, 800, 900]
     assert companion_labels(cube) == [f"{path}::gt"]
@@ -98,14 +102,20 @@ def test_several_cubes_need_a_name(tmp_path):
 
 @pytest.mark.parametrize(
     ("domain", "key", "scale", "unit"),
-    [(None, "wavelength", 1, "nm"), ("ENVI", "wavelength", 1e-3, "Micrometers"), ("IMAGERY", "CENTRAL_WAVELENGTH_UM", 1e-3, "")],
+    [
+        (None, "wavelength", 1, "nm"),
+        ("ENVI", "wavelength", 1e-3, "Micrometers"),
+        ("IMAGERY", "CENTRAL_WAVELENGTH_UM", 1e-3, ""),
+    ],
 )
 def test_geotiff_metadata(tmp_path, domain, key, scale, unit):
     path = write_geotiff(tmp_path / "cube.tif", nodata=1)
     with rasterio.open(path, "r+") as dataset:
         dataset.scales = [0.5] * 6
         for band in dataset.indexes:
-            dataset.update_tags(band, ns=domain, **{key: (300 + 100 * band) * scale, "wavelength_units": unit})
+            dataset.update_tags(
+                band, ns=domain, **{key: (300 + 100 * band) * scale, "wavelength_units": unit}
+            )
     cube = open_cube(path)
     assert cube.wavelengths_nm.tolist() == [400, 500, 600, 700, 800, 900]
     np.testing.assert_array_equal(cube.spectrum(0, 0), [np.nan, 1, 1.5, 2, 2.5, 3])
@@ -129,7 +139,11 @@ def test_indexed_png_gives_numbers_and_colours(tmp_path):
 
 @pytest.mark.parametrize(
     ("values", "message"),
-    [([[0.5, 1]], "0.5 is not a whole"), ([[-1, 1]], "class number -1"), (np.ones((2, 2, 2)), "not a label map")],
+    [
+        ([[0.5, 1]], "0.5 is not a whole"),
+        ([[-1, 1]], "class number -1"),
+        (np.ones((2, 2, 2)), "not a label map"),
+    ],
 )
 def test_bad_labels(values, message):
     with pytest.raises(DataError, match=message):
@@ -137,8 +151,15 @@ def test_bad_labels(values, message):
 
 
 def _real_rasters():
-    headers = [path for path in SHARED.glob("envi_*/*.hdr") if "Spectral Library" not in path.read_text("latin-1")]
-    binaries = [p for h in headers for p in h.parent.glob("*") if p.suffix not in (".hdr", ".sta") and h.stem in (p.name, p.stem)]
+    headers = [
+        path for path in SHARED.glob("envi_*/*.hdr") if "Spectral Library" not in path.read_text("latin-1")
+    ]
+    binaries = [
+        p
+        for h in headers
+        for p in h.parent.glob("*")
+        if p.suffix not in (".hdr", ".sta") and h.stem in (p.name, p.stem)
+    ]
     return sorted([*binaries, *SHARED.glob("geotiff/*.tif")])
 
 
@@ -147,7 +168,9 @@ def _real_rasters():
 def test_real_files_equal_gdal(path):
     cube = open_cube(path)
     with rasterio.open(path) as peer:
-        assert np.array_equal(cube.read_stored(Window.whole(cube.size)), peer.read().transpose(1, 2, 0), equal_nan=True)
+        assert np.array_equal(
+            cube.read_stored(Window.whole(cube.size)), peer.read().transpose(1, 2, 0), equal_nan=True
+        )
         if not peer.transform.is_identity:
             assert cube.georeference.transform == pytest.approx(peer.transform.to_gdal())
             assert rasterio.CRS.from_wkt(cube.georeference.crs) == peer.crs

@@ -29,7 +29,10 @@ MAP_INFO = [
 
 
 def small_map(numbers=(1, 4, 9)):
-    classes = [LabelClass(n, name, (10 * i, 100, 200)) for i, (n, name) in enumerate(zip(numbers, NAMES, strict=True))]
+    classes = [
+        LabelClass(n, name, (10 * i, 100, 200))
+        for i, (n, name) in enumerate(zip(numbers, NAMES, strict=True))
+    ]
     place = Georeference((500000.0, 30.0, 0.0, 4000000.0, 0.0, -30.0), rasterio.CRS.from_epsg(32633).to_wkt())
     return LabelMap.from_array(np.array([[0, numbers[0]], numbers[1:], [0, 0]]), classes, place)
 
@@ -75,7 +78,9 @@ def test_georeference_is_kept_as_gdal_reads_it(tmp_path, map_info):
     for name, binary in (("map.tif", "map.tif"), ("map.hdr", "map.img")):
         save_map(labels, tmp_path / name)
         with rasterio.open(tmp_path / "cube.img") as source, rasterio.open(tmp_path / binary) as written:
-            assert written.transform.to_gdal() == pytest.approx(source.transform.to_gdal(), rel=1e-12, abs=1e-9)
+            assert written.transform.to_gdal() == pytest.approx(
+                source.transform.to_gdal(), rel=1e-12, abs=1e-9
+            )
             assert written.crs.to_epsg() == source.crs.to_epsg()
 
 

@@ -40,7 +40,9 @@ def test_bad_bands_and_missing_pixels_have_no_say(method, tmp_path):
     cube, _, train = striped_scene(noise=0.2)
     missing = np.zeros(train.shape, bool)
     missing[:3], missing[12, 5::4] = True, True
-    clean = classify(np.where(missing[:, :, None], np.nan, cube), np.where(missing, 0, train), method=method.name)
+    clean = classify(
+        np.where(missing[:, :, None], np.nan, cube), np.where(missing, 0, train), method=method.name
+    )
     junk = np.random.default_rng(1).normal(0, 1e6, train.shape)
     dirty = np.dstack([junk, cube, np.full_like(junk, 3), np.full_like(junk, np.nan)]).astype("f4")
     dirty[:3], dirty[12, 5::4, 4] = -9999, np.inf
@@ -60,7 +62,9 @@ def test_units_do_not_matter(method, scale):
 
 
 @every_method
-@pytest.mark.parametrize("case", ["one pixel a class", "no noise", "black and negative", "one row", "two bands"])
+@pytest.mark.parametrize(
+    "case", ["one pixel a class", "no noise", "black and negative", "one row", "two bands"]
+)
 def test_awkward_scenes(method, case):
     cube, truth, train = striped_scene(bands=2 if case == "two bands" else 12)
     if case in ("one pixel a class", "one row"):
@@ -119,7 +123,9 @@ def test_parameters_are_explained_and_checked(method):
 def test_every_bound_and_choice_runs(method):
     cube, _, train = striped_scene(12, 15)
     for parameter in method.parameters:
-        for value in parameter.choices or ([parameter.low, parameter.high] if parameter.high else [True, False]):
+        for value in parameter.choices or (
+            [parameter.low, parameter.high] if parameter.high else [True, False]
+        ):
             result = classify(cube, train, method=method.name, **{parameter.name: value})
             assert np.isfinite(result.confidence).all(), (parameter.name, value)
 

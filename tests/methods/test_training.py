@@ -15,7 +15,9 @@ def test_large_regions_give_a_balanced_sample_of_all_their_ground():
     cube, truth, _ = striped_scene(500, 420, bands=3)
     truth = np.where((truth == 2) & (np.arange(500) > 0)[:, None], 0, truth)
     with foreground() as job:
-        training = select_training(Scene.of(hsiviewer.open_cube(cube)), hsiviewer.open_labels(truth), 1000, 0, job)
+        training = select_training(
+            Scene.of(hsiviewer.open_cube(cube)), hsiviewer.open_labels(truth), 1000, 0, job
+        )
     assert np.bincount(training.targets).tolist() == [140, 430, 430]
     assert np.histogram(training.rows[training.targets == 1], 10)[0] == pytest.approx(np.full(10, 43), abs=2)
     assert np.array_equal(training.spectra, cube[training.rows, training.columns])
@@ -50,7 +52,9 @@ def test_noise_estimate_recovers_the_added_noise():
 
 def test_model_refuses_other_bands(tmp_path):
     cube, _, train = striped_scene(bands=3)
-    model = classify(write_envi(tmp_path, cube, extra="wavelength = {400, 500, 600}"), train, method="omp").model
+    model = classify(
+        write_envi(tmp_path, cube, extra="wavelength = {400, 500, 600}"), train, method="omp"
+    ).model
     with pytest.raises(DataError, match="fitted on 3 bands"):
         hsiviewer.apply(model, cube[:, :, :2])
     with pytest.raises(DataError, match="up to 100 nm"):

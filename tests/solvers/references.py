@@ -21,5 +21,7 @@ def forward_selection(atoms, signals, sparsity):
     chosen = []
     for _ in range(sparsity):
         others = [j for j in range(len(atoms)) if j not in chosen]
-        chosen.append(min(others, key=lambda j: np.linalg.norm(least_squares(atoms[[*chosen, j]], signals)[1])))
+        chosen.append(
+            min(others, key=lambda j: np.linalg.norm(least_squares(atoms[[*chosen, j]], signals)[1]))
+        )
     return chosen, least_squares(atoms[chosen], signals)[0]

@@ -45,10 +45,14 @@ def test_class_residuals_equal_the_direct_ones():
     gram, correlations = atoms @ atoms.T, signals @ atoms.T
     support, weights = omp(gram, correlations, 6)
     expected = [
-        np.linalg.norm(signals - np.einsum("pk,pkb->pb", weights * (targets[support] == c), atoms[support]), axis=1)
+        np.linalg.norm(
+            signals - np.einsum("pk,pkb->pb", weights * (targets[support] == c), atoms[support]), axis=1
+        )
         for c in range(4)
     ]
-    np.testing.assert_allclose(class_residuals(gram, correlations, support, weights, targets, 4).T, expected, rtol=1e-5)
+    np.testing.assert_allclose(
+        class_residuals(gram, correlations, support, weights, targets, 4).T, expected, rtol=1e-5
+    )
 
 
 def test_float32_fits_real_spectra_as_well_as_float64(pines):
@@ -56,8 +60,12 @@ def test_float32_fits_real_spectra_as_well_as_float64(pines):
     atoms, signals = pixels[::21], pixels[5::42]
     errors = []
     for dtype in (np.float32, np.float64):
-        support, weights = omp((atoms @ atoms.T).astype(dtype), signals.astype(dtype) @ atoms.T.astype(dtype), 10)
-        errors.append(np.linalg.norm(signals - np.einsum("pk,pkb->pb", weights, atoms[support]), axis=1).mean())
+        support, weights = omp(
+            (atoms @ atoms.T).astype(dtype), signals.astype(dtype) @ atoms.T.astype(dtype), 10
+        )
+        errors.append(
+            np.linalg.norm(signals - np.einsum("pk,pkb->pb", weights, atoms[support]), axis=1).mean()
+        )
     assert errors[0] == pytest.approx(errors[1], rel=0.005)
 
 

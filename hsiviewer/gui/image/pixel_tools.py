@@ -115,7 +115,7 @@ class Wand(Tool):
         self.tolerance.setRange(0.5, 20)
         self.tolerance.setDecimals(1)
         self.tolerance.setSingleStep(0.1)
-        self.tolerance.setValue(1.6)
+        self.tolerance.setValue(2.0)
         self.tolerance.setAccessibleName("Wand tolerance")
         self.tolerance.setToolTip(
             "How far a spectrum may differ, in units of the usual difference between neighbours"

@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from hsiviewer.data.scene import Scene
-from hsiviewer.data.window import Window
+from hsiviewer.data.window import Size, Window
 from hsiviewer.methods.declaration import parameter
 
-MOST_TRAINING_PIXELS = 20_000
+MOST_TRAINING_PIXELS = 8000
+"""Their Gram matrix, with its factor, takes 1 GB."""
 
 
 def training_limit(default: int) -> int:
@@ -48,8 +48,9 @@ class Classifier(ABC):
     That is what lets a model be saved without pickle.
     """
 
-    tile_side: ClassVar[int] = 48
-    """Small enough that a tile takes a fraction of a second, for that is how long a cancel waits."""
+    def tile_side(self, size: Size) -> int:
+        """Small enough that a tile takes a fraction of a second, for a cancelled one runs to its end."""
+        return 48
 
     @abstractmethod
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
@@ -65,7 +66,17 @@ class PixelwiseClassifier(Classifier):
 
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
         tile = scene.read(window)
-        found = self.pixel_residuals(tile.values[tile.valid])
-        residuals = np.full((*window.size, found.shape[1]), np.nan, np.float32)
-        residuals[tile.valid] = found
-        return residuals
+        return scatter(self.pixel_residuals(tile.values[tile.valid]), tile.valid)
+
+
+def scatter(found: np.ndarray, valid: np.ndarray) -> np.ndarray:
+    """Lay the residuals of the valid pixels, (pixel, class), out as an image."""
+    residuals = np.full((*valid.shape, found.shape[1]), np.nan, found.dtype)
+    residuals[valid] = found
+    return residuals
+
+
+def distances_to_ideal(scores: np.ndarray) -> np.ndarray:
+    """Residuals from scores of (pixel, class) that would ideally be 1 for the right class and else 0."""
+    scores = scores.astype(np.float64)
+    return np.sqrt(np.maximum(np.square(scores).sum(axis=1, keepdims=True) - 2 * scores + 1, 0))

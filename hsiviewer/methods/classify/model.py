@@ -80,7 +80,7 @@ class Model:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Class numbers and confidence. Each `MapTile` is published, starting with those in `first`."""
         scene, numbers = self.scene_of(cube), self.numbers
-        windows = list(Window.whole(cube.size).tiles(tile_side or self.classifier.tile_side))
+        windows = list(Window.whole(cube.size).tiles(tile_side or self.classifier.tile_side(cube.size)))
         if first is not None:
             windows.sort(key=lambda window: not window.overlap(first).area)
 

@@ -1,0 +1,29 @@
+"""Times rivals in turn, so that a change in the machine's load hits them alike."""
+
+import platform
+import time
+from collections.abc import Callable
+from statistics import median
+
+from hsiviewer.jobs.job import available_threads
+
+
+def alternate(rivals: dict[str, Callable[[], object]], repeats: int = 5) -> dict[str, float]:
+    """Median seconds of each, after one round to warm up."""
+    seconds: dict[str, list[float]] = {name: [] for name in rivals}
+    for _ in range(repeats + 1):
+        for name, run in rivals.items():
+            began = time.perf_counter()
+            run()
+            seconds[name].append(time.perf_counter() - began)
+    return {name: median(times[1:]) for name, times in seconds.items()}
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(row) + " |")
+    print(flush=True)
+
+
+def print_machine() -> None:
+    print(f"{platform.machine()}, {available_threads()} cores, Python {platform.python_version()}\n")
