@@ -26,8 +26,7 @@ def spams_inputs(train: np.ndarray, dtype: type) -> tuple[np.ndarray, np.ndarray
 
 def spams_omp(signals: np.ndarray, atoms: np.ndarray, threads: int = -1):
     # Left to their defaults, these limits make the float32 solver return no atoms at all now and then.
-    zero = np.zeros(1, signals.dtype)
-    codes = spams.omp(signals, atoms, L=10, eps=zero, lambda1=zero, numThreads=threads)
+    codes = spams.omp(signals, atoms, L=10, eps=0.0, lambda1=0.0, numThreads=threads)
     assert codes.nnz > 9 * signals.shape[1]
     return codes
 

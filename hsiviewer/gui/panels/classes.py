@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QColorDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PyQt6.QtWidgets import QColorDialog, QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hsiviewer.data.labels import LabelClass
 from hsiviewer.evaluate.splits import split_labels
@@ -21,6 +21,7 @@ class ClassesPanel(QWidget):
     def __init__(self, session: Session, import_labels: Callable[[], None]) -> None:
         super().__init__()
         self._session, self._project = session, session.project
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._shown: tuple[LabelClass, ...] = ()
         self.table = QTreeWidget()
         self.table.setAccessibleName("Classes")

@@ -64,9 +64,6 @@ class SpectraPanel(QWidget):
         self._legend = self.plot.addLegend(
             offset=(-6, 4), labelTextColor=widgets.text_colour(), verSpacing=-6
         )
-        self._hint = widgets.label("Point at the image to see a spectrum.", faint=True)
-        self._hint.setParent(self.plot)
-        self._hint.move(70, 8)
         self.cursor_curve = spectrum_curve(widgets.text_colour())
         self.cursor_curve.setZValue(3)
         self.plot.addItem(self.cursor_curve)
@@ -122,9 +119,9 @@ class SpectraPanel(QWidget):
                 line.setValue(cube.cube.bands.axis[shown[channel]])
 
     def _cube_changed(self) -> None:
-        self._session.runner.cancel_key("class spectra")
+        for key in ("class spectra", "first spectrum"):
+            self._session.runner.cancel_key(key)
         self.cursor_curve.setData([], [], connect="all")
-        self._hint.show()
         self._show_summaries([])
         self._draw_pins()
         self._place_markers()
@@ -134,11 +131,18 @@ class SpectraPanel(QWidget):
             self.plot.setXRange(axis.min(), axis.max(), padding=0.02)
             self.plot.enableAutoRange(axis="y")
             self._summarise()
+            centre = cube.cube.size[0] // 2, cube.cube.size[1] // 2
+            self._session.runner.submit(
+                Request(
+                    lambda job: cube.cube.spectrum(*centre),
+                    lambda spectrum: self._show_cursor(centre, spectrum),
+                    key="first spectrum",
+                )
+            )
 
     def _show_cursor(self, pixel: object, spectrum: np.ndarray | None) -> None:
         # The last spectrum stays when the cursor leaves, since it leaves to drag a marker over it.
         if spectrum is not None and (cube := self._project.active):
-            self._hint.hide()
             show_spectrum(self.cursor_curve, cube.cube.bands, spectrum)
 
     def _draw_pins(self) -> None:
@@ -186,7 +190,6 @@ class SpectraPanel(QWidget):
         if cube is None or not self.show_classes.isChecked():
             return
         for entry in self.summaries:
-            self._hint.hide()
             curve = spectrum_curve(entry.of.colour, 1.0)
             show_spectrum(curve, cube.cube.bands, entry.mean)
             curve.setZValue(1)
