@@ -54,10 +54,6 @@ class Scene:
         values[~valid] = 0
         return Tile(values, valid)
 
-    def survey(self) -> Iterator[Tile]:
-        """Blocks that stand for the whole scene in statistics; all of it, if it is small."""
-        return (self.read(window) for window in survey_windows(self.cube))
-
     def gather(self, rows: np.ndarray, columns: np.ndarray, check: Callable[[], None] = lambda: None) -> Tile:
         """Scattered pixels, as a tile with `values` (pixel, band) and `valid` (pixel,)."""
         values = np.zeros((len(rows), len(self.bands)), np.float32)
@@ -68,6 +64,19 @@ class Scene:
             inside = rows[members] - window.top, columns[members] - window.left
             values[members], valid[members] = tile.values[inside], tile.valid[inside]
         return Tile(values, valid)
+
+
+def sample_spectra(scene: Scene, most: int, check: Callable[[], None]) -> np.ndarray:
+    """(pixel, band): about so many valid pixels, spread evenly over the survey blocks."""
+    windows = survey_windows(scene.cube)
+    # An odd stride does not fall into step with the blocks' usual width.
+    stride = sum(window.area for window in windows) // most | 1
+    parts = []
+    for window in windows:
+        check()
+        tile = scene.read(window)
+        parts.append(tile.values[tile.valid][::stride])
+    return np.concatenate(parts)
 
 
 def clusters(rows: np.ndarray, columns: np.ndarray, side: int) -> Iterator[tuple[np.ndarray, Window]]:
@@ -81,7 +90,7 @@ def clusters(rows: np.ndarray, columns: np.ndarray, side: int) -> Iterator[tuple
 
 
 def survey_windows(cube: Cube) -> list[Window]:
-    """Up to `SURVEY_BLOCKS` blocks that hold data, the same on every call."""
+    """The blocks that stand for the cube in statistics: all, or `SURVEY_BLOCKS` of those with data."""
     return cube.cache.get("survey windows", lambda: _survey_windows(cube))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from hsiviewer.io.map_record import classes_from_json, require_version
 from hsiviewer.io.reading import explained, require_file
 from hsiviewer.io.staging import staged
-from hsiviewer.methods.classify.model import Model
+from hsiviewer.methods.classify.model import Examples, Model
 from hsiviewer.methods.registry import find_method
 
 FORMAT_VERSION = 1
@@ -49,6 +49,7 @@ def write_model(path: Path, model: Model, inputs: Iterable[Path] = ()) -> None:
         "seed": model.seed,
     }
     arrays: dict[str, Any] = {"manifest": json.dumps(manifest), **_flatten(model.classifier, "classifier")}
+    arrays.update(_flatten(model.examples, "examples"))
     with staged([path], inputs) as (draft,), draft.open("wb") as stream:
         np.savez_compressed(stream, **arrays)
 
@@ -70,4 +71,5 @@ def read_model(path: Path) -> Model:
                 np.array(manifest["bands"], int),
                 None if wavelengths is None else np.array(wavelengths, float),
                 manifest["seed"],
+                _rebuild(Examples, arrays, "examples"),
             )

@@ -101,6 +101,7 @@ class Method:
     """Its arguments depend on the task. It is annotated with the class that it returns."""
     spatial: bool = False
     """Whether a pixel's result depends on its neighbours."""
+    needs_labels: bool = True
 
     @property
     def parameters(self) -> list[Parameter]:

@@ -98,3 +98,15 @@ def feature_space(name: str, components: int, scene: Scene, job: Job) -> Feature
     return scene.cube.cache.get(
         ("mnf", components, scene.key), lambda: minimum_noise_fraction(stats, components)
     )
+
+
+def unit_space(name: str, components: int, scene: Scene, spectra: np.ndarray, job: Job) -> FeatureSpace:
+    """The same, but moved and scaled so that these spectra have mean 0 and a total variance of 1."""
+    matrix = feature_space(name, components, scene, job).matrix
+    centred = FeatureSpace.of(spectra.mean(axis=0, dtype=np.float64), matrix)
+    return FeatureSpace.of(centred.offset, matrix / total_deviation(centred(spectra)))
+
+
+def total_deviation(samples: np.ndarray) -> float:
+    """The root of the summed variances of (sample, feature), or 1 if they do not vary."""
+    return float(np.sqrt(samples.var(axis=0, dtype=np.float64).sum())) or 1.0

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hsiviewer.solvers.products import multiply, pack
+from hsiviewer.solvers.products import multiply, pack, project
 
 _ROWS_AT_ONCE = 240
 
@@ -15,10 +15,15 @@ def _lifted(points: np.ndarray) -> np.ndarray:
     return np.hstack([points, lengths, np.ones_like(lengths)], dtype=np.float32)
 
 
-def distance_matrix(centres: np.ndarray) -> np.ndarray:
+def _distance_matrix(centres: np.ndarray) -> np.ndarray:
     """`[x, |x|^2, 1]` times this gives the squared distance from x to every centre."""
     lifted = _lifted(centres)
     return np.vstack([-2 * lifted[:, :-2].T, lifted[:, -1], lifted[:, -2]])
+
+
+def squared_distances(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """(point, centre), for points that lie near the origin compared with their spread."""
+    return np.maximum(project(_lifted(points), _distance_matrix(centres)), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,7 @@ class GaussianExpansion:
 
     @cached_property
     def _packed(self) -> tuple[np.ndarray, np.ndarray]:
-        return pack(distance_matrix(self.centres) * np.float32(-self.gamma)), pack(self.weights)
+        return pack(_distance_matrix(self.centres) * np.float32(-self.gamma)), pack(self.weights)
 
     def similarities(self, points: np.ndarray) -> np.ndarray:
         """(point, centre)."""

@@ -148,4 +148,4 @@ def class_residuals(
                 if targets[chosen[earlier]] == targets[atom]:
                     overlap += 2.0 * weights[pixel, earlier] * gram[atom, chosen[earlier]]
             squared[pixel, targets[atom]] += weight * (overlap - 2.0 * correlations[pixel, atom])
-    return np.sqrt(np.maximum(squared, 0.0)).astype(np.float32)
+    return np.sqrt(np.maximum(squared, 0.0))

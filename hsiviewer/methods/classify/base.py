@@ -1,4 +1,4 @@
-"""What every classifier is, and the settings that they all have."""
+"""What every classifier is, and the settings that they have in common."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -22,8 +22,14 @@ def atom_count(default: int) -> int:
     return parameter(default, "Most training pixels (atoms) that rebuild one pixel.", 1, 100)
 
 
-def residual_tolerance() -> float:
-    return parameter(0.0, "Stop adding atoms once the residual is this share of the pixel's length.", 0, 0.99)
+def residual_tolerance(default: float = 0.0) -> float:
+    return parameter(
+        default, "Stop adding atoms once the residual is this share of the signal's length.", 0, 0.99
+    )
+
+
+def window_side(default: int) -> int:
+    return parameter(default, "Side of the square of pixels that share their atoms.", 1, 15, odd=True)
 
 
 def feature_choice(default: str) -> str:
@@ -39,7 +45,33 @@ def component_count(default: int = 20) -> int:
 
 @dataclass(frozen=True)
 class Settings:
-    pass
+    """How the finished map is cleaned, in this order."""
+
+    reject: float = parameter(0.0, "Leave pixels of lower confidence unclassified.", 0, 1, shared=True)
+    majority: int = parameter(
+        1,
+        "Give each pixel the commonest class in a square of this side; 1 is off.",
+        1,
+        15,
+        odd=True,
+        shared=True,
+    )
+    sieve: int = parameter(
+        1, "Merge patches of fewer pixels into their largest neighbour; 1 is off.", 1, 100_000, shared=True
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The training pixels behind one pixel's class."""
+
+    members: np.ndarray
+    """Positions among the model's training pixels."""
+    weights: np.ndarray
+    meaning: str
+    """What the weights are, for the user."""
+    reconstruction: np.ndarray | None = None
+    """Left out, it is the weighted mean of the members that have positive weights."""
 
 
 class Classifier(ABC):
@@ -56,6 +88,14 @@ class Classifier(ABC):
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
         """(row, column, class): how badly each class explains each pixel, from 0 up; NaN without data."""
 
+    @abstractmethod
+    def evidence(self, scene: Scene, pixel: Window, winner: int) -> Evidence:
+        """For a window of one valid pixel, which took the class at position `winner`."""
+
+    def learned(self) -> dict[str, list[float]]:
+        """Series that show how training went, by name. Most methods have none."""
+        return {}
+
 
 class PixelwiseClassifier(Classifier):
     """One that looks at each pixel alone."""
@@ -64,14 +104,26 @@ class PixelwiseClassifier(Classifier):
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
         """(pixel, class), from spectra of (pixel, band)."""
 
+    @abstractmethod
+    def pixel_evidence(self, spectrum: np.ndarray, winner: int) -> Evidence:
+        """`spectrum` is (1, band)."""
+
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
         tile = scene.read(window)
         return scatter(self.pixel_residuals(tile.values[tile.valid]), tile.valid)
 
+    def evidence(self, scene: Scene, pixel: Window, winner: int) -> Evidence:
+        return self.pixel_evidence(scene.read(pixel).values[0], winner)
+
+
+def side_for(operations: float) -> int:
+    """The tile side for a method that takes about so many arithmetic operations a pixel."""
+    return int(np.clip(np.sqrt(3e9 / operations) // 4 * 4, 4, 48))
+
 
 def scatter(found: np.ndarray, valid: np.ndarray) -> np.ndarray:
     """Lay the residuals of the valid pixels, (pixel, class), out as an image."""
-    residuals = np.full((*valid.shape, found.shape[1]), np.nan, found.dtype)
+    residuals = np.full((*valid.shape, found.shape[1]), np.nan)
     residuals[valid] = found
     return residuals
 
@@ -80,3 +132,14 @@ def distances_to_ideal(scores: np.ndarray) -> np.ndarray:
     """Residuals from scores of (pixel, class) that would ideally be 1 for the right class and else 0."""
     scores = scores.astype(np.float64)
     return np.sqrt(np.maximum(np.square(scores).sum(axis=1, keepdims=True) - 2 * scores + 1, 0))
+
+
+def strongest(contributions: np.ndarray, meaning: str, most: int = 12) -> Evidence:
+    """Evidence from one contribution for each training pixel: the largest positive ones."""
+    members = np.argsort(-contributions, kind="stable")[:most]
+    members = members[contributions[members] > 0]
+    return Evidence(members, contributions[members], meaning)
+
+
+def without_members(reconstruction: np.ndarray, meaning: str) -> Evidence:
+    return Evidence(np.empty(0, int), np.empty(0), meaning, reconstruction)

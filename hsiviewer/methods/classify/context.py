@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hsiviewer.data.scene import Scene, Tile, survey_windows
+from hsiviewer.data.scene import Scene, Tile, sample_spectra, survey_windows
 from hsiviewer.data.window import Window
 from hsiviewer.jobs.job import Job
-from hsiviewer.methods.features import FeatureSpace, feature_space, statistics
+from hsiviewer.methods.features import FeatureSpace, feature_space, statistics, total_deviation
 from hsiviewer.solvers.smoothing import Links, links, neighbour_differences, smooth
 
 BLOCK_SIDE = 160
@@ -33,10 +33,6 @@ def _typical(differences: list[Links]) -> float:
     """Their median, kept above zero for images without noise."""
     pooled = np.concatenate([part[np.isfinite(part)] for pair in differences for part in pair])
     return float(np.median(pooled) + 1e-3 * pooled.mean() + 1e-20) if len(pooled) else 1.0
-
-
-def _spread(samples: np.ndarray) -> float:
-    return float(np.sqrt(samples.var(axis=0, dtype=np.float64).sum())) or 1.0
 
 
 def _flattened(spectra: np.ndarray, brightness: float) -> np.ndarray:
@@ -126,19 +122,11 @@ def context_space(scene: Scene, components: int, reach: float, job: Job) -> Cont
 
 def _fit_shape(scene: Scene, brightness: float, job: Job) -> FeatureSpace:
     """Principal components of the flattened spectra, scaled to a total variance of 1."""
-
-    def sample(window: Window) -> np.ndarray:
-        tile = scene.read(window)
-        pixels = tile.values[tile.valid]
-        return _flattened(pixels[:: len(pixels) // 200 | 1], brightness)
-
-    spectra = np.concatenate(
-        job.map(sample, survey_windows(scene.cube), "Measuring spectral shapes"), dtype=float
-    )
+    spectra = _flattened(sample_spectra(scene, 5000, job.check), brightness).astype(np.float64)
     mean = spectra.mean(axis=0)
     spectra -= mean
     directions = np.linalg.eigh(spectra.T @ spectra)[1][:, ::-1][:, :_SHAPE_COMPONENTS]
-    return FeatureSpace.of(mean, directions / _spread(spectra @ directions))
+    return FeatureSpace.of(mean, directions / total_deviation(spectra @ directions))
 
 
 def _fit_space(scene: Scene, components: int, reach: float, job: Job) -> ContextSpace:
@@ -170,4 +158,6 @@ def _fit_space(scene: Scene, components: int, reach: float, job: Job) -> Context
         return np.stack(space.surroundings(tiles[index], edges[index]))[:, tiles[index].valid]
 
     near, far = np.concatenate(job.map(smoothed, range(len(tiles)), "Measuring edges"), axis=1)
-    return replace(space, near_scale=0.5**0.5 / _spread(near), far_scale=0.5**0.5 / _spread(far))
+    return replace(
+        space, near_scale=0.5**0.5 / total_deviation(near), far_scale=0.5**0.5 / total_deviation(far)
+    )

@@ -1,18 +1,20 @@
 """A fitted classifier with its classes and bands, and the tile loop that maps a scene with it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.labels import LabelClass, LabelMap
-from hsiviewer.data.scene import Scene
+from hsiviewer.data.labels import LabelClass, LabelMap, default_colour
+from hsiviewer.data.scene import Scene, clusters
 from hsiviewer.data.window import Window
-from hsiviewer.errors import DataError
+from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.classify.base import Classifier
-from hsiviewer.methods.classify.training import select_training
+from hsiviewer.methods.classify.cleaning import majority, sieve
+from hsiviewer.methods.classify.training import Training, select_training
 from hsiviewer.methods.declaration import Method
 
 # Half the band spacing of a typical imaging spectrometer.
@@ -40,6 +42,16 @@ def decide(residuals: np.ndarray, numbers: np.ndarray) -> tuple[np.ndarray, np.n
     return np.where(found, numbers[residuals.argmin(axis=-1)], 0), (1 - ratio).astype(np.float32)
 
 
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """The training pixels that a model used, kept so that it can show them."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    targets: np.ndarray
+    spectra: np.ndarray
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """A fitted classifier, with its `classes`. `save_model` stores it and `apply` runs it on a cube."""
@@ -53,6 +65,7 @@ class Model:
     """Which of the cube's `band_count` bands it reads."""
     wavelengths_nm: np.ndarray | None
     seed: int
+    examples: Examples
 
     def __repr__(self) -> str:
         return f"<Model {self.method.name}: {len(self.classes)} classes, {len(self.bands)} bands>"
@@ -79,33 +92,68 @@ class Model:
         self, cube: Cube, job: Job, first: Window | None = None, tile_side: int | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Class numbers and confidence. Each `MapTile` is published, starting with those in `first`."""
-        scene, numbers = self.scene_of(cube), self.numbers
+        scene = self.scene_of(cube)
         windows = list(Window.whole(cube.size).tiles(tile_side or self.classifier.tile_side(cube.size)))
         if first is not None:
             windows.sort(key=lambda window: not window.overlap(first).area)
 
-        def classify(window: Window) -> MapTile:
-            return MapTile(window, *decide(self.classifier.residuals(scene, window), numbers))
-
         labels, confidence = np.zeros(cube.size, np.int32), np.zeros(cube.size, np.float32)
-        for window, tile in job.each(classify, windows, "Classifying"):
+        for window, tile in job.each(partial(self._classify, scene), windows, "Classifying"):
             labels[window.slices], confidence[window.slices] = tile.labels, tile.confidence
             job.publish(tile)
+        if self.settings.majority > 1:
+            job.report("Filtering")
+            labels = majority(labels, self.settings.majority, job)
+        if self.settings.sieve > 1:
+            job.report("Filtering")
+            labels = sieve(labels, self.settings.sieve)
         return labels, confidence
+
+    def at(
+        self, cube: Cube, rows: np.ndarray, columns: np.ndarray, job: Job
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Class numbers and confidence of some pixels only, and so without the map's filters."""
+        scene = self.scene_of(cube)
+        labels, confidence = np.zeros(len(rows), np.int32), np.zeros(len(rows), np.float32)
+        groups = clusters(rows, columns, min(self.classifier.tile_side(cube.size), 16))
+        for (members, window), tile in job.each(
+            lambda group: self._classify(scene, group[1]), groups, "Classifying"
+        ):
+            inside = rows[members] - window.top, columns[members] - window.left
+            labels[members], confidence[members] = tile.labels[inside], tile.confidence[inside]
+        return labels, confidence
+
+    def _classify(self, scene: Scene, window: Window) -> MapTile:
+        labels, confidence = decide(self.classifier.residuals(scene, window), self.numbers)
+        return MapTile(window, np.where(confidence < self.settings.reject, 0, labels), confidence)
+
+
+def cluster_classes(count: int) -> tuple[LabelClass, ...]:
+    return tuple(
+        LabelClass(number, f"Cluster {number}", default_colour(number)) for number in range(1, count + 1)
+    )
 
 
 def fit_model(
-    cube: Cube, labels: LabelMap, method: Method, settings: Any, seed: int, job: Job
+    cube: Cube, labels: LabelMap | None, method: Method, settings: Any, seed: int, job: Job
 ) -> tuple[Model, list[str]]:
     """The model, and what the user should know about how it was fitted."""
-    labels.require_size_of(cube)
     scene = Scene.of(cube)
-    training = select_training(scene, labels, settings.training_limit, seed, job)
+    if labels is not None:
+        labels.require_size_of(cube)
+    if labels is not None and (method.needs_labels or labels.array.any()):
+        training = select_training(scene, labels, settings.training_limit, seed, job)
+    elif method.needs_labels:
+        raise UsageError(f"{method.name} needs training labels (--train). Only kmeans works without them.")
+    else:
+        training = Training.empty(scene, seed)
     if empty := int(cube.bands.good.sum()) - len(scene.bands):
         training.notes.append(f"Bands left out because they are constant or mostly without data: {empty}.")
     job.report("Fitting")
     classifier = method.run(training, settings, job)
+    classes = training.classes or cluster_classes(settings.clusters)
+    examples = Examples(training.rows, training.columns, training.targets, training.spectra)
     model = Model(
-        method, settings, classifier, training.classes, cube.shape[2], scene.bands, cube.wavelengths_nm, seed
+        method, settings, classifier, classes, cube.shape[2], scene.bands, cube.wavelengths_nm, seed, examples
     )
     return model, training.notes

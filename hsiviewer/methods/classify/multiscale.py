@@ -48,8 +48,11 @@ class Settings(base.Settings):
 @dataclass(frozen=True, eq=False)
 class Multiscale(base.Classifier):
     space: ContextSpace
+    targets: np.ndarray
     context: GaussianExpansion
     shape: GaussianExpansion
+    shape_members: np.ndarray
+    """Which training pixels the shape model was fitted on."""
     likeness: np.ndarray
     """(class, class): the shape model's score for one class also goes to those that look like it."""
     shape_share: float
@@ -72,6 +75,15 @@ class Multiscale(base.Classifier):
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
         tile = self.space.read(scene, window)
         return base.scatter(base.distances_to_ideal(self.scores(tile.values[tile.valid])), tile.valid)
+
+    def evidence(self, scene: Scene, pixel: Window, winner: int) -> base.Evidence:
+        features = self.space.read(scene, pixel).values[0]
+        # The signed terms of the score nearly cancel. Likeness is what a user can check by eye.
+        likeness = (1 - self.shape_share) * self.context.similarities(features)[0]
+        likeness[self.shape_members] += (
+            self.shape_share * self.shape.similarities(features[:, self.space.shape_columns])[0]
+        )
+        return base.strongest(likeness * (self.targets == winner), "likeness in the model's kernel")
 
 
 def _read_features(space: ContextSpace, training: Training, job: Job) -> tuple[np.ndarray, np.ndarray]:
@@ -111,10 +123,16 @@ def fit(training: Training, settings: Settings, job: Job) -> Multiscale:
     context, shape = job.map(lambda problem: KernelRidge(*problem), problems, "Fitting")
     if settings.rely_on != "auto":
         return Multiscale(
-            space, context.expansion, shape.expansion, np.eye(count), float(settings.rely_on == "spectrum")
+            space,
+            targets,
+            context.expansion,
+            shape.expansion,
+            few,
+            np.eye(count),
+            float(settings.rely_on == "spectrum"),
         )
 
-    means = wanted.T @ shapes / wanted.sum(axis=0)[:, None]
+    means = training.class_means(shapes)
     apart = np.linalg.norm(means[:, None] - means, axis=2) / (SHAPE_WEIGHT * np.sqrt(space.shape_step))
     likeness = np.exp(-((apart / _ALIKE) ** 4))
     say = _FULL_SAY * float(np.interp(np.median(np.sort(apart, axis=1)[:, 1]), _DISTINCT, (0, 1)))
@@ -135,7 +153,7 @@ def fit(training: Training, settings: Settings, job: Job) -> Multiscale:
         training.notes.append(
             "These classes have distinct spectra, so each pixel was judged mainly by its own."
         )
-    return Multiscale(space, context.expansion, shape.expansion, likeness, say / (1 + say))
+    return Multiscale(space, targets, context.expansion, shape.expansion, few, likeness, say / (1 + say))
 
 
 METHOD = Method(

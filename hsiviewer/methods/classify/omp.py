@@ -6,26 +6,20 @@ import numpy as np
 
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.classify import GREEDY, base
-from hsiviewer.methods.classify.dictionary import Dictionary, GreedyClassifier
+from hsiviewer.methods.classify.dictionary import Dictionary, GreedyClassifier, GreedySettings
 from hsiviewer.methods.classify.training import Training
 from hsiviewer.methods.declaration import Method
 from hsiviewer.solvers.pursuit import omp
 
 
 @dataclass(frozen=True)
-class Settings(base.Settings):
+class Settings(GreedySettings):
     sparsity: int = base.atom_count(10)
-    tolerance: float = base.residual_tolerance()
     features: str = base.feature_choice("spectra")
-    components: int = base.component_count()
-    training_limit: int = base.training_limit(2000)
 
 
 @dataclass(frozen=True, eq=False)
 class Omp(GreedyClassifier):
-    sparsity: int
-    tolerance: float
-
     def code(self, correlations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return omp(self.dictionary.gram, correlations, self.sparsity, self.tolerance)
 

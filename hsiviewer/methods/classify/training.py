@@ -25,6 +25,20 @@ class Training:
     notes: list[str] = field(default_factory=list)
     """What the user should know. Methods add to it."""
 
+    @classmethod
+    def empty(cls, scene: Scene, seed: int) -> "Training":
+        nothing = np.empty(0, np.int32)
+        return cls(scene, (), nothing, nothing, nothing, np.empty((0, len(scene.bands)), np.float32), seed)
+
+    def class_means(self, values: np.ndarray) -> np.ndarray:
+        """float64 (class, feature), from (pixel, feature)."""
+        return np.array(
+            [
+                values[self.targets == index].mean(axis=0, dtype=np.float64)
+                for index in range(len(self.classes))
+            ]
+        )
+
 
 def balanced_shares(counts: np.ndarray, limit: int) -> np.ndarray:
     """How many to take of each class: all of the small ones, and equally many of the others."""
@@ -88,3 +102,10 @@ def select_training(scene: Scene, labels: LabelMap, limit: int, seed: int, job: 
     rows, columns = rows[chosen], columns[chosen]
     spectra = scene.gather(rows, columns, job.check).values
     return Training(scene, classes, rows, columns, targets[chosen].astype(np.int32), spectra, seed, notes)
+
+
+@dataclass(frozen=True)
+class LossCurve:
+    """What a method that trains publishes after each epoch."""
+
+    losses: list[float]

@@ -1,0 +1,38 @@
+"""Classification by lasso codes, found by the alternating direction method of multipliers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.classify import CONVEX
+from hsiviewer.methods.classify.dictionary import Dictionary, LassoClassifier, LassoSettings
+from hsiviewer.methods.classify.training import Training
+from hsiviewer.methods.declaration import Method, parameter
+from hsiviewer.solvers.lasso import admm
+
+
+@dataclass(frozen=True)
+class Settings(LassoSettings):
+    iterations: int = parameter(40, "Steps of the solver for each pixel.", 1, 2000)
+    penalty: float = parameter(
+        2.0, "Of the augmented Lagrangian. It changes the speed, not the solution.", 1e-3, 1000
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Admm(LassoClassifier):
+    penalty: float
+
+    def code(self, signals: np.ndarray) -> np.ndarray:
+        stages = np.tile([self.penalty, self.weight / self.penalty, 1], (self.iterations, 1))
+        return admm(self.dictionary.decomposition, signals, stages)
+
+
+def fit(training: Training, settings: Settings, job: Job) -> Admm:
+    return Admm(
+        Dictionary.of(training, settings, job), settings.weight, settings.iterations, settings.penalty
+    )
+
+
+METHOD = Method("admm", "Lasso by ADMM", CONVEX, "The same codes as fista, in fewer steps.", Settings, fit)

@@ -1,0 +1,97 @@
+"""The Adaptive Sparse Deep Network: a few ADMM stages whose parameters are learned from the labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.classify import CONVEX, base
+from hsiviewer.methods.classify.dictionary import ConvexClassifier, Dictionary
+from hsiviewer.methods.classify.training import LossCurve, Training
+from hsiviewer.methods.declaration import Method, parameter
+from hsiviewer.solvers.lasso import admm
+from hsiviewer.solvers.unrolled import Fitting, train
+
+_FIRST_SHARPNESS = 20.0
+
+
+@dataclass(frozen=True)
+class Settings(base.Settings):
+    stages: int = parameter(9, "ADMM iterations, each with parameters of its own.", 1, 30)
+    epochs: int = parameter(
+        40, "Most passes of training. With 0, the stages keep their first values.", 0, 500
+    )
+    weight: float = parameter(0.05, "Of the l1 norm, before training.", 1e-5, 0.9)
+    penalty: float = parameter(2.0, "Of the augmented Lagrangian, before training.", 1e-3, 1000)
+    folds: int = parameter(
+        4, "In training, each of so many parts of the pixels is coded on the others.", 2, 10
+    )
+    features: str = base.feature_choice("mnf")
+    components: int = base.component_count()
+    training_limit: int = base.training_limit(1200)
+
+
+@dataclass(frozen=True, eq=False)
+class Asdn(ConvexClassifier):
+    stages: np.ndarray
+    """(stage, 3): penalty, threshold and step."""
+    temperature: float
+    losses: np.ndarray
+
+    @property
+    def steps(self) -> int:
+        return len(self.stages)
+
+    def code(self, signals: np.ndarray) -> np.ndarray:
+        return admm(self.dictionary.decomposition, signals, self.stages)
+
+    def learned(self) -> dict[str, list[float]]:
+        series = dict(zip(("penalty", "threshold", "step"), self.stages.T.tolist(), strict=True))
+        return {"loss": self.losses.tolist(), **series, "temperature": [self.temperature]}
+
+
+def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
+    """A pixel must not be its own atom, so each fold is coded on the other folds."""
+    targets, atoms = dictionary.targets, dictionary.atoms
+    shuffled = np.lexsort((np.random.default_rng(seed).random(len(targets)), targets))
+    fold_of = np.empty(len(targets), int)
+    fold_of[shuffled] = np.arange(len(targets)) % count
+    fold_of[np.bincount(targets)[targets] == 1] = -1
+    held_out = [fold_of == fold for fold in range(count)]
+    return [
+        Fitting(atoms[:, ~held], targets[~held], atoms.T[held], targets[held])
+        for held in held_out
+        if held.any()
+    ]
+
+
+def fit(training: Training, settings: Settings, job: Job) -> Asdn:
+    dictionary = Dictionary.of(training, settings, job)
+    stages = np.tile([settings.penalty, settings.weight / settings.penalty, 1], (settings.stages, 1))
+    folds = _folds(dictionary, settings.folds, training.seed)
+    if not folds:
+        training.notes.append("The stages were not trained: that needs a class of at least two pixels.")
+    if not folds or not settings.epochs:
+        return Asdn(dictionary, stages, 1 / _FIRST_SHARPNESS, np.empty(0))
+    quiet, pixels = job.silenced(), sum(len(fold.signals) for fold in folds)
+
+    def mean_loss(unknowns: np.ndarray) -> tuple[float, np.ndarray]:
+        values, gradients = zip(*quiet.map(lambda fold: fold.loss(unknowns), folds, ""), strict=True)
+        return sum(values) / pixels, np.sum(gradients, axis=0) / pixels
+
+    def show(losses: list[float]) -> None:
+        job.report("Training the stages", (len(losses) - 1) / settings.epochs)
+        job.publish(LossCurve(losses))
+
+    stages, sharpness, losses = train(mean_loss, stages, _FIRST_SHARPNESS, settings.epochs, show)
+    return Asdn(dictionary, stages, 1 / sharpness, np.array(losses))
+
+
+METHOD = Method(
+    "asdn",
+    "Adaptive sparse deep network",
+    CONVEX,
+    "Learns the lasso's settings from your labels. Slow to train, then quick to apply.",
+    Settings,
+    fit,
+)
