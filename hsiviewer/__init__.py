@@ -13,11 +13,15 @@ if TYPE_CHECKING:
         LabelMap,
         apply,
         classify,
+        compare,
+        estimate,
+        explain,
         list_methods,
         open_cube,
         open_labels,
         save_map,
         save_model,
+        suggest,
     )
 
 __version__ = VERSION
@@ -30,11 +34,15 @@ __all__ = [
     "UsageError",
     "apply",
     "classify",
+    "compare",
+    "estimate",
+    "explain",
     "list_methods",
     "open_cube",
     "open_labels",
     "save_map",
     "save_model",
+    "suggest",
 ]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from hsiviewer.cli import classifying, describing
+from hsiviewer.cli import classifying, comparing, describing
 from hsiviewer.errors import UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.version import VERSION
@@ -51,7 +51,7 @@ def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
     return open_window(["sample:indian-pines"] * sample + list(files))
 
 
-for _command in (*describing.COMMANDS, *classifying.COMMANDS):
+for _command in (*describing.COMMANDS, classifying.classify, comparing.compare):
     hsiviewer.add_command(_command)
 
 

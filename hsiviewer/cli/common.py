@@ -4,11 +4,10 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def _settings(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -75,3 +74,28 @@ def progress_bar() -> Iterator[Callable[[Any], None] | None]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=1)
         yield lambda progress: bar.update(task, description=progress.stage, completed=progress.fraction or 0)
+
+
+def print_columns(lines: list[list[str]]) -> None:
+    widths = [max(len(line[index]) for line in lines) for index in range(len(lines[0]))]
+    for first, *others in lines:
+        cells = [
+            first.ljust(widths[0]),
+            *(cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True)),
+        ]
+        click.echo("   ".join(cells))
+
+
+def check_outputs(
+    maps: Iterable[Path | None], files: Iterable[Path | None], inputs: tuple[Path, ...]
+) -> None:
+    """Refuse before the work is done, so that a failure leaves no output at all."""
+    from hsiviewer.io.staging import check_targets
+    from hsiviewer.io.writing import map_files
+
+    targets = [map_files(path) for path in maps if path] + [[path] for path in files if path]
+    for group in targets:
+        check_targets(group, inputs)
+    every = [path.resolve() for group in targets for path in group]
+    if twice := [path for path in every if every.count(path) > 1]:
+        raise click.UsageError(f"Two outputs would be written to {twice[-1]}.")

@@ -9,13 +9,18 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.labels import LabelClass, LabelMap, pixel_counts
+from hsiviewer.data.labels import LabelMap, pixel_counts
 from hsiviewer.data.origin import Origin
 from hsiviewer.data.window import Window
-from hsiviewer.evaluate.accuracy import Accuracy
+from hsiviewer.evaluate.accuracy import Accuracy, finite_or_none
+from hsiviewer.evaluate.splits import BUFFER, near
+from hsiviewer.evaluate.tables import class_table, error_map
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.classify.model import Model, fit_model
 from hsiviewer.methods.declaration import Method
+
+_FEWEST_DISTANT = 30
+_FLATTERING_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +32,13 @@ class Classification:
     """float32 (row, column) from 0, a tie, to 1; NaN without data. A ranking, not a probability."""
     model: Model
     origin: Origin
+    cube: Cube
+    train: LabelMap | None = None
+    truth: np.ndarray | None = None
+    """The classes of the pixels that were scored, and 0 elsewhere."""
     accuracy: Accuracy | None = None
+    distant_accuracy: Accuracy | None = None
+    """On the test pixels more than 4 rows or columns from all training pixels, if there are 30."""
     notes: tuple[str, ...] = ()
     inputs: tuple[Path, ...] = ()
 
@@ -42,40 +53,70 @@ class Classification:
         """int32 (row, column) of the user's class numbers; 0 is unclassified."""
         return self.map.array
 
+    @property
+    def errors(self) -> LabelMap | None:
+        """1 at each test pixel that is right, and 2 at each that is wrong."""
+        return None if self.truth is None else error_map(self.truth, self.map)
+
+    @property
+    def learned(self) -> dict[str, list[float]]:
+        """For `asdn`, the loss by epoch and each stage's parameters."""
+        return self.model.classifier.learned()
+
     def describe(self) -> dict[str, Any]:
-        counts = pixel_counts(self.labels)
+        names, *rows = class_table(self.map, self.accuracy)
         return {
             **dataclasses.asdict(self.origin),
             "classes": [
-                {**dataclasses.asdict(c), "pixels": counts.get(c.number, 0)} for c in self.map.classes
+                {
+                    str(name): finite_or_none(v) if isinstance(v, float) else v
+                    for name, v in zip(names, row, strict=True)
+                }
+                for row in rows
             ],
             "unclassified_pixels": int((self.labels == 0).sum()),
             **(self.accuracy.describe() if self.accuracy else {}),
+            **({"distant": self.distant_accuracy.describe()} if self.distant_accuracy else {}),
+            **({"learned": self.learned} if self.learned else {}),
             "notes": list(self.notes),
         }
 
 
-def score(
-    mapped: LabelMap, has_data: np.ndarray, train: np.ndarray, test: LabelMap, notes: list[str]
-) -> Accuracy | None:
+def uses_neighbours(method: Method, settings: Any) -> bool:
+    return method.spatial or settings.majority > 1 or settings.sieve > 1
+
+
+def _scored(result: Classification, train: np.ndarray, test: LabelMap) -> Classification:
     """Score on the test pixels that have data and were not trained on."""
-    tested = (test.array > 0) & (train == 0)
-    if without := int((tested & ~has_data).sum()):
+    notes, tested = list(result.notes), (test.array > 0) & (train == 0)
+    if without := int((tested & np.isnan(result.confidence)).sum()):
         notes.append(f"{without:,} test pixels have no data and were not scored.")
-    tested &= has_data
+    tested &= ~np.isnan(result.confidence)
     if not tested.any():
         notes.append("No accuracy: every test pixel is a training pixel or has no data.")
-        return None
-    truth = test.array[tested]
-    classes: dict[int, LabelClass] = {entry.number: entry for entry in mapped.classes}
-    present = pixel_counts(truth)
-    if untrained := [
-        entry for entry in test.classes if entry.number in present and entry.number not in classes
-    ]:
-        names = ", ".join(entry.name for entry in untrained)
-        notes.append(f"Test classes without training pixels count as errors: {names}.")
-        classes.update({entry.number: entry for entry in untrained})
-    return Accuracy.of(truth, mapped.array[tested], tuple(classes[number] for number in sorted(classes)))
+        return dataclasses.replace(result, notes=tuple(notes))
+    truth = np.where(tested, test.array, 0)
+    untrained = set(pixel_counts(truth)) - {entry.number for entry in result.map.classes}
+    others = tuple(entry for entry in test.classes if entry.number in untrained)
+    if others:
+        notes.append(
+            f"Test classes without training pixels count as errors: {', '.join(c.name for c in others)}."
+        )
+    classes = tuple(sorted(result.map.classes + others, key=lambda entry: entry.number))
+    distant = tested & ~near(train > 0, BUFFER)
+    close_share = 1 - distant.sum() / tested.sum()
+    if uses_neighbours(result.model.method, result.model.settings) and close_share > _FLATTERING_SHARE:
+        notes.append(
+            f"This accuracy flatters a spatial method: {close_share:.0%} of the test pixels lie within "
+            f"{BUFFER} pixels of a training pixel. Expect less on unseen ground."
+        )
+    overall, far = (
+        Accuracy.of(truth[chosen], result.labels[chosen], classes) if chosen.sum() >= fewest else None
+        for chosen, fewest in ((tested, 1), (distant, _FEWEST_DISTANT))
+    )
+    return dataclasses.replace(
+        result, truth=truth, accuracy=overall, distant_accuracy=far, notes=tuple(notes)
+    )
 
 
 def apply_model(model: Model, cube: Cube, job: Job, first: Window | None = None) -> Classification:
@@ -85,12 +126,12 @@ def apply_model(model: Model, cube: Cube, job: Job, first: Window | None = None)
     seconds = time.perf_counter() - began
     origin = Origin("classify", model.method.name, parameters, {"cube": cube.location}, model.seed, seconds)
     mapped = LabelMap(labels, model.classes, cube.georeference)
-    return Classification(mapped, confidence, model, origin, inputs=cube.files)
+    return Classification(mapped, confidence, model, origin, cube, inputs=cube.files)
 
 
 def run_classification(
     cube: Cube,
-    train: LabelMap,
+    train: LabelMap | None,
     test: LabelMap | None,
     method: Method,
     settings: Any,
@@ -108,6 +149,8 @@ def run_classification(
         role: labels.location for role, labels in given.items() if labels.location
     }
     origin = dataclasses.replace(result.origin, inputs=locations, seconds=time.perf_counter() - began)
-    accuracy = score(result.map, ~np.isnan(result.confidence), train.array, test, notes) if test else None
     files = cube.files + tuple(path for labels in given.values() for path in labels.files)
-    return dataclasses.replace(result, origin=origin, accuracy=accuracy, notes=tuple(notes), inputs=files)
+    if test and not len(model.examples.targets):
+        notes.append("No accuracy: without training labels, clusters are not classes.")
+    result = dataclasses.replace(result, origin=origin, train=train, notes=tuple(notes), inputs=files)
+    return _scored(result, train.array, test) if train and test and len(model.examples.targets) else result

@@ -78,14 +78,18 @@ SPLITS = {"random": _random, "drawn": _drawn, "blocks": _blocks}
 SPLIT_TITLES = {"random": "Random pixels", "drawn": "Patches, as if drawn", "blocks": "Spatial blocks"}
 
 
-def split_labels(labels: np.ndarray, kind: str, amount: float, seed: int) -> Split:
-    """`amount` is each class's training share if below 1, else its number of training pixels."""
+def check_split(kind: str, amount: float) -> None:
     if kind not in SPLITS:
         raise UsageError(f"The split must be one of {', '.join(SPLITS)}, not '{kind}'.")
     if not 0 < amount < np.inf or (amount >= 1 and amount != int(amount)):
         raise UsageError(
             f"The training size must be a share between 0 and 1 or a whole number of pixels, not {amount}."
         )
+
+
+def split_labels(labels: np.ndarray, kind: str, amount: float, seed: int) -> Split:
+    """`amount` is each class's training share if below 1, else its number of training pixels."""
+    check_split(kind, amount)
     if not labels.any():
         return Split(labels, labels)
     chosen = SPLITS[kind](labels, amount, np.random.default_rng(seed))

@@ -9,7 +9,11 @@ import numpy as np
 from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.origin import Origin
+from hsiviewer.data.scores import ScoreMap
 from hsiviewer.data.spectra import Spectra
+from hsiviewer.evaluate.tables import error_map
 from hsiviewer.gui.session import Session
 from hsiviewer.io.model_file import write_model
 from hsiviewer.io.tables import Table, spectra_table, write_table
@@ -34,11 +38,19 @@ class Exporter:
     def map(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result:
-            labels, origin = layer.labels, layer.result.origin
-            name = f"{self._stem()}-{origin.method}.tif"
-            self._export(
-                "map", name, _MAP_TITLES, lambda path, keep, job: write_map(path, labels, origin, keep)
-            )
+            self._map("map", layer.result.origin.method, layer.labels, layer.result.origin)
+
+    def confidence(self) -> None:
+        cube = self._session.project.active
+        if cube and (layer := cube.current_result) and layer.result:
+            scores = ScoreMap(layer.result.confidence, cube.cube.georeference)
+            self._map("confidence", "confidence", scores, layer.result.origin)
+
+    def errors(self) -> None:
+        cube = self._session.project.active
+        if cube and (layer := cube.current_result) and layer.result and (scored := layer.scored):
+            errors = error_map(scored.truth, replace(layer.labels, array=scored.mapped))
+            self._map("error map", "errors", errors, layer.result.origin)
 
     def model(self) -> None:
         cube = self._session.project.active
@@ -90,6 +102,10 @@ class Exporter:
     def table(self, what: str, rows: Table) -> None:
         name = f"{self._stem()}-{what.replace(' ', '-')}.csv"
         self._export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
+
+    def _map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin) -> None:
+        name = f"{self._stem()}-{suffix}.tif"
+        self._export(what, name, _MAP_TITLES, lambda path, keep, job: write_map(path, made, origin, keep))
 
     def _stem(self) -> str:
         cube = self._session.project.active

@@ -15,18 +15,23 @@ from PyQt6.QtWidgets import (
 
 from hsiviewer.gui import widgets
 from hsiviewer.gui.banner import Banner
+from hsiviewer.gui.classifying import Classifying
+from hsiviewer.gui.compare_dialog import CompareDialog
 from hsiviewer.gui.exporting import Exporter
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.image.legend import Legend
 from hsiviewer.gui.image.stack import LayerStack
 from hsiviewer.gui.menus import Menus
 from hsiviewer.gui.opening import Opener
+from hsiviewer.gui.panels.accuracy import AccuracyPanel
 from hsiviewer.gui.panels.classes import ClassesPanel
 from hsiviewer.gui.panels.classify import ClassifyPanel
 from hsiviewer.gui.panels.display import DisplayPanel
+from hsiviewer.gui.panels.explain import ExplainPanel
 from hsiviewer.gui.panels.jobs import JobsPanel
 from hsiviewer.gui.panels.layers import LayersPanel
 from hsiviewer.gui.panels.spectra import SpectraPanel
+from hsiviewer.gui.panels.training import TrainingPanel
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.status import StatusBar
 from hsiviewer.gui.toolbar import ToolBar
@@ -84,10 +89,23 @@ class MainWindow(QMainWindow):
         self.layers = LayersPanel(session, self.close_cube)
         self.display = DisplayPanel(session)
         self.classes = ClassesPanel(session, lambda: self.opener.choose_labels(True))
-        self.classify = ClassifyPanel(session, self.classes, lambda: self.canvas.visible_window)
+        self.classifying = Classifying(session, self.canvas)
+        self.classify = ClassifyPanel(session, self.classes, self.classifying)
         self.spectra = SpectraPanel(session, self.exporter.spectra)
         self.jobs = JobsPanel(session)
-        self.details = _tabs({"Spectra": self.spectra, "Jobs": self.jobs})
+        self.accuracy = AccuracyPanel(session, self.exporter.table, self.show_comparison)
+        self.explain = ExplainPanel(session)
+        self.training = TrainingPanel()
+        self.comparison: CompareDialog | None = None
+        self.details = _tabs(
+            {
+                "Spectra": self.spectra,
+                "Accuracy": self.accuracy,
+                "Explain": self.explain,
+                "Training": self.training,
+                "Jobs": self.jobs,
+            }
+        )
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.docks = [
@@ -102,13 +120,24 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         session.told.connect(self.banner.tell)
+        session.inspected.connect(self._inspected)
         session.project.active_changed.connect(self._cube_changed)
+        session.project.result_changed.connect(self._show_training)
+        self.classifying.trained.connect(self._show_training)
+        self.details.currentChanged.connect(self._details_changed)
+        self._show_training()
         self.resize(1366, 740)
         self._cube_changed()
 
     def close_cube(self, cube: CubeLayer) -> None:
         if self._may_discard([cube]):
             self.session.project.close_cube(cube)
+
+    def show_comparison(self) -> None:
+        if self.comparison is None:
+            self.comparison = CompareDialog(self.session, self.classifying.picker, self.exporter.table, self)
+        self.comparison.show()
+        self.comparison.raise_()
 
     def escape(self) -> None:
         """Give up a half-drawn shape; failing that, the newest job; failing that, the message."""
@@ -144,6 +173,29 @@ class MainWindow(QMainWindow):
             dock.setTitleBarWidget(QWidget())
         self.addDockWidget(area, dock)
         return dock
+
+    def _inspected(self, row: int, column: int) -> None:
+        if self.explain.isVisible():
+            self.explain.explain((row, column))
+        else:
+            self.spectra.toggle_pin(row, column)
+
+    def _details_changed(self) -> None:
+        if self.details.currentWidget() is self.explain:
+            self.toolbar.tool_actions["Inspect"].trigger()
+
+    def _show_training(self, losses: list[float] | None = None) -> None:
+        """The tab is there while a method trains, and while its result is the current one."""
+        cube = self.session.project.active
+        layer = cube.current_result if cube else None
+        learned = {"loss": losses} if losses else layer.result.learned if layer and layer.result else {}
+        if learned:
+            self.training.show_learned(learned)
+        elif self.details.currentWidget() is self.training:
+            self.details.setCurrentWidget(self.spectra)
+        self.details.setTabVisible(self.details.indexOf(self.training), bool(learned))
+        if losses and len(losses) == 1:
+            self.details.setCurrentWidget(self.training)
 
     def _cube_changed(self) -> None:
         cube = self.session.project.active

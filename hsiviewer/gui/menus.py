@@ -75,6 +75,13 @@ class Menus:
         self._add(menu, "Import training labels…", lambda: opener.choose_labels(True), when=_any_cube)
         menu.addSeparator()
         self.export_map = self._add(menu, "Export map…", export.map, "Ctrl+E", "export-variant", _has_result)
+        self._add(menu, "Export confidence…", export.confidence, when=_has_result)
+        self._add(
+            menu,
+            "Export error map…",
+            export.errors,
+            when=lambda cube: cube.current_result and cube.current_result.scored,
+        )
         self._add(menu, "Export regions…", export.regions, when=lambda cube: cube.regions.counts)
         self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
         self._add(menu, "Export model…", export.model, when=_has_result)
@@ -120,10 +127,12 @@ class Menus:
                 self._conditions[toggle] = _any_cube
 
     def _analysis_menu(self) -> None:
-        menu, panel = self._menu("&Analysis"), self._window.classify
+        menu, panel = self._menu("&Analysis"), self._window.classifying
         self._add(menu, "Run", panel.run, "Ctrl+R", when=_any_cube)
         self._add(menu, "Cancel", self._window.escape, "Esc")
         menu.addSeparator()
+        self._add(menu, "Suggest where to draw", panel.suggest, when=_has_result)
+        self._add(menu, "Compare methods…", self._window.show_comparison, when=_any_cube)
         self._add(menu, "Copy the result's command", panel.copy_command, when=_has_result)
 
     def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:

@@ -6,6 +6,7 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QStandardItem, QStandardItemModel
 from PyQt6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
+from hsiviewer.data.origin import Value
 from hsiviewer.gui import widgets
 from hsiviewer.gui.parameter_form import ParameterForm
 from hsiviewer.methods.declaration import Method
@@ -46,6 +47,9 @@ class MethodPicker(QWidget):
         self._list_methods()
         self._when = widgets.label(wrap=True, faint=True)
         self._forms: dict[str, ParameterForm] = {}
+        self.shared = ParameterForm([entry for entry in self.method.parameters if entry.shared])
+        """For the parameters that all methods have. Its owner places it."""
+        self.shared.changed.connect(self.changed)
         holder = QWidget()
         self._stacked = QVBoxLayout(holder)
         self._stacked.setContentsMargins(0, 0, 0, 0)
@@ -67,7 +71,10 @@ class MethodPicker(QWidget):
 
     def settings(self) -> Any:
         """Raises `UsageError` if a parameter is not allowed."""
-        return self.method.configure(self.form.values())
+        return self.method.configure(self.values_of(self.method.name))
+
+    def values_of(self, name: str) -> dict[str, Value]:
+        return {**(self._forms[name].values() if name in self._forms else {}), **self.shared.values()}
 
     def _list_methods(self) -> None:
         model = self.box.model()
@@ -93,7 +100,9 @@ class MethodPicker(QWidget):
     def _show_method(self) -> None:
         method = self.method
         if method.name not in self._forms:
-            self._forms[method.name] = ParameterForm(method.parameters)
+            self._forms[method.name] = ParameterForm(
+                [entry for entry in method.parameters if not entry.shared]
+            )
             self.form.changed.connect(self.changed)
             self._stacked.addWidget(self.form)
         for name, form in self._forms.items():

@@ -25,7 +25,7 @@ class SplitForm(QWidget):
         self.seed.setRange(0, 9999)
         about = widgets.label(wrap=True, faint=True)
         about.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        form = QFormLayout(self)
+        self.rows = form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Split", self.kind)
         form.addRow(about)

@@ -16,6 +16,8 @@ class Session(QObject):
     """The pixel under the cursor as (row, column), and its spectrum; or None twice."""
     pictured = pyqtSignal(object, arguments=["picture"])
     """A new `Picture` of the active cube."""
+    inspected = pyqtSignal(int, int, arguments=["row", "column"])
+    """A click with the Inspect tool."""
     _posted = pyqtSignal(object, arguments=["function"])
 
     def __init__(self) -> None:

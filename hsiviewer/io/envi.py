@@ -10,12 +10,12 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from hsiviewer.data.cube import ArraySource, Cube
-from hsiviewer.data.labels import LabelClass, LabelMap, default_colour
+from hsiviewer.data.labels import LabelClass, default_colour
 from hsiviewer.errors import DataError
 from hsiviewer.io.band_metadata import make_bands, per_band
 from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
 from hsiviewer.io.envi_header import Header, escape, header_text, read_header
-from hsiviewer.io.map_record import MapRecord, smallest_type
+from hsiviewer.io.map_record import MapRecord
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
@@ -206,25 +206,25 @@ def map_files(path: Path) -> list[Path]:
     return [bare if bare.is_file() and path.is_file() else path.with_suffix(".img"), path]
 
 
-def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
+def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
     binary, path = files
-    stored = np.dtype(smallest_type(labels)).newbyteorder("<")
-    labels.array.astype(stored).tofile(binary)
-    largest = max((entry.number for entry in labels.classes), default=0)
+    stored = array.dtype.newbyteorder("<")
+    array.astype(stored).tofile(binary)
+    classified = stored.kind != "f" and record.largest <= _LARGEST_LISTED_CLASS
     fields: dict[str, object] = {
-        "samples": labels.array.shape[1],
-        "lines": labels.array.shape[0],
+        "samples": array.shape[1],
+        "lines": array.shape[0],
         "bands": 1,
         "header offset": 0,
-        "file type": "ENVI Classification" if largest <= _LARGEST_LISTED_CLASS else "ENVI Standard",
+        "file type": "ENVI Classification" if classified else "ENVI Standard",
         "data type": next(code for code, name in _TYPES.items() if np.dtype("<" + name) == stored),
         "interleave": "bsq",
         "byte order": 0,
-        **georeference_fields(labels.georeference),
+        **georeference_fields(record.georeference),
     }
-    if largest <= _LARGEST_LISTED_CLASS:
-        by_number = {entry.number: entry for entry in labels.classes}
-        listed = [by_number.get(number) or _unused(number) for number in range(largest + 1)]
+    if classified:
+        by_number = {entry.number: entry for entry in record.classes}
+        listed = [by_number.get(number) or _unused(number) for number in range(record.largest + 1)]
         fields["classes"] = len(listed)
         fields["class lookup"] = [", ".join(map(str, entry.colour)) for entry in listed]
         fields["class names"] = [escape(entry.name) for entry in listed]

@@ -8,12 +8,12 @@ import numpy as np
 
 from hsiviewer.data.bands import Bands
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.labels import LabelClass
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.band_metadata import make_bands
 from hsiviewer.io.gdal import georeference_of, open_dataset, placement
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord, smallest_type, write_gdal_sidecar
+from hsiviewer.io.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
 
 
 class _GdalSource:
@@ -104,21 +104,23 @@ def read_record(path: Path) -> MapRecord | None:
         return MapRecord(tuple(LabelClass(n, f"Class {n}", colours[n][:3]) for n in present))
 
 
-def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
+def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
     from rasterio import MemoryFile
 
     sidecar, path = files
-    stored = smallest_type(labels)
-    height, width = labels.array.shape
+    stored, scores = array.dtype.name, array.dtype.kind == "f"
+    height, width = array.shape
     layout = {"driver": "GTiff", "width": width, "height": height, "count": 1, "dtype": stored}
     # GDAL only logs a write that fails on closing, so the bytes reach the disk through Python.
     with MemoryFile() as memory:
-        options = {**layout, **placement(labels.georeference)}
-        with open_dataset(Path(memory.name), "w", nodata=0, compress="deflate", **options) as dataset:
-            if stored != "int32":
-                colours = {entry.number: (*entry.colour, 255) for entry in labels.classes}
+        options = {**layout, **placement(record.georeference)}
+        with open_dataset(
+            Path(memory.name), "w", nodata=np.nan if scores else 0, compress="deflate", **options
+        ) as dataset:
+            if array.dtype.kind == "u":
+                colours = {entry.number: (*entry.colour, 255) for entry in record.classes}
                 dataset.write_colormap(1, {0: (0, 0, 0, 0), **colours})
             dataset.update_tags(**{RECORD_KEY: record.to_json()})
-            dataset.write(labels.array.astype(stored), 1)
+            dataset.write(array, 1)
         path.write_bytes(memory.read())
-    write_gdal_sidecar(sidecar, {entry.number: entry.name for entry in labels.classes}, None)
+    write_gdal_sidecar(sidecar, {entry.number: entry.name for entry in record.classes}, None)

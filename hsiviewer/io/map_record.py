@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from hsiviewer.data.georeference import Georeference
-from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.labels import LabelClass
 from hsiviewer.data.origin import Origin
 from hsiviewer.errors import DataError
 
@@ -42,6 +42,10 @@ class MapRecord:
     indexed: bool = False
     """The image holds each class's position in `classes`, from 1, and not its number."""
 
+    @property
+    def largest(self) -> int:
+        return max((entry.number for entry in self.classes), default=0)
+
     def to_json(self) -> str:
         return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, separators=(",", ":"))
 
@@ -64,11 +68,6 @@ class MapRecord:
             raise DataError(f"The class names stored with {path} are damaged ({error!r}).") from error
 
 
-def smallest_type(labels: LabelMap) -> str:
-    largest = max((entry.number for entry in labels.classes), default=0)
-    return "uint8" if largest < 2**8 else "uint16" if largest < 2**16 else "int32"
-
-
 def with_gdal_sidecar(path: Path) -> list[Path]:
     return [path.with_name(path.name + ".aux.xml"), path]
 
@@ -82,7 +81,7 @@ def write_gdal_sidecar(path: Path, names: dict[int, str], georeference: Georefer
         ElementTree.SubElement(root, "GeoTransform").text = ", ".join(map(repr, georeference.transform))
     band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
     largest = max(names, default=0)
-    if largest <= _LARGEST_CATEGORY:
+    if 0 < largest <= _LARGEST_CATEGORY:
         categories = ElementTree.SubElement(band, "CategoryNames")
         for value in range(largest + 1):
             name = names.get(value, "") if value else "Unclassified"

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.data.labels import LabelMap
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord, smallest_type
+from hsiviewer.io.map_record import RECORD_KEY, MapRecord
 from hsiviewer.io.variables import Variable, Variables
 
 _NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
@@ -71,8 +70,8 @@ def read_record(path: Path) -> MapRecord | None:
     return None if stored is None else MapRecord.from_json(str(stored[0]), path)
 
 
-def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
+def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
     from scipy.io import savemat
 
-    contents = {"labels": labels.array.astype(smallest_type(labels)), RECORD_KEY: record.to_json()}
+    contents = {"scores" if array.dtype.kind == "f" else "labels": array, RECORD_KEY: record.to_json()}
     savemat(files[0], contents, appendmat=False, do_compression=True)

@@ -9,9 +9,8 @@ from typing import IO
 
 import numpy as np
 
-from hsiviewer.data.labels import LabelMap
 from hsiviewer.errors import DataError
-from hsiviewer.io.map_record import MapRecord, smallest_type
+from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.variables import Variable, Variables
 
 
@@ -69,9 +68,8 @@ def read_record(path: Path) -> MapRecord | None:
     return record if record.checksum == _checksum(read_array(path)) else None
 
 
-def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
+def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
     sidecar, path = files
-    array = labels.array.astype(smallest_type(labels))
     with path.open("wb") as stream:
         np.save(stream, array)
     sidecar.write_text(replace(record, checksum=_checksum(array)).to_json(), "utf-8")

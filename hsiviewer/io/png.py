@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.labels import LabelClass
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
 
@@ -36,21 +37,39 @@ def read_record(path: Path) -> MapRecord | None:
         return MapRecord(tuple(LabelClass(n, f"Class {n}", tuple(colours[n])) for n in present))
 
 
-def write_map(files: list[Path], labels: LabelMap, record: MapRecord) -> None:
-    from PIL import Image, PngImagePlugin
+def _indexed(labels: np.ndarray, record: MapRecord) -> tuple[Any, MapRecord, dict[int, str]]:
+    from PIL import Image
 
-    sidecar, path = files
-    numbers = np.array([0] + [entry.number for entry in labels.classes])
+    numbers = np.array([0] + [entry.number for entry in record.classes])
     if len(numbers) > 256:
         raise DataError(f"A PNG holds up to 255 classes, and this map has {len(numbers) - 1}. Use .tif.")
-    indexed = bool(numbers.max() > 255)
-    values = np.arange(len(numbers)) if indexed else numbers
+    values = np.arange(len(numbers)) if record.largest > 255 else numbers
     palette = np.zeros((256, 3), np.uint8)
-    palette[values[1:]] = np.reshape([entry.colour for entry in labels.classes], (-1, 3))
-    image = Image.fromarray(values[np.searchsorted(numbers, labels.array)].astype(np.uint8))
+    palette[values[1:]] = np.reshape([entry.colour for entry in record.classes], (-1, 3))
+    image = Image.fromarray(values[np.searchsorted(numbers, labels)].astype(np.uint8))
     image.putpalette(palette.tobytes())
+    image.info["transparency"] = 0
+    names = {int(value): entry.name for value, entry in zip(values[1:], record.classes, strict=True)}
+    return image, replace(record, indexed=record.largest > 255), names
+
+
+def _grey(scores: np.ndarray) -> Any:
+    """From black at the lowest score to white at the highest, and transparent without data."""
+    from PIL import Image
+
+    valid = np.isfinite(scores)
+    levels = np.zeros(scores.shape)
+    if valid.any():
+        levels[valid] = (scores[valid] - scores[valid].min()) / (np.ptp(scores[valid]) or 1)
+    return Image.fromarray((255 * np.dstack([levels, valid])).round().astype(np.uint8))
+
+
+def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
+    from PIL import PngImagePlugin
+
+    sidecar, path = files
+    image, record, names = (_grey(array), record, {}) if array.dtype.kind == "f" else _indexed(array, record)
     chunks = PngImagePlugin.PngInfo()
-    chunks.add_text(RECORD_KEY, replace(record, indexed=indexed).to_json())
-    image.save(path, "PNG", pnginfo=chunks, transparency=0)
-    names = {int(value): entry.name for value, entry in zip(values[1:], labels.classes, strict=True)}
-    write_gdal_sidecar(sidecar, names, labels.georeference)
+    chunks.add_text(RECORD_KEY, record.to_json())
+    image.save(path, "PNG", pnginfo=chunks)
+    write_gdal_sidecar(sidecar, names, record.georeference)

@@ -1,15 +1,18 @@
-"""Exports a label map in the format that the file's ending names."""
+"""Exports a label or score map in the format that the file's ending names."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.origin import Origin
+from hsiviewer.data.scores import ScoreMap
 from hsiviewer.errors import UsageError
 from hsiviewer.io import envi, geotiff, matlab, npy, png
 from hsiviewer.io.map_record import MapRecord, with_gdal_sidecar
-from hsiviewer.io.staging import check_targets, staged
+from hsiviewer.io.staging import staged
 
 
 @dataclass(frozen=True)
@@ -17,12 +20,12 @@ class MapFormat:
     title: str
     files: Callable[[Path], list[Path]]
     """Every file that is written, the named one last."""
-    write: Callable[[list[Path], LabelMap, MapRecord], None]
+    write: Callable[[list[Path], np.ndarray, MapRecord], None]
 
 
 MAP_FORMATS = {
     ".tif": MapFormat("GeoTIFF", with_gdal_sidecar, geotiff.write_map),
-    ".hdr": MapFormat("ENVI classification", envi.map_files, envi.write_map),
+    ".hdr": MapFormat("ENVI", envi.map_files, envi.write_map),
     ".npy": MapFormat("NumPy array", npy.map_files, npy.write_map),
     ".png": MapFormat("PNG image", with_gdal_sidecar, png.write_map),
     ".mat": MapFormat("MATLAB file", lambda path: [path], matlab.write_map),
@@ -38,13 +41,17 @@ def _format_of(path: Path) -> MapFormat:
     return MAP_FORMATS[ending]
 
 
-def check_map_target(path: Path, inputs: Iterable[Path] = ()) -> None:
-    check_targets(_format_of(path).files(path), inputs)
+def map_files(path: Path) -> list[Path]:
+    return _format_of(path).files(path)
 
 
 def write_map(
-    path: Path, labels: LabelMap, origin: Origin | None = None, inputs: Iterable[Path] = ()
+    path: Path, made: LabelMap | ScoreMap, origin: Origin | None = None, inputs: Iterable[Path] = ()
 ) -> None:
     chosen = _format_of(path)
+    record = MapRecord(made.classes if isinstance(made, LabelMap) else (), made.georeference, origin)
+    smallest = np.uint8 if record.largest < 2**8 else np.uint16 if record.largest < 2**16 else np.int32
     with staged(chosen.files(path), inputs) as drafts:
-        chosen.write(drafts, labels, MapRecord(labels.classes, labels.georeference, origin))
+        chosen.write(
+            drafts, made.array.astype(smallest if isinstance(made, LabelMap) else np.float32), record
+        )

@@ -9,9 +9,11 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import Colour, LabelClass, LabelMap
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
+from hsiviewer.evaluate.accuracy import Accuracy
 from hsiviewer.evaluate.classification import Classification
+from hsiviewer.evaluate.held_out import Estimate
 from hsiviewer.project.regions import Regions
-from hsiviewer.render.colours import paint_labels
+from hsiviewer.render.colours import colour_table, paint_labels
 from hsiviewer.render.picture import Display
 
 _ids = itertools.count(1)
@@ -36,6 +38,32 @@ class Overlay(Layer):
     def describe(self, row: int, column: int) -> str:
         """What the layer holds at a pixel, or nothing."""
         raise NotImplementedError
+
+
+@dataclass(eq=False, kw_only=True)
+class ScoreLayer(Overlay):
+    """Values from 0 to 1, through a colour map."""
+
+    values: np.ndarray
+    colour_map: str = "magma"
+
+    def colours(self, window: Window) -> np.ndarray:
+        values = self.values[window.slices]
+        rgba = colour_table(self.colour_map)[(np.nan_to_num(values).clip(0, 1) * 255).astype(np.uint8)]
+        rgba[np.isnan(values)] = 0
+        return rgba
+
+    def describe(self, row: int, column: int) -> str:
+        return "" if np.isnan(self.values[row, column]) else f"{self.values[row, column]:.2f}"
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """An accuracy, with the true class (else 0) and the mapped class of each pixel behind it."""
+
+    accuracy: Accuracy
+    truth: np.ndarray
+    mapped: np.ndarray
 
 
 @dataclass(eq=False, kw_only=True)
@@ -70,6 +98,19 @@ class MapLayer(ClassOverlay):
     result: Classification | None = None
     draft: LabelMap | None = None
     """What a running job has made so far. It stands in for `labels` until the job ends."""
+    estimate: Estimate | None = None
+    why_unscored: str = ""
+
+    @property
+    def scored(self) -> Scored | None:
+        """By the reference, or else by regions that were left out."""
+        if self.result and self.result.accuracy and self.result.truth is not None:
+            return Scored(self.result.accuracy, self.result.truth, self.result.labels)
+        return (
+            Scored(self.estimate.accuracy, self.estimate.truth, self.estimate.mapped)
+            if self.estimate
+            else None
+        )
 
     @property
     def shown(self) -> LabelMap:
@@ -95,6 +136,18 @@ class Pin:
         return f"row {self.row}, column {self.column}"
 
 
+@dataclass(frozen=True)
+class Mark:
+    """A ring, or another symbol, on a pixel. Its size is in screen pixels."""
+
+    row: int
+    column: int
+    colour: Colour
+    size: float
+    text: str = ""
+    symbol: str = "o"
+
+
 @dataclass(eq=False, kw_only=True)
 class CubeLayer(Layer):
     scene: Scene
@@ -103,6 +156,9 @@ class CubeLayer(Layer):
     maps: list[Overlay] = field(default_factory=list)
     """From the bottom up."""
     reference: MapLayer | None = None
+    aids: dict[str, Overlay] = field(default_factory=dict)
+    """Layers made from the current result, over the maps."""
+    marks: dict[str, tuple[Mark, ...]] = field(default_factory=dict)
     pins: tuple[Pin, ...] = ()
     current_class: int = 0
     """The number of the class that the tools draw."""
@@ -118,7 +174,7 @@ class CubeLayer(Layer):
     @property
     def overlays(self) -> list[Overlay]:
         """From the bottom up. The regions are always on top."""
-        return [*self.maps, self.drawn]
+        return [*self.maps, *self.aids.values(), self.drawn]
 
     @property
     def results(self) -> list[MapLayer]:

@@ -8,9 +8,11 @@ from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
+from hsiviewer.evaluate.held_out import Estimate
 from hsiviewer.methods.classify.model import MapTile
+from hsiviewer.project.aids import FOLLOWING
 from hsiviewer.project.events import Event
-from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Overlay, Pin, RegionsLayer
+from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Mark, Overlay, Pin, RegionsLayer
 from hsiviewer.project.regions import Regions
 from hsiviewer.render.picture import Display, first_display
 
@@ -33,7 +35,12 @@ class Project:
         """Of the active cube. The window is empty if only the classes changed."""
         self.current_class_changed: Event[[]] = Event()
         self.pins_changed: Event[[]] = Event()
+        self.marks_changed: Event[[]] = Event()
+        self.result_changed: Event[[]] = Event()
+        """The active cube's current result is another one, or has another score or other class names."""
         self.closed: Event[[Layer]] = Event()
+        self._followed: tuple[object, ...] = ()
+        self.layers_changed.connect(self._follow_result)
 
     def add_cube(self, scene: Scene) -> CubeLayer:
         drawn = RegionsLayer(name="Regions", regions=Regions(scene.cube), opacity=0.7)
@@ -60,12 +67,35 @@ class Project:
         self.layers_changed.emit()
 
     def remove_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
+        for kind in [kind for kind, aid in cube.aids.items() if aid is layer]:
+            self.set_aid(cube, kind, None)
         if layer in cube.maps:
             cube.maps.remove(layer)
             if layer is cube.reference:
                 cube.reference = None
             self.closed.emit(layer)
             self.layers_changed.emit()
+
+    def set_aid(self, cube: CubeLayer, kind: str, layer: Overlay | None) -> None:
+        old = cube.aids.pop(kind, None)
+        if layer:
+            cube.aids[kind] = layer
+        if old or layer:
+            self.layers_changed.emit()
+
+    def toggle_aid(self, kind: str) -> None:
+        if (cube := self.active) and cube.current_result:
+            self.set_aid(cube, kind, None if kind in cube.aids else FOLLOWING[kind](cube.current_result))
+
+    def set_marks(self, cube: CubeLayer, kind: str, marks: tuple[Mark, ...]) -> None:
+        if cube.marks.get(kind, ()) != marks:
+            cube.marks[kind] = marks
+            self.marks_changed.emit()
+
+    def set_estimate(self, layer: MapLayer, found: Estimate | str) -> None:
+        """Text says why there is no estimate."""
+        layer.estimate, layer.why_unscored = (None, found) if isinstance(found, str) else (found, "")
+        self.layers_changed.emit()
 
     def set_reference(self, cube: CubeLayer, labels: LabelMap, visible: bool = True) -> None:
         labels.require_size_of(cube.cube)
@@ -142,7 +172,7 @@ class Project:
             layer.labels = replace(
                 result.map, classes=tuple(classes.get(c.number, c) for c in result.map.classes)
             )
-            layer.result = result
+            layer.result, layer.estimate, layer.why_unscored = result, None, ""
             for below in cube.maps[: cube.maps.index(layer)]:
                 if isinstance(below, MapLayer):
                     below.visible = False
@@ -152,6 +182,21 @@ class Project:
             self._repaint(layer)
             self.layers_changed.emit()
 
+    def _follow_result(self) -> None:
+        cube = self.active
+        layer = cube.current_result if cube else None
+        state = (cube, layer.labels, layer.estimate, layer.why_unscored) if layer else (cube,)
+        if state == self._followed:
+            return
+        self._followed = state
+        if cube:
+            olds, cube.aids = cube.aids, {}
+            for kind, old in olds.items():
+                if layer and kind in FOLLOWING and (new := FOLLOWING[kind](layer)):
+                    new.visible, new.opacity = old.visible, old.opacity
+                    cube.aids[kind] = new
+        self.result_changed.emit()
+
     def _repaint(self, layer: MapLayer) -> None:
         self.pixels_changed.emit(layer, Window.whole(layer.labels.array.shape))
 
@@ -160,6 +205,12 @@ class Project:
         if cube.regions.find(cube.current_class) is None:
             cube.current_class = classes[0].number if classes else 0
         self.pixels_changed.emit(cube.drawn, window)
+        open_places = [
+            mark
+            for mark in cube.marks.get("suggestions", ())
+            if not cube.regions.labels[Window.at(mark.row, mark.column).grown(2, cube.cube.size).slices].any()
+        ]
+        self.set_marks(cube, "suggestions", tuple(open_places))
         if cube is self.active:
             self.regions_changed.emit(window)
 

@@ -32,7 +32,9 @@ class Divergences:
     def __init__(self, references: np.ndarray, dtype: type = np.float32) -> None:
         self._centre = probabilities(references).mean(axis=0)
         shift, log_shift, own = self._terms(references)
-        self._matrix: np.ndarray = np.ascontiguousarray(np.hstack([-log_shift, -shift, np.ones_like(own), own]).T, dtype)
+        self._matrix: np.ndarray = np.ascontiguousarray(
+            np.hstack([-log_shift, -shift, np.ones_like(own), own]).T, dtype
+        )
 
     def _terms(self, spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         p = probabilities(spectra)

@@ -17,7 +17,7 @@ _BACKTRACKS = 12
 
 
 @kernel
-def _shrunk(value: Any, threshold: Any) -> Any:
+def shrunk(value: Any, threshold: Any) -> Any:
     return value - min(max(value, -threshold), threshold)
 
 
@@ -72,7 +72,7 @@ def _fista(
                     r[i] = step * (t[i] - r[i])
                 _times(transposed, residual, descent)
                 for i in range(len(x)):
-                    moved = _shrunk(y[i] + d[i], threshold)
+                    moved = shrunk(y[i] + d[i], threshold)
                     y[i], x[i] = moved + momentum * (moved - x[i]), moved
             _times(atoms, codes[panel], residual)
             for i in range(len(t)):
@@ -126,7 +126,7 @@ def _sparsa_panel(
             for j in range(len(code)):
                 old, down, new = code[j], descent[j], trial[j]
                 for lane in range(lanes):
-                    value = _shrunk(old[lane] + steps[lane] * down[lane], steps[lane] * weight)
+                    value = shrunk(old[lane] + steps[lane] * down[lane], steps[lane] * weight)
                     new[lane] = value
                     sizes[lane] += abs(value)
                     moves[lane] += (value - old[lane]) * (value - old[lane])
@@ -189,7 +189,7 @@ def _admm(
         pull.fill(0)
         duals.fill(0)
         for stage in range(len(stages)):
-            penalty, threshold, step = stages[stage]
+            penalty, threshold, relaxation, step = stages[stage]
             _times(right, pull, small)
             for k in range(len(singular)):
                 gain = singular[k] / (singular[k] * singular[k] + penalty)
@@ -197,8 +197,8 @@ def _admm(
                     small[k, lane] = gain * (signal[k, lane] - singular[k] * small[k, lane])
             _times(transposed, small, correction)
             for i in range(len(z)):
-                dense = v[i] + c[i]
-                sparse = _shrunk(dense + u[i], threshold)
+                dense = z[i] + relaxation * (v[i] + c[i] - z[i])
+                sparse = shrunk(dense + u[i], threshold)
                 dual = u[i] + step * (dense - sparse)
                 z[i], u[i], v[i] = sparse, dual, sparse - dual
 
@@ -212,10 +212,18 @@ def decompose(atoms: np.ndarray) -> Decomposition:
     return left.astype(atoms.dtype), singular.astype(atoms.dtype), right.astype(atoms.dtype)
 
 
-def admm(decomposition: Decomposition, signals: np.ndarray, stages: np.ndarray) -> np.ndarray:
-    """One iteration for each row of `stages`, which holds its penalty, threshold and dual step.
+STAGE_PARAMETERS = ("penalty", "threshold", "relaxation", "step")
 
-    Rows of (penalty, weight / penalty, 1) solve the lasso. Returns the thresholded variable.
+
+def lasso_stages(weight: float, penalty: float, count: int) -> np.ndarray:
+    """The stages with which `admm` solves the lasso."""
+    return np.tile([penalty, weight / penalty, 1, 1], (count, 1))
+
+
+def admm(decomposition: Decomposition, signals: np.ndarray, stages: np.ndarray) -> np.ndarray:
+    """One iteration for each row of `stages`, whose columns are `STAGE_PARAMETERS`.
+
+    Returns the thresholded variable.
     """
     left, singular, right = decomposition
     arrays = _prepared(right, project(signals, left))

@@ -1,8 +1,8 @@
 """Trains the stages of `lasso.admm` as a network, after Yan et al.'s Adaptive Sparse Deep Network.
 
 The loss is the cross-entropy of a softmax over class residuals. Its unknowns are the logarithms of each
-stage's penalty, threshold and step, and of a temperature: the residuals of unit-length spectra are too
-small for a bare softmax. The backward pass is written out, stage by stage.
+stage's parameters, and of a temperature: the residuals of unit-length spectra are too small for a
+bare softmax. The backward pass is written out, stage by stage.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,64 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.solvers.lasso import Decomposition, decompose
+from hsiviewer.solvers.compiling import kernel
+from hsiviewer.solvers.lasso import STAGE_PARAMETERS, Decomposition, decompose, shrunk
+
+_BATCH = 32
+
+
+@kernel
+def _forward(
+    stage: np.ndarray,
+    solved: np.ndarray,
+    old_sparse: np.ndarray,
+    old_dual: np.ndarray,
+    sparse: np.ndarray,
+    dual: np.ndarray,
+    pull: np.ndarray,
+) -> None:
+    """A stage after its linear solve, whose result is `pull + solved`. Sets the last three."""
+    _, threshold, relaxation, step = stage
+    for i in range(len(solved)):
+        for j in range(solved.shape[1]):
+            dense = old_sparse[i, j] + relaxation * (solved[i, j] - old_dual[i, j])
+            kept = shrunk(dense + old_dual[i, j], threshold)
+            moved = old_dual[i, j] + step * (dense - kept)
+            sparse[i, j], dual[i, j], pull[i, j] = kept, moved, kept - moved
+
+
+@kernel
+def _backward(
+    stage: np.ndarray,
+    solved: np.ndarray,
+    old_sparse: np.ndarray,
+    old_dual: np.ndarray,
+    sparse: np.ndarray,
+    through: np.ndarray,
+    by_sparse: np.ndarray,
+    by_dual: np.ndarray,
+    by_solved: np.ndarray,
+) -> tuple:
+    """Carry the gradients back over `_forward`, in place, and return those of the stage's last three.
+
+    `through` is minus the gradient by `pull` that came back over the next stage's solve.
+    """
+    relaxation, step = stage[2], stage[3]
+    zero = step - step
+    by_threshold = by_relaxation = by_step = zero
+    for i in range(len(solved)):
+        for j in range(solved.shape[1]):
+            of_sparse, of_dual = by_sparse[i, j] - through[i, j], by_dual[i, j] + through[i, j]
+            change, kept = solved[i, j] - old_dual[i, j], sparse[i, j]
+            of_shrunk = of_sparse - step * of_dual
+            of_above, of_below = of_shrunk if kept > 0 else zero, of_shrunk if kept < 0 else zero
+            of_dense = step * of_dual + of_above + of_below
+            by_threshold += of_below - of_above
+            by_relaxation += of_dense * change
+            by_step += of_dual * (old_sparse[i, j] + relaxation * change - kept)
+            by_sparse[i, j], by_solved[i, j] = of_dense, relaxation * of_dense
+            by_dual[i, j] = of_dual + of_above + of_below - relaxation * of_dense
+    return by_threshold, by_relaxation, by_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +87,15 @@ class Fitting:
     def _decomposition(self) -> Decomposition:
         return decompose(self.atoms)
 
-    def _classify(self, codes: np.ndarray, sharpness: float) -> tuple[float, np.ndarray, float]:
+    def _classify(self, batch: slice, codes: np.ndarray, sharpness: float) -> tuple[float, np.ndarray, float]:
         """The summed loss, and its gradients by the codes and by the logarithm of `sharpness`."""
         classes, starts = np.unique(self.atom_classes, return_index=True)
         parts = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
-        errors = np.stack([codes[:, part] @ self.atoms[:, part].T - self.signals for part in parts])
+        errors = np.stack([codes[:, part] @ self.atoms[:, part].T - self.signals[batch] for part in parts])
         logits = -0.5 * sharpness * np.square(errors).sum(axis=2, dtype=np.float64)
         logits -= logits.max(axis=0)
         totals = np.exp(logits).sum(axis=0)
-        right = np.searchsorted(classes, self.signal_classes), np.arange(len(codes))
+        right = np.searchsorted(classes, self.signal_classes[batch]), np.arange(len(codes))
         by_logit = np.exp(logits) / totals
         by_logit[right] -= 1
         errors *= (-sharpness * by_logit[:, :, None]).astype(errors.dtype)
@@ -48,34 +105,30 @@ class Fitting:
     def loss(self, unknowns: np.ndarray) -> tuple[float, np.ndarray]:
         """The summed loss and its gradient. `unknowns` is the flattened stages, then 1 / temperature."""
         left, singular, right = self._decomposition
-        stages = np.exp(unknowns[:-1]).reshape(-1, 3).astype(self.atoms.dtype)
-        rotated = self.signals @ left
-        sparse = dual = np.zeros((len(rotated), right.shape[1]), right.dtype)
-        tape = []
-        for penalty, threshold, step in stages:
-            pull = sparse - dual
-            gain = singular / (singular**2 + penalty)
-            misfit = rotated - singular * (pull @ right.T)
-            dense = pull + (gain * misfit) @ right
-            sparse = dense + dual
-            sparse -= sparse.clip(-threshold, threshold)
-            gap = dense - sparse
-            dual = dual + step * gap
-            tape.append((gain, misfit, np.sign(sparse), gap))
-
-        total, by_sparse, by_sharpness = self._classify(sparse, float(np.exp(unknowns[-1])))
-        by_dual, by_stage = np.zeros_like(dual), np.empty(stages.shape)
-        for index in reversed(range(len(stages))):
-            (penalty, _, step), (gain, misfit, signs, gap) = stages[index], tape[index]
-            by_stage[index, 2] = np.vdot(by_dual, gap)
-            by_dense = step * by_dual
-            by_sum = (by_sparse - by_dense) * np.abs(signs)
-            by_stage[index, 1] = -np.vdot(by_sum, signs)
-            by_dense += by_sum
-            by_correction = by_dense @ right.T
-            by_stage[index, 0] = -np.vdot(by_correction, misfit * (gain / (singular**2 + penalty)))
-            by_sparse = by_dense - (by_correction * (gain * singular)) @ right
-            by_dual += by_sum - by_sparse
+        stages = np.exp(unknowns[:-1]).reshape(-1, len(STAGE_PARAMETERS)).astype(self.atoms.dtype)
+        total, by_stage, by_sharpness = 0.0, np.zeros(stages.shape), 0.0
+        # Small batches, so that every stage's variables stay in the cache for the backward pass.
+        for start in range(0, len(self.signals), _BATCH):
+            batch = slice(start, start + _BATCH)
+            rotated = self.signals[batch] @ left
+            sparse, dual = np.zeros((2, len(stages) + 1, len(rotated), right.shape[1]), right.dtype)
+            solved, pull, misfits = [], np.zeros_like(dual[0]), []
+            gains = singular / (singular**2 + stages[:, :1])
+            for index, stage in enumerate(stages):
+                misfits.append(rotated - singular * (pull @ right.T))
+                solved.append((gains[index] * misfits[-1]) @ right)
+                _forward(
+                    stage, solved[-1], sparse[index], dual[index], sparse[index + 1], dual[index + 1], pull
+                )
+            value, by_sparse, slope = self._classify(batch, sparse[-1], float(np.exp(unknowns[-1])))
+            total, by_sharpness = total + value, by_sharpness + slope
+            by_dual, by_solved, through = np.zeros((3, *pull.shape), pull.dtype)
+            for index, stage in reversed(list(enumerate(stages))):
+                forward = solved[index], sparse[index], dual[index], sparse[index + 1]
+                by_stage[index, 1:] += _backward(stage, *forward, through, by_sparse, by_dual, by_solved)
+                by_small = (by_solved @ right.T) * gains[index]
+                by_stage[index, 0] -= np.vdot(by_small, misfits[index] / (singular**2 + stage[0]))
+                through = (by_small * singular) @ right
         return total, np.append(by_stage * stages, by_sharpness)
 
 
@@ -97,11 +150,11 @@ def train(
         on_epoch(losses.copy())
 
     on_epoch(losses.copy())
-    # Dual steps past 2 diverge. The other bounds only keep the line search within floating point.
+    # Relaxations and steps past 2 diverge. The other bounds only keep the line search within floating point.
     upper = start + 7
-    upper[2:-1:3] = np.log(2)
+    upper[: stages.size].reshape(stages.shape)[:, 2:] = np.log(2)
     bounds = np.c_[start - 7, upper]
     found = minimize(
         loss, start, jac=True, method="L-BFGS-B", bounds=bounds, callback=record, options={"maxiter": epochs}
     )
-    return np.exp(found.x[:-1]).reshape(-1, 3), float(np.exp(found.x[-1])), losses
+    return np.exp(found.x[: stages.size]).reshape(stages.shape), float(np.exp(found.x[-1])), losses

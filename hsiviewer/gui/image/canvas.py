@@ -3,7 +3,7 @@
 import math
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PyQt6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QEnterEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPalette, QResizeEvent
 from PyQt6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
@@ -57,6 +57,9 @@ class Tool:
 
 
 class Canvas(pg.GraphicsView):
+    released = pyqtSignal(arguments=[])
+    """A stroke or a drag of a drawing tool has ended."""
+
     def __init__(self, session: Session) -> None:
         ground = widgets.theme_colour(QPalette.ColorRole.Window).darker(125)
         super().__init__(background=ground)
@@ -68,7 +71,7 @@ class Canvas(pg.GraphicsView):
         self.setCentralItem(self.box)
         self.tool = Tool(session, self)
         self._space = False
-        self._drawing = False
+        self.drawing = False
         self._grabbed_at: QPointF | None = None
         self._panned = False
         self._fitted = True
@@ -77,7 +80,8 @@ class Canvas(pg.GraphicsView):
         session.project.active_changed.connect(self._cube_changed)
 
     def use(self, tool: Tool) -> None:
-        self._drawing = False
+        self.drawing = False
+        self.released.emit()
         self.tool.set_active(False)
         self.tool = tool
         tool.set_active(True)
@@ -124,16 +128,16 @@ class Canvas(pg.GraphicsView):
         if event.button() == Qt.MouseButton.MiddleButton or (left and (self._space or self.tool.pans)):
             self._grabbed_at, self._panned = event.position(), self._space or not left
         elif left:
-            self._drawing = True
+            self.drawing = True
             self.tool.press(self.point_at(event.position()), event.modifiers())
-        elif event.button() == Qt.MouseButton.RightButton and not self._drawing:
+        elif event.button() == Qt.MouseButton.RightButton and not self.drawing:
             self.tool.right_click(self.point_at(event.position()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or self._space or self.tool.pans:
             self.mousePressEvent(event)
         else:
-            self._drawing = True
+            self.drawing = True
             self.tool.double_click(self.point_at(event.position()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -145,7 +149,7 @@ class Canvas(pg.GraphicsView):
                 self._moved_by_user()
             return
         point = self.point_at(event.position())
-        if self._drawing:
+        if self.drawing:
             self.tool.drag(point)
         self._hover(point)
 
@@ -155,9 +159,10 @@ class Canvas(pg.GraphicsView):
             self._grabbed_at = None
             if not self._panned and (pixel := self.pixel_at(point)):
                 self.tool.click(*pixel)
-        if self._drawing and event.button() == Qt.MouseButton.LeftButton:
-            self._drawing = False
+        if self.drawing and event.button() == Qt.MouseButton.LeftButton:
+            self.drawing = False
             self.tool.release(point)
+            self.released.emit()
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # So that Space pans without a click first; but never while the user is typing.
@@ -205,7 +210,7 @@ class Canvas(pg.GraphicsView):
         self._fitted = False
 
     def _cube_changed(self) -> None:
-        self._drawing = False
+        self.drawing = False
         self.tool.cancel()
         self._hover(None)
         self.fit()

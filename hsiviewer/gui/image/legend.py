@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy, Q
 from hsiviewer.data.labels import Colour
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
-from hsiviewer.project.layers import MapLayer
+from hsiviewer.project.layers import MapLayer, ScoreLayer
 from hsiviewer.render.colours import colour_table
 from hsiviewer.render.picture import MODES, Picture
 
@@ -35,7 +35,7 @@ class ColourBar(QWidget):
         for share in np.linspace(0, 1, _TICKS):
             y = bar.bottom() - round(share * (bar.height() - 1))
             painter.drawLine(bar.right() + 1, y, bar.right() + 4, y)
-            value = self.levels[round(share * 255)]
+            value = np.interp(share * 255, np.arange(256), self.levels)
             text = f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.3g}"
             painter.drawText(QRect(bar.right() + 9, y - 10, 120, 20), Qt.AlignmentFlag.AlignVCenter, text)
 
@@ -67,13 +67,17 @@ class Legend(QWidget):
 
     def _refresh(self) -> None:
         cube, picture = self._project.active, self._picture
-        top = next((layer for layer in reversed(cube.maps) if layer.visible), None) if cube else None
+        top = next((layer for layer in reversed(cube.overlays[:-1]) if layer.visible), None) if cube else None
         self.entries.clear()
         scaled = False
         if isinstance(top, MapLayer):
             self.title.setText(top.name)
             for entry in top.shown.classes:
                 self._add(entry.name, entry.colour)
+        elif isinstance(top, ScoreLayer):
+            scaled = True
+            self.title.setText(top.name)
+            self.bar.set_scale(colour_table(top.colour_map), np.linspace(0, 1, 256))
         elif cube and picture and picture.display == cube.display:
             names = [cube.cube.bands.label(band) for band in cube.display.bands]
             scaled = len(names) == 1

@@ -18,18 +18,11 @@ class Inspect(Tool):
     title = "Inspect"
     icon = "crosshairs"
     shortcut = "I"
-    hint = "Click to pin a spectrum, and again to unpin it. Drag to move."
+    hint = "Click to pin or unpin a spectrum; with the Explain tab open, to explain the pixel. Drag to move."
     cursor = Qt.CursorShape.CrossCursor
 
     def click(self, row: int, column: int) -> None:
-        if cube := self.project.active:
-            self.session.runner.submit(
-                Request(
-                    lambda job: cube.cube.spectrum(row, column),
-                    lambda spectrum: self.project.toggle_pin(cube, row, column, spectrum),
-                    owners=(cube,),
-                )
-            )
+        self.session.inspected.emit(row, column)
 
 
 class Brush(Tool):

@@ -30,6 +30,9 @@ class LayerStack:
         # Regions have their class's colour, so over a correct map only their outline shows them.
         self._outline = pg.PlotCurveItem(pen=pg.mkPen(255, 255, 255, 220), connect="pairs")
         self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=pg.mkPen("w", width=1.5))
+        self.marks = pg.ScatterPlotItem(brush=None)
+        self._captions: list[pg.TextItem] = []
+        canvas.add(self.marks, MARKS + 1)
         canvas.add(self.picture, 0)
         canvas.add(self._outline, MARKS)
         canvas.add(self.pins, MARKS + 1)
@@ -39,6 +42,7 @@ class LayerStack:
         self._project.pixels_changed.connect(self._repaint)
         self._project.regions_changed.connect(lambda window: self._trace())
         self._project.pins_changed.connect(self._show_pins)
+        self._project.marks_changed.connect(self._show_marks)
 
     def _cube_changed(self) -> None:
         for key in ("picture", "outline"):
@@ -48,6 +52,7 @@ class LayerStack:
         self._render()
         self._trace()
         self._show_pins()
+        self._show_marks()
 
     def _render(self) -> None:
         if cube := self._project.active:
@@ -100,3 +105,30 @@ class LayerStack:
     def _show_pins(self) -> None:
         pins = self._project.active.pins if self._project.active else ()
         self.pins.setData([{"pos": (pin.column + 0.5, pin.row + 0.5), "brush": pin.colour} for pin in pins])
+
+    def _show_marks(self) -> None:
+        cube = self._project.active
+        marks = [mark for group in cube.marks.values() for mark in group] if cube else []
+        # Each on a dark rim, so that it shows on ground of its own colour.
+        self.marks.setData(
+            [
+                {
+                    "pos": (m.column + 0.5, m.row + 0.5),
+                    "size": m.size,
+                    "symbol": m.symbol,
+                    "pen": pg.mkPen(m.colour if inner else "k", width=2 if inner else 4.5),
+                }
+                for inner in (False, True)
+                for m in marks
+            ]
+        )
+        for caption in self._captions:
+            self._canvas.box.removeItem(caption)
+        self._captions = []
+        for mark in marks:
+            if mark.text:
+                self._captions.append(
+                    caption := pg.TextItem(mark.text, "w", anchor=(-0.7, 1.1), fill=(0, 0, 0, 190))
+                )
+                caption.setPos(mark.column + 0.5, mark.row + 0.5)
+                self._canvas.add(caption, MARKS + 1)

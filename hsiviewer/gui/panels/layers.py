@@ -52,7 +52,9 @@ class LayersPanel(QWidget):
 
     def _rebuild(self, layers: list[Layer]) -> None:
         active, selected = self._project.active, self.selected
-        added = [layer for layer in layers if active and layer in active.maps and layer not in self.layers]
+        added = [
+            layer for layer in layers if active and layer in active.overlays[:-1] and layer not in self.layers
+        ]
         stays = selected in layers and (selected is active or isinstance(selected, Overlay))
         chosen = next((layer for layer in added if layer.visible), selected if stays else active)
         self.layers = layers

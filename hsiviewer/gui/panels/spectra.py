@@ -161,6 +161,16 @@ class SpectraPanel(QWidget):
                 self._legend.addItem(curve, pin.name)
         self._enable_buttons()
 
+    def toggle_pin(self, row: int, column: int) -> None:
+        if cube := self._project.active:
+            self._session.runner.submit(
+                Request(
+                    lambda job: cube.cube.spectrum(row, column),
+                    lambda spectrum: self._project.toggle_pin(cube, row, column, spectrum),
+                    owners=(cube,),
+                )
+            )
+
     def _clear_pins(self) -> None:
         if cube := self._project.active:
             self._project.set_pins(cube, ())

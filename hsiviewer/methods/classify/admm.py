@@ -9,7 +9,7 @@ from hsiviewer.methods.classify import CONVEX
 from hsiviewer.methods.classify.dictionary import Dictionary, LassoClassifier, LassoSettings
 from hsiviewer.methods.classify.training import Training
 from hsiviewer.methods.declaration import Method, parameter
-from hsiviewer.solvers.lasso import admm
+from hsiviewer.solvers.lasso import admm, lasso_stages
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Admm(LassoClassifier):
     penalty: float
 
     def code(self, signals: np.ndarray) -> np.ndarray:
-        stages = np.tile([self.penalty, self.weight / self.penalty, 1], (self.iterations, 1))
+        stages = lasso_stages(self.weight, self.penalty, self.iterations)
         return admm(self.dictionary.decomposition, signals, stages)
 
 

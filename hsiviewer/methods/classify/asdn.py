@@ -9,7 +9,7 @@ from hsiviewer.methods.classify import CONVEX, base
 from hsiviewer.methods.classify.dictionary import ConvexClassifier, Dictionary
 from hsiviewer.methods.classify.training import LossCurve, Training
 from hsiviewer.methods.declaration import Method, parameter
-from hsiviewer.solvers.lasso import admm
+from hsiviewer.solvers.lasso import STAGE_PARAMETERS, admm, lasso_stages
 from hsiviewer.solvers.unrolled import Fitting, train
 
 _FIRST_SHARPNESS = 20.0
@@ -17,7 +17,7 @@ _FIRST_SHARPNESS = 20.0
 
 @dataclass(frozen=True)
 class Settings(base.Settings):
-    stages: int = parameter(9, "ADMM iterations, each with parameters of its own.", 1, 30)
+    stages: int = parameter(9, "ADMM iterations, each with parameters of its own.", 1, 60)
     epochs: int = parameter(
         40, "Most passes of training. With 0, the stages keep their first values.", 0, 500
     )
@@ -34,7 +34,7 @@ class Settings(base.Settings):
 @dataclass(frozen=True, eq=False)
 class Asdn(ConvexClassifier):
     stages: np.ndarray
-    """(stage, 3): penalty, threshold and step."""
+    """(stage, parameter)."""
     temperature: float
     losses: np.ndarray
 
@@ -46,7 +46,7 @@ class Asdn(ConvexClassifier):
         return admm(self.dictionary.decomposition, signals, self.stages)
 
     def learned(self) -> dict[str, list[float]]:
-        series = dict(zip(("penalty", "threshold", "step"), self.stages.T.tolist(), strict=True))
+        series = dict(zip(STAGE_PARAMETERS, self.stages.T.tolist(), strict=True))
         return {"loss": self.losses.tolist(), **series, "temperature": [self.temperature]}
 
 
@@ -67,7 +67,7 @@ def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
 
 def fit(training: Training, settings: Settings, job: Job) -> Asdn:
     dictionary = Dictionary.of(training, settings, job)
-    stages = np.tile([settings.penalty, settings.weight / settings.penalty, 1], (settings.stages, 1))
+    stages = lasso_stages(settings.weight, settings.penalty, settings.stages)
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
         training.notes.append("The stages were not trained: that needs a class of at least two pixels.")

@@ -11,8 +11,8 @@ from hsiviewer.methods.declaration import Method
 @dataclass(frozen=True)
 class Settings(sid.Settings):
     window: int = base.window_side(7)
-    sparsity: int = base.atom_count(30)
-    width: float = sid.kernel_width(0.02)
+    sparsity: int = base.atom_count(10)
+    width: float = sid.kernel_width(0.005)
 
 
 def fit(training: Training, settings: Settings, job: Job) -> sid.Sid:

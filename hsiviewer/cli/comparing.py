@@ -1,0 +1,85 @@
+"""The `compare` command."""
+
+from pathlib import Path
+
+import click
+
+from hsiviewer.cli import common
+
+
+def _listed(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+@click.command()
+@click.argument("cube")
+@click.option("--labels", required=True, metavar="LABELS", help="Reference labels, to be split.")
+@click.option("--methods", "--method", default="multiscale", metavar="A,B", help="The methods to compare.")
+@click.option("--split", type=click.Choice(["random", "drawn", "blocks"]), default="drawn", show_default=True)
+@click.option(
+    "--repeats", type=click.IntRange(1, 1000), default=5, metavar="N", help="Splits to average. Default: 5."
+)
+@click.option(
+    "--train-size", type=float, default=0.1, help="Of each class: a share, or pixels from 1 up. Default: 0.1."
+)
+@click.option("--sweep", metavar="KEY=A,B,C", help="Try these values of a parameter, or of train_size.")
+@click.option("-o", "--output", type=Path, metavar="CSV", help="Write the table.")
+@click.option("--plot", type=Path, metavar="FILE", help="Draw the overall accuracy: .png, .svg or .pdf")
+@common.set_option
+@common.seed_option
+@common.threads_option
+@common.json_option
+def compare(
+    cube: str,
+    labels: str,
+    methods: str,
+    split: str,
+    repeats: int,
+    train_size: float,
+    sweep: str | None,
+    output: Path | None,
+    plot: Path | None,
+    settings: dict[str, str],
+    seed: int,
+    threads: int | None,
+    as_json: bool,
+) -> None:
+    """Score several methods on the same repeated splits.
+
+    --set KEY=VALUE goes to every method that has KEY, and METHOD.KEY=VALUE to one.
+    """
+    from hsiviewer import api
+    from hsiviewer.io.staging import staged
+    from hsiviewer.io.tables import write_table
+    from hsiviewer.render.comparison_figure import FIGURE_ENDINGS, comparison_chart, draw_chart
+
+    if plot and plot.suffix.lower() not in FIGURE_ENDINGS:
+        raise click.UsageError(f"--plot must end in one of {', '.join(FIGURE_ENDINGS)}.")
+    swept, _, values = (sweep or "").partition("=")
+    opened = api.open_cube(cube)
+    reference = api.open_labels(labels, opened)
+    common.check_outputs([], [output, plot], opened.files + reference.files)
+    with common.progress_bar() as progress:
+        comparison = api.compare(
+            opened,
+            reference,
+            _listed(methods),
+            split=split,
+            train_size=train_size,
+            repeats=repeats,
+            parameters=settings,
+            sweep=(swept.strip(), _listed(values)) if sweep else None,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    if output:
+        write_table(output, comparison.table())
+    if plot:
+        with staged([plot]) as (draft,):
+            draw_chart(comparison_chart(comparison.rows, comparison.plan.swept), draft)
+    common.print_notes(opened.notes + comparison.notes)
+    if as_json:
+        common.print_json(comparison.describe())
+    else:
+        common.print_columns(comparison.readable())

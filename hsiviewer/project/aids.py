@@ -1,0 +1,35 @@
+"""Layers that help to judge a result, and are made from it."""
+
+import numpy as np
+
+from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.evaluate.tables import error_map
+from hsiviewer.project.layers import MapLayer, Overlay, ScoreLayer
+
+_HIGHLIGHT = (255, 0, 255)
+
+
+def confidence_layer(layer: MapLayer) -> Overlay | None:
+    return (
+        ScoreLayer(name="Confidence", values=layer.result.confidence, opacity=0.9) if layer.result else None
+    )
+
+
+def errors_layer(layer: MapLayer) -> Overlay | None:
+    if (scored := layer.scored) is None:
+        return None
+    return MapLayer(name="Errors", labels=error_map(scored.truth, LabelMap(scored.mapped, ())))
+
+
+def cell_layer(layer: MapLayer, truth: LabelClass, mapped: LabelClass | None) -> Overlay | None:
+    """The pixels of one cell of the confusion matrix. None for `mapped` means unclassified."""
+    if (scored := layer.scored) is None:
+        return None
+    chosen = (scored.truth == truth.number) & (scored.mapped == (mapped.number if mapped else 0))
+    entry = LabelClass(1, f"{chosen.sum():,} pixels", _HIGHLIGHT)
+    name = f"{truth.name}, mapped as {mapped.name if mapped else 'unclassified'}"
+    return MapLayer(name=name, labels=LabelMap(chosen.astype(np.int32), (entry,)))
+
+
+FOLLOWING = {"confidence": confidence_layer, "errors": errors_layer}
+"""The aids that are made anew whenever the result changes."""

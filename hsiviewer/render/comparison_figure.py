@@ -1,0 +1,79 @@
+"""A comparison as a chart: bars for methods, or a line for each over a sweep."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.data.labels import Colour, default_colour
+
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+# The palette's yellow is lost on white.
+_COLOUR_NUMBERS = (5, 6, 3, 7, 1, 2, 8, 9, 10, 11, 13, 14, 17, 19, 16, 12, 18, 15, 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    colour: Colour
+    x: np.ndarray
+    """NaN for a method that the sweep does not change, which is drawn as a level line."""
+    percent: np.ndarray
+    deviation: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    series: list[Series]
+    x_title: str
+    ticks: list[str]
+    """The names of the positions 0, 1, ...; swept values are spaced evenly, whatever their size."""
+    bars: bool
+
+
+def comparison_chart(rows: list[dict[str, Any]], swept: str | None) -> Chart:
+    """From `Comparison.rows`."""
+    key = swept or "method"
+    ticks = list(dict.fromkeys(row[key] for row in rows if row[key] is not None))
+    series = []
+    for index, name in enumerate(dict.fromkeys(row["method"] for row in rows)):
+        own = [row for row in rows if row["method"] == name]
+        x = np.array([np.nan if row[key] is None else ticks.index(row[key]) for row in own], float)
+        mean, deviation = (
+            100 * np.array([row[f"overall_accuracy{end}"] or 0 for row in own]) for end in ("", "_sd")
+        )
+        series.append(
+            Series(name, default_colour(_COLOUR_NUMBERS[index % len(_COLOUR_NUMBERS)]), x, mean, deviation)
+        )
+    return Chart(
+        series, (swept or "").replace("_", " ").capitalize(), [str(tick) for tick in ticks], not swept
+    )
+
+
+def draw_chart(chart: Chart, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((6.4, 4), layout="constrained")
+    axes = figure.add_subplot(xlabel=chart.x_title, ylabel="Overall accuracy (%)")
+    for series in chart.series:
+        colour = "#" + bytes(series.colour).hex()
+        if chart.bars:
+            axes.bar(series.x, series.percent, 0.6, yerr=series.deviation, color=colour, capsize=3)
+        elif np.isnan(series.x).any():
+            axes.axhline(series.percent[0], color=colour, linestyle="--", label=series.name)
+        else:
+            axes.errorbar(
+                series.x,
+                series.percent,
+                series.deviation,
+                color=colour,
+                marker="o",
+                capsize=3,
+                label=series.name,
+            )
+    axes.set_xticks(range(len(chart.ticks)), chart.ticks, rotation=45 if len(chart.ticks) > 8 else 0)
+    axes.spines[["top", "right"]].set_visible(False)
+    if not chart.bars:
+        axes.legend(frameon=False)
+    figure.savefig(path, dpi=200)
