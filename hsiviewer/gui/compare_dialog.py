@@ -40,7 +40,9 @@ def _values_to_try(parameter: Parameter) -> str:
     if parameter.choices or isinstance(default, bool):
         return ", ".join(parameter.choices or ("false", "true"))
     assert parameter.low is not None and parameter.high is not None
-    values: np.ndarray = np.clip((float(default) or 0.05) * np.array([0.25, 0.5, 1, 2, 4]), parameter.low, parameter.high)
+    values: np.ndarray = np.clip(
+        (float(default) or 0.05) * np.array([0.25, 0.5, 1, 2, 4]), parameter.low, parameter.high
+    )
     if isinstance(default, int):
         values = values.round().astype(int) | int(parameter.odd)
     return ", ".join(f"{value:g}" for value in np.unique(values))

@@ -14,6 +14,7 @@ from hsiviewer.solvers.products import multiply, pack, project
 
 _REMEMBERED = 5
 _BACKTRACKS = 12
+_SUFFICIENT = 0.005
 
 
 @kernel
@@ -143,7 +144,7 @@ def _sparsa_panel(
                 worst = recent[0, lane]
                 for k in range(1, _REMEMBERED):
                     worst = max(worst, recent[k, lane])
-                if costs[lane] > worst and steps[lane] > safe_step:
+                if costs[lane] > worst - _SUFFICIENT * moves[lane] / steps[lane] and steps[lane] > safe_step:
                     steps[lane] = safe_step if attempt + 1 == _BACKTRACKS else max(steps[lane] / 4, safe_step)
                     content = False
             if content:
@@ -182,14 +183,19 @@ def _admm(
     stages: np.ndarray,
 ) -> None:
     pull, correction, duals = np.empty_like(codes[0]), np.empty_like(codes[0]), np.empty_like(codes[0])
-    small = np.empty_like(signals[0])
+    small, products = np.empty_like(signals[0]), np.empty_like(codes[0])
+    likeness = products.reshape(-1)
     v, c, u = pull.reshape(-1), correction.reshape(-1), duals.reshape(-1)
     for panel in range(len(signals)):
         z, signal = codes[panel].reshape(-1), signals[panel]
         pull.fill(0)
         duals.fill(0)
+        for k in range(len(singular)):
+            for lane in range(small.shape[1]):
+                small[k, lane] = singular[k] * signal[k, lane]
+        _times(transposed, small, products)
         for stage in range(len(stages)):
-            penalty, threshold, relaxation, step = stages[stage]
+            penalty, threshold, locality, relaxation, step = stages[stage]
             _times(right, pull, small)
             for k in range(len(singular)):
                 gain = singular[k] / (singular[k] * singular[k] + penalty)
@@ -198,7 +204,7 @@ def _admm(
             _times(transposed, small, correction)
             for i in range(len(z)):
                 dense = z[i] + relaxation * (v[i] + c[i] - z[i])
-                sparse = shrunk(dense + u[i], threshold)
+                sparse = shrunk(dense + u[i], threshold + locality - locality * likeness[i])
                 dual = u[i] + step * (dense - sparse)
                 z[i], u[i], v[i] = sparse, dual, sparse - dual
 
@@ -212,12 +218,13 @@ def decompose(atoms: np.ndarray) -> Decomposition:
     return left.astype(atoms.dtype), singular.astype(atoms.dtype), right.astype(atoms.dtype)
 
 
-STAGE_PARAMETERS = ("penalty", "threshold", "relaxation", "step")
+STAGE_PARAMETERS = ("penalty", "threshold", "locality", "relaxation", "step")
+"""An atom's threshold rises by `locality` times 1 less its inner product with the signal."""
 
 
 def lasso_stages(weight: float, penalty: float, count: int) -> np.ndarray:
     """The stages with which `admm` solves the lasso."""
-    return np.tile([penalty, weight / penalty, 1, 1], (count, 1))
+    return np.tile([penalty, weight / penalty, 0, 1, 1], (count, 1))
 
 
 def admm(decomposition: Decomposition, signals: np.ndarray, stages: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ _BATCH = 32
 @kernel
 def _forward(
     stage: np.ndarray,
+    distances: np.ndarray,
     solved: np.ndarray,
     old_sparse: np.ndarray,
     old_dual: np.ndarray,
@@ -29,11 +30,11 @@ def _forward(
     pull: np.ndarray,
 ) -> None:
     """A stage after its linear solve, whose result is `pull + solved`. Sets the last three."""
-    _, threshold, relaxation, step = stage
+    _, threshold, locality, relaxation, step = stage
     for i in range(len(solved)):
         for j in range(solved.shape[1]):
             dense = old_sparse[i, j] + relaxation * (solved[i, j] - old_dual[i, j])
-            kept = shrunk(dense + old_dual[i, j], threshold)
+            kept = shrunk(dense + old_dual[i, j], threshold + locality * distances[i, j])
             moved = old_dual[i, j] + step * (dense - kept)
             sparse[i, j], dual[i, j], pull[i, j] = kept, moved, kept - moved
 
@@ -41,6 +42,7 @@ def _forward(
 @kernel
 def _backward(
     stage: np.ndarray,
+    distances: np.ndarray,
     solved: np.ndarray,
     old_sparse: np.ndarray,
     old_dual: np.ndarray,
@@ -50,13 +52,13 @@ def _backward(
     by_dual: np.ndarray,
     by_solved: np.ndarray,
 ) -> tuple:
-    """Carry the gradients back over `_forward`, in place, and return those of the stage's last three.
+    """Carry the gradients back over `_forward`, in place, and return those of the stage's last four.
 
     `through` is minus the gradient by `pull` that came back over the next stage's solve.
     """
-    relaxation, step = stage[2], stage[3]
+    relaxation, step = stage[3], stage[4]
     zero = step - step
-    by_threshold = by_relaxation = by_step = zero
+    by_threshold = by_locality = by_relaxation = by_step = zero
     for i in range(len(solved)):
         for j in range(solved.shape[1]):
             of_sparse, of_dual = by_sparse[i, j] - through[i, j], by_dual[i, j] + through[i, j]
@@ -65,11 +67,12 @@ def _backward(
             of_above, of_below = of_shrunk if kept > 0 else zero, of_shrunk if kept < 0 else zero
             of_dense = step * of_dual + of_above + of_below
             by_threshold += of_below - of_above
+            by_locality += (of_below - of_above) * distances[i, j]
             by_relaxation += of_dense * change
             by_step += of_dual * (old_sparse[i, j] + relaxation * change - kept)
             by_sparse[i, j], by_solved[i, j] = of_dense, relaxation * of_dense
             by_dual[i, j] = of_dual + of_above + of_below - relaxation * of_dense
-    return by_threshold, by_relaxation, by_step
+    return by_threshold, by_locality, by_relaxation, by_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +113,7 @@ class Fitting:
         # Small batches, so that every stage's variables stay in the cache for the backward pass.
         for start in range(0, len(self.signals), _BATCH):
             batch = slice(start, start + _BATCH)
-            rotated = self.signals[batch] @ left
+            rotated, distances = self.signals[batch] @ left, 1 - self.signals[batch] @ self.atoms
             sparse, dual = np.zeros((2, len(stages) + 1, len(rotated), right.shape[1]), right.dtype)
             solved, pull, misfits = [], np.zeros_like(dual[0]), []
             gains = singular / (singular**2 + stages[:, :1])
@@ -118,13 +121,20 @@ class Fitting:
                 misfits.append(rotated - singular * (pull @ right.T))
                 solved.append((gains[index] * misfits[-1]) @ right)
                 _forward(
-                    stage, solved[-1], sparse[index], dual[index], sparse[index + 1], dual[index + 1], pull
+                    stage,
+                    distances,
+                    solved[-1],
+                    sparse[index],
+                    dual[index],
+                    sparse[index + 1],
+                    dual[index + 1],
+                    pull,
                 )
             value, by_sparse, slope = self._classify(batch, sparse[-1], float(np.exp(unknowns[-1])))
             total, by_sharpness = total + value, by_sharpness + slope
             by_dual, by_solved, through = np.zeros((3, *pull.shape), pull.dtype)
             for index, stage in reversed(list(enumerate(stages))):
-                forward = solved[index], sparse[index], dual[index], sparse[index + 1]
+                forward = distances, solved[index], sparse[index], dual[index], sparse[index + 1]
                 by_stage[index, 1:] += _backward(stage, *forward, through, by_sparse, by_dual, by_solved)
                 by_small = (by_solved @ right.T) * gains[index]
                 by_stage[index, 0] -= np.vdot(by_small, misfits[index] / (singular**2 + stage[0]))
@@ -152,7 +162,7 @@ def train(
     on_epoch(losses.copy())
     # Relaxations and steps past 2 diverge. The other bounds only keep the line search within floating point.
     upper = start + 7
-    upper[: stages.size].reshape(stages.shape)[:, 2:] = np.log(2)
+    upper[: stages.size].reshape(stages.shape)[:, 3:] = np.log(2)
     bounds = np.c_[start - 7, upper]
     found = minimize(
         loss, start, jac=True, method="L-BFGS-B", bounds=bounds, callback=record, options={"maxiter": epochs}

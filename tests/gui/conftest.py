@@ -10,7 +10,7 @@ from tests.gui.user import User
 
 @pytest.fixture
 def user(qtbot, qapp, tmp_path, monkeypatch):
-    """Someone at an empty window. An unexpected error in it fails the test."""
+    """Someone at an empty window, with Live update off. An unexpected error in it fails the test."""
     qapp.setOrganizationName("hsiviewer-tests")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
@@ -18,6 +18,7 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
     # As in the application: Qt objects must be collected on this thread only.
     gc.disable()
     window = MainWindow()
+    window.classify.live.setChecked(False)
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()

@@ -146,7 +146,9 @@ def test_parameters_reach_the_run_and_the_copied_command(striped):
     striped.run()
     striped.wait()
     striped.menu("Copy the result's command")
-    assert "--train regions.tif --method omp --set sparsity=3" in QApplication.clipboard().text()
+    copied = QApplication.clipboard().text()
+    assert "--train regions.tif --method omp " in copied
+    assert " --set sparsity=3 " in copied
 
 
 def test_training_pixels_sampled_from_the_reference(striped):

@@ -39,7 +39,7 @@ class User:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
 
     def wait(self):
-        QApplication.processEvents()
+        self.qtbot.wait(5)
         self.until(lambda: self.runner.idle)
 
     def press(self, keys):

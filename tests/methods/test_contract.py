@@ -143,3 +143,23 @@ def test_cancelling_stops_the_run(method):
     with foreground(2, cancel_when_fitting) as job, pytest.raises(Cancelled):
         fit_model(cube, hsiviewer.open_labels(train), method, method.configure({}), 0, job)[0].map(cube, job)
     assert stages[-1] == "Fitting"
+
+
+@every_method
+def test_explains_the_class_that_it_gave(method):
+    cube, truth, train = striped_scene(noise=0.03)
+    result = classify(cube, train, method=method.name)
+    why = hsiviewer.explain(result, 14, 17)
+    assert why.best.number == result.labels[14, 17] == min(why.residuals, key=why.residuals.get).number
+    assert why.confidence == pytest.approx(result.confidence[14, 17], abs=1e-5)
+    assert np.linalg.norm(why.reconstruction - cube[14, 17]) < 0.15 * np.linalg.norm(cube[14, 17])
+    assert all(train[pixel.row, pixel.column] == pixel.of.number for pixel in why.used)
+    assert method.name in ("sam", "kmeans") or why.used[0].of.number == truth[14, 17]
+
+
+@every_method
+def test_wrong_pixels_have_less_confidence(method):
+    cube, truth, train = striped_scene(noise=0.9)
+    result = classify(cube, train, method=method.name)
+    right = result.labels == truth
+    assert result.confidence[~right].mean() < result.confidence[right].mean()

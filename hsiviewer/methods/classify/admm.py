@@ -14,9 +14,9 @@ from hsiviewer.solvers.lasso import admm, lasso_stages
 
 @dataclass(frozen=True)
 class Settings(LassoSettings):
-    iterations: int = parameter(40, "Steps of the solver for each pixel.", 1, 2000)
+    iterations: int = parameter(80, "Steps of the solver for each pixel.", 1, 2000)
     penalty: float = parameter(
-        2.0, "Of the augmented Lagrangian. It changes the speed, not the solution.", 1e-3, 1000
+        4.0, "Of the augmented Lagrangian. It changes the speed, not the solution.", 1e-3, 1000
     )
 
 

@@ -17,14 +17,14 @@ _FIRST_SHARPNESS = 20.0
 
 @dataclass(frozen=True)
 class Settings(base.Settings):
-    stages: int = parameter(9, "ADMM iterations, each with parameters of its own.", 1, 60)
+    stages: int = parameter(15, "ADMM iterations, each with parameters of its own.", 1, 60)
     epochs: int = parameter(
-        40, "Most passes of training. With 0, the stages keep their first values.", 0, 500
+        25, "Most passes of training. With 0, the stages keep their first values.", 0, 500
     )
     weight: float = parameter(0.05, "Of the l1 norm, before training.", 1e-5, 0.9)
     penalty: float = parameter(2.0, "Of the augmented Lagrangian, before training.", 1e-3, 1000)
     folds: int = parameter(
-        4, "In training, each of so many parts of the pixels is coded on the others.", 2, 10
+        8, "In training, each of so many parts of the pixels is coded on the others.", 2, 10
     )
     features: str = base.feature_choice("mnf")
     components: int = base.component_count()
@@ -68,6 +68,8 @@ def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
 def fit(training: Training, settings: Settings, job: Job) -> Asdn:
     dictionary = Dictionary.of(training, settings, job)
     stages = lasso_stages(settings.weight, settings.penalty, settings.stages)
+    # Not zero, which has no logarithm. At this value it raises a close atom's threshold by a few percent.
+    stages[:, STAGE_PARAMETERS.index("locality")] = stages[:, STAGE_PARAMETERS.index("threshold")]
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
         training.notes.append("The stages were not trained: that needs a class of at least two pixels.")

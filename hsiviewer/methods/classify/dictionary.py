@@ -42,8 +42,8 @@ class GreedySettings(base.Settings):
 
 @dataclass(frozen=True)
 class LassoSettings(base.Settings):
-    weight: float = parameter(0.05, "Of the l1 norm. Higher gives sparser codes.", 1e-5, 0.9)
-    iterations: int = parameter(100, "Steps of the solver for each pixel.", 1, 2000)
+    weight: float = parameter(0.2, "Of the l1 norm. Higher gives sparser codes.", 1e-5, 0.9)
+    iterations: int = parameter(200, "Steps of the solver for each pixel.", 1, 2000)
     features: str = base.feature_choice("mnf")
     components: int = base.component_count()
     training_limit: int = base.training_limit(1200)
