@@ -9,6 +9,7 @@ from hsiviewer.errors import UsageError
 BUFFER = 4
 """Test pixels of the spatial splits lie more than this many rows or columns from any training pixel."""
 _PATCH_PIXELS = 30
+"""A class's training pixels are shared equally among as many patches of at least this size as they fill."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,10 @@ def _drawn(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.nd
         pixels = np.argwhere(labels == number)
         tree, taken = KDTree(pixels), np.zeros(len(pixels), bool)
         left = _quota(len(pixels), amount)
+        size = -(-left // max(left // _PATCH_PIXELS, 1))
         for centre in rng.permutation(len(pixels)):
             if not taken[centre]:
-                patch = np.atleast_1d(tree.query(pixels[centre], min(_PATCH_PIXELS, left))[1])
+                patch = np.atleast_1d(tree.query(pixels[centre], min(size, left))[1])
                 left -= int((~taken[patch]).sum())
                 taken[patch] = True
                 if not left:

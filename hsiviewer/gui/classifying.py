@@ -78,9 +78,8 @@ class Classifying(QObject):
                 Mark(*place, (255, 255, 255), 30, str(rank)) for rank, place in enumerate(places, 1)
             )
             self._project.set_marks(cube, "suggestions", marks)
-            self._session.tell(
-                "Paint the true class in the rings, starting with 1." if marks else "No place is in doubt."
-            )
+            if not marks:
+                self._session.tell("No place outside the drawn regions is in doubt.")
 
         self._session.runner.submit(
             Request(

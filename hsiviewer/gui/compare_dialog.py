@@ -90,6 +90,8 @@ class CompareDialog(QDialog):
         self.plot.setLabel("left", "Overall accuracy (%)")
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
+        self.plot.setYRange(0, 100)
+        self.plot.getAxis("bottom").setTicks([[], []])
         self._legend = self.plot.addLegend(
             offset=(-6, -6), labelTextColor=widgets.text_colour(), verSpacing=-6
         )
@@ -247,3 +249,4 @@ class CompareDialog(QDialog):
             )
             self.plot.addItem(spread)
         self.plot.setXRange(*ends, padding=0)
+        self.plot.enableAutoRange(axis="y")

@@ -4,7 +4,7 @@ from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QStandardItem, QStandardItemModel
-from PyQt6.QtWidgets import QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QStyledItemDelegate, QToolButton, QVBoxLayout, QWidget
 
 from hsiviewer.data.origin import Value
 from hsiviewer.gui import widgets
@@ -44,6 +44,7 @@ class MethodPicker(QWidget):
         self._task = task
         self.box = widgets.combo("Method", {})
         self.box.setMaxVisibleItems(30)
+        self.box.setItemDelegate(QStyledItemDelegate(self.box))
         self._list_methods()
         self._when = widgets.label(wrap=True, faint=True)
         self._forms: dict[str, ParameterForm] = {}
@@ -85,6 +86,7 @@ class MethodPicker(QWidget):
                 group = method.group
                 heading = QStandardItem(group)
                 heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                heading.setForeground(widgets.text_colour(150))
                 font = heading.font()
                 font.setBold(True)
                 heading.setFont(font)

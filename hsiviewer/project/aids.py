@@ -6,7 +6,8 @@ from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.evaluate.tables import error_map
 from hsiviewer.project.layers import MapLayer, Overlay, ScoreLayer
 
-_HIGHLIGHT = (255, 0, 255)
+_HIGHLIGHT = (255, 255, 255)
+_OTHERS = LabelClass(2, "Others", (0, 0, 0))
 
 
 def confidence_layer(layer: MapLayer) -> Overlay | None:
@@ -28,7 +29,7 @@ def cell_layer(layer: MapLayer, truth: LabelClass, mapped: LabelClass | None) ->
     chosen = (scored.truth == truth.number) & (scored.mapped == (mapped.number if mapped else 0))
     entry = LabelClass(1, f"{chosen.sum():,} pixels", _HIGHLIGHT)
     name = f"{truth.name}, mapped as {mapped.name if mapped else 'unclassified'}"
-    return MapLayer(name=name, labels=LabelMap(chosen.astype(np.int32), (entry,)))
+    return MapLayer(name=name, labels=LabelMap(2 - chosen.astype(np.int32), (entry, _OTHERS)), opacity=0.75)
 
 
 FOLLOWING = {"confidence": confidence_layer, "errors": errors_layer}

@@ -105,8 +105,8 @@ def test_click_on_a_confusion_cell_shows_its_pixels(scored):
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=panel.table.visualItemRect(cell).center())
     expected = (scored.truth == 2) & (scored.result.labels == 2) & (scored.regions.labels == 0)
     assert int(cell.text()) == expected.sum() > 0
-    assert scored.colour_at(np.argwhere(expected)[-1]) == (255, 0, 255)
-    assert np.array_equal(scored.cube.aids["cell"].labels.array, expected)
+    assert min(scored.colour_at(np.argwhere(expected)[-1])) > 180 > 70 > max(scored.colour_at((25, 30)))
+    assert np.array_equal(scored.cube.aids["cell"].labels.array == 1, expected)
     scored.push(panel.errors)
     assert (scored.cube.aids["errors"].labels.array == 1).sum() == np.trace(scored.result.accuracy.confusion)
     scored.answer_file_dialog(scored.folder / "matrix.csv")

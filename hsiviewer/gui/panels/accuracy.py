@@ -67,6 +67,9 @@ class AccuracyPanel(QWidget):
             header.setMinimumSectionSize(12)
             header.setDefaultSectionSize(self.fontMetrics().height() + 4)
             header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        # Fixed, since Qt leaves stray pixels on the next panel when the column headings shift sideways.
+        if (header := self.table.verticalHeader()) is not None:
+            header.setFixedWidth(self.fontMetrics().averageCharWidth() * 29)
         self.errors = aid_button(session, "errors", "Error map", "Show which test pixels are right and wrong")
         self.export = QPushButton("Export")
         menu = QMenu(self.export)
@@ -84,6 +87,9 @@ class AccuracyPanel(QWidget):
 
     def showEvent(self, event: object) -> None:
         self._refresh()
+
+    def hideEvent(self, event: object) -> None:
+        self.table.clearSelection()
 
     def _refresh(self) -> None:
         cube = self._project.active
@@ -122,7 +128,7 @@ class AccuracyPanel(QWidget):
             table.setHorizontalHeaderItem(column, _item(title, tip))
         for row, entry in enumerate(classes):
             _, _, pixels, share, area, _, producers, users = by_number[entry.number]
-            table.setVerticalHeaderItem(row, _heading(entry, f"{entry.number}  {entry.name[:24]}"))
+            table.setVerticalHeaderItem(row, _heading(entry, f"{entry.number}  {entry.name[:22]}"))
             table.setItem(row, 0, _item(_area(pixels, area), f"{pixels:,} pixels, {share:.1%} of the map"))
             if accuracy:
                 table.setItem(row, 1, _item(_percent(producers)))

@@ -65,7 +65,9 @@ class ClassifyPanel(QWidget):
             session, "confidence", "Confidence", "Show where the classifier is unsure"
         )
         self.suggest = widgets.button(
-            "Suggest where to draw", "Mark the places where a stroke would help most", classifying.suggest
+            "Suggest where to draw",
+            "Ring the places where a stroke would help most, best first",
+            classifying.suggest,
         )
         self.missing = widgets.label(wrap=True)
         self.headline = widgets.label(wrap=True, bold=True)

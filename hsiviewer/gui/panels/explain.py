@@ -16,7 +16,7 @@ from hsiviewer.jobs.runner import Request
 from hsiviewer.methods.classify.explaining import Explanation, explain_pixel
 from hsiviewer.project.layers import CubeLayer, MapLayer, Mark
 
-_BAR = QSize(36, 10)
+_BAR = QSize(28, 10)
 _MOST_LISTED = 30
 _REBUILT = (213, 94, 0)
 
@@ -30,14 +30,14 @@ def _bar(share: float, colour: Colour) -> QIcon:
     return QIcon(pixmap)
 
 
-def _list(first: str, second: str) -> QTreeWidget:
+def _list(first: str, second: str, letters: int) -> QTreeWidget:
     made = QTreeWidget()
     made.setAccessibleName(second)
     made.setHeaderLabels([first, second])
     made.setRootIsDecorated(False)
     made.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
     made.setIconSize(_BAR)
-    made.setFixedWidth(made.fontMetrics().averageCharWidth() * 35)
+    made.setFixedWidth(made.fontMetrics().averageCharWidth() * letters)
     header = made.header()
     assert header is not None
     header.setStretchLastSection(False)
@@ -70,7 +70,7 @@ class ExplainPanel(QWidget):
         for curve, name in ((self.measured, "Pixel"), (self.rebuilt, "Rebuilt")):
             self.plot.addItem(curve)
             legend.addItem(curve, name)
-        self.residuals, self.used = _list("Class", "Residual"), _list("Training pixel", "Weight")
+        self.residuals, self.used = _list("Class", "Residual", 42), _list("Row, column", "Weight", 28)
         self._details = widgets.row(self.plot, self.residuals, self.used)
         widgets.fill(self, widgets.column(self.verdict, self._details, margin=4))
         self._project.active_changed.connect(lambda: self.explain(None))
@@ -144,7 +144,7 @@ class ExplainPanel(QWidget):
         used = found.used[:_MOST_LISTED]
         _fill(
             self.used,
-            [(f"{p.row}, {p.column}  {now[p.of.number].name}", now[p.of.number], p.weight) for p in used],
+            [(f"{p.row}, {p.column}", now[p.of.number], p.weight) for p in used],
         )
         self.used.setVisible(bool(used))
         marks = [

@@ -21,7 +21,7 @@ def suggest_places(
     step = -(-max(labels.shape) // 1000)
     taken = maximum_filter(drawn > 0, 2 * _STROKE - 1)[::step, ::step]
     labels, doubt = labels[::step, ::step], np.nan_to_num(1 - confidence[::step, ::step])
-    worth = uniform_filter(minimum_filter(doubt, 3), 2 * _STROKE - 1)
+    worth = uniform_filter(minimum_filter(doubt, 3), 2 * _STROKE - 1, mode="constant")
     worth[taken | (doubt == 0)] = 0
     spacing = max(min(labels.shape) // 8, _STROKE)
     places: list[tuple[int, int]] = []

@@ -1,0 +1,107 @@
+"""The accuracy tables of docs/benchmarks.md. Name parts to run only those: pines, asdn, patches.
+
+Columns that need the public data in ../shared/data are left out where it is absent.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from scipy.io import loadmat
+from timing import print_machine, print_table
+
+import hsiviewer
+from hsiviewer.evaluate.splits import Split, split_labels
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+PINES = hsiviewer.open_cube("sample:indian-pines")
+LABELS = hsiviewer.open_labels("sample:indian-pines-labels").array
+RANDOM = [split_labels(LABELS, "random", 0.1, seed) for seed in range(5)]
+# Table I of Zhang et al. on Indian Pines, and Tables 3, 5 and 7 of Yan et al. on Pavia University.
+ZHANG = {"omp": 77.60, "sid": 81.68, "somp": 95.28, "sid-joint": 96.19}
+YAN = {"sp": 81.15, "omp": 78.55, "romp": 80.24, "gomp": 78.18, "samp": 77.62, "bregman": 80.29, "fista": 82.09,
+       "sparsa": 70.71, "admm": 78.12, "asdn": 85.02, "elm": 75.18, "knn": 77.76, "svm": 83.62}  # fmt: skip
+VARIANTS = [
+    ("omp", {"features": "mnf", "sparsity": 5}),
+    ("sid", {"form": "printed", "sparsity": 10}),
+    ("sid-joint", {"form": "printed", "window": 5, "sparsity": 10}),
+]
+
+
+def overall(cube: hsiviewer.Cube, splits: list[Split], method: str, **parameters: object) -> np.ndarray:
+    results = (hsiviewer.classify(cube, s.train, s.test, method=method, **parameters) for s in splits)
+    return 100 * np.array([result.accuracy.overall for result in results])
+
+
+def cell(scores: np.ndarray) -> str:
+    return f"{scores.mean():.1f}" + (f" ± {scores.std(ddof=1):.1f}" if len(scores) > 1 else "")
+
+
+def stored(name: str) -> Split:
+    return Split(*(np.load(SHARED / "splits" / f"{name}_{part}.npy") for part in ("train", "test")))
+
+
+def pines() -> None:
+    protocols = {"random 10%": RANDOM}
+    if SHARED.is_dir():
+        protocols |= {"drawn": [stored(f"drawn_{k}") for k in range(5)], "disjoint": [stored("disjoint")]}
+    rows = []
+    for name, parameters in [*((m["name"], {}) for m in hsiviewer.list_methods()["classify"]), *VARIANTS]:
+        # The variants are there to be set beside the papers, which use random splits only.
+        run = list(protocols.values())[: 1 if parameters else None]
+        cells = [cell(overall(PINES, splits, name, **parameters)) for splits in run] + [""] * (
+            len(protocols) - len(run)
+        )
+        papers = ["" if parameters or name not in paper else f"{paper[name]:.1f}" for paper in (ZHANG, YAN)]
+        rows.append([f"`{' '.join([name, *(f'{k}={v}' for k, v in parameters.items())])}`", *cells, *papers])
+        print(*rows[-1], file=sys.stderr)
+    print_table(["method", *protocols, "Zhang et al.", "Yan et al. (Pavia)"], rows)
+
+
+def asdn() -> None:
+    trials = [("asdn", {}), ("asdn", {"epochs": 0}), *(("fista", {"weight": w}) for w in (0.1, 0.2, 0.4))]
+    header = [f"`{' '.join([name, *(f'{k}={v}' for k, v in given.items())])}`" for name, given in trials]
+    print_table(header, [[f"{overall(PINES, RANDOM, name, **given).mean():.2f}" for name, given in trials]])
+
+
+def patches() -> None:
+    scenes = {"Indian Pines": (PINES, LABELS, 15)}
+    if SHARED.is_dir():
+        truth = (
+            loadmat(SHARED / "jasper_ridge" / "end4.mat")["A"].argmax(axis=0).reshape(100, 100, order="F") + 1
+        )
+        jasper, pavia = (
+            hsiviewer.open_cube(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat"),
+            SHARED / "paviaU_crop" / "PaviaU_30.mat",
+        )
+        scenes["Jasper Ridge"] = jasper, truth, 60
+        scenes["Pavia crop"] = (
+            hsiviewer.open_cube(f"{pavia}::Y"),
+            hsiviewer.open_labels(f"{pavia}::L").array,
+            60,
+        )
+    rows = []
+    for name, (cube, labels, draws) in scenes.items():
+        splits = [split_labels(labels, "drawn", (10, 20, 30)[seed % 3], seed) for seed in range(draws)]
+        ours, peer = (overall(cube, splits, method) for method in ("multiscale", "svm"))
+        gain = f"{(ours - peer).mean():+.1f} ± {(ours - peer).std(ddof=1) / draws**0.5:.1f}"
+        rows.append([name, str(draws), f"{ours.mean():.1f}", f"{peer.mean():.1f}", gain])
+    print_table(["scene", "draws", "`multiscale`", "`svm`", "difference ± standard error"], rows)
+    if SHARED.is_dir():
+        rows = []
+        for kind in ("random", "drawn"):
+            splits = [split_labels(truth, kind, 0.1, seed) for seed in range(5)]
+            scores = [
+                [hsiviewer.classify(jasper, s.train, s.test, method=m).accuracy for s in splits]
+                for m in ("multiscale", "svm")
+            ]
+            roads = [100 * np.mean([(a.producers[3], a.users[3]) for a in runs], axis=0) for runs in scores]
+            rows.append([f"{kind} 10%", *(f"{found:.0f} / {right:.0f}" for found, right in roads)])
+        print_table(["Jasper Ridge roads, producer's / user's", "`multiscale`", "`svm`"], rows)
+
+
+if __name__ == "__main__":
+    print_machine()
+    parts = {"pines": pines, "asdn": asdn, "patches": patches}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

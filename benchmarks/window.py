@@ -1,0 +1,102 @@
+"""How quickly the real window answers: a stroke with Live update on, and Cancel."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import median
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PyQt6.QtCore import QEventLoop, Qt, QTimer
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+from timing import print_machine, print_table
+
+from hsiviewer.evaluate.splits import split_labels
+from hsiviewer.gui.main_window import MainWindow
+from hsiviewer.methods.registry import methods_of
+
+
+def wait_for(condition: Callable[[], object]) -> None:
+    loop, timer = QEventLoop(), QTimer()
+    timer.timeout.connect(lambda: loop.quit() if condition() else None)
+    timer.start(2)
+    loop.exec()
+
+
+def settle(window: MainWindow) -> None:
+    until = time.perf_counter() + 0.05
+    wait_for(lambda: window.session.runner.idle and time.perf_counter() > until)
+
+
+def stroke_seconds(window: MainWindow, row: int) -> float:
+    """From the release of the mouse button until the finished map is painted."""
+    canvas, layer = window.canvas, window.session.project.active.current_result
+    before, ends = layer.result, [canvas.position_of((row, column)) for column in (95, 101)]
+    QTest.mousePress(canvas.viewport(), Qt.MouseButton.LeftButton, pos=ends[0])
+    QTest.mouseMove(canvas.viewport(), ends[1])
+    settle(window)
+    began = time.perf_counter()
+    QTest.mouseRelease(canvas.viewport(), Qt.MouseButton.LeftButton, pos=ends[1])
+    wait_for(lambda: layer.result is not before)
+    canvas.viewport().repaint()
+    seconds = time.perf_counter() - began
+    settle(window)
+    window.session.project.active.regions.undo()
+    settle(window)
+    return seconds
+
+
+def cancel_seconds(window: MainWindow, method: str, after: float) -> tuple[float, float] | None:
+    """Until the job is gone from the window, and until its threads stop using the processor."""
+    picker, runner = window.classifying.picker, window.session.runner
+    picker.box.setCurrentIndex(picker.box.findData(method))
+    settle(window)
+    window.classifying.run()
+    until = time.perf_counter() + after
+    wait_for(lambda: time.perf_counter() > until)
+    if not runner.visible:
+        return None
+    began = time.perf_counter()
+    QTest.mouseClick(window.status.cancel, Qt.MouseButton.LeftButton)
+    assert not runner.visible
+    gone = time.perf_counter() - began
+    while True:
+        used = time.process_time()
+        time.sleep(0.03)
+        if time.process_time() - used < 0.003:
+            return gone, time.perf_counter() - began - 0.03
+
+
+def main() -> None:
+    print_machine()
+    app = QApplication(sys.argv)
+    window = MainWindow()
+    window.show()
+    window.opener.open(["sample:indian-pines"])
+    settle(window)
+    cube, rows = window.session.project.active, []
+    reference = cube.reference.labels
+    window.toolbar.tool_actions["Brush"].trigger()
+    for amount in (30, 0.1):
+        train = split_labels(reference.array, "drawn", amount, 0).train
+        cube.regions.replace_all(replace(reference, array=train), "sample")
+        settle(window)
+        times = [1000 * stroke_seconds(window, row) for row in range(10, 135, 14)]
+        rows.append([f"{(train > 0).sum():,}", f"{median(times):.0f}", f"{max(times):.0f}"])
+    print_table(["training pixels", "stroke to map, median ms", "slowest ms"], rows)
+
+    window.classify.live.setChecked(False)
+    trials = [(method.name, after) for method in methods_of("classify") for after in (0.03, 0.15, 0.6)]
+    timed = [(*seconds, name) for name, after in trials if (seconds := cancel_seconds(window, name, after))]
+    gone, idle = max(timed), max(timed, key=lambda trial: trial[1])
+    cells = [str(len(timed)), f"{1000 * gone[0]:.0f} ({gone[2]})", f"{1000 * idle[1]:.0f} ({idle[2]})"]
+    print_table(["cancelled runs", "until gone, slowest ms", "until idle, slowest ms"], [cells])
+    window.session.close()
+    app.quit()
+
+
+if __name__ == "__main__":
+    main()
