@@ -19,8 +19,9 @@ LABELS = hsiviewer.open_labels("sample:indian-pines-labels").array
 RANDOM = [split_labels(LABELS, "random", 0.1, seed) for seed in range(5)]
 # Table I of Zhang et al. on Indian Pines, and Tables 3, 5 and 7 of Yan et al. on Pavia University.
 ZHANG = {"omp": 77.60, "sid": 81.68, "somp": 95.28, "sid-joint": 96.19}
-YAN = {"sp": 81.15, "omp": 78.55, "romp": 80.24, "gomp": 78.18, "samp": 77.62, "bregman": 80.29, "fista": 82.09,
-       "sparsa": 70.71, "admm": 78.12, "asdn": 85.02, "elm": 75.18, "knn": 77.76, "svm": 83.62}  # fmt: skip
+YAN = {"sp": 81.15, "omp": 78.55, "romp": 80.24, "gomp": 78.18, "samp": 77.62, "bregman": 80.29,
+       "fista": 82.09, "sparsa": 70.71, "admm": 78.12, "asdn": 85.02, "elm": 75.18, "knn": 77.76,
+       "svm": 83.62}  # fmt: skip
 VARIANTS = [
     ("omp", {"features": "mnf", "sparsity": 5}),
     ("sid", {"form": "printed", "sparsity": 10}),

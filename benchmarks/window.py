@@ -46,6 +46,7 @@ def stroke_seconds(window: MainWindow, row: int) -> float:
     settle(window)
     window.session.project.active.regions.undo()
     settle(window)
+    QTest.qWait(400)
     return seconds
 
 
@@ -60,7 +61,7 @@ def cancel_seconds(window: MainWindow, method: str, after: float) -> tuple[float
     if not runner.visible:
         return None
     began = time.perf_counter()
-    QTest.mouseClick(window.status.cancel, Qt.MouseButton.LeftButton)
+    window.escape()
     assert not runner.visible
     gone = time.perf_counter() - began
     while True:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
-from hsiviewer.jobs.runner import Request, Runner
+from hsiviewer.gui.throttle import Throttle
+from hsiviewer.jobs.runner import Request, Runner, State, Ticket
 from hsiviewer.logs import message_for
 from hsiviewer.project.project import Project
 
@@ -24,7 +25,8 @@ class Session(QObject):
         super().__init__()
         self.project = Project()
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
-        self.runner = Runner(self._posted.emit, self.job_changed.emit, self.fail)
+        self.runner = Runner(self._posted.emit, self._job_changed, self.fail)
+        self._progress = Throttle(self._announce_running)
         self.project.closed.connect(self.runner.cancel_owned_by)
 
     def tell(self, *sentences: str) -> None:
@@ -55,6 +57,17 @@ class Session(QObject):
 
     def close(self) -> None:
         self.runner.close()
+        self._progress.stop()
+
+    def _job_changed(self, ticket: Ticket) -> None:
+        if ticket.state is State.RUNNING:
+            self._progress.request()
+        else:
+            self.job_changed.emit(ticket)
+
+    def _announce_running(self) -> None:
+        for ticket in self.runner.visible:
+            self.job_changed.emit(ticket)
 
     def _call(self, function: Callable[[], None]) -> None:
         function()

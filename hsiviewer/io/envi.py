@@ -9,13 +9,14 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from hsiviewer.data.cube import ArraySource, Cube
+from hsiviewer.data.cube import ArraySource, Cube, Source
 from hsiviewer.data.labels import LabelClass, default_colour
 from hsiviewer.errors import DataError
 from hsiviewer.io.band_metadata import make_bands, per_band
 from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
 from hsiviewer.io.envi_header import Header, escape, header_text, read_header
 from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.mapped import MappedSource
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
@@ -100,7 +101,7 @@ def _layout(header: Header) -> _Layout:
     return _Layout(shape, stored, _AXES[interleave], header.integer("header offset", 0, 0))
 
 
-def _map_binary(binary: Path, layout: _Layout, compressed: bool) -> ArraySource:
+def _map_binary(binary: Path, layout: _Layout, compressed: bool) -> Source:
     count = math.prod(layout.shape)
     expected = layout.offset + count * layout.stored.itemsize
     if compressed:
@@ -124,7 +125,8 @@ def _map_binary(binary: Path, layout: _Layout, compressed: bool) -> ArraySource:
     else:
         flat = np.asarray(np.memmap(binary, layout.stored, "r", layout.offset, count))
     in_file = flat.reshape([layout.shape[axis] for axis in layout.axes])
-    return ArraySource(in_file.transpose(np.argsort(layout.axes)))
+    array = in_file.transpose(np.argsort(layout.axes))
+    return ArraySource(array) if compressed else MappedSource(array, binary)
 
 
 def _calibration(header: Header, count: int, notes: list[str]) -> tuple[np.ndarray | None, ...]:
@@ -159,7 +161,7 @@ def read_cube(path: Path, header_only: bool = False) -> Cube:
         header.names("band names"),
     )
     gains, offsets = _calibration(header, count, notes)
-    source: _Layout | ArraySource = layout
+    source: Source = layout
     files: tuple[Path, ...] = (header.path,)
     try:
         binary = _find_binary(header.path) if path == header.path else path

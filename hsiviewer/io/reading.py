@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.data.cube import Cube
+from hsiviewer.data.cube import ArraySource, Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.window import Size, Window
 from hsiviewer.errors import DataError, HsiError
 from hsiviewer.io import envi, geotiff, matlab, npy, png, sample
 from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.mapped import MappedSource
 from hsiviewer.io.variables import Variables, find_cube, find_labels, label_names
 
 Location = str | os.PathLike[str]
@@ -92,6 +93,8 @@ def read_cube(location: Location, header_only: bool = False) -> Cube:
             cube = find_cube(path, _CONTAINERS[kind](path), name)
         else:
             cube = Cube.from_array(_ARRAYS[kind](path), str(path), (path,))
+            if kind == "NumPy" and isinstance(cube.source, ArraySource):
+                cube = replace(cube, source=MappedSource(cube.source.array, path))
         record = _RECORDS[kind](path) if cube.shape[2] == 1 else None
         return replace(cube, georeference=record.georeference) if record else cube
 

@@ -107,7 +107,7 @@ def _somp(
             for position in range(size):
                 along[position] = weights[pixel, count, position] = current[position, atom] / length
                 residual -= along[position] * along[position]
-            orthogonalise(gram, basis, count, atom)
+            orthogonalise(gram[atom], basis, count, atom)
             row, scale = basis[count], length / remainder[atom]
             for j in range(atoms):
                 row[j] *= scale

@@ -5,9 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from hsiviewer.solvers.compiling import kernel
+from hsiviewer.solvers.exponential import exponentiate, exponentiate_flat
 from hsiviewer.solvers.products import multiply, pack, project
+from hsiviewer.solvers.pursuit import largest, orthogonalise
 
 _ROWS_AT_ONCE = 240
+_MOST_CENTRES = 1500
 
 
 def _lifted(points: np.ndarray) -> np.ndarray:
@@ -43,8 +47,7 @@ class GaussianExpansion:
         """(point, centre)."""
         exponents = np.empty((len(points), len(self.centres)), np.float32)
         multiply(_lifted(points), self._packed[0], exponents)
-        # Below this the results are subnormal numbers, which are very slow.
-        return np.exp(exponents.clip(-60, 0, out=exponents), out=exponents)
+        return exponentiate(exponents, -60)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """(point, output)."""
@@ -55,29 +58,62 @@ class GaussianExpansion:
         return values
 
 
+@kernel
+def _pivoted_cholesky(
+    features: np.ndarray, gamma: np.float32, tolerance: np.float32, factor: np.ndarray, pivots: np.ndarray
+) -> int:
+    """Fill rows of `factor` until `factor.T @ factor` is the kernel matrix to within `tolerance`.
+
+    `features` is (feature, point). Each step takes the point that the earlier ones represent worst, and
+    only its kernel values are ever computed. Returns the number of steps.
+    """
+    remainder = np.ones(features.shape[1], np.float32)
+    source = np.empty(features.shape[1], np.float32)
+    for step in range(len(factor)):
+        pivot = largest(remainder)
+        if remainder[pivot] <= tolerance:
+            return step
+        source.fill(0)
+        for k in range(len(features)):
+            line, own = features[k], features[k, pivot]
+            for j in range(len(source)):
+                source[j] -= gamma * (line[j] - own) * (line[j] - own)
+        exponentiate_flat(source, np.float32(-30))
+        orthogonalise(source, factor, step, pivot)
+        row, scale = factor[step], np.float32(1) / np.sqrt(remainder[pivot])
+        for j in range(len(row)):
+            row[j] *= scale
+            remainder[j] = max(remainder[j] - row[j] * row[j], np.float32(1e-20))
+        pivots[step] = pivot
+    return len(factor)
+
+
 class KernelRidge:
-    """Fits `targets` of (point, output). `ridge` is added to the kernel's diagonal."""
+    """Fits `targets` of (point, output). `ridge` is added to the kernel's diagonal.
+
+    Pixels of one stroke are near copies. Every point counts in the fit, but the `expansion` keeps as
+    centres only the `members` that are needed to match the kernel to well within the ridge.
+    """
 
     def __init__(self, points: np.ndarray, targets: np.ndarray, gamma: float, ridge: float) -> None:
         from scipy.linalg import solve_triangular
 
-        exact = points.astype(np.float64)
-        lengths = np.square(exact).sum(axis=1) * gamma
-        system = exact @ exact.T
-        system *= 2 * gamma
-        system -= lengths
-        system -= lengths[:, None]
-        np.exp(system, out=system)
-        system[np.diag_indices(len(system))] += ridge
-        # NumPy's factorisation releases the GIL, and SciPy's does not.
-        self._factor, self._targets = np.linalg.cholesky(system), targets
-        half = solve_triangular(self._factor, targets, lower=True, check_finite=False)
-        self._weights = solve_triangular(self._factor, half, lower=True, trans="T", check_finite=False)
-        self.expansion = GaussianExpansion(points, gamma, np.ascontiguousarray(self._weights, np.float32))
+        factor = np.empty((min(len(points), _MOST_CENTRES), len(points)), np.float32)
+        pivots = np.empty(len(factor), np.int64)
+        tolerance = np.float32(np.clip(0.3 * ridge, 1e-4, 3e-3))
+        count = _pivoted_cholesky(
+            np.ascontiguousarray(points.T), np.float32(gamma), tolerance, factor, pivots
+        )
+        self.members, self._factor, self._targets = pivots[:count], factor[:count].astype(np.float64), targets
+        self._system = self._factor @ self._factor.T + ridge * np.eye(count)
+        self._solution = np.linalg.solve(self._system, self._factor @ targets)
+        weights = solve_triangular(self._factor[:, self.members], self._solution)
+        self.expansion = GaussianExpansion(
+            points[self.members], gamma, np.ascontiguousarray(weights, np.float32)
+        )
 
-    def left_out(self) -> np.ndarray:
-        """What a fit without each point would predict for it."""
-        from scipy.linalg.lapack import dtrtri
-
-        inverse = dtrtri(self._factor.T)[0]
-        return self._targets - self._weights / np.square(inverse).sum(axis=1)[:, None]
+    def left_out(self, chosen: np.ndarray) -> np.ndarray:
+        """For each of the chosen points, what a fit without it would predict."""
+        columns, targets = self._factor[:, chosen], self._targets[chosen]
+        leverage = (columns * np.linalg.solve(self._system, columns)).sum(axis=0)[:, None]
+        return (columns.T @ self._solution - leverage * targets) / (1 - leverage)

@@ -36,9 +36,9 @@ def largest(scores: np.ndarray) -> int:
 
 
 @kernel
-def orthogonalise(gram: np.ndarray, basis: np.ndarray, step: int, atom: int) -> None:
-    """Set `basis[step]` to the atom's Gram row less its parts along the earlier rows, not yet scaled."""
-    row, source = basis[step], gram[atom]
+def orthogonalise(source: np.ndarray, basis: np.ndarray, step: int, atom: int) -> None:
+    """Set `basis[step]` to `source`, the atom's Gram row, less its parts along the earlier rows, unscaled."""
+    row = basis[step]
     # The odd rows go with the copy, and the rest four to a pass.
     odd = step % 4
     if odd == 0:
@@ -98,7 +98,7 @@ def _omp(
             support[pixel, count], weights[pixel, count] = atom, along
             row = basis[count]
             if count + 1 < sparsity:
-                orthogonalise(gram, basis, count, atom)
+                orthogonalise(gram[atom], basis, count, atom)
                 scale = length / remainder[atom]
                 for j in range(atoms):
                     part = row[j] * scale

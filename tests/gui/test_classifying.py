@@ -50,7 +50,7 @@ def midway(user):
     user.wait()
     user.release = user.hold_tiles()
     user.run()
-    user.until(lambda: user.cube.results[0].draft.array.any() and user.runner.visible[0].progress.fraction)
+    user.until(lambda: user.cube.results[0].draft.array.any() and "left" in user.window.status.job.text())
     yield user
     user.release.set()
 
@@ -90,7 +90,7 @@ def test_closing_the_cube_during_a_job(midway):
     midway.press("Ctrl+W")
     assert (midway.cube, midway.runner.visible) == (None, [])
     midway.release.set()
-    midway.open_striped()
+    midway.drop(midway.save("other.npy", midway.values))
     assert midway.cube.results == []
     assert midway.error is None
 

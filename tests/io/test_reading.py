@@ -1,3 +1,5 @@
+import os
+
 import h5py
 import numpy as np
 import pytest
@@ -65,6 +67,15 @@ def test_missing_empty_and_foreign_files(tmp_path, ending):
         for opener in (open_cube, open_labels):
             with pytest.raises(DataError, match=message):
                 opener(path)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not let a mapped file be shortened")
+def test_file_that_shrinks_while_open_is_an_error_and_not_a_crash(tmp_path):
+    np.save(tmp_path / "cube.npy", CUBE)
+    for cube in (open_cube(tmp_path / "cube.npy"), open_cube(write_envi(tmp_path, CUBE))):
+        cube.files[-1].write_bytes(b"")
+        with pytest.raises(DataError, match="shortened"):
+            cube.to_array()
 
 
 def test_pickles_are_never_loaded(tmp_path):

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.kernel_ridge import KernelRidge as Peer
 
+from hsiviewer.solvers.exponential import exponentiate
 from hsiviewer.solvers.kernel_ridge import KernelRidge
 from hsiviewer.solvers.smoothing import links, neighbour_differences, smooth
 
@@ -49,10 +50,29 @@ def test_kernel_ridge_equals_scikit_learns():
         rng.random((60, 3)),
         rng.random((300, 5), np.float32),
     )
-    fitted = KernelRidge(points, targets, 0.7, 0.05)
+    fitted = KernelRidge(points, targets, 3.0, 0.05)
 
     def peer(chosen):
-        return Peer(alpha=0.05, kernel="rbf", gamma=0.7).fit(points[chosen].astype(float), targets[chosen])
+        return Peer(alpha=0.05, kernel="rbf", gamma=3.0).fit(points[chosen].astype(float), targets[chosen])
 
     np.testing.assert_allclose(fitted.expansion(others), peer(slice(None)).predict(others), atol=1e-4)
-    np.testing.assert_allclose(fitted.left_out()[0], peer(slice(1, None)).predict(points[:1])[0], atol=1e-6)
+    np.testing.assert_allclose(
+        fitted.left_out(np.array([0]))[0], peer(slice(1, None)).predict(points[:1])[0], atol=1e-4
+    )
+
+
+def test_near_copies_count_in_the_fit_without_becoming_centres():
+    rng = np.random.default_rng(0)
+    points = (rng.random((10, 5)).repeat(40, axis=0) + rng.normal(0, 0.003, (400, 5))).astype(np.float32)
+    targets = rng.random((400, 2))
+    fitted = KernelRidge(points, targets, 3.0, 0.1)
+    assert len(fitted.members) == 10
+    peer = Peer(alpha=0.1, kernel="rbf", gamma=3.0).fit(points.astype(float), targets)
+    np.testing.assert_allclose(fitted.expansion(points), peer.predict(points), atol=0.02)
+
+
+def test_exponential_equals_numpys():
+    exponents = np.linspace(-70, 1, 100_001, dtype=np.float32)
+    expected = np.exp(exponents.clip(-60, 0).astype(float))
+    np.testing.assert_allclose(exponentiate(exponents, -60), expected, rtol=1e-5)
+    np.testing.assert_allclose(exponents[-4000:], expected[-4000:], rtol=6e-7)

@@ -7,8 +7,9 @@ from PyQt6.QtCore import QRectF
 from hsiviewer.data.window import Window
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.session import Session
+from hsiviewer.gui.throttle import Throttle
 from hsiviewer.jobs.runner import Request
-from hsiviewer.project.layers import Overlay
+from hsiviewer.project.layers import MapLayer, Overlay
 from hsiviewer.render.colours import outline
 from hsiviewer.render.picture import Picture, render_picture
 
@@ -27,6 +28,8 @@ class LayerStack:
         self._session, self._project, self._canvas = session, session.project, canvas
         self.picture = _image_item()
         self.items: dict[Overlay, pg.ImageItem] = {}
+        self._outdated: set[pg.ImageItem] = set()
+        self._tiles = Throttle(self._redraw)
         # Regions have their class's colour, so over a correct map only their outline shows them.
         self._outline = pg.PlotCurveItem(pen=pg.mkPen(255, 255, 255, 220), connect="pairs")
         self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=pg.mkPen("w", width=1.5))
@@ -89,7 +92,19 @@ class LayerStack:
         if layer in self.items and window.area:
             item = self.items[layer]
             item.image[window.slices] = layer.colours(window)
-            item.updateImage()
+            self._outdated.add(item)
+            if (
+                isinstance(layer, MapLayer)
+                and layer.draft is not None
+                and window.size != item.image.shape[:2]
+            ):
+                self._tiles.request()
+            else:
+                self._redraw()
+
+    def _redraw(self) -> None:
+        while self._outdated:
+            self._outdated.pop().updateImage()
 
     def _trace(self) -> None:
         def show(points: tuple[np.ndarray, np.ndarray]) -> None:

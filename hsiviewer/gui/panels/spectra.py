@@ -1,5 +1,6 @@
 """The spectrum under the cursor, the pinned ones, and each class's mean and spread."""
 
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,7 @@ from hsiviewer.jobs.runner import Request
 from hsiviewer.project.selecting import ClassSpectrum, class_spectra
 
 _SETTLE_MS = 120
+_YIELD_SECONDS = 0.6
 
 
 def _runs(bands: Bands, values: np.ndarray) -> np.ndarray:
@@ -84,7 +86,7 @@ class SpectraPanel(QWidget):
         widgets.fill(self, widgets.row(self.plot, side, margin=4))
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
-        self._settle.timeout.connect(self._summarise)
+        self._settle.timeout.connect(self._summarise_when_calm)
         session.hovered.connect(self._show_cursor)
         self._project.active_changed.connect(self._cube_changed)
         self._project.display_changed.connect(self._place_markers)
@@ -174,6 +176,13 @@ class SpectraPanel(QWidget):
     def _clear_pins(self) -> None:
         if cube := self._project.active:
             self._project.set_pins(cube, ())
+
+    def _summarise_when_calm(self) -> None:
+        """After a stroke the map comes first, but a long job does not hold up the plot."""
+        if any(time.monotonic() - ticket.began < _YIELD_SECONDS for ticket in self._session.runner.visible):
+            self._settle.start(_SETTLE_MS)
+        else:
+            self._summarise()
 
     def _summarise(self) -> None:
         if cube := self._project.active:

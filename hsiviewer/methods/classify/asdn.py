@@ -17,11 +17,11 @@ _FIRST_SHARPNESS = 20.0
 
 @dataclass(frozen=True)
 class Settings(base.Settings):
-    stages: int = parameter(20, "ADMM iterations, each with parameters of its own.", 1, 60)
+    stages: int = parameter(14, "ADMM iterations, each with parameters of its own.", 1, 60)
     epochs: int = parameter(
-        25, "Most passes of training. With 0, the stages keep their first values.", 0, 500
+        40, "Most passes of training. With 0, the stages keep their first values.", 0, 500
     )
-    weight: float = parameter(0.02, "Of the l1 norm, before training.", 1e-5, 0.9)
+    weight: float = parameter(0.03, "Of the l1 norm, before training.", 1e-5, 0.9)
     penalty: float = parameter(1.5, "Of the augmented Lagrangian, before training.", 1e-3, 1000)
     folds: int = parameter(
         8, "In training, each of so many parts of the pixels is coded on the others.", 2, 10

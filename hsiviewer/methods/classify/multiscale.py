@@ -51,8 +51,9 @@ class Multiscale(base.Classifier):
     targets: np.ndarray
     context: GaussianExpansion
     shape: GaussianExpansion
+    context_members: np.ndarray
+    """Which training pixels are the context model's centres."""
     shape_members: np.ndarray
-    """Which training pixels the shape model was fitted on."""
     likeness: np.ndarray
     """(class, class): the shape model's score for one class also goes to those that look like it."""
     shape_share: float
@@ -79,7 +80,8 @@ class Multiscale(base.Classifier):
     def evidence(self, scene: Scene, pixel: Window, winner: int) -> base.Evidence:
         features = self.space.read(scene, pixel).values[0]
         # The signed terms of the score nearly cancel. Likeness is what a user can check by eye.
-        likeness = (1 - self.shape_share) * self.context.similarities(features)[0]
+        likeness = np.zeros(len(self.targets))
+        likeness[self.context_members] = (1 - self.shape_share) * self.context.similarities(features)[0]
         likeness[self.shape_members] += (
             self.shape_share * self.shape.similarities(features[:, self.space.shape_columns])[0]
         )
@@ -121,13 +123,10 @@ def fit(training: Training, settings: Settings, job: Job) -> Multiscale:
         (shapes[few], wanted[few], _GAMMA / SHAPE_WEIGHT**2, _SHAPE_RIDGE),
     ]
     context, shape = job.map(lambda problem: KernelRidge(*problem), problems, "Fitting")
+    fitted = space, targets, context.expansion, shape.expansion, context.members, few[shape.members]
     if settings.rely_on != "auto":
         return Multiscale(
-            space,
-            targets,
-            context.expansion,
-            shape.expansion,
-            few,
+            *fitted,
             np.eye(count),
             float(settings.rely_on == "spectrum"),
         )
@@ -146,14 +145,14 @@ def fit(training: Training, settings: Settings, job: Job) -> Multiscale:
             job.check()
             wrong = [
                 (left.argmax(axis=1) != targets[few]).sum()
-                for left in (shape.left_out(), context.left_out()[few])
+                for left in (shape.left_out(np.arange(len(few))), context.left_out(few))
             ]
             say *= 1 if wrong[0] < wrong[1] else doubt
     if say > 1:
         training.notes.append(
             "These classes have distinct spectra, so each pixel was judged mainly by its own."
         )
-    return Multiscale(space, targets, context.expansion, shape.expansion, few, likeness, say / (1 + say))
+    return Multiscale(*fitted, likeness, say / (1 + say))
 
 
 METHOD = Method(

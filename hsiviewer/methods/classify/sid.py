@@ -17,6 +17,7 @@ from hsiviewer.methods.classify.training import Training
 from hsiviewer.methods.classify.windowed import JointClassifier, Windows
 from hsiviewer.methods.declaration import Method, parameter
 from hsiviewer.solvers.divergence import Divergences, paired_divergence
+from hsiviewer.solvers.exponential import exponentiate
 from hsiviewer.solvers.joint import RULES, divergence_pursuit, joint_class_residuals, somp
 from hsiviewer.solvers.products import unit_length
 from hsiviewer.solvers.pursuit import omp
@@ -25,7 +26,6 @@ _PRINTED_RIDGE = 1e-5
 # A pixel more widths than this from every atom is moved closer to all of them, so that its kernel
 # values do not vanish. That leaves its class as it is.
 _FARTHEST = 5.0
-# Smaller kernel values would breed subnormal numbers, which are very slow.
 _LOWEST_EXPONENT = -16.0
 
 
@@ -91,7 +91,7 @@ class Sid(JointClassifier):
     def _kernel(self, divergences: np.ndarray) -> np.ndarray:
         exponents = divergences * np.float32(-1 / self.width)
         exponents -= np.minimum(exponents.max(axis=1, keepdims=True) + _FARTHEST, 0)
-        return np.exp(np.maximum(exponents, _LOWEST_EXPONENT, out=exponents), out=exponents)
+        return exponentiate(exponents, _LOWEST_EXPONENT)
 
     def tile_side(self, size: Size) -> int:
         return max(super().tile_side(size) // (2 if self.form == "printed" else 1), 4)
