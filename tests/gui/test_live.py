@@ -4,6 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from hsiviewer import open_labels
+from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import State
 from hsiviewer.project.layers import ScoreLayer
 from tests.gui.user import LEFT
@@ -63,14 +64,17 @@ def test_newer_stroke_cancels_the_older_job_but_only_once_it_ends(user):
 def test_visible_part_comes_first(user):
     user.open_striped(rows=600)
     user.regions.replace_all(open_labels(user.train), "import")
+    user.canvas.zoom(4)
     user.canvas.box.setRange(xRange=(0, 36), yRange=(560, 590), padding=0)
-    painted = []
-    user.project.pixels_changed.connect(
-        lambda layer, window: painted.append(window) if window.size[0] < 600 else None
+    # Threads may finish in any order, so look at the order in which the tiles are handed out.
+    queued, each = [], Job.each
+    user.monkeypatch.setattr(
+        Job, "each", lambda job, work, items, stage: queued.append(items) or each(job, work, items, stage)
     )
     user.run("sam")
     user.wait()
-    assert painted[0].top >= 450
+    tiles = next(items for items in queued if isinstance(items, list) and len(items) > 10)
+    assert tiles[0].top >= 450
 
 
 def test_confidence_layer_follows_the_result(scored):
