@@ -45,6 +45,7 @@ class Classifying(QObject):
         self.picker.changed.connect(lambda: self._outdate(_SETTINGS_PAUSE_MS))
         canvas.released.connect(lambda: self._update.start(0))
         self._project.active_changed.connect(self._cube_changed)
+        self._project.reference_changed.connect(lambda: self._outdate(0))
         self._project.regions_changed.connect(self._regions_changed)
 
     def set_live(self, live: bool) -> None:
@@ -65,6 +66,7 @@ class Classifying(QObject):
         if missing := self.what_is_missing():
             self._session.told.emit(missing, True)
         else:
+            self._session.told.emit("", False)
             self._start(live=False)
 
     def suggest(self) -> None:

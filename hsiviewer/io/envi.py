@@ -47,7 +47,10 @@ def _first_file(path: Path, names: list[str]) -> Path | None:
 def find_header(path: Path) -> Path | None:
     if path.suffix.lower() == ".hdr":
         return path
-    stems = [path.name, path.stem] + ([Path(path.stem).stem] if path.suffix.lower() == ".gz" else [])
+    # Notes or statistics that share a header's stem are not its binary.
+    stems = [path.name] + ([] if path.suffix.lower() in _OTHER_ENDINGS else [path.stem])
+    if path.suffix.lower() == ".gz":
+        stems.append(Path(path.stem).stem)
     return _first_file(path, [stem + ".hdr" for stem in stems])
 
 

@@ -69,8 +69,8 @@ def _resolve(location: str) -> tuple[Path, str | None, str]:
     kind = _FORMATS.get(path.suffix.lower(), "ENVI")
     if kind == "ENVI" and envi.find_header(path) is None:
         raise DataError(
-            f"{path} has no ENVI header beside it ({path.name}.hdr or {path.stem}.hdr), and its ending "
-            f"is none of {', '.join(_FORMATS)}."
+            f"{path} is not an image that can be read: its ending is none of {', '.join(_FORMATS)}, and no "
+            f"ENVI header describes it (such as {path.name}.hdr)."
         )
     if name and kind not in _CONTAINERS:
         raise DataError(f"{path} holds one image, so '::{name}' names nothing. Leave it out.")

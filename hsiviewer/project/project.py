@@ -35,6 +35,7 @@ class Project:
         """Of the active cube. The window is empty if only the classes changed."""
         self.current_class_changed: Event[[]] = Event()
         self.pins_changed: Event[[]] = Event()
+        self.reference_changed: Event[[]] = Event()
         self.marks_changed: Event[[]] = Event()
         self.result_changed: Event[[]] = Event()
         """The active cube's current result is another one, or has another score or other class names."""
@@ -104,6 +105,8 @@ class Project:
         name = f"Reference: {labels.name.removeprefix('sample:')}"
         cube.reference = MapLayer(name=name, labels=labels, visible=visible, opacity=_MAP_OPACITY)
         self.add_overlay(cube, cube.reference)
+        if cube is self.active:
+            self.reference_changed.emit()
 
     def show(self, layer: Layer, visible: bool | None = None, opacity: float | None = None) -> None:
         layer.visible = layer.visible if visible is None else visible
@@ -151,9 +154,10 @@ class Project:
         if layer is None:
             layer = MapLayer(name=f"Map: {method}", labels=blank, method=method, opacity=_MAP_OPACITY)
         else:
+            # Someone who hid the map to paint on the image does not want it back after every stroke.
+            layer.visible = layer.visible or not (keep and layer is cube.maps[-1])
             cube.maps.remove(layer)
         layer.draft = replace(blank, array=layer.labels.array.copy()) if keep else blank
-        layer.visible = True
         self.add_overlay(cube, layer)
         self._repaint(layer)
         return layer

@@ -42,6 +42,19 @@ def test_each_stroke_refreshes_the_map(striped):
     assert len(striped.cube.results) == 1
 
 
+def test_live_map_stays_hidden_and_is_scored_when_a_reference_arrives(striped):
+    striped.paint_stripes()
+    striped.push(striped.window.classify.live)
+    striped.wait()
+    layer = striped.cube.current_result
+    striped.project.show(layer, visible=False)
+    striped.drag((20, 30), (26, 30))
+    striped.wait()
+    assert (layer.visible, layer.result.train.array[23, 30]) == (False, 3)
+    striped.drop(striped.save("truth.npy", striped.truth))
+    striped.until(lambda: layer.result.accuracy)
+
+
 def test_newer_stroke_cancels_the_older_job_but_only_once_it_ends(user):
     user.open_striped(rows=100)
     user.paint_stripes()

@@ -39,6 +39,13 @@ def test_opens_by_either_file(tmp_path, binary, header):
         assert np.array_equal(open_cube(tmp_path / name).to_array(), ramp())
 
 
+def test_a_sidecar_is_not_taken_for_the_binary(tmp_path):
+    write_envi(tmp_path, ramp())
+    (tmp_path / "cube.csv").write_text("1,2,3\n" * 100)
+    with pytest.raises(DataError, match="no ENVI header describes it"):
+        open_cube(tmp_path / "cube.csv")
+
+
 def test_gzip(tmp_path):
     header = write_envi(tmp_path, ramp(), extra="file compression = 1")
     packed = gzip.compress((tmp_path / "cube.img").read_bytes())

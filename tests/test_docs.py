@@ -1,0 +1,42 @@
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hsiviewer
+from hsiviewer.evaluate.splits import split_labels
+
+ROOT = Path(__file__).parents[1]
+SCRIPTING = (ROOT / "docs" / "scripting.md").read_text("utf-8")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch, pines_labels):
+    monkeypatch.chdir(tmp_path)
+    np.save("train.npy", split_labels(pines_labels.array, "drawn", 0.1, 0).train)
+    return tmp_path
+
+
+@pytest.mark.parametrize("line", re.findall(r"^hsiviewer (.*)", SCRIPTING, re.MULTILINE))
+def test_commands_run(folder, command, line):
+    status, output, _ = command(*shlex.split(line))
+    assert (status, bool(output)) == (0, True)
+
+
+def test_python_example_runs(folder):
+    exec(re.search(r"```python\n(.*?)```", SCRIPTING, re.DOTALL)[1], {})
+    assert (folder / "map.tif").exists()
+
+
+def test_every_public_name_and_method_is_documented():
+    methods = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    assert [name for name in hsiviewer.__all__ if f"`{name}`" not in SCRIPTING] == []
+    assert [m["name"] for m in hsiviewer.list_methods()["classify"] if f"`{m['name']}`" not in methods] == []
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
