@@ -1,4 +1,4 @@
-"""Makes screenshot.png. Without a screen: xvfb-run -s "-screen 0 1366x768x24" python resources/screenshot.py"""
+"""Makes screenshot.png. Without a screen, run it under xvfb-run with a screen of 1366x768x24."""
 
 from dataclasses import replace
 from pathlib import Path

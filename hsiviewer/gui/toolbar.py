@@ -25,9 +25,10 @@ class ToolBar(QToolBar):
         self.tool_actions = {title: self._action(tool) for title, tool in self.tools.items()}
         self._hint = widgets.label(faint=True)
         self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._options = widgets.row(
-            *(tool.options for tool in self.tools.values() if tool.options), self._hint
-        )
+        options = [tool.options for tool in self.tools.values() if tool.options]
+        for each in options:
+            each.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self._options = widgets.row(*options, self._hint)
         self._options.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self._options.setContentsMargins(8, 0, 0, 0)
         self._options.setEnabled(False)
