@@ -2,7 +2,7 @@
 
 The loss is the cross-entropy of a softmax over class residuals. Its unknowns are the logarithms of each
 stage's parameters, and of a temperature: the residuals of unit-length spectra are too small for a
-bare softmax. The backward pass is written out, stage by stage.
+bare softmax. Each class also has a bias. The backward pass is written out, stage by stage.
 """
 
 from collections.abc import Callable
@@ -76,40 +76,67 @@ def _backward(
 
 
 @dataclass(frozen=True, eq=False)
+class Network:
+    stages: np.ndarray
+    """(stage, parameter)."""
+    sharpness: float
+    """The inverse of the temperature."""
+    biases: np.ndarray
+    """Added to each class's logit."""
+
+    @classmethod
+    def of(cls, unknowns: np.ndarray, classes: int) -> "Network":
+        positive = np.exp(unknowns[:-classes])
+        return cls(positive[:-1].reshape(-1, len(STAGE_PARAMETERS)), float(positive[-1]), unknowns[-classes:])
+
+    def unknowns(self) -> np.ndarray:
+        return np.append(np.log(np.append(self.stages, self.sharpness)), self.biases)
+
+
+@dataclass(frozen=True, eq=False)
 class Fitting:
     """Labelled signals, and the dictionary that codes them."""
 
     atoms: np.ndarray
-    """(feature, atom), sorted by class."""
+    """(feature, atom), sorted by class, with at least one of each."""
     atom_classes: np.ndarray
     signals: np.ndarray
-    """(signal, feature). Each one's class has at least one atom."""
+    """(signal, feature)."""
     signal_classes: np.ndarray
 
     @cached_property
     def _decomposition(self) -> Decomposition:
         return decompose(self.atoms)
 
-    def _classify(self, batch: slice, codes: np.ndarray, sharpness: float) -> tuple[float, np.ndarray, float]:
-        """The summed loss, and its gradients by the codes and by the logarithm of `sharpness`."""
-        classes, starts = np.unique(self.atom_classes, return_index=True)
+    def _classify(
+        self, batch: slice, codes: np.ndarray, network: Network
+    ) -> tuple[float, np.ndarray, np.ndarray]:
+        """The summed loss, and its gradients by the codes and by the unknowns after the stages."""
+        sharpness = network.sharpness
+        starts = np.unique(self.atom_classes, return_index=True)[1]
         parts = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
         errors = np.stack([codes[:, part] @ self.atoms[:, part].T - self.signals[batch] for part in parts])
-        logits = -0.5 * sharpness * np.square(errors).sum(axis=2, dtype=np.float64)
+        fits = -0.5 * sharpness * np.square(errors).sum(axis=2, dtype=np.float64)
+        logits = fits + network.biases[:, None]
         logits -= logits.max(axis=0)
         totals = np.exp(logits).sum(axis=0)
-        right = np.searchsorted(classes, self.signal_classes[batch]), np.arange(len(codes))
+        right = self.signal_classes[batch], np.arange(len(codes))
         by_logit = np.exp(logits) / totals
         by_logit[right] -= 1
         errors *= (-sharpness * by_logit[:, :, None]).astype(errors.dtype)
         by_code = np.hstack([error @ self.atoms[:, part] for error, part in zip(errors, parts, strict=True)])
-        return float((np.log(totals) - logits[right]).sum()), by_code, float((by_logit * logits).sum())
+        return (
+            float((np.log(totals) - logits[right]).sum()),
+            by_code,
+            np.append((by_logit * fits).sum(), by_logit.sum(axis=1)),
+        )
 
     def loss(self, unknowns: np.ndarray) -> tuple[float, np.ndarray]:
-        """The summed loss and its gradient. `unknowns` is the flattened stages, then 1 / temperature."""
+        """The summed loss and its gradient. `unknowns` is as `Network.unknowns` gives it."""
+        network = Network.of(unknowns, int(self.atom_classes.max()) + 1)
         left, singular, right = self._decomposition
-        stages = np.exp(unknowns[:-1]).reshape(-1, len(STAGE_PARAMETERS)).astype(self.atoms.dtype)
-        total, by_stage, by_sharpness = 0.0, np.zeros(stages.shape), 0.0
+        stages = network.stages.astype(self.atoms.dtype)
+        total, by_stage, by_softmax = 0.0, np.zeros(stages.shape), np.zeros(1 + len(network.biases))
         # Small batches, so that every stage's variables stay in the cache for the backward pass.
         for start in range(0, len(self.signals), _BATCH):
             batch = slice(start, start + _BATCH)
@@ -130,8 +157,8 @@ class Fitting:
                     dual[index + 1],
                     pull,
                 )
-            value, by_sparse, slope = self._classify(batch, sparse[-1], float(np.exp(unknowns[-1])))
-            total, by_sharpness = total + value, by_sharpness + slope
+            value, by_sparse, slope = self._classify(batch, sparse[-1], network)
+            total, by_softmax = total + value, by_softmax + slope
             by_dual, by_solved, through = np.zeros((3, *pull.shape), pull.dtype)
             for index, stage in reversed(list(enumerate(stages))):
                 forward = distances, solved[index], sparse[index], dual[index], sparse[index + 1]
@@ -139,20 +166,19 @@ class Fitting:
                 by_small = (by_solved @ right.T) * gains[index]
                 by_stage[index, 0] -= np.vdot(by_small, misfits[index] / (singular**2 + stage[0]))
                 through = (by_small * singular) @ right
-        return total, np.append(by_stage * stages, by_sharpness)
+        return total, np.append(by_stage * stages, by_softmax)
 
 
 def train(
     loss: Callable[[np.ndarray], tuple[float, np.ndarray]],
-    stages: np.ndarray,
-    sharpness: float,
+    first: Network,
     epochs: int,
     on_epoch: Callable[[list[float]], None],
-) -> tuple[np.ndarray, float, list[float]]:
-    """Minimise by L-BFGS. Returns the stages, 1 / temperature, and the loss before and after each epoch."""
+) -> tuple[Network, list[float]]:
+    """Minimise by L-BFGS. Also returns the loss before training and after each epoch."""
     from scipy.optimize import minimize
 
-    start = np.log(np.append(stages, sharpness))
+    start = first.unknowns()
     losses = [loss(start)[0]]
 
     def record(intermediate_result: Any) -> None:
@@ -162,9 +188,9 @@ def train(
     on_epoch(losses.copy())
     # Relaxations and steps past 2 diverge. The other bounds only keep the line search within floating point.
     upper = start + 7
-    upper[: stages.size].reshape(stages.shape)[:, 3:] = np.log(2)
+    upper[: first.stages.size].reshape(first.stages.shape)[:, 3:] = np.log(2)
     bounds = np.c_[start - 7, upper]
     found = minimize(
         loss, start, jac=True, method="L-BFGS-B", bounds=bounds, callback=record, options={"maxiter": epochs}
     )
-    return np.exp(found.x[: stages.size]).reshape(stages.shape), float(np.exp(found.x[-1])), losses
+    return Network.of(found.x, len(first.biases)), losses

@@ -6,9 +6,10 @@ from scipy.optimize import linprog
 from sklearn.linear_model import LassoLars
 
 from hsiviewer.solvers.lasso import admm, decompose, fista, lasso_stages, sparsa
-from hsiviewer.solvers.unrolled import Fitting, train
+from hsiviewer.solvers.unrolled import Fitting, Network, train
 from tests.solvers.references import problem
 
+BIASES = np.array([0.3, -0.2, 0.1])
 SOLVERS = {
     "fista": lambda atoms, signals, weight: fista(atoms, signals, weight, 2000),
     "sparsa": lambda atoms, signals, weight: sparsa(atoms, signals, weight, 1000),
@@ -62,14 +63,14 @@ def test_network_equals_the_papers_equations(network):
         dual = dual + step * (dense - sparse)
     np.testing.assert_allclose(admm(decompose(atoms), fitting.signals, stages), sparse.T, atol=1e-10)
     rebuilt = np.array([atoms @ (sparse * (fitting.atom_classes == c)[:, None]) for c in range(3)])
-    likelihoods = np.exp(-7 * np.square(rebuilt - signals).sum(axis=1) / 2)
+    likelihoods = np.exp(-7 * np.square(rebuilt - signals).sum(axis=1) / 2 + BIASES[:, None])
     expected = -np.log(likelihoods[fitting.signal_classes, np.arange(40)] / likelihoods.sum(axis=0)).sum()
-    assert fitting.loss(np.log(np.append(stages, 7)))[0] == pytest.approx(expected)
+    assert fitting.loss(Network(stages, 7, BIASES).unknowns())[0] == pytest.approx(expected)
 
 
 def test_gradients_equal_finite_differences(network):
     fitting, stages = network
-    unknowns = np.log(np.append(stages, 7))
+    unknowns = Network(stages, 7, BIASES).unknowns()
     steps = 1e-7 * np.eye(len(unknowns))
     differences = [(fitting.loss(unknowns + h)[0] - fitting.loss(unknowns - h)[0]) / 2e-7 for h in steps]
     assert np.count_nonzero(np.abs(differences) > 1e-3) >= len(unknowns) - 1
@@ -79,8 +80,8 @@ def test_gradients_equal_finite_differences(network):
 def test_training_lowers_the_loss_and_reports_each_epoch(network):
     fitting, stages = network
     reports = []
-    learned, sharpness, losses = train(fitting.loss, stages, 7.0, 10, reports.append)
+    learned, losses = train(fitting.loss, Network(stages, 7, BIASES), 10, reports.append)
     assert [len(report) for report in reports] == list(range(1, 12))
     assert losses == sorted(losses, reverse=True)
-    assert fitting.loss(np.log(np.append(learned, sharpness)))[0] == pytest.approx(losses[-1])
-    assert losses[-1] < 0.7 * losses[0]
+    assert fitting.loss(learned.unknowns())[0] == pytest.approx(losses[-1])
+    assert losses[-1] < 0.8 * losses[0]

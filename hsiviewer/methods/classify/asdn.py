@@ -10,7 +10,7 @@ from hsiviewer.methods.classify.dictionary import ConvexClassifier, Dictionary
 from hsiviewer.methods.classify.training import LossCurve, Training
 from hsiviewer.methods.declaration import Method, parameter
 from hsiviewer.solvers.lasso import STAGE_PARAMETERS, admm, lasso_stages
-from hsiviewer.solvers.unrolled import Fitting, train
+from hsiviewer.solvers.unrolled import Fitting, Network, train
 
 _FIRST_SHARPNESS = 20.0
 
@@ -33,21 +33,26 @@ class Settings(base.Settings):
 
 @dataclass(frozen=True, eq=False)
 class Asdn(ConvexClassifier):
-    stages: np.ndarray
-    """(stage, parameter)."""
-    temperature: float
+    network: Network
     losses: np.ndarray
 
     @property
     def steps(self) -> int:
-        return len(self.stages)
+        return len(self.network.stages)
 
     def code(self, signals: np.ndarray) -> np.ndarray:
-        return admm(self.dictionary.decomposition, signals, self.stages)
+        return admm(self.dictionary.decomposition, signals, self.network.stages)
+
+    def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
+        """Each class's bias becomes a handicap on its squared residual."""
+        biases = self.network.biases
+        return np.sqrt(
+            super().pixel_residuals(spectra) ** 2 + 2 * (biases.max() - biases) / self.network.sharpness
+        )
 
     def learned(self) -> dict[str, list[float]]:
-        series = dict(zip(STAGE_PARAMETERS, self.stages.T.tolist(), strict=True))
-        return {"loss": self.losses.tolist(), **series, "temperature": [self.temperature]}
+        series = dict(zip(STAGE_PARAMETERS, self.network.stages.T.tolist(), strict=True))
+        return {"loss": self.losses.tolist(), **series, "temperature": [1 / self.network.sharpness]}
 
 
 def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
@@ -70,23 +75,28 @@ def fit(training: Training, settings: Settings, job: Job) -> Asdn:
     stages = lasso_stages(settings.weight, settings.penalty, settings.stages)
     # Not zero, which has no logarithm. At this value it raises a close atom's threshold by a few percent.
     stages[:, STAGE_PARAMETERS.index("locality")] = stages[:, STAGE_PARAMETERS.index("threshold")]
+    classes = len(training.classes)
+    network = Network(stages, _FIRST_SHARPNESS, np.zeros(classes))
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
         training.notes.append("The stages were not trained: that needs a class of at least two pixels.")
     if not folds or not settings.epochs:
-        return Asdn(dictionary, stages, 1 / _FIRST_SHARPNESS, np.empty(0))
+        return Asdn(dictionary, network, np.empty(0))
     quiet, pixels = job.silenced(), sum(len(fold.signals) for fold in folds)
 
     def mean_loss(unknowns: np.ndarray) -> tuple[float, np.ndarray]:
         values, gradients = zip(*quiet.map(lambda fold: fold.loss(unknowns), folds, ""), strict=True)
-        return sum(values) / pixels, np.sum(gradients, axis=0) / pixels
+        # A Gaussian prior, or a class that is never seen or never mistaken would have no best bias.
+        biases, gradient = unknowns[-classes:], np.sum(gradients, axis=0)
+        gradient[-classes:] += 2 * biases
+        return (sum(values) + biases @ biases) / pixels, gradient / pixels
 
     def show(losses: list[float]) -> None:
         job.report("Training the stages", (len(losses) - 1) / settings.epochs)
         job.publish(LossCurve(losses))
 
-    stages, sharpness, losses = train(mean_loss, stages, _FIRST_SHARPNESS, settings.epochs, show)
-    return Asdn(dictionary, stages, 1 / sharpness, np.array(losses))
+    network, losses = train(mean_loss, network, settings.epochs, show)
+    return Asdn(dictionary, network, np.array(losses))
 
 
 METHOD = Method(
