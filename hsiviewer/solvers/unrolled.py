@@ -2,7 +2,8 @@
 
 The loss is the cross-entropy of a softmax over class residuals. Its unknowns are the logarithms of each
 stage's parameters, and of a temperature: the residuals of unit-length spectra are too small for a
-bare softmax. Each class also has a bias. The backward pass is written out, stage by stage.
+bare softmax. Each class also has a bias, and loses by the distance to its nearest atom. The backward pass is
+written out, stage by stage.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,13 @@ from hsiviewer.solvers.compiling import kernel
 from hsiviewer.solvers.lasso import STAGE_PARAMETERS, Decomposition, decompose, shrunk
 
 _BATCH = 32
+_LEAST_DISTANCE = 1e-3
+
+
+def remoteness(correlations: np.ndarray, atom_classes: np.ndarray) -> np.ndarray:
+    """(signal, class): the log distance to the class's nearest atom. Atoms are sorted by class."""
+    starts = np.unique(atom_classes, return_index=True)[1]
+    return np.log(1 + _LEAST_DISTANCE - np.maximum.reduceat(correlations, starts, axis=1))
 
 
 @kernel
@@ -81,16 +89,19 @@ class Network:
     """(stage, parameter)."""
     sharpness: float
     """The inverse of the temperature."""
+    affinity: float
+    """Times `remoteness`, taken from each class's logit."""
     biases: np.ndarray
     """Added to each class's logit."""
 
     @classmethod
     def of(cls, unknowns: np.ndarray, classes: int) -> "Network":
         positive = np.exp(unknowns[:-classes])
-        return cls(positive[:-1].reshape(-1, len(STAGE_PARAMETERS)), float(positive[-1]), unknowns[-classes:])
+        stages = positive[:-2].reshape(-1, len(STAGE_PARAMETERS))
+        return cls(stages, float(positive[-2]), float(positive[-1]), unknowns[-classes:])
 
     def unknowns(self) -> np.ndarray:
-        return np.append(np.log(np.append(self.stages, self.sharpness)), self.biases)
+        return np.append(np.log(np.append(self.stages, [self.sharpness, self.affinity])), self.biases)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +128,8 @@ class Fitting:
         parts = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
         errors = np.stack([codes[:, part] @ self.atoms[:, part].T - self.signals[batch] for part in parts])
         fits = -0.5 * sharpness * np.square(errors).sum(axis=2, dtype=np.float64)
-        logits = fits + network.biases[:, None]
+        nearness = -network.affinity * remoteness(self.signals[batch] @ self.atoms, self.atom_classes).T
+        logits = fits + nearness + network.biases[:, None]
         logits -= logits.max(axis=0)
         totals = np.exp(logits).sum(axis=0)
         right = self.signal_classes[batch], np.arange(len(codes))
@@ -128,7 +140,7 @@ class Fitting:
         return (
             float((np.log(totals) - logits[right]).sum()),
             by_code,
-            np.append((by_logit * fits).sum(), by_logit.sum(axis=1)),
+            np.append([(by_logit * fits).sum(), (by_logit * nearness).sum()], by_logit.sum(axis=1)),
         )
 
     def loss(self, unknowns: np.ndarray) -> tuple[float, np.ndarray]:
@@ -136,7 +148,7 @@ class Fitting:
         network = Network.of(unknowns, int(self.atom_classes.max()) + 1)
         left, singular, right = self._decomposition
         stages = network.stages.astype(self.atoms.dtype)
-        total, by_stage, by_softmax = 0.0, np.zeros(stages.shape), np.zeros(1 + len(network.biases))
+        total, by_stage, by_softmax = 0.0, np.zeros(stages.shape), np.zeros(2 + len(network.biases))
         # Small batches, so that every stage's variables stay in the cache for the backward pass.
         for start in range(0, len(self.signals), _BATCH):
             batch = slice(start, start + _BATCH)

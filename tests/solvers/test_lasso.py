@@ -64,13 +64,15 @@ def test_network_equals_the_papers_equations(network):
     np.testing.assert_allclose(admm(decompose(atoms), fitting.signals, stages), sparse.T, atol=1e-10)
     rebuilt = np.array([atoms @ (sparse * (fitting.atom_classes == c)[:, None]) for c in range(3)])
     likelihoods = np.exp(-7 * np.square(rebuilt - signals).sum(axis=1) / 2 + BIASES[:, None])
+    nearest = np.array([(atoms.T @ signals)[fitting.atom_classes == c].max(axis=0) for c in range(3)])
+    likelihoods *= (1.001 - nearest) ** -0.4
     expected = -np.log(likelihoods[fitting.signal_classes, np.arange(40)] / likelihoods.sum(axis=0)).sum()
-    assert fitting.loss(Network(stages, 7, BIASES).unknowns())[0] == pytest.approx(expected)
+    assert fitting.loss(Network(stages, 7, 0.4, BIASES).unknowns())[0] == pytest.approx(expected)
 
 
 def test_gradients_equal_finite_differences(network):
     fitting, stages = network
-    unknowns = Network(stages, 7, BIASES).unknowns()
+    unknowns = Network(stages, 7, 0.4, BIASES).unknowns()
     steps = 1e-7 * np.eye(len(unknowns))
     differences = [(fitting.loss(unknowns + h)[0] - fitting.loss(unknowns - h)[0]) / 2e-7 for h in steps]
     assert np.count_nonzero(np.abs(differences) > 1e-3) >= len(unknowns) - 1
@@ -80,7 +82,7 @@ def test_gradients_equal_finite_differences(network):
 def test_training_lowers_the_loss_and_reports_each_epoch(network):
     fitting, stages = network
     reports = []
-    learned, losses = train(fitting.loss, Network(stages, 7, BIASES), 10, reports.append)
+    learned, losses = train(fitting.loss, Network(stages, 7, 0.4, BIASES), 10, reports.append)
     assert [len(report) for report in reports] == list(range(1, 12))
     assert losses == sorted(losses, reverse=True)
     assert fitting.loss(learned.unknowns())[0] == pytest.approx(losses[-1])

@@ -10,14 +10,15 @@ from hsiviewer.methods.classify.dictionary import ConvexClassifier, Dictionary
 from hsiviewer.methods.classify.training import LossCurve, Training
 from hsiviewer.methods.declaration import Method, parameter
 from hsiviewer.solvers.lasso import STAGE_PARAMETERS, admm, lasso_stages
-from hsiviewer.solvers.unrolled import Fitting, Network, train
+from hsiviewer.solvers.unrolled import Fitting, Network, remoteness, train
 
 _FIRST_SHARPNESS = 20.0
+_FIRST_AFFINITY = 0.05
 
 
 @dataclass(frozen=True)
 class Settings(base.Settings):
-    stages: int = parameter(14, "ADMM iterations, each with parameters of its own.", 1, 60)
+    stages: int = parameter(16, "ADMM iterations, each with parameters of its own.", 1, 60)
     epochs: int = parameter(
         40, "Most passes of training. With 0, the stages keep their first values.", 0, 500
     )
@@ -44,15 +45,16 @@ class Asdn(ConvexClassifier):
         return admm(self.dictionary.decomposition, signals, self.network.stages)
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        """Each class's bias becomes a handicap on its squared residual."""
-        biases = self.network.biases
-        return np.sqrt(
-            super().pixel_residuals(spectra) ** 2 + 2 * (biases.max() - biases) / self.network.sharpness
-        )
+        """The other terms of each class's logit become a handicap on its squared residual."""
+        network, atoms = self.network, self.dictionary
+        handicaps = network.affinity * remoteness(atoms.correlations(spectra), atoms.targets) - network.biases
+        handicaps -= handicaps.min(axis=1, keepdims=True)
+        return np.sqrt(super().pixel_residuals(spectra) ** 2 + 2 * handicaps / network.sharpness)
 
     def learned(self) -> dict[str, list[float]]:
         series = dict(zip(STAGE_PARAMETERS, self.network.stages.T.tolist(), strict=True))
-        return {"loss": self.losses.tolist(), **series, "temperature": [1 / self.network.sharpness]}
+        single = {"temperature": [1 / self.network.sharpness], "affinity": [self.network.affinity]}
+        return {"loss": self.losses.tolist(), **series, **single}
 
 
 def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
@@ -76,7 +78,7 @@ def fit(training: Training, settings: Settings, job: Job) -> Asdn:
     # Not zero, which has no logarithm. At this value it raises a close atom's threshold by a few percent.
     stages[:, STAGE_PARAMETERS.index("locality")] = stages[:, STAGE_PARAMETERS.index("threshold")]
     classes = len(training.classes)
-    network = Network(stages, _FIRST_SHARPNESS, np.zeros(classes))
+    network = Network(stages, _FIRST_SHARPNESS, _FIRST_AFFINITY, np.zeros(classes))
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
         training.notes.append("The stages were not trained: that needs a class of at least two pixels.")
