@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from hsiviewer.cli import classifying, comparing, describing
+from hsiviewer.cli import classifying, comparing, describing, detecting, sensing
 from hsiviewer.errors import UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.version import VERSION
@@ -31,7 +31,7 @@ class _Commands(click.Group):
 )
 @click.version_option(VERSION, prog_name="hsiviewer")
 def hsiviewer() -> None:
-    """View, label and classify hyperspectral images.
+    """View and analyse hyperspectral images.
 
     \b
     hsiviewer [FILE ...]   open the window
@@ -51,7 +51,13 @@ def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
     return open_window(["sample:indian-pines"] * sample + list(files))
 
 
-for _command in (*describing.COMMANDS, classifying.classify, comparing.compare):
+for _command in (
+    *describing.COMMANDS,
+    classifying.classify,
+    comparing.compare,
+    *detecting.COMMANDS,
+    *sensing.COMMANDS,
+):
     hsiviewer.add_command(_command)
 
 

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,46 @@ set_option = click.option(
     callback=_settings,
     help="Set a parameter. Repeatable.",
 )
+
+
+scale_option = click.option(
+    "--scale", default=1.0, metavar="FACTOR", help="Multiply the given spectra by this."
+)
+operator_option = click.option(
+    "--operator", type=click.Choice(["circulant", "gaussian"]), default="circulant", show_default=True
+)
+snr_option = click.option("--snr", "snr_db", type=float, metavar="DB", help="Add white noise at this ratio.")
+
+
+def listed(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def fraction(text: str) -> float:
+    """0.25, 1/4 or 25%."""
+    try:
+        return float(Fraction(text.strip().removesuffix("%")) / (100 if "%" in text else 1))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise click.UsageError(
+            f"A rate is a number above 0 and at most 1, such as 0.3 or 1/16, not '{text}'."
+        ) from None
+
+
+def files_of(*locations: str | None) -> tuple[Path, ...]:
+    return tuple(Path(location.partition("::")[0]).expanduser() for location in locations if location)
+
+
+def check_figure(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise click.UsageError("--plot must end in one of .png, .svg, .pdf.")
+
+
+def write_figure(path: Path | None, draw: Callable[[Path], None]) -> None:
+    from hsiviewer.io.staging import staged
+
+    if path:
+        with staged([path]) as (draft,):
+            draw(draft)
 
 
 def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:

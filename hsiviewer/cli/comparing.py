@@ -7,10 +7,6 @@ import click
 from hsiviewer.cli import common
 
 
-def _listed(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]
-
-
 @click.command()
 @click.argument("cube")
 @click.option("--labels", required=True, metavar="LABELS", help="Reference labels, to be split.")
@@ -49,12 +45,10 @@ def compare(
     --set KEY=VALUE goes to every method that has KEY, and METHOD.KEY=VALUE to one.
     """
     from hsiviewer import api
-    from hsiviewer.io.staging import staged
     from hsiviewer.io.tables import write_table
-    from hsiviewer.render.comparison_figure import FIGURE_ENDINGS, comparison_chart, draw_chart
+    from hsiviewer.render.charts import comparison_chart, draw_chart
 
-    if plot and plot.suffix.lower() not in FIGURE_ENDINGS:
-        raise click.UsageError(f"--plot must end in one of {', '.join(FIGURE_ENDINGS)}.")
+    common.check_figure(plot)
     swept, _, values = (sweep or "").partition("=")
     opened = api.open_cube(cube)
     reference = api.open_labels(labels, opened)
@@ -63,21 +57,21 @@ def compare(
         comparison = api.compare(
             opened,
             reference,
-            _listed(methods),
+            common.listed(methods),
             split=split,
             train_size=train_size,
             repeats=repeats,
             parameters=settings,
-            sweep=(swept.strip(), _listed(values)) if sweep else None,
+            sweep=(swept.strip(), common.listed(values)) if sweep else None,
             seed=seed,
             threads=threads,
             progress=progress,
         )
     if output:
         write_table(output, comparison.table())
-    if plot:
-        with staged([plot]) as (draft,):
-            draw_chart(comparison_chart(comparison.rows, comparison.plan.swept), draft)
+    common.write_figure(
+        plot, lambda path: draw_chart(comparison_chart(comparison.rows, comparison.plan.swept), path)
+    )
     common.print_notes(opened.notes + comparison.notes)
     if as_json:
         common.print_json(comparison.describe())

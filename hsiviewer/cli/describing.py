@@ -29,16 +29,15 @@ def methods(as_json: bool) -> None:
 @click.argument("file")
 @json_option
 def info(file: str, as_json: bool) -> None:
-    """Describe a cube or a label map."""
-    from hsiviewer.io.description import describe_cube, description_lines
-    from hsiviewer.io.reading import read_cube
+    """Describe a cube, a label map, a spectral library or measurements."""
+    from hsiviewer.io.description import describe_file
 
-    cube = read_cube(file, header_only=True)
-    print_notes(cube.notes)
+    facts, lines = describe_file(file)
+    print_notes(facts["notes"])
     if as_json:
-        print_json(describe_cube(cube))
+        print_json(facts)
     else:
-        for name, value in description_lines(cube):
+        for name, value in lines:
             click.echo(f"{name:<12} {value}")
 
 

@@ -50,6 +50,11 @@ class Cache:
             self._store(key, value)
             return value
 
+    def peek(self, key: Hashable) -> Any:
+        """The stored value, or None."""
+        with self._lock:
+            return self._entries[key][0] if key in self._entries else None
+
     def _store(self, key: Hashable, value: Any) -> None:
         size = _bytes_of(value)
         with self._lock:

@@ -148,13 +148,16 @@ class Cube:
         """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""
         return self.read(Window.whole(self.size))
 
-    def spectrum(self, row: int, column: int, raw: bool = False) -> np.ndarray:
-        """One value per band: scaled, and NaN for bad bands and no-data; or with `raw`, as stored."""
+    def require_pixel(self, row: int, column: int) -> None:
         if not Window.whole(self.size).contains(row, column):
             raise DataError(
                 f"Row {row}, column {column} lies outside {self.name}, whose rows run from 0 to "
                 f"{self.size[0] - 1} and columns from 0 to {self.size[1] - 1}."
             )
+
+    def spectrum(self, row: int, column: int, raw: bool = False) -> np.ndarray:
+        """One value per band: scaled, and NaN for bad bands and no-data; or with `raw`, as stored."""
+        self.require_pixel(row, column)
         pixel = Window.at(row, column)
         if raw:
             return np.array(self.read_stored(pixel)[0, 0])

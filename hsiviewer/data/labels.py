@@ -9,6 +9,7 @@ import numpy as np
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError
 
@@ -85,7 +86,7 @@ class LabelMap:
     def name(self) -> str:
         return Path(self.location).name
 
-    def require_size_of(self, cube: Cube) -> None:
+    def require_size_of(self, cube: Cube | Measurements) -> None:
         if self.array.shape != cube.size:
             turned = " They look transposed." if self.array.shape[::-1] == cube.size else ""
             raise DataError(

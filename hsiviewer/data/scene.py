@@ -12,6 +12,7 @@ from hsiviewer.errors import DataError
 SURVEY_SIDE = 32
 SURVEY_BLOCKS = 64
 _GATHER_SIDE = 64
+_STRIP_PIXELS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,12 @@ class Scene:
             inside = rows[members] - window.top, columns[members] - window.left
             values[members], valid[members] = tile.values[inside], tile.valid[inside]
         return Tile(values, valid)
+
+
+def strips(size: Size) -> list[Window]:
+    """Runs of whole rows, which every interleave reads well."""
+    height = -(-_STRIP_PIXELS // size[1])
+    return [Window(top, 0, min(top + height, size[0]), size[1]) for top in range(0, size[0], height)]
 
 
 def sample_spectra(scene: Scene, most: int, check: Callable[[], None]) -> np.ndarray:

@@ -64,6 +64,9 @@ class Window:
         wider = Window(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
         return wider.overlap(Window.whole(size))
 
+    def moved(self, rows: int, columns: int) -> "Window":
+        return Window(self.top + rows, self.left + columns, self.bottom + rows, self.right + columns)
+
     def within(self, outer: "Window") -> "Window":
         """The same pixels, counted from the corner of `outer`."""
         return Window(

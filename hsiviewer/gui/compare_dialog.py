@@ -29,7 +29,7 @@ from hsiviewer.jobs.runner import Request, State, Ticket
 from hsiviewer.logs import message_for
 from hsiviewer.methods.declaration import Method, Parameter
 from hsiviewer.methods.registry import methods_of
-from hsiviewer.render.comparison_figure import Chart, comparison_chart
+from hsiviewer.render.charts import Chart, comparison_chart
 
 _FIRST_CHOICE = ("multiscale", "omp", "svm")
 

@@ -1,10 +1,20 @@
-"""A cube's metadata, for programs and for people."""
+"""A file's metadata, for programs and for people."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from hsiviewer.data.cube import Cube
+from hsiviewer.data.measurements import Measurements
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.io.archive import listed as exact_list
 from hsiviewer.io.gdal import crs_name
+from hsiviewer.io.library import is_library, read_library
+from hsiviewer.io.measurement_file import is_measurements, read_measurements
+from hsiviewer.io.reading import read_cube
+
+Description = tuple[dict[str, Any], list[tuple[str, str]]]
+"""For JSON, and as named lines."""
 
 
 def describe_cube(cube: Cube) -> dict[str, Any]:
@@ -57,3 +67,55 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
         "Credit": facts["credit"],
     }
     return [(name, str(value)) for name, value in lines.items() if value is not None]
+
+
+def _span(found: Spectra | Measurements) -> str:
+    axis = found.wavelengths_nm
+    return "unknown" if axis is None else f"{axis.min():g} to {axis.max():g} nm"
+
+
+def _describe_library(found: Spectra) -> Description:
+    facts = {
+        "location": found.location,
+        "spectra": len(found),
+        "bands": len(found.bands),
+        "names": list(found.names),
+        "wavelengths_nm": exact_list(found.wavelengths_nm),
+        "notes": list(found.notes),
+    }
+    lines = [("Location", found.location), ("Size", f"{len(found)} spectra, {len(found.bands)} bands")]
+    return facts, [
+        *lines,
+        ("Wavelengths", _span(found)),
+        *((str(i), name) for i, name in enumerate(found.names)),
+    ]
+
+
+def _describe_measurements(found: Measurements) -> Description:
+    facts = {
+        "location": found.location,
+        **dict(zip(("rows", "columns", "bands"), found.shape, strict=True)),
+        "dtype": found.values.dtype.name,
+        "wavelengths_nm": exact_list(found.wavelengths_nm),
+        "bad_bands": [band for band, good in enumerate(found.bands.good) if not good],
+        "nodata": None,
+        "crs": crs_name(found.georeference),
+        **found.describe(),
+        "notes": [],
+    }
+    size = "{} rows, {} columns, {} bands".format(*found.shape)
+    return facts, [
+        ("Location", found.location),
+        ("Size", size),
+        ("Wavelengths", _span(found)),
+        ("Measured", found.summary()),
+    ]
+
+
+def describe_file(location: str) -> Description:
+    if is_measurements(location):
+        return _describe_measurements(read_measurements(Path(location).expanduser()))
+    if is_library(location):
+        return _describe_library(read_library(location))
+    cube = read_cube(location, header_only=True)
+    return describe_cube(cube), description_lines(cube)

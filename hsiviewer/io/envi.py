@@ -3,7 +3,7 @@
 import gzip
 import math
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote, unquote
 
@@ -11,6 +11,8 @@ import numpy as np
 
 from hsiviewer.data.cube import ArraySource, Cube, Source
 from hsiviewer.data.labels import LabelClass, default_colour
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError
 from hsiviewer.io.band_metadata import make_bands, per_band
 from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
@@ -22,7 +24,7 @@ LARGEST_UNPACKED_BYTES = 4 * 2**30
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 # For each interleave, which of (row, column, band) each axis of the file is.
 _AXES = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}
-_BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".gz")
+_BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".sli", ".gz")
 _OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
                   ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf")  # fmt: skip
 _RECORD_FIELD = "hsiviewer record"
@@ -149,9 +151,29 @@ def _calibration(header: Header, count: int, notes: list[str]) -> tuple[np.ndarr
 def read_cube(path: Path, header_only: bool = False) -> Cube:
     """Open by header or by binary. With `header_only`, a missing binary is a note and not an error."""
     header = read_header(find_header(path) or path)
-    if "spectral library" in header.get("file type").lower():
+    if is_library(header.path):
         raise DataError(f"{path} is an ENVI spectral library, not an image.")
+    return _read(path, header, _layout(header), header_only)
+
+
+def is_library(header: Path) -> bool:
+    return "spectral library" in read_header(header).get("file type").lower()
+
+
+def read_library(path: Path) -> Spectra:
+    """A library has a line for each spectrum. An image of a single pixel is a spectrum too."""
+    header = read_header(find_header(path) or path)
     layout = _layout(header)
+    if is_library(header.path) and layout.shape[2] == 1:
+        layout = replace(layout, shape=(layout.shape[0], 1, layout.shape[1]), axes=_AXES["bip"])
+    elif layout.shape[:2] != (1, 1):
+        raise DataError(f"{path} is an image of {size_text(layout.shape)}, not a spectral library.")
+    cube = _read(path, header, layout, False)
+    found = Spectra.named(cube.to_array()[:, 0], header.names("spectra names"), cube.bands, path, cube.notes)
+    return replace(found, files=cube.files)
+
+
+def _read(path: Path, header: Header, layout: _Layout, header_only: bool) -> Cube:
     count = layout.shape[2]
     notes: list[str] = []
     bands = make_bands(

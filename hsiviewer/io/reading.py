@@ -1,8 +1,7 @@
 """Opens a location as a cube or a label map, choosing the reader from the file's name."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,11 +10,13 @@ import numpy as np
 from hsiviewer.data.cube import ArraySource, Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.window import Size, Window
-from hsiviewer.errors import DataError, HsiError
+from hsiviewer.errors import DataError
 from hsiviewer.io import envi, geotiff, matlab, npy, png, sample
+from hsiviewer.io.archive import archive_task
+from hsiviewer.io.faults import explained, split_location
 from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.mapped import MappedSource
-from hsiviewer.io.variables import Variables, find_cube, find_labels, label_names
+from hsiviewer.io.variables import Variables, find_cube, find_labels, find_table, label_names
 
 Location = str | os.PathLike[str]
 
@@ -36,45 +37,41 @@ _RECORDS: dict[str, Callable[[Path], MapRecord | None]] = {
 }
 
 
-@contextmanager
-def explained(path: Path, kind: str) -> Iterator[None]:
-    """Libraries fail on damaged files with errors of any type. Name the file and the format."""
-    try:
-        yield
-    except (HsiError, MemoryError):
-        raise
-    except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
-        raise DataError(f"{error.filename or path} cannot be read: {error.strerror}.") from error
-    except Exception as error:
-        raise DataError(f"{path} is truncated, damaged or not a {kind} file: {error}") from error
-
-
-def require_file(path: Path) -> None:
-    if not path.is_file():
-        raise DataError(f"{path} is a folder, not a file." if path.is_dir() else f"{path} does not exist.")
-    if not path.stat().st_size:
-        raise DataError(f"{path} is empty.")
-
-
 def _resolve(location: str) -> tuple[Path, str | None, str]:
     """The file, the name after `::`, and the format."""
     if location.startswith("sample:"):
         raise DataError(f"There is no {location}. The samples are {sample.CUBE} and {sample.LABELS}.")
-    file, separator, name = location.rpartition("::")
-    with explained(Path(location), "readable"):
-        if not separator or Path(location).exists():
-            file, name = location, ""
-        path = Path(file).expanduser()
-        require_file(path)
+    path, name = split_location(location)
     kind = _FORMATS.get(path.suffix.lower(), "ENVI")
     if kind == "ENVI" and envi.find_header(path) is None:
         raise DataError(
             f"{path} is not an image that can be read: its ending is none of {', '.join(_FORMATS)}, and no "
             f"ENVI header describes it (such as {path.name}.hdr)."
         )
+    if kind == "NumPy archive" and not name and (task := archive_task(path)):
+        what = "compressive measurements" if task == "sense" else "a saved model"
+        raise DataError(f"{path} holds {what}, not an image.")
     if name and kind not in _CONTAINERS:
         raise DataError(f"{path} holds one image, so '::{name}' names nothing. Leave it out.")
-    return path, name or None, kind
+    return path, name, kind
+
+
+def read_variables(path: Path) -> Variables | None:
+    """None if the file is not of a format that holds named arrays."""
+    kind = _FORMATS.get(path.suffix.lower())
+    return _CONTAINERS[kind](path) if kind in _CONTAINERS else None
+
+
+def read_array(location: Location, usual_name: str) -> np.ndarray:
+    """A plain array: a `.npy` file, or a variable. Of several, the one of the usual name is meant."""
+    path, name = split_location(os.fspath(location))
+    kind = _FORMATS.get(path.suffix.lower(), "")
+    with explained(path, kind):
+        if kind in _CONTAINERS:
+            return find_table(path, _CONTAINERS[kind](path), name, usual_name)
+        if kind != "NumPy":
+            raise DataError(f"The {usual_name} must be in a .npy, .npz or .mat file, and {path} is none.")
+        return npy.read_array(path)
 
 
 def read_cube(location: Location, header_only: bool = False) -> Cube:

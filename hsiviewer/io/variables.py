@@ -1,13 +1,15 @@
 """Finds the cube or the label map among the named arrays of a MATLAB or NumPy file."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from hsiviewer.data.bands import Bands
 from hsiviewer.data.cube import ArraySource, Cube, Source
+from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Size, size_text
 from hsiviewer.errors import AmbiguousError, DataError
 from hsiviewer.io.band_metadata import make_bands
@@ -81,14 +83,17 @@ def find_cube(path: Path, variables: Variables, name: str | None) -> Cube:
         source = ArraySource(pixels.reshape(*size, -1, order="F"))
     else:
         source = Cube.from_array(variable.load(), location).source
-    count = source.shape[2]
     notes: list[str] = []
+    bands = _bands(variables, source.shape[2], notes)
+    return Cube(source, bands, location, (path,), notes=tuple(notes))
+
+
+def _bands(variables: Variables, count: int, notes: list[str]) -> Bands:
     wavelengths = _vector(variables, count, _WAVELENGTHS.match)
     unit = "nm" if any(_WAVELENGTHS.match(key) and key.endswith("_nm") for key in variables) else ""
     fwhm = _vector(variables, count, lambda key: key.lower().startswith("fwhm"))
     good = _vector(variables, count, lambda key: key.lower() == "bbl")
-    cube = Cube(source, make_bands(count, notes, wavelengths, unit, fwhm, good), location, (path,))
-    return replace(cube, notes=tuple(notes))
+    return make_bands(count, notes, wavelengths, unit, fwhm, good)
 
 
 def label_names(variables: Variables, size: Size | None) -> list[str]:
@@ -107,3 +112,47 @@ def find_labels(path: Path, variables: Variables, name: str | None, size: Size |
     if not found and len(variables) == 1:
         found = list(variables)
     return variables[_choose(path, variables, name, found, "label map")].load()
+
+
+def find_table(path: Path, variables: Variables, name: str | None, usual_name: str) -> np.ndarray:
+    found = (
+        [usual_name]
+        if usual_name in variables
+        else [key for key, v in variables.items() if np.prod(v.shape) > 1]
+    )
+    return variables[_choose(path, variables, name, found, "array")].load()
+
+
+def _usgs_library(path: Path, variables: Variables) -> Spectra:
+    """Its first three columns are the wavelength, the band width and the channel, and its names are bytes."""
+    table = variables["datalib"].load().T
+    rows = variables["names"].load() if "names" in variables else np.empty(0)
+    names = [row.astype(np.uint8).tobytes().decode("latin-1").strip() for row in rows]
+    return Spectra.named(table[3:], names[3:], make_bands(table.shape[1], [], table[0], "um", table[1]), path)
+
+
+def find_spectra(path: Path, variables: Variables, name: str | None, band_counts: Collection[int]) -> Spectra:
+    if name in (None, "datalib") and "datalib" in variables:
+        return _usgs_library(path, variables)
+    axes = {max(v.shape, default=0) for key, v in variables.items() if _WAVELENGTHS.match(key)}
+    tables = [
+        key
+        for key, v in variables.items()
+        if len(v.shape) <= 2
+        and np.prod(v.shape) > 1
+        and not _WAVELENGTHS.match(key)
+        and not key.lower().startswith(("fwhm", "bbl"))
+    ]
+    counts = axes or set(band_counts)
+    fitting = [key for key in tables if counts & set(variables[key].shape)]
+    chosen = _choose(path, variables, name, fitting or tables, "spectra table")
+    values = np.atleast_2d(variables[chosen].load())
+    if values.ndim > 2 or not values.size:
+        raise DataError(f"{path}::{chosen} is {size_text(values.shape)}, and spectra are a table.")
+    if counts & set(values.shape):
+        values = values if values.shape[1] in counts else values.T
+    elif values.shape[1] == 1 or (path.suffix.lower() == ".mat" and values.shape[0] > values.shape[1]):
+        values = values.T
+    notes: list[str] = []
+    bands = _bands(variables, values.shape[1], notes)
+    return Spectra.named(values, [chosen] if len(values) == 1 else (), bands, path, notes)

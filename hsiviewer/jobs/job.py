@@ -108,6 +108,10 @@ class Job:
             left = (now - self._stage_began) * (1 - fraction) / fraction if fraction else None
             self._on_progress(Progress(stage, fraction, left))
 
+    @property
+    def watched(self) -> bool:
+        return self._on_partial is not None
+
     def publish(self, partial: Any) -> None:
         """Hand a finished piece of the result to whoever is watching."""
         if self._on_partial:

@@ -102,6 +102,7 @@ class Method:
     spatial: bool = False
     """Whether a pixel's result depends on its neighbours."""
     needs_labels: bool = True
+    """For a detector, whether it needs a template."""
 
     @property
     def parameters(self) -> list[Parameter]:

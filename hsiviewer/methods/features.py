@@ -21,6 +21,7 @@ class Statistics:
     covariance: np.ndarray
     noise: np.ndarray
     """The noise covariance, estimated as half that of the differences between neighbouring pixels."""
+    pixels: int
 
     @property
     def deviation(self) -> np.ndarray:
@@ -59,7 +60,7 @@ def _statistics(scene: Scene, job: Job) -> Statistics:
     mean = np.average(means, axis=0, weights=counts)
     shifts = np.array(means) - mean
     covariance = (sum(scatters) + (shifts.T * counts) @ shifts) / max(total - 1, 1)
-    return Statistics(mean, covariance, np.sum(differences, axis=0) / max(2 * sum(pairs), 1))
+    return Statistics(mean, covariance, np.sum(differences, axis=0) / max(2 * sum(pairs), 1), total)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from functools import cache
 from hsiviewer.errors import UsageError
 from hsiviewer.methods.declaration import Method, alternatives
 
-TASKS = ("classify",)
+TASKS = ("classify", "detect")
 
 
 @cache

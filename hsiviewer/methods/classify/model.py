@@ -10,15 +10,13 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelClass, LabelMap, default_colour
 from hsiviewer.data.scene import Scene, clusters
 from hsiviewer.data.window import Window
-from hsiviewer.errors import DataError, UsageError
+from hsiviewer.errors import UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.classify.base import Classifier
 from hsiviewer.methods.classify.cleaning import majority, sieve
 from hsiviewer.methods.classify.training import Training, select_training
 from hsiviewer.methods.declaration import Method
-
-# Half the band spacing of a typical imaging spectrometer.
-_SAME_WAVELENGTH_NM = 5.0
+from hsiviewer.methods.fitted import Fitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +51,11 @@ class Examples:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Fitted):
     """A fitted classifier, with its `classes`. `save_model` stores it and `apply` runs it on a cube."""
 
-    method: Method
-    settings: Any
     classifier: Classifier
     classes: tuple[LabelClass, ...]
-    band_count: int
-    bands: np.ndarray
-    """Which of the cube's `band_count` bands it reads."""
-    wavelengths_nm: np.ndarray | None
     seed: int
     examples: Examples
 
@@ -73,20 +65,6 @@ class Model:
     @property
     def numbers(self) -> np.ndarray:
         return np.array([entry.number for entry in self.classes], np.int32)
-
-    def scene_of(self, cube: Cube) -> Scene:
-        """The cube on this model's bands, which it must have."""
-        if cube.shape[2] != self.band_count:
-            raise DataError(
-                f"The model was fitted on {self.band_count} bands, but {cube.name} has {cube.shape[2]}."
-            )
-        if self.wavelengths_nm is not None and cube.wavelengths_nm is not None:
-            shift = np.abs(self.wavelengths_nm - cube.wavelengths_nm)[self.bands].max()
-            if shift > _SAME_WAVELENGTH_NM:
-                raise DataError(f"The bands of {cube.name} lie up to {shift:.0f} nm from the model's.")
-        if len(bad := self.bands[~cube.bands.good[self.bands]]):
-            raise DataError(f"The model needs bands that {cube.name} marks as bad: {bad.tolist()}.")
-        return Scene(cube, self.bands)
 
     def map(
         self, cube: Cube, job: Job, first: Window | None = None, tile_side: int | None = None
@@ -154,6 +132,6 @@ def fit_model(
     classes = training.classes or cluster_classes(settings.clusters)
     examples = Examples(training.rows, training.columns, training.targets, training.spectra)
     model = Model(
-        method, settings, classifier, classes, cube.shape[2], scene.bands, cube.wavelengths_nm, seed, examples
+        method, settings, cube.shape[2], scene.bands, cube.wavelengths_nm, classifier, classes, seed, examples
     )
     return model, training.notes

@@ -1,4 +1,4 @@
-"""A comparison as a chart: bars for methods, or a line for each over a sweep."""
+"""Comparisons as charts: bars for methods, or a line for each over a sweep."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,6 @@ import numpy as np
 
 from hsiviewer.data.labels import Colour, default_colour
 
-FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 # The palette's yellow is lost on white.
 _COLOUR_NUMBERS = (5, 6, 3, 7, 1, 2, 8, 9, 10, 11, 13, 14, 17, 19, 16, 12, 18, 15, 4)
 
@@ -30,9 +29,22 @@ class Chart:
     ticks: list[str]
     """The names of the positions 0, 1, ...; swept values are spaced evenly, whatever their size."""
     bars: bool
+    y_title: str
 
 
-def comparison_chart(rows: list[dict[str, Any]], swept: str | None) -> Chart:
+def rate_chart(rows: list[dict[str, Any]], measure: str, title: str) -> Chart:
+    """From `RateSweep.rows`."""
+    return comparison_chart(
+        [row | {"rate": f"{100 * row['rate']:.3g}%"} for row in rows], "rate", measure, title
+    )
+
+
+def comparison_chart(
+    rows: list[dict[str, Any]],
+    swept: str | None,
+    measure: str = "overall_accuracy",
+    title: str = "Overall accuracy (%)",
+) -> Chart:
     """From `Comparison.rows`."""
     key = swept or "method"
     ticks = list(dict.fromkeys(row[key] for row in rows if row[key] is not None))
@@ -40,14 +52,12 @@ def comparison_chart(rows: list[dict[str, Any]], swept: str | None) -> Chart:
     for index, name in enumerate(dict.fromkeys(row["method"] for row in rows)):
         own = [row for row in rows if row["method"] == name]
         x = np.array([np.nan if row[key] is None else ticks.index(row[key]) for row in own], float)
-        mean, deviation = (
-            100 * np.array([row[f"overall_accuracy{end}"] or 0 for row in own]) for end in ("", "_sd")
-        )
+        mean, deviation = (100 * np.array([row[measure + end] or 0 for row in own]) for end in ("", "_sd"))
         series.append(
             Series(name, default_colour(_COLOUR_NUMBERS[index % len(_COLOUR_NUMBERS)]), x, mean, deviation)
         )
     return Chart(
-        series, (swept or "").replace("_", " ").capitalize(), [str(tick) for tick in ticks], not swept
+        series, (swept or "").replace("_", " ").capitalize(), [str(tick) for tick in ticks], not swept, title
     )
 
 
@@ -55,7 +65,7 @@ def draw_chart(chart: Chart, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((6.4, 4), layout="constrained")
-    axes = figure.add_subplot(xlabel=chart.x_title, ylabel="Overall accuracy (%)")
+    axes = figure.add_subplot(xlabel=chart.x_title, ylabel=chart.y_title)
     for series in chart.series:
         colour = "#" + bytes(series.colour).hex()
         if chart.bars:

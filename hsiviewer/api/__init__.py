@@ -1,0 +1,54 @@
+"""The public functions. `import hsiviewer` offers them under the same names."""
+
+from hsiviewer.api.classifying import classify, compare, estimate, explain, suggest
+from hsiviewer.api.detecting import compare_rates, detect
+from hsiviewer.api.models import apply, list_methods
+from hsiviewer.api.opening import (
+    make_pattern,
+    open_cube,
+    open_labels,
+    open_library,
+    open_measurements,
+    open_pattern,
+)
+from hsiviewer.api.saving import save_hits, save_map, save_measurements, save_model, save_pattern
+from hsiviewer.api.sensing import import_measurements, sense
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.measurements import Measurements
+from hsiviewer.data.pattern import Pattern
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.evaluate.classification import Classification
+from hsiviewer.evaluate.detection import Detection
+
+__all__ = [
+    "Classification",
+    "Cube",
+    "Detection",
+    "LabelMap",
+    "Measurements",
+    "Pattern",
+    "Spectra",
+    "apply",
+    "classify",
+    "compare",
+    "compare_rates",
+    "detect",
+    "estimate",
+    "explain",
+    "import_measurements",
+    "list_methods",
+    "make_pattern",
+    "open_cube",
+    "open_labels",
+    "open_library",
+    "open_measurements",
+    "open_pattern",
+    "save_hits",
+    "save_map",
+    "save_measurements",
+    "save_model",
+    "save_pattern",
+    "sense",
+    "suggest",
+]

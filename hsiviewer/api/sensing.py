@@ -1,0 +1,78 @@
+"""Takes compressive measurements, or takes them in."""
+
+import operator as operators
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.api.opening import (
+    CubeLike,
+    Listener,
+    PatternLike,
+    checked_seed,
+    is_location,
+    open_cube,
+    open_pattern,
+)
+from hsiviewer.data.measurements import Measurements
+from hsiviewer.errors import UsageError
+from hsiviewer.io.faults import split_location
+from hsiviewer.io.reading import Location, read_array
+from hsiviewer.jobs.job import foreground
+from hsiviewer.methods.sensing.acquiring import acquire, plan_acquisition, take_in
+
+
+def sense(
+    cube: CubeLike,
+    rate: float,
+    *,
+    operator: str = "circulant",
+    pattern: PatternLike | None = None,
+    snr_db: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Measurements:
+    """Simulate a compressive camera that takes `rate` measurements for each pixel, from above 0 to 1.
+
+    `operator` is `circulant` or `gaussian`. With `pattern`, the measurements are shifted ones, and `rate`
+    is the virtual rate. `snr_db` adds white noise.
+    """
+    with foreground(threads, progress) as job:
+        opened, shape = open_cube(cube), None if pattern is None else open_pattern(pattern)
+        return acquire(
+            opened, plan_acquisition(opened.size, rate, operator, snr_db, checked_seed(seed), shape), job
+        )
+
+
+def import_measurements(
+    values: np.ndarray | Location,
+    matrix: np.ndarray | Location,
+    size: tuple[int, int],
+    *,
+    order: str = "rows",
+    wavelengths_nm: Any = None,
+    snr_db: float | None = None,
+) -> Measurements:
+    """Measurements from a camera of your own: `values = matrix @ pixels`, for an image of (rows, columns).
+
+    `values` is (measurement, band) and `matrix` (measurement, pixel): arrays, `.npy` files or variables.
+    `order` says whether the pixels are counted along `rows`, as in NumPy, or down `columns`, as in MATLAB.
+    """
+    if order not in ("rows", "columns"):
+        raise UsageError(f"order must be rows or columns, not {order!r}.")
+    given: dict[str, Any] = {"measurements": values, "matrix": matrix, "wavelengths": wavelengths_nm}
+    arrays = {
+        name: read_array(source, name) if is_location(source) else np.asarray(source)
+        for name, source in given.items()
+        if source is not None
+    }
+    rows, columns = map(operators.index, size)
+    axis = arrays["wavelengths"].astype(float).ravel() if "wavelengths" in arrays else None
+    taken = take_in(
+        arrays["measurements"], arrays["matrix"], (rows, columns), order == "columns", axis, snr_db
+    )
+    files = tuple(split_location(os.fspath(source))[0] for source in given.values() if is_location(source))
+    return replace(taken, files=files)

@@ -1,0 +1,156 @@
+"""One whole detection: search, threshold and score."""
+
+import dataclasses
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.measurements import Measurements
+from hsiviewer.data.origin import Origin
+from hsiviewer.data.scores import ScoreMap
+from hsiviewer.errors import DataError, UsageError
+from hsiviewer.evaluate.ranking import DetectionAccuracy
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.declaration import Method
+from hsiviewer.methods.detect.detector import Detector
+from hsiviewer.methods.detect.hits import MOST_HITS, Hit, find_hits
+from hsiviewer.methods.detect.search import Data, Scores, Search
+from hsiviewer.methods.detect.targets import Target
+from hsiviewer.methods.detect.thresholds import choose_threshold
+from hsiviewer.methods.registry import find_method
+
+TARGET = LabelClass(1, "Target", (255, 45, 120))
+_HITS_IN_A_REPORT = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Detection:
+    """The result of `detect`."""
+
+    scores: np.ndarray
+    """float32 (row, column), higher where the target is more likely; NaN without data. Where a pattern
+    would hang over the edge or lie on no data, it is the lowest score of the map."""
+    threshold: float
+    found: Scores
+    model: Detector
+    origin: Origin
+    data: Data
+    target: Target | None
+    accuracy: DetectionAccuracy | None = None
+    notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Detection by {self.origin.method}: {int(self.mask.sum())} pixels>"
+
+    def __array__(self, dtype: np.dtype | None = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.scores, dtype=dtype, copy=copy)
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        """bool (row, column): the scores above the threshold."""
+        return self.found.values > np.float64(self.threshold)
+
+    @cached_property
+    def hits(self) -> list[Hit]:
+        return find_hits(self.found, self.mask, self.model.pattern)
+
+    @property
+    def map(self) -> ScoreMap:
+        return ScoreMap(self.scores, self.data.georeference)
+
+    @property
+    def mask_map(self) -> LabelMap:
+        return LabelMap(self.mask.astype(np.int32), (TARGET,), self.data.georeference)
+
+    @property
+    def residuals(self) -> tuple[float, ...]:
+        """For an iterative method, how far each step still was from convergence."""
+        return self.found.residuals
+
+    def cut(self, **rule: Any) -> "Detection":
+        """The same scores under other threshold settings."""
+        settings = replace(self.model.settings, **rule)
+        threshold = choose_threshold(self.found, settings, len(self.model.pattern or [0]))
+        return replace(
+            self,
+            threshold=threshold,
+            model=replace(self.model, settings=settings),
+            origin=replace(self.origin, parameters=dataclasses.asdict(settings)),
+            accuracy=self.accuracy and self.accuracy.at(threshold),
+        )
+
+    def judged(self, truth: np.ndarray) -> "Detection":
+        """With an accuracy, and a warning if that is flattered."""
+        notes = self.notes
+        if self.target and self.target.taken and (shared := int(truth[self.target.taken].sum())):
+            share = shared / truth.sum()
+            if share > 0.05:
+                notes += (
+                    f"The template holds {share:.0%} of the truth's pixels, which flatters the accuracy.",
+                )
+        return replace(self, accuracy=DetectionAccuracy.of(self.scores, truth, self.threshold), notes=notes)
+
+    def summary(self) -> str:
+        count = len(self.hits)
+        places = f"{count:,}{' or more' * (count == MOST_HITS)} place{'s' * (count != 1)}"
+        return f"{places}, {int(self.mask.sum()):,} pixels above {self.threshold:.3g}"
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            **dataclasses.asdict(self.origin),
+            "threshold": self.threshold,
+            "detected_pixels": int(self.mask.sum()),
+            "places": len(self.hits),
+            "best": [dataclasses.asdict(hit) for hit in self.hits[:_HITS_IN_A_REPORT]],
+            "iterations": len(self.residuals) or None,
+            "measurements": self.data.describe() if isinstance(self.data, Measurements) else None,
+            "accuracy": self.accuracy and self.accuracy.describe(),
+            "notes": list(self.notes),
+        }
+
+
+def detection_method(name: str | None, data: Data) -> Method:
+    return find_method("detect", name or ("mf-tv" if isinstance(data, Measurements) else None))
+
+
+def run_detection(
+    data: Data, target: Target | None, method: Method, settings: Any, job: Job, fitted: Detector | None = None
+) -> Detection:
+    began = time.perf_counter()
+    if not method.needs_labels:
+        target = None
+    elif target is None:
+        raise UsageError(
+            f"{method.name} needs a template: a pixel, a region, a spectrum or a pattern. rx needs none."
+        )
+    search = Search(data, target.pattern if target else None, settings, job, fitted)
+    found: Scores = method.run(search, settings, job)
+    untested = np.isnan(found.values)
+    if untested.all():
+        raise DataError(f"There is no place in {data.name} where every cell of the pattern has data.")
+    scores = np.where(untested & search.valid, np.nanmin(found.values), found.values)
+    pattern = search.pattern if target else None
+    model = Detector(
+        method, settings, len(data.bands), search.bands, data.wavelengths_nm, pattern, search.background
+    )
+    inputs = {"cube": data.location, **(target.inputs if target else {})}
+    threshold = choose_threshold(found, settings, len(search.pattern))
+    origin = Origin(
+        "detect", method.name, dataclasses.asdict(settings), inputs, 0, time.perf_counter() - began
+    )
+    notes = (*(target.notes if target else ()), *search.notes)
+    files = data.files + (target.files if target else ())
+    return Detection(scores, threshold, found, model, origin, data, target, None, notes, files)
+
+
+def apply_detector(model: Detector, cube: Cube, job: Job) -> Detection:
+    return run_detection(
+        cube, Target(model.pattern) if model.pattern else None, model.method, model.settings, job, model
+    )

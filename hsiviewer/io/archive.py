@@ -1,0 +1,71 @@
+"""Our own binary files: an `.npz` archive of arrays with one JSON manifest. Nothing is pickled."""
+
+import dataclasses
+import json
+import typing
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.errors import DataError
+from hsiviewer.io.faults import explained, require_file
+from hsiviewer.io.staging import staged
+
+
+def flatten(value: Any, prefix: str) -> dict[str, np.ndarray]:
+    """One array for each field of nested dataclasses, named by its path."""
+    if not dataclasses.is_dataclass(value):
+        return {prefix: np.asarray(value)}
+    parts = [
+        flatten(getattr(value, field.name), f"{prefix}.{field.name}") for field in dataclasses.fields(value)
+    ]
+    return {name: array for part in parts for name, array in part.items()}
+
+
+def rebuild(kind: Any, arrays: Any, prefix: str) -> Any:
+    if not dataclasses.is_dataclass(kind):
+        return arrays[prefix] if kind is np.ndarray else kind(arrays[prefix].item())
+    hints = typing.get_type_hints(kind)
+    fields = {f.name: rebuild(hints[f.name], arrays, f"{prefix}.{f.name}") for f in dataclasses.fields(kind)}
+    return typing.cast(type, kind)(**fields)
+
+
+def listed(values: np.ndarray | None) -> list[Any] | None:
+    return None if values is None else values.tolist()
+
+
+def unlisted(values: list[float] | None) -> np.ndarray | None:
+    return None if values is None else np.array(values, float)
+
+
+def write_archive(
+    path: Path, manifest: dict[str, Any], arrays: Mapping[str, Any], inputs: Iterable[Path], pack: bool = True
+) -> None:
+    """Arrays that are None are left out."""
+    present: dict[str, Any] = {name: array for name, array in arrays.items() if array is not None}
+    with staged([path], inputs) as (draft,), draft.open("wb") as stream:
+        (np.savez_compressed if pack else np.savez)(stream, manifest=json.dumps(manifest), **present)
+
+
+@contextmanager
+def open_archive(path: Path, kind: str) -> Iterator[tuple[dict[str, Any], Any]]:
+    """The manifest and the arrays. Any fault within the block is reported as damage to the file."""
+    with explained(path, f"hsiviewer {kind}"):
+        require_file(path)
+        with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as arrays:
+            if "manifest" not in arrays:
+                raise DataError(f"{path} is not a {kind} file of hsiviewer: it has no manifest.")
+            yield json.loads(arrays["manifest"].item()), arrays
+
+
+def archive_task(path: Path) -> str | None:
+    """The command that wrote the file, or None if it is not one of ours."""
+    with explained(path, "NumPy archive"), zipfile.ZipFile(path) as archive:
+        if "manifest.npy" not in archive.namelist():
+            return None
+    with open_archive(path, "model or measurement") as (manifest, _):
+        return str(manifest["task"])

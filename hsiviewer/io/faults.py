@@ -1,0 +1,38 @@
+"""Turns whatever goes wrong in reading a file into an error that names it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hsiviewer.errors import DataError, HsiError
+
+
+@contextmanager
+def explained(path: Path, kind: str) -> Iterator[None]:
+    """Libraries fail on damaged files with errors of any type. Name the file and the format."""
+    try:
+        yield
+    except (HsiError, MemoryError):
+        raise
+    except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
+        raise DataError(f"{error.filename or path} cannot be read: {error.strerror}.") from error
+    except Exception as error:
+        raise DataError(f"{path} is truncated, damaged or not a {kind} file: {error}") from error
+
+
+def require_file(path: Path) -> None:
+    if not path.is_file():
+        raise DataError(f"{path} is a folder, not a file." if path.is_dir() else f"{path} does not exist.")
+    if not path.stat().st_size:
+        raise DataError(f"{path} is empty.")
+
+
+def split_location(location: str) -> tuple[Path, str | None]:
+    """The file, which must exist, and the name after `::`."""
+    file, separator, name = location.rpartition("::")
+    with explained(Path(location), "readable"):
+        if not separator or Path(location).exists():
+            file, name = location, ""
+        path = Path(file).expanduser()
+        require_file(path)
+    return path, name or None

@@ -1,0 +1,70 @@
+"""Opens a spectrum or a spectral library, in any format."""
+
+import os
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.window import size_text
+from hsiviewer.errors import DataError
+from hsiviewer.io import envi, library_text, npy
+from hsiviewer.io.faults import explained, split_location
+from hsiviewer.io.reading import Location, read_variables
+from hsiviewer.io.variables import find_spectra
+
+TEXT_ENDINGS = (".csv", ".txt", ".tsv", ".asc", ".dat")
+
+
+def spectra_of_array(values: np.ndarray, what: str, band_counts: Collection[int] = ()) -> Spectra:
+    """(band,) or (spectrum, band); or turned, where only that gives one of the expected band counts."""
+    if values.dtype.kind not in "buif" or not values.size or np.squeeze(values).ndim > 2:
+        raise DataError(
+            f"{what} holds {size_text(values.shape)} {values.dtype} values. Spectra are real numbers, of the "
+            "shape (bands,) or (spectra, bands)."
+        )
+    table = np.atleast_2d(np.squeeze(values) if values.ndim > 2 else values)
+    if table.shape[1] not in band_counts and (table.shape[0] in band_counts or table.shape[1] == 1):
+        table = table.T
+    return Spectra.named(table, (), Bands.plain(table.shape[1]), Path(what))
+
+
+def is_library(location: Location) -> bool:
+    """Whether the file can only be meant as spectra, and not as an image."""
+    if os.fspath(location).startswith("sample:"):
+        return False
+    path, name = split_location(os.fspath(location))
+    with explained(path, "readable"):
+        if path.suffix.lower() == ".npy":
+            return npy.read_array(path).ndim == 1
+        if path.suffix.lower() == ".mat":
+            return not name and "datalib" in (read_variables(path) or ())
+        header = envi.find_header(path)
+        return envi.is_library(header) if header else path.suffix.lower() in TEXT_ENDINGS
+
+
+def read_library(location: Location, band_counts: Collection[int] = ()) -> Spectra:
+    """`band_counts`, those of the cube, settle which axis holds the bands where the file does not say."""
+    path, name = split_location(os.fspath(location))
+    with explained(path, "spectral library"):
+        if (variables := read_variables(path)) is not None:
+            found = find_spectra(path, variables, name, band_counts)
+        elif name:
+            raise DataError(
+                f"{path} has no variables, so '::{name}' names nothing. Pick a spectrum with --entry."
+            )
+        elif path.suffix.lower() == ".npy":
+            found = spectra_of_array(npy.read_array(path), str(path), band_counts)
+        elif envi.find_header(path):
+            found = envi.read_library(path)
+        elif path.suffix.lower() in TEXT_ENDINGS:
+            found = library_text.read_spectra(path)
+        else:
+            endings = ", ".join((".sli", ".hdr", ".npy", ".npz", ".mat", *TEXT_ENDINGS))
+            raise DataError(
+                f"{path} is not a spectral library that can be read: its ending is none of {endings}."
+            )
+    return replace(found, location=os.fspath(location), files=found.files or (path,))

@@ -1,0 +1,121 @@
+"""Stored measurements."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.measurements import GIVEN, OPERATORS, SCHEMES, Acquisition, Measurements, Shifts
+from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.archive import archive_task, listed, open_archive, unlisted, write_archive
+from hsiviewer.io.faults import explained
+from hsiviewer.io.map_record import require_version
+from hsiviewer.io.reading import Location
+from hsiviewer.methods.sensing.shifted import shifted_places
+
+FORMAT_VERSION = 1
+_MOST_PIXELS = 2**28
+
+
+def is_measurements(location: Location) -> bool:
+    path = Path(location).expanduser()
+    with explained(path, "NumPy archive"):
+        return path.suffix.lower() == ".npz" and path.is_file() and archive_task(path) == "sense"
+
+
+def require_ending(path: Path) -> None:
+    if path.suffix.lower() != ".npz":
+        raise UsageError(f"Measurements are stored as .npz, and {path} has another ending.")
+
+
+def write_measurements(path: Path, measured: Measurements, inputs: Iterable[Path] = ()) -> None:
+    require_ending(path)
+    manifest = {
+        "version": FORMAT_VERSION,
+        "task": "sense",
+        **asdict(measured.acquisition),
+        "good": measured.bands.good.tolist(),
+        "wavelengths_nm": listed(measured.wavelengths_nm),
+        "fwhm_nm": listed(measured.bands.fwhm_nm),
+        "georeference": measured.georeference and asdict(measured.georeference),
+    }
+    arrays = {name: getattr(measured, name) for name in ("values", "valid", "matrix", "endmembers")}
+    write_archive(path, manifest, arrays, inputs, pack=False)
+
+
+def _fault(found: Measurements) -> str | None:
+    taken, depth = found.acquisition, len(found.measured_bands)
+    if taken.scheme not in SCHEMES or taken.operator not in (*OPERATORS, GIVEN):
+        return f"the scheme '{taken.scheme}' or the operator '{taken.operator}' is unknown"
+    if min(taken.size) < 1 or not (pixels := math.prod(taken.size)) <= _MOST_PIXELS or not depth:
+        return f"it claims an image of {taken.size} with {depth} bands"
+    if taken.count < 1 or (taken.operator != GIVEN and found.rate > 1):
+        return f"it claims {taken.count:,} measurements of {pixels:,} pixels"
+    if taken.shifts and (
+        not 0 < taken.shifts.count <= pixels
+        or taken.shifts.height < 1
+        or len(shifted_places(taken.shifts, taken.size)) != taken.count
+    ):
+        return "its shifts do not give its number of measurements"
+    sources = 0 if found.endmembers is None else len(found.endmembers)
+    channels = {"uniform": depth, "dense": 1, "decorrelating": sources}[taken.scheme]
+    arrays = {
+        "values": (found.values, (taken.count, channels), True),
+        "valid": (found.valid, taken.size, False),
+        "matrix": (found.matrix, (taken.count, pixels), taken.operator == GIVEN),
+        "endmembers": (found.endmembers, (sources, depth), taken.scheme == "decorrelating"),
+        "wavelengths_nm": (found.wavelengths_nm, (len(found.bands),), False),
+        "fwhm_nm": (found.bands.fwhm_nm, (len(found.bands),), False),
+    }
+    for name, (array, shape, needed) in arrays.items():
+        if array is None:
+            if needed:
+                return f"'{name}' is missing"
+        elif array.shape != shape:
+            return f"'{name}' has the shape {array.shape}, and should have {shape}"
+        elif array.dtype.kind != ("b" if name == "valid" else "f") or not np.isfinite(array).all():
+            return f"'{name}' holds values that are not finite numbers"
+    return None if found.support.any() else "no pixel is valid"
+
+
+def read_measurements(path: Path) -> Measurements:
+    with open_archive(path, "measurement") as (manifest, arrays):
+        require_version(manifest["version"], FORMAT_VERSION, path)
+        if manifest["task"] != "sense":
+            raise DataError(f"{path} is a saved model, not measurements.")
+        (rows, columns), shifts, place = manifest["size"], manifest["shifts"], manifest["georeference"]
+        taken = Acquisition(
+            (int(rows), int(columns)),
+            manifest["scheme"],
+            manifest["operator"],
+            int(manifest["count"]),
+            int(manifest["seed"]),
+            None if manifest["snr_db"] is None else float(manifest["snr_db"]),
+            shifts
+            and Shifts(
+                tuple((int(row), int(column)) for row, column in shifts["offsets"]),
+                int(shifts["count"]),
+                int(shifts["height"]),
+            ),
+        )
+        found = Measurements(
+            arrays["values"],
+            taken,
+            Bands(
+                np.array(manifest["good"], bool),
+                *(unlisted(manifest[k]) for k in ("wavelengths_nm", "fwhm_nm")),
+            ),
+            arrays.get("valid"),
+            arrays.get("matrix"),
+            arrays.get("endmembers"),
+            place and Georeference(tuple(place["transform"]), place["crs"]),
+            str(path),
+            (path,),
+        )
+        if fault := _fault(found):
+            raise DataError(f"The measurement file {path} is damaged: {fault}.")
+        return found

@@ -1,0 +1,81 @@
+"""Patterns as JSON."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.data.pattern import Pattern
+from hsiviewer.errors import DataError
+from hsiviewer.io import text
+from hsiviewer.io.archive import listed
+from hsiviewer.io.faults import explained, require_file
+from hsiviewer.io.map_record import require_version
+from hsiviewer.io.staging import staged
+
+FORMAT_VERSION = 1
+
+
+def pattern_json(pattern: Pattern) -> dict[str, Any]:
+    cells = [
+        {
+            "offset": offset,
+            "name": name,
+            "pixels": pixels,
+            "spectrum": [None if np.isnan(value) else value for value in spectrum],
+        }
+        for offset, name, pixels, spectrum in zip(
+            pattern.offsets.tolist(),
+            pattern.names,
+            pattern.pixels.tolist(),
+            pattern.spectra.tolist(),
+            strict=True,
+        )
+    ]
+    return {"version": FORMAT_VERSION, "wavelengths_nm": listed(pattern.wavelengths_nm), "cells": cells}
+
+
+def pattern_from_json(stored: Any, path: Path) -> Pattern:
+    cells = stored.get("cells") if isinstance(stored, dict) else None
+    if isinstance(stored, dict):
+        require_version(stored.get("version", 1), FORMAT_VERSION, path)
+    if not isinstance(cells, list) or not cells:
+        raise DataError(f"{path} is not a pattern: it needs a list of one or more 'cells'.")
+    for index, cell in enumerate(cells):
+        if not isinstance(cell, dict) or not all(
+            isinstance(cell.get(k), list) for k in ("offset", "spectrum")
+        ):
+            raise DataError(f"Cell {index} of {path} needs an 'offset' and a 'spectrum', both lists.")
+        if len(cell["spectrum"]) != len(cells[0]["spectrum"]):
+            raise DataError(
+                f"Cell {index} of {path} has {len(cell['spectrum'])} bands, but the first has "
+                f"{len(cells[0]['spectrum'])}."
+            )
+    try:
+        pattern = Pattern.of(
+            [cell["offset"] for cell in cells],
+            [cell["spectrum"] for cell in cells],
+            stored.get("wavelengths_nm"),
+            [str(cell.get("name", "")) for cell in cells],
+            [int(cell.get("pixels", 0)) for cell in cells],
+        )
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    if cells[0]["offset"] != [0, 0]:
+        raise DataError(
+            f"The first offset of {path} must be [0, 0], not {cells[0]['offset']}: scores lie there."
+        )
+    return pattern
+
+
+def read_pattern(path: Path) -> Pattern:
+    with explained(path, "pattern"):
+        require_file(path)
+        return pattern_from_json(json.loads(text.decode(path.read_bytes())), path)
+
+
+def write_pattern(path: Path, pattern: Pattern, inputs: Iterable[Path] = ()) -> None:
+    with staged([path], inputs) as (draft,):
+        draft.write_text(json.dumps(pattern_json(pattern)) + "\n", "utf-8")

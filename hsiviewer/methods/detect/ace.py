@@ -1,0 +1,30 @@
+"""The adaptive coherence estimator: the squared cosine in the whitened space, with the cosine's sign."""
+
+import numpy as np
+
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.declaration import Method
+from hsiviewer.methods.detect import FILTERS
+from hsiviewer.methods.detect.base import CellSettings
+from hsiviewer.methods.detect.cellwise import score_cells
+from hsiviewer.methods.detect.search import Scores, Search
+from hsiviewer.methods.detect.terms import coherence_terms, cosine, typical_cosine
+
+
+def _signed_root(scores: np.ndarray) -> np.ndarray:
+    return np.sign(scores) * np.sqrt(np.abs(scores))
+
+
+def run(search: Search, settings: CellSettings, job: Job) -> Scores:
+    cosines, turns = score_cells(search, coherence_terms(search), cosine, settings, job)
+    return Scores(cosines * np.abs(cosines), turns, _signed_root, typical_cosine(search) ** 2)
+
+
+METHOD = Method(
+    "ace",
+    "Adaptive coherence estimator",
+    FILTERS,
+    "For a clean spectrum, from a library or a large region. Finds targets smaller than a pixel.",
+    CellSettings,
+    run,
+)

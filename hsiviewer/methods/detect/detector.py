@@ -1,0 +1,15 @@
+"""A search that can be repeated on other cubes."""
+
+from dataclasses import dataclass
+
+from hsiviewer.data.pattern import Pattern
+from hsiviewer.methods.detect.background import Background
+from hsiviewer.methods.fitted import Fitted
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Detector(Fitted):
+    pattern: Pattern | None
+    """On the cube's bands."""
+    background: Background
+    """That of the first scene, so that scores mean the same in every other."""

@@ -1,0 +1,33 @@
+"""Minus the spectral information divergence; for a stack, minus the mean of its cells'."""
+
+import numpy as np
+
+from hsiviewer.data.window import Window
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.declaration import Method
+from hsiviewer.methods.detect import SHAPES
+from hsiviewer.methods.detect.base import CellSettings
+from hsiviewer.methods.detect.cellwise import score_cells
+from hsiviewer.methods.detect.search import Scores, Search
+from hsiviewer.methods.detect.terms import log_closeness
+from hsiviewer.solvers.divergence import Divergences
+
+
+def run(search: Search, settings: CellSettings, job: Job) -> Scores:
+    search.require_shape()
+    divergences = Divergences(search.spectra)
+
+    def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
+        return -np.array([divergences(row) for row in values]), np.ones(1, np.float32)
+
+    return Scores(*score_cells(search, terms, np.divide, settings, job), log_closeness, 0.0)
+
+
+METHOD = Method(
+    "sid",
+    "Spectral information divergence",
+    SHAPES,
+    "Like the angle, but dark bands count as much as bright ones.",
+    CellSettings,
+    run,
+)

@@ -1,0 +1,69 @@
+"""The inner products and lengths from which the filters and angles are made."""
+
+import numpy as np
+
+from hsiviewer.data.scene import Tile
+from hsiviewer.data.window import Window
+from hsiviewer.methods.detect.background import Background
+from hsiviewer.methods.detect.cellwise import Terms
+from hsiviewer.methods.detect.search import Search
+from hsiviewer.solvers.products import project
+
+
+def _squares(vectors: np.ndarray) -> np.ndarray:
+    return np.einsum("...k,...k->...", vectors, vectors)
+
+
+def mahalanobis(search: Search, background: Background) -> np.ndarray:
+    """Each pixel's squared distance from the background."""
+    mean, whitening = background.mean.astype(np.float32), background.whitening.astype(np.float32)
+
+    def compute(tile: Tile) -> np.ndarray:
+        return _squares(project(tile.values - mean, whitening))
+
+    return search.pixels.plane(("mahalanobis", background.key), compute)
+
+
+def filter_terms(search: Search, background: Background) -> Terms:
+    """Whitened: pixel times template, and template times template."""
+    whitened = search.whitened(background)
+    filters = (background.whitening @ whitened.T).astype(np.float32)
+    shift, own = (background.mean @ filters).astype(np.float32), _squares(whitened).astype(np.float32)
+    return lambda values, window: (project(values, filters) - shift, own)
+
+
+def coherence_terms(search: Search) -> Terms:
+    """The same, and pixel times pixel."""
+    search.require_shape()
+    products, lengths = filter_terms(search, search.background), mahalanobis(search, search.background)
+    return lambda values, window: (*products(values, window), lengths[window.slices][:, :, None])
+
+
+def angle_terms(search: Search) -> Terms:
+    """The three products of the spectra as they are, in units that keep their squares within float32."""
+    unit = np.abs(search.background.mean).max() or 1.0
+    spectra = search.spectra / unit
+    columns, own = (spectra.T / unit).astype(np.float32), _squares(spectra).astype(np.float32)
+    lengths = search.pixels.plane(("length", unit), lambda tile: _squares(tile.values / np.float32(unit)))
+
+    def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
+        return project(values, columns), own, lengths[window.slices][:, :, None]
+
+    return terms
+
+
+def cosine(product: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """From the product of two vectors and their squared lengths. 0 if one of them is zero."""
+    return (product / np.maximum(np.sqrt(first) * np.sqrt(second), np.float32(1e-30))).clip(-1, 1)
+
+
+def log_closeness(negated_distances: np.ndarray) -> np.ndarray:
+    return -np.log(np.maximum(-negated_distances, 1e-12))
+
+
+def typical_cosine(search: Search) -> float:
+    """The whitened cosine between the template and another pixel of its material."""
+    whitened = search.whitened(search.background)[0]
+    energy, pixels = whitened @ whitened, search.averaged[0]
+    signal = max(energy - (len(whitened) / pixels if pixels else 0), 0.05 * energy)
+    return float(signal / np.sqrt(energy * (signal + len(whitened))))

@@ -1,0 +1,47 @@
+"""Where to cut a score map."""
+
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.methods.detect.search import Scores
+
+# A normal background exceeds this many deviations at one pixel in a thousand.
+_DEVIATIONS = 3.09
+_DEVIATIONS_PER_MEDIAN_DISTANCE = 1.4826
+
+
+def lloyd_max(ascending: np.ndarray) -> float:
+    """The boundary of the two-level quantiser of least squared error.
+
+    Lloyd's iteration can stall at a poor one. In one dimension, every split can be tried instead.
+    """
+    if ascending[0] == ascending[-1]:
+        return float(ascending[0])
+    centred = ascending - ascending.mean(dtype=np.float64)
+    sums, counts = np.cumsum(centred[:-1], dtype=np.float64), np.arange(1.0, len(ascending))
+    split = int(np.argmax(sums**2 / (counts * counts[::-1]))) + 1
+    return float(ascending[:split].mean(dtype=np.float64) + ascending[split:].mean(dtype=np.float64)) / 2
+
+
+def choose_threshold(scores: Scores, settings: Any, cells: int) -> float:
+    """The mask is the scores above it."""
+    if settings.threshold == "level":
+        return float(settings.level)
+    ascending = np.sort(scores.values[~np.isnan(scores.values)])
+    if settings.threshold == "false-alarm":
+        # As if every pixel were background, so that the true rate cannot be higher.
+        return float(ascending[max(len(ascending) - 1 - int(settings.false_alarm * len(ascending)), 0)])
+    if scores.normalised is None:
+        return lloyd_max(ascending)
+    normal = scores.normalised(ascending)
+    low, middle, high = normal[[len(normal) // 4, len(normal) // 2, 3 * len(normal) // 4]]
+    limit = middle + _DEVIATIONS * _DEVIATIONS_PER_MEDIAN_DISTANCE * (high - low) / 2
+    unusual = float(ascending[max(int(np.searchsorted(normal, limit, "right")) - 1, 0)])
+    if cells > 1:
+        # An arrangement is rare even where its materials are common, so its matches lead the top scores.
+        return min(max(unusual, lloyd_max(ascending)), lloyd_max(ascending[-max(len(ascending) // 50, 20) :]))
+    if scores.match is not None and scores.match > (median := float(ascending[len(ascending) // 2])):
+        # A common material is not unusual, but its pixels are still nearer to a match than to the rest.
+        unusual = min(unusual, (scores.match + median) / 2)
+    return max(unusual, lloyd_max(ascending))

@@ -1,0 +1,1 @@
+"""Compressive measurements: taking them, and the first steps back from them."""

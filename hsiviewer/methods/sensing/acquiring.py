@@ -1,0 +1,142 @@
+"""Simulates a compressive camera on a cube, or takes in what a real one measured."""
+
+import math
+import numbers
+from dataclasses import replace
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.measurements import GIVEN, OPERATORS, Acquisition, Measurements
+from hsiviewer.data.pattern import Pattern
+from hsiviewer.data.scene import Scene, strips
+from hsiviewer.data.window import Size, Window, size_text
+from hsiviewer.errors import DataError, UsageError
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.declaration import alternatives
+from hsiviewer.methods.sensing.rebuilding import convolution, gaussian_matrix, require_room_for_matrix
+from hsiviewer.methods.sensing.shifted import plan_shifts, shifted_places
+from hsiviewer.solvers.randomness import normals
+
+_VALUES_AT_ONCE = 2**21
+
+
+def require_fit(pattern: Pattern, size: Size) -> None:
+    if not pattern.anchors(size).area:
+        raise DataError(
+            f"The pattern spans {size_text(pattern.extent.size)} pixels, so it is larger than the image, "
+            f"which is {size_text(size)}."
+        )
+
+
+def checked_snr(snr_db: float | None) -> float | None:
+    if snr_db is None or snr_db == math.inf:
+        return None
+    if not isinstance(snr_db, numbers.Real) or not -100 <= snr_db <= 300:
+        raise UsageError(f"The signal-to-noise ratio must be from -100 to 300 dB, not {snr_db!r}.")
+    return float(snr_db)
+
+
+def plan_acquisition(
+    size: Size, rate: float, operator: str, snr_db: float | None, seed: int, pattern: Pattern | None
+) -> Acquisition:
+    """With a pattern, `rate` is the virtual one."""
+    if not isinstance(rate, numbers.Real) or not 0 < rate <= 1:
+        raise UsageError(f"The rate must be above 0 and at most 1, such as 0.3 for 30%, not {rate!r}.")
+    if operator not in OPERATORS:
+        raise UsageError(f"There is no operator '{operator}'. {alternatives(str(operator), list(OPERATORS))}")
+    pixels = size[0] * size[1]
+    # 0.29 times 100 falls just short of 29.
+    count = math.floor(rate * pixels * (1 + 1e-12))
+    if count < 1:
+        raise UsageError(f"A rate of {rate:g} takes no measurement at all of {pixels:,} pixels.")
+    taken = Acquisition(size, "uniform", operator, count, seed, checked_snr(snr_db))
+    if pattern is not None and len(pattern) > 1:
+        if operator != "circulant":
+            raise UsageError(
+                "Shifted measurements are shifts of one image, so they need the circulant operator."
+            )
+        require_fit(pattern, size)
+        shifts = plan_shifts(pattern.offsets, count, size)
+        return replace(taken, count=len(shifted_places(shifts, size)), shifts=shifts)
+    if operator == "gaussian":
+        require_room_for_matrix(count, pixels)
+    return taken
+
+
+def acquire(cube: Cube, taken: Acquisition, job: Job) -> Measurements:
+    scene = Scene.of(cube)
+    valid = np.vstack(job.map(lambda strip: scene.read(strip).valid, strips(cube.size), "Reading"))
+    if not valid.any():
+        raise DataError(f"No pixel of {cube.name} has data in all of its usable bands.")
+    matrix = gaussian_matrix(taken, job) if taken.operator == "gaussian" else None
+    operator = convolution(taken, len(scene.bands))
+
+    def measure(bands: np.ndarray) -> np.ndarray:
+        images = np.where(valid, cube.read(Window.whole(cube.size), bands).transpose(2, 0, 1), 0)
+        if matrix is not None:
+            return images.reshape(len(bands), -1) @ matrix.T
+        return operator.forward(images.astype(np.float64)).astype(np.float32)
+
+    groups = np.array_split(
+        scene.bands, min(-(-valid.size * len(scene.bands) // _VALUES_AT_ONCE), len(scene.bands))
+    )
+    values = np.concatenate(job.map(measure, groups, "Measuring"))
+    if taken.snr_db is not None:
+        deviation = np.sqrt(np.square(values, dtype=np.float64).mean()) * 10 ** (-taken.snr_db / 20)
+        for channel, row in enumerate(values):
+            job.check()
+            row += deviation * normals(taken.seed, f"noise {channel}", len(row))
+    bands = replace(cube.bands, good=np.isin(np.arange(len(cube.bands)), scene.bands))
+    return Measurements(
+        np.ascontiguousarray(values.T),
+        taken,
+        bands,
+        None if valid.all() else valid,
+        georeference=cube.georeference,
+        location=f"measurements of {cube.name}",
+        files=cube.files,
+    )
+
+
+def take_in(
+    values: np.ndarray,
+    matrix: np.ndarray,
+    size: Size,
+    column_major: bool,
+    wavelengths_nm: np.ndarray | None,
+    snr_db: float | None,
+) -> Measurements:
+    """`values = matrix @ pixels`, with (measurement, band) and (measurement, pixel); either may be turned."""
+    for name, array in (("measurements", values), ("sensing matrix", matrix)):
+        if array.ndim != 2 or array.dtype.kind not in "buif" or not array.size:
+            raise DataError(
+                f"The {name} must be a table of real numbers, not {size_text(array.shape)} {array.dtype}."
+            )
+        if not np.isfinite(array).all() or not array.any():
+            raise DataError(f"The {name} must be finite and not all zero.")
+    pixels = size[0] * size[1]
+    if min(size) < 1 or pixels not in matrix.shape:
+        raise DataError(
+            f"The sensing matrix is {size_text(matrix.shape)}, but an image of {size_text(size)} needs a "
+            f"column for each of its {pixels:,} pixels."
+        )
+    matrix = matrix if matrix.shape[1] == pixels else matrix.T
+    if len(matrix) not in values.shape:
+        raise DataError(
+            f"The measurements are {size_text(values.shape)}, but need a row for each of the sensing "
+            f"matrix's {len(matrix):,} rows."
+        )
+    values = values if len(values) == len(matrix) else values.T
+    require_room_for_matrix(*matrix.shape)
+    if wavelengths_nm is not None and wavelengths_nm.shape != values.shape[1:]:
+        raise DataError(f"There are {wavelengths_nm.size} wavelengths for {values.shape[1]} bands.")
+    if column_major:
+        matrix = matrix.reshape(-1, size[1], size[0]).transpose(0, 2, 1).reshape(matrix.shape)
+    return Measurements(
+        np.array(values, np.float64),
+        Acquisition(size, "uniform", GIVEN, len(matrix), 0, checked_snr(snr_db)),
+        Bands(np.ones(values.shape[1], bool), wavelengths_nm),
+        matrix=np.array(matrix, np.float32, order="C"),
+    )

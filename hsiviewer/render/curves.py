@@ -1,0 +1,20 @@
+"""The ROC and precision-recall curves as a figure."""
+
+from pathlib import Path
+
+import numpy as np
+
+
+def draw_curves(curves: dict[str, np.ndarray], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((8, 3.6), layout="constrained")
+    roc, recall = figure.subplots(1, 2)
+    false = curves["false_alarm_rate"]
+    roc.semilogx(np.maximum(false, false[false > 0].min() / 2), curves["detection_rate"])
+    roc.set(xlabel="False-alarm rate", ylabel="Detection rate", ylim=(0, 1.02))
+    recall.plot(curves["detection_rate"], curves["precision"])
+    recall.set(xlabel="Recall", ylabel="Precision", xlim=(0, 1.02), ylim=(0, 1.02))
+    for axes in (roc, recall):
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, dpi=200)
