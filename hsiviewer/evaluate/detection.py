@@ -1,5 +1,6 @@
 """One whole detection: search, threshold and score."""
 
+import contextlib
 import dataclasses
 import time
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.origin import Origin
+from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.scores import ScoreMap
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate.ranking import DetectionAccuracy
@@ -27,6 +29,7 @@ from hsiviewer.methods.registry import find_method
 
 TARGET = LabelClass(1, "Target", (255, 45, 120))
 _HITS_IN_A_REPORT = 20
+_FLATTERED = "which flatters the accuracy."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,15 +89,15 @@ class Detection:
             accuracy=self.accuracy and self.accuracy.at(threshold),
         )
 
-    def judged(self, truth: np.ndarray) -> "Detection":
+    def judged(self, truth: np.ndarray | None) -> "Detection":
         """With an accuracy, and a warning if that is flattered."""
-        notes = self.notes
+        notes = tuple(note for note in self.notes if not note.endswith(_FLATTERED))
+        if truth is None:
+            return replace(self, accuracy=None, notes=notes)
         if self.target and self.target.taken and (shared := int(truth[self.target.taken].sum())):
             share = shared / truth.sum()
             if share > 0.05:
-                notes += (
-                    f"The template holds {share:.0%} of the truth's pixels, which flatters the accuracy.",
-                )
+                notes += (f"The template holds {share:.0%} of the truth's pixels, {_FLATTERED}",)
         return replace(self, accuracy=DetectionAccuracy.of(self.scores, truth, self.threshold), notes=notes)
 
     def summary(self) -> str:
@@ -148,6 +151,15 @@ def run_detection(
     notes = (*(target.notes if target else ()), *search.notes)
     files = data.files + (target.files if target else ())
     return Detection(scores, threshold, found, model, origin, data, target, None, notes, files)
+
+
+def prepare_detection(data: Data, job: Job) -> None:
+    """Fill the caches and compile the kernels, so that the first click is as quick as the next."""
+    method = detection_method(None, data)
+    template = Pattern.of([(0, 0)], [np.arange(len(data.bands)) + 1], pixels=[1])
+    # A fault in the data is reported when the user searches them.
+    with contextlib.suppress(DataError):
+        run_detection(data, Target(template), method, method.configure({}), job).summary()
 
 
 def apply_detector(model: Detector, cube: Cube, job: Job) -> Detection:

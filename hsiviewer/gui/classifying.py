@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
-from PyQt6.QtWidgets import QApplication
 
 from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError, HsiError
@@ -20,7 +19,6 @@ from hsiviewer.methods.classify.suggesting import suggest_places
 from hsiviewer.methods.classify.training import LossCurve
 from hsiviewer.methods.warming import warm_up
 from hsiviewer.project.layers import CubeLayer, MapLayer, Mark
-from hsiviewer.project.regions import LOCATION
 
 _SUGGESTIONS = 5
 # Long enough to step through a list or a number's values without starting a job for each.
@@ -35,6 +33,7 @@ class Classifying(QObject):
         self._session, self._project, self._canvas = session, session.project, canvas
         self.picker = MethodPicker("classify")
         self._live = False
+        self._shown = True
         self._stale = False
         self._live_ticket: Ticket | None = None
         self._warm: set[str] = set()
@@ -50,6 +49,11 @@ class Classifying(QObject):
 
     def set_live(self, live: bool) -> None:
         self._live = live
+        self._update.start(0)
+
+    def set_shown(self, shown: bool) -> None:
+        """Regions are also drawn for other tasks, and should then not bring up a class map."""
+        self._shown = shown
         self._update.start(0)
 
     def what_is_missing(self) -> str:
@@ -92,14 +96,6 @@ class Classifying(QObject):
             )
         )
 
-    def copy_command(self) -> None:
-        cube, clipboard = self._project.active, QApplication.clipboard()
-        if cube and clipboard and (layer := cube.current_result) and layer.result:
-            clipboard.setText(layer.result.origin.command())
-            self._session.tell(
-                f"Copied the command. It reads {LOCATION}, which File > Export regions writes."
-            )
-
     def _regions_changed(self, window: Window) -> None:
         if window.area:
             self._outdate(0)
@@ -113,7 +109,13 @@ class Classifying(QObject):
         self._update.start(pause_ms)
 
     def _run_live(self) -> None:
-        if self._live and self._stale and not self._canvas.drawing and not self.what_is_missing():
+        if (
+            self._live
+            and self._shown
+            and self._stale
+            and not self._canvas.drawing
+            and not self.what_is_missing()
+        ):
             self._start(live=True)
 
     def _start(self, live: bool) -> None:

@@ -38,26 +38,26 @@ class Exporter:
     def map(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result:
-            self._map("map", layer.result.origin.method, layer.labels, layer.result.origin)
+            self.write_map("map", layer.result.origin.method, layer.labels, layer.result.origin)
 
     def confidence(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result:
             scores = ScoreMap(layer.result.confidence, cube.cube.georeference)
-            self._map("confidence", "confidence", scores, layer.result.origin)
+            self.write_map("confidence", "confidence", scores, layer.result.origin)
 
     def errors(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result and (scored := layer.scored):
             errors = error_map(scored.truth, replace(layer.labels, array=scored.mapped))
-            self._map("error map", "errors", errors, layer.result.origin)
+            self.write_map("error map", "errors", errors, layer.result.origin)
 
     def model(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result:
             model = replace(layer.result.model, classes=layer.labels.classes)
-            name = f"{self._stem()}-{model.method.name}.npz"
-            self._export(
+            name = f"{self.stem()}-{model.method.name}.npz"
+            self.export(
                 "model", name, {".npz": "Model"}, lambda path, keep, job: write_model(path, model, keep)
             )
 
@@ -68,7 +68,7 @@ class Exporter:
             def written() -> None:
                 cube.regions.unsaved = not np.array_equal(cube.regions.labels, labels.array)
 
-            self._export(
+            self.export(
                 "regions",
                 LOCATION,
                 _MAP_TITLES,
@@ -97,21 +97,28 @@ class Exporter:
                 keep,
             )
 
-        self._export("spectra", f"{self._stem()}-spectra.csv", _CSV, write)
+        self.export("spectra", f"{self.stem()}-spectra.csv", _CSV, write)
 
     def table(self, what: str, rows: Table) -> None:
-        name = f"{self._stem()}-{what.replace(' ', '-')}.csv"
-        self._export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
+        name = f"{self.stem()}-{what.replace(' ', '-')}.csv"
+        self.export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
 
-    def _map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin) -> None:
-        name = f"{self._stem()}-{suffix}.tif"
-        self._export(what, name, _MAP_TITLES, lambda path, keep, job: write_map(path, made, origin, keep))
+    def write_map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin) -> None:
+        name = f"{self.stem()}-{suffix}.tif"
+        self.export(what, name, _MAP_TITLES, lambda path, keep, job: write_map(path, made, origin, keep))
 
-    def _stem(self) -> str:
+    def inputs(self) -> tuple[Path, ...]:
+        """The open files, which must not be overwritten."""
+        keep: tuple[Path, ...] = ()
+        for cube in self._session.project.cubes:
+            keep += cube.cube.files + (cube.reference.labels.files if cube.reference else ())
+        return keep
+
+    def stem(self) -> str:
         cube = self._session.project.active
         return re.sub(r"[^\w.-]+", "-", Path(cube.name.removeprefix("sample:")).stem) if cube else "scene"
 
-    def _ask(self, what: str, name: str, formats: dict[str, str]) -> Path | None:
+    def ask(self, what: str, name: str, formats: dict[str, str]) -> Path | None:
         filters = {f"{title} (*{ending})": ending for ending, title in formats.items()}
         folder = Path(QSettings().value("export folder", "", str))
         text, chosen = QFileDialog.getSaveFileName(
@@ -132,7 +139,7 @@ class Exporter:
         QSettings().setValue("export folder", str(path.parent))
         return path
 
-    def _export(
+    def export(
         self,
         what: str,
         name: str,
@@ -140,12 +147,10 @@ class Exporter:
         write: Write,
         written: Callable[[], None] = lambda: None,
     ) -> None:
-        path = self._ask(what, name, formats)
+        path = self.ask(what, name, formats)
         if path is None:
             return
-        keep: tuple[Path, ...] = ()
-        for cube in self._session.project.cubes:
-            keep += cube.cube.files + (cube.reference.labels.files if cube.reference else ())
+        keep = self.inputs()
 
         def done(_: None) -> None:
             written()

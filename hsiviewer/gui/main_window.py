@@ -1,5 +1,7 @@
 """Puts the panels around the image."""
 
+from collections.abc import Iterable
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PyQt6.QtWidgets import (
@@ -13,14 +15,17 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from hsiviewer.evaluate.classification import Classification
 from hsiviewer.gui import widgets
 from hsiviewer.gui.banner import Banner
 from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
+from hsiviewer.gui.detect.workspace import DetectWorkspace
 from hsiviewer.gui.exporting import Exporter
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.image.legend import Legend
 from hsiviewer.gui.image.stack import LayerStack
+from hsiviewer.gui.library import Librarian
 from hsiviewer.gui.menus import Menus
 from hsiviewer.gui.opening import Opener
 from hsiviewer.gui.panels.accuracy import AccuracyPanel
@@ -32,11 +37,14 @@ from hsiviewer.gui.panels.jobs import JobsPanel
 from hsiviewer.gui.panels.layers import LayersPanel
 from hsiviewer.gui.panels.spectra import SpectraPanel
 from hsiviewer.gui.panels.training import TrainingPanel
+from hsiviewer.gui.sensing import Sensing
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.status import StatusBar
+from hsiviewer.gui.task import Command, Task
 from hsiviewer.gui.toolbar import ToolBar
 from hsiviewer.gui.welcome import Welcome
 from hsiviewer.project.layers import CubeLayer
+from hsiviewer.project.regions import LOCATION
 
 Area = Qt.DockWidgetArea
 
@@ -61,10 +69,10 @@ def _scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
-def _tabs(pages: dict[str, QWidget]) -> QTabWidget:
+def _tabs(pages: Iterable[tuple[str, QWidget]]) -> QTabWidget:
     tabs = QTabWidget()
     tabs.setDocumentMode(True)
-    for title, page in pages.items():
+    for title, page in pages:
         tabs.addTab(page, title)
     return tabs
 
@@ -79,6 +87,8 @@ class MainWindow(QMainWindow):
         self.exporter = Exporter(session, self)
         self.canvas = Canvas(session)
         self.stack = LayerStack(session, self.canvas)
+        self.librarian = Librarian(session, self.opener, self)
+        self.sensing = Sensing(session, self.opener, self.exporter, self)
         self.legend = Legend(session)
         self.welcome = Welcome(self.opener)
         self._centre = _Centre()
@@ -97,24 +107,21 @@ class MainWindow(QMainWindow):
         self.explain = ExplainPanel(session)
         self.training = TrainingPanel()
         self.comparison: CompareDialog | None = None
-        self.details = _tabs(
-            {
-                "Spectra": self.spectra,
-                "Accuracy": self.accuracy,
-                "Explain": self.explain,
-                "Training": self.training,
-                "Jobs": self.jobs,
-            }
-        )
+        self.detect = DetectWorkspace(self)
+        self.tasks = [self._classify_task(), self.detect.task]
+        self.task = self.tasks[0]
+        self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
+        pages = [page for task in self.tasks for page in task.details.items()]
+        self.details = _tabs([("Spectra", self.spectra), *pages, ("Jobs", self.jobs)])
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.docks = [
             self._dock("Layers", self.layers, Area.LeftDockWidgetArea),
             self._dock("Display", _scrolling(self.display), Area.LeftDockWidgetArea),
-            self._dock("Analysis", _tabs({"Classify": _scrolling(self.classify)}), Area.RightDockWidgetArea),
+            self._dock("Analysis", self.analysis, Area.RightDockWidgetArea),
             self._dock("Details", self.details, Area.BottomDockWidgetArea),
         ]
-        self.toolbar = ToolBar(session, self.canvas)
+        self.toolbar = ToolBar(session, self.canvas, self.detect.tools)
         self.addToolBar(self.toolbar)
         self.status = StatusBar(session)
         self.setStatusBar(self.status)
@@ -125,9 +132,20 @@ class MainWindow(QMainWindow):
         session.project.result_changed.connect(self._show_training)
         self.classifying.trained.connect(self._show_training)
         self.details.currentChanged.connect(self._details_changed)
-        self._show_training()
+        self.analysis.currentChanged.connect(lambda index: self.show_task(self.tasks[index]))
+        self.opener.spectra_given.connect(self.detect.open_dropped)
+        self._show_details()
         self.resize(1366, 740)
         self._cube_changed()
+
+    def show_task(self, task: Task) -> None:
+        if task is not self.task:
+            before, self.task = self.task, task
+            self.analysis.setCurrentIndex(self.tasks.index(task))
+            self._show_details()
+            before.leave()
+            task.enter()
+            self.menus.refresh()
 
     def close_cube(self, cube: CubeLayer) -> None:
         if self._may_discard([cube]):
@@ -174,6 +192,48 @@ class MainWindow(QMainWindow):
         self.addDockWidget(area, dock)
         return dock
 
+    def _classify_task(self) -> Task:
+        export, classifying = self.exporter, self.classifying
+
+        def result(cube: CubeLayer) -> Classification | None:
+            return cube.current_result.result if cube.current_result else None
+
+        return Task(
+            "Classify",
+            self.classify,
+            {"Accuracy": self.accuracy, "Explain": self.explain, "Training": self.training},
+            classifying.run,
+            lambda cube: found.origin if (found := result(cube)) else None,
+            export.map,
+            [
+                Command("Export confidence…", export.confidence, result),
+                Command(
+                    "Export error map…",
+                    export.errors,
+                    lambda cube: cube.current_result and cube.current_result.scored,
+                ),
+                Command("Export model…", export.model, result),
+            ],
+            [
+                Command("Suggest where to draw", classifying.suggest, result),
+                Command("Compare methods…", self.show_comparison, lambda cube: True),
+            ],
+            f"It reads {LOCATION}, which File > Export regions writes.",
+            lambda: classifying.set_shown(True),
+            lambda: classifying.set_shown(False),
+        )
+
+    def _show_details(self) -> None:
+        """Only the current task's tabs. Its first one takes over, unless the task is the usual one."""
+        if self.details.currentWidget() is not self.jobs:
+            self.details.setCurrentWidget(self.spectra)
+        for task in self.tasks:
+            for page in task.details.values():
+                self.details.setTabVisible(self.details.indexOf(page), task is self.task)
+        if self.task is not self.tasks[0]:
+            self.details.setCurrentWidget(next(iter(self.task.details.values())))
+        self._show_training()
+
     def _inspected(self, row: int, column: int) -> None:
         if self.explain.isVisible():
             self.explain.explain((row, column))
@@ -189,12 +249,13 @@ class MainWindow(QMainWindow):
         cube = self.session.project.active
         layer = cube.current_result if cube else None
         learned = {"loss": losses} if losses else layer.result.learned if layer and layer.result else {}
+        learned = learned if self.task is self.tasks[0] else {}
         if learned:
             self.training.show_learned(learned)
         elif self.details.currentWidget() is self.training:
             self.details.setCurrentWidget(self.spectra)
         self.details.setTabVisible(self.details.indexOf(self.training), bool(learned))
-        if losses and len(losses) == 1:
+        if learned and losses and len(losses) == 1:
             self.details.setCurrentWidget(self.training)
 
     def _cube_changed(self) -> None:

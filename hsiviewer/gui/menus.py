@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QAction, QKeySequence
-from PyQt6.QtWidgets import QMenu, QMessageBox
+from PyQt6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from hsiviewer.gui import widgets
+from hsiviewer.gui.task import Command, Condition, Task
 from hsiviewer.io import sample
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.version import VERSION
@@ -14,15 +15,9 @@ from hsiviewer.version import VERSION
 if TYPE_CHECKING:
     from hsiviewer.gui.main_window import MainWindow
 
-Condition = Callable[[CubeLayer], object]
-
 
 def _any_cube(cube: CubeLayer) -> bool:
     return True
-
-
-def _has_result(cube: CubeLayer) -> object:
-    return cube.current_result
 
 
 class Menus:
@@ -30,16 +25,18 @@ class Menus:
         self._window = window
         self._project = window.session.project
         self._conditions: dict[QAction, Condition] = {}
+        self._owners: dict[QAction, Task] = {}
         self._file_menu()
         self._edit_menu()
         self._view_menu()
         self._analysis_menu()
         self._add(self._menu("&Help"), "About hsiviewer", self._about)
         window.toolbar.arrange([self.open, self.export_map], [self.undo, self.redo, self.fit])
-        for event in (self._project.layers_changed, self._project.pins_changed):
-            event.connect(self._refresh)
-        self._project.regions_changed.connect(lambda changed: self._refresh())
-        self._refresh()
+        for event in (self._project.layers_changed, self._project.pins_changed, self._project.sketch.changed):
+            event.connect(self.refresh)
+        self._project.regions_changed.connect(lambda changed: self.refresh())
+        window.canvas.tool_changed.connect(self.refresh)
+        self.refresh()
 
     def _menu(self, title: str) -> QMenu:
         menu = QMenu(title, self._window)
@@ -67,24 +64,34 @@ class Menus:
             self._conditions[action] = when
         return action
 
+    def _add_for(self, task: Task, menu: QMenu, commands: list[Command]) -> None:
+        """They are there while the task's tab is the current one."""
+        for command in commands:
+            self._owners[self._add(menu, command.text, command.run, when=command.when)] = task
+
+    def _has_result(self, cube: CubeLayer) -> object:
+        return self._window.task.origin(cube)
+
     def _file_menu(self) -> None:
         menu, opener, export = self._menu("&File"), self._window.opener, self._window.exporter
         self.open = self._add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline")
         self._add(menu, "Open the sample scene", lambda: opener.open([sample.CUBE]))
         self._add(menu, "Open reference labels…", lambda: opener.choose_labels(False), when=_any_cube)
         self._add(menu, "Import training labels…", lambda: opener.choose_labels(True), when=_any_cube)
+        self._add(menu, "Import measurements…", self._window.sensing.take_in)
         menu.addSeparator()
-        self.export_map = self._add(menu, "Export map…", export.map, "Ctrl+E", "export-variant", _has_result)
-        self._add(menu, "Export confidence…", export.confidence, when=_has_result)
-        self._add(
+        self.export_map = self._add(
             menu,
-            "Export error map…",
-            export.errors,
-            when=lambda cube: cube.current_result and cube.current_result.scored,
+            "Export map…",
+            lambda: self._window.task.export(),
+            "Ctrl+E",
+            "export-variant",
+            self._has_result,
         )
+        for task in self._window.tasks:
+            self._add_for(task, menu, task.exports)
         self._add(menu, "Export regions…", export.regions, when=lambda cube: cube.regions.counts)
         self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
-        self._add(menu, "Export model…", export.model, when=_has_result)
         menu.addSeparator()
         self._add(
             menu, "Close cube", lambda: self._on_cube(self._window.close_cube), "Ctrl+W", when=_any_cube
@@ -99,7 +106,7 @@ class Menus:
             lambda: self._travel(back=True),
             "Ctrl+Z",
             "undo",
-            lambda cube: cube.regions.undo_title,
+            lambda cube: self._step(cube, back=True),
         )
         self.redo = self._add(
             menu,
@@ -107,7 +114,7 @@ class Menus:
             lambda: self._travel(back=False),
             "Ctrl+Shift+Z Ctrl+Y",
             "redo",
-            lambda cube: cube.regions.redo_title,
+            lambda cube: self._step(cube, back=False),
         )
         menu.addSeparator()
         self._add(menu, "Add class", classes.add_class, "N", when=_any_cube)
@@ -127,13 +134,39 @@ class Menus:
                 self._conditions[toggle] = _any_cube
 
     def _analysis_menu(self) -> None:
-        menu, panel = self._menu("&Analysis"), self._window.classifying
-        self._add(menu, "Run", panel.run, "Ctrl+R", when=_any_cube)
+        menu, window = self._menu("&Analysis"), self._window
+        self._add(menu, "Run", lambda: window.task.run(), "Ctrl+R", when=_any_cube)
         self._add(menu, "Cancel", self._window.escape, "Esc")
         menu.addSeparator()
-        self._add(menu, "Suggest where to draw", panel.suggest, when=_has_result)
-        self._add(menu, "Compare methods…", self._window.show_comparison, when=_any_cube)
-        self._add(menu, "Copy the result's command", panel.copy_command, when=_has_result)
+        for task in window.tasks:
+            self._add_for(task, menu, task.commands)
+        self._add(
+            menu, "Simulate measurements…", window.sensing.simulate, when=lambda cube: not cube.measurements
+        )
+        self._add(
+            menu,
+            "Copy the result's command",
+            lambda: self._on_cube(self._copy_command),
+            when=self._has_result,
+        )
+
+    def _copy_command(self, cube: CubeLayer) -> None:
+        task, clipboard = self._window.task, QApplication.clipboard()
+        if clipboard and (origin := task.origin(cube)):
+            clipboard.setText(origin.command())
+            self._window.session.tell("Copied the command.", task.unsaved_input)
+
+    @property
+    def _sketching(self) -> bool:
+        """Undo is for whatever the current tool edits."""
+        return self._window.canvas.tool in self._window.detect.tools
+
+    def _step(self, cube: CubeLayer | None, back: bool) -> str:
+        """The name of what Undo or Redo would change, if anything."""
+        sketch = self._project.sketch
+        if self._sketching:
+            return "template or pattern" * (sketch.can_undo if back else sketch.can_redo)
+        return (cube and (cube.regions.undo_title if back else cube.regions.redo_title)) or ""
 
     def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:
         if self._project.active:
@@ -141,15 +174,19 @@ class Menus:
 
     def _travel(self, back: bool) -> None:
         self._window.canvas.tool.cancel()
-        self._on_cube(lambda cube: cube.regions.undo() if back else cube.regions.redo())
+        if cube := self._project.active:
+            edited = self._project.sketch if self._sketching else cube.regions
+            (edited.undo if back else edited.redo)()
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         cube = self._project.active
+        for action, task in self._owners.items():
+            action.setVisible(task is self._window.task)
         for action, condition in self._conditions.items():
             action.setEnabled(bool(cube and condition(cube)))
         self._window.toolbar.group.setEnabled(cube is not None)
-        self.undo.setText(f"Undo {(cube and cube.regions.undo_title) or ''}".strip())
-        self.redo.setText(f"Redo {(cube and cube.regions.redo_title) or ''}".strip())
+        self.undo.setText(f"Undo {self._step(cube, back=True)}".strip())
+        self.redo.setText(f"Redo {self._step(cube, back=False)}".strip())
 
     def _about(self) -> None:
         QMessageBox.about(

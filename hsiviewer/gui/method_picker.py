@@ -70,6 +70,9 @@ class MethodPicker(QWidget):
     def form(self) -> ParameterForm:
         return self._forms[self.method.name]
 
+    def choose(self, name: str) -> None:
+        self.box.setCurrentIndex(self.box.findData(name))
+
     def settings(self) -> Any:
         """Raises `UsageError` if a parameter is not allowed."""
         return self.method.configure(self.values_of(self.method.name))
@@ -109,6 +112,7 @@ class MethodPicker(QWidget):
             self._stacked.addWidget(self.form)
         for name, form in self._forms.items():
             form.setVisible(name == method.name)
+        self.advanced.setVisible(bool(self.form.editors))
         self._when.setText(method.when)
         self.method_changed.emit()
         self.changed.emit()

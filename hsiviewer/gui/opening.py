@@ -9,14 +9,18 @@ from PyQt6.QtCore import QObject, QSettings, pyqtSignal
 from PyQt6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from hsiviewer import api
+from hsiviewer.api.opening import open_data
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.scene import Scene
 from hsiviewer.errors import AmbiguousError, DataError
 from hsiviewer.gui.session import Session
+from hsiviewer.io.library import is_library
 from hsiviewer.io.reading import companion_labels, read_labels
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.sensing.projecting import back_projection
 from hsiviewer.project.layers import CubeLayer
 
 _FILTER = (
@@ -33,11 +37,25 @@ class _Opened:
     scene: Scene | None = None
     labels: LabelMap | None = None
     notes: tuple[str, ...] = ()
+    measurements: Measurements | None = None
+    spectra: str = ""
+    """The location of a library or a pattern."""
 
 
-def _read(location: str, current: Cube | None) -> _Opened:
+def _read(location: str, current: Cube | None, job: Job) -> _Opened:
     """A file of one band of class numbers is taken as labels for the current cube; any other as a cube."""
-    cube = api.open_cube(location)
+    if location.lower().endswith(".json") or is_library(location):
+        if current is None:
+            raise DataError(
+                f"{location} is not an image. If it holds spectra, open a cube to use them on first."
+            )
+        return _Opened(spectra=location)
+    cube = open_data(location)
+    if isinstance(cube, Measurements):
+        shown = Scene(back_projection(cube, job), cube.measured_bands)
+        return _Opened(
+            shown, None, ("The picture is only the measurements' back-projection, so it is noisy.",), cube
+        )
     notes = cube.notes
     if current and cube.shape[2] == 1 and (labels := _as_labels(location, current)):
         try:
@@ -61,6 +79,7 @@ def _as_labels(location: str, cube: Cube) -> LabelMap | None:
 
 class Opener(QObject):
     recent_changed = pyqtSignal(arguments=[])
+    spectra_given = pyqtSignal(str, arguments=["location"])
 
     def __init__(self, session: Session, window: QWidget) -> None:
         super().__init__()
@@ -74,8 +93,14 @@ class Opener(QObject):
     def choose_files(self) -> None:
         self.open(QFileDialog.getOpenFileNames(self._window, "Open", self._folder(), _FILTER)[0])
 
-    def open(self, locations: list[str]) -> None:
-        """One after another, so that a label map finds the cube that was named before it."""
+    def ask(self, title: str, filters: str) -> str:
+        return QFileDialog.getOpenFileName(self._window, title, self._folder(), filters)[0]
+
+    def open(self, locations: list[str], original: CubeLayer | None = None) -> None:
+        """One after another, so that a label map finds the cube that was named before it.
+
+        `original` is the cube that they were made from, whose reference labels then hold for them too.
+        """
         if not locations:
             return
         location, rest = locations[0], locations[1:]
@@ -83,11 +108,13 @@ class Opener(QObject):
 
         def show(opened: _Opened) -> None:
             self._show(opened, current)
+            if original and original.reference and (made := self._session.project.active):
+                self._session.project.set_reference(made, original.reference.labels, visible=False)
             self.open(rest)
 
-        self._load(
+        self.load(
             location,
-            lambda chosen: _read(chosen, current.cube if current else None),
+            lambda chosen, job: _read(chosen, current.cube if current else None, job),
             show,
             lambda: self.open(rest),
         )
@@ -95,7 +122,7 @@ class Opener(QObject):
     def choose_labels(self, for_training: bool) -> None:
         cube, project = self._session.project.active, self._session.project
         title = "Import training labels" if for_training else "Open reference labels"
-        location = cube and QFileDialog.getOpenFileName(self._window, title, self._folder(), _FILTER)[0]
+        location = cube and self.ask(title, _FILTER)
         if cube is None or not location:
             return
 
@@ -108,17 +135,21 @@ class Opener(QObject):
             else:
                 project.set_reference(cube, labels)
 
-        self._load(location, lambda chosen: api.open_labels(chosen, cube.cube), show, lambda: None)
+        self.load(location, lambda chosen, job: api.open_labels(chosen, cube.cube), show)
 
-    def _load(
-        self, location: str, read: Callable[[str], T], show: Callable[[T], None], skip: Callable[[], None]
+    def load(
+        self,
+        location: str,
+        read: Callable[[str, Job], T],
+        show: Callable[[T], None],
+        skip: Callable[[], None] = lambda: None,
     ) -> None:
         """Ask which variable is meant where the file has several. `skip` is called if it is not opened."""
 
         def work(job: Job) -> T | AmbiguousError:
             job.report("Reading")
             try:
-                return read(location)
+                return read(location, job)
             except AmbiguousError as error:
                 return error
 
@@ -131,7 +162,7 @@ class Opener(QObject):
                 self._window, Path(outcome.path).name, question, outcome.choices, editable=False
             )
             if accepted:
-                self._load(f"{outcome.path}::{name}", read, show, skip)
+                self.load(f"{outcome.path}::{name}", read, show, skip)
             else:
                 skip()
 
@@ -143,8 +174,10 @@ class Opener(QObject):
     def _show(self, opened: _Opened, current: CubeLayer | None) -> None:
         project = self._session.project
         notes = opened.notes
+        if opened.spectra:
+            self.spectra_given.emit(opened.spectra)
         if opened.scene:
-            current = project.add_cube(opened.scene)
+            current = project.add_cube(opened.scene, opened.measurements)
             self._remember(opened.scene.cube)
         if opened.labels and current and current in project.cubes:
             project.set_reference(current, opened.labels, visible=not opened.scene)

@@ -10,14 +10,6 @@ from hsiviewer.methods.declaration import Parameter
 Editor = QCheckBox | QComboBox | QSpinBox | QDoubleSpinBox
 
 
-class _NumberBox(QDoubleSpinBox):
-    """Shows 0.001 and 1000 alike without a tail of zeros."""
-
-    def textFromValue(self, value: float) -> str:
-        locale = self.locale()
-        return f"{value:.8f}".rstrip("0").rstrip(".").replace(".", locale.decimalPoint())
-
-
 def _editor(parameter: Parameter, changed: pyqtBoundSignal) -> Editor:
     if parameter.choices:
         choice = widgets.combo(parameter.name, {name: name for name in parameter.choices})
@@ -34,7 +26,7 @@ def _editor(parameter: Parameter, changed: pyqtBoundSignal) -> Editor:
         box.setRange(int(parameter.low), int(parameter.high))
         box.setSingleStep(2 if parameter.odd else 1)
     else:
-        box = _NumberBox()
+        box = widgets.NumberBox()
         box.setDecimals(8)
         box.setRange(parameter.low, parameter.high)
         if parameter.low > 0:

@@ -14,14 +14,14 @@ _TOOLS = (Tool, Inspect, Brush, PolygonTool, Rectangle, Wand, Eraser)
 
 
 class ToolBar(QToolBar):
-    def __init__(self, session: Session, canvas: Canvas) -> None:
+    def __init__(self, session: Session, canvas: Canvas, others: list[Tool]) -> None:
         super().__init__("Tools")
         self.setObjectName("tools")
         self.setMovable(False)
         self.setIconSize(QSize(22, 22))
         self._canvas = canvas
         self.group = QActionGroup(self)
-        self.tools = {kind.title: kind(session, canvas) for kind in _TOOLS}
+        self.tools = {tool.title: tool for tool in (*(kind(session, canvas) for kind in _TOOLS), *others)}
         self.tool_actions = {title: self._action(tool) for title, tool in self.tools.items()}
         self._hint = widgets.label(faint=True)
         self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -50,8 +50,8 @@ class ToolBar(QToolBar):
         return action
 
     def _use(self, tool: Tool) -> None:
-        self._canvas.use(tool)
         self._hint.setText("  " + tool.hint)
         for other in self.tools.values():
             if other.options:
                 other.options.setVisible(other is tool)
+        self._canvas.use(tool)

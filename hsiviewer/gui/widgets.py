@@ -11,10 +11,15 @@ from PyQt6.QtGui import QColor, QIcon, QPalette, QPixmap
 from PyQt6.QtWidgets import (
     QApplication,
     QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QPushButton,
     QSizePolicy,
+    QSpinBox,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -22,6 +27,7 @@ from PyQt6.QtWidgets import (
 
 from hsiviewer.data.labels import Colour
 
+ACCENT: Colour = (0, 114, 178)
 CHANNEL_COLOURS: tuple[Colour, ...] = ((220, 60, 60), (40, 160, 70), (60, 110, 230))
 
 
@@ -105,6 +111,60 @@ def combo(name: str, titles: Mapping[str, str]) -> QComboBox:
     return made
 
 
+class NumberBox(QDoubleSpinBox):
+    """Shows 0.001 and 1000 alike without a tail of zeros."""
+
+    def textFromValue(self, value: float) -> str:
+        locale = self.locale()
+        return f"{value:.8f}".rstrip("0").rstrip(".").replace(".", locale.decimalPoint())
+
+
+def decimal_box(
+    name: str, low: float, high: float, value: float, decimals: int, suffix: str = ""
+) -> NumberBox:
+    made = NumberBox()
+    made.setAccessibleName(name)
+    made.setDecimals(decimals)
+    made.setRange(low, high)
+    made.setValue(value)
+    made.setSuffix(suffix)
+    made.setKeyboardTracking(False)
+    made.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+    return made
+
+
+def whole_box(name: str, low: int, high: int, value: int, suffix: str = "") -> QSpinBox:
+    made = QSpinBox()
+    made.setAccessibleName(name)
+    made.setRange(low, high)
+    made.setValue(value)
+    made.setSuffix(suffix)
+    return made
+
+
+def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushButton:
+    """`offer` fills the menu anew each time that it opens."""
+    made = QPushButton(text)
+    made.setToolTip(tooltip(tip))
+    made.setAccessibleName(text or tip)
+    menu = QMenu(made)
+    menu.aboutToShow.connect(menu.clear)
+    menu.aboutToShow.connect(lambda: offer(menu))
+    made.setMenu(menu)
+    return made
+
+
+def dialog_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel, and a button of that text, which is also returned."""
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    ok = box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
+    assert ok
+    ok.setDefault(True)
+    box.accepted.connect(dialog.accept)
+    box.rejected.connect(dialog.reject)
+    return box, ok
+
+
 def _filled(layout: QHBoxLayout | QVBoxLayout, parts: tuple[QWidget | None, ...], margin: int) -> QWidget:
     holder = QWidget()
     holder.setLayout(layout)
@@ -142,6 +202,12 @@ def plot(name: str) -> pg.PlotWidget:
         axis.setTextPen(text_colour(200))
         axis.enableAutoSIPrefix(False)
     return made
+
+
+def log_axis(target: pg.PlotWidget, side: str) -> None:
+    """Label an axis whose values are base-10 logarithms of shares."""
+    powers = [(-power, f"{10.0**-power:g}".replace("e-0", "e-")) for power in range(10)]
+    target.getAxis(side).setTicks([powers[::2], powers[1::2]])
 
 
 @contextmanager

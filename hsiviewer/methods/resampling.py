@@ -108,8 +108,8 @@ def scale_mismatch(spectra: np.ndarray, scene_mean: np.ndarray) -> float | None:
     return None if 1 / _MISMATCH < ratio < _MISMATCH else 10.0 ** round(np.log10(ratio))
 
 
-def mismatch_text(what: str, spectra: np.ndarray, scene_mean: np.ndarray, factor: float) -> str:
+def mismatch_text(what: str, spectra: np.ndarray, scene_mean: np.ndarray) -> str:
     return (
-        f"The scale of {what} is not the cube's: its values are about {np.abs(spectra).mean():.3g}, and the "
-        f"cube's about {np.abs(scene_mean).mean():.3g}. A scale of {factor:g} (--scale {factor:g}) would fit."
+        f"The scale of {what} is not the cube's: its values are about {np.abs(spectra).mean():.4g}, and the "
+        f"cube's about {np.abs(scene_mean).mean():.4g}."
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import Colour, LabelClass, LabelMap
+from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.accuracy import Accuracy
@@ -42,19 +43,28 @@ class Overlay(Layer):
 
 @dataclass(eq=False, kw_only=True)
 class ScoreLayer(Overlay):
-    """Values from 0 to 1, through a colour map."""
+    """Values through a colour map."""
 
     values: np.ndarray
+    limits: tuple[float, float] = (0.0, 1.0)
+    edges: tuple[np.ndarray, np.ndarray] | None = None
+    """The outline of a mask to draw over it, as `outline` gives it."""
     colour_map: str = "magma"
+
+    @property
+    def table(self) -> np.ndarray:
+        return colour_table(self.colour_map)
 
     def colours(self, window: Window) -> np.ndarray:
         values = self.values[window.slices]
-        rgba = colour_table(self.colour_map)[(np.nan_to_num(values).clip(0, 1) * 255).astype(np.uint8)]
+        low, high = self.limits
+        levels = (np.nan_to_num(values, nan=low).clip(low, high) - low) * (255 / (high - low))
+        rgba = self.table[levels.astype(np.uint8)]
         rgba[np.isnan(values)] = 0
         return rgba
 
     def describe(self, row: int, column: int) -> str:
-        return "" if np.isnan(self.values[row, column]) else f"{self.values[row, column]:.2f}"
+        return "" if np.isnan(self.values[row, column]) else f"{self.values[row, column]:.3g}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,12 +170,18 @@ class CubeLayer(Layer):
     """Layers made from the current result, over the maps."""
     marks: dict[str, tuple[Mark, ...]] = field(default_factory=dict)
     pins: tuple[Pin, ...] = ()
+    measurements: Measurements | None = None
+    """If the layer stands for these, its cube is their back-projection."""
     current_class: int = 0
     """The number of the class that the tools draw."""
 
     @property
     def cube(self) -> Cube:
         return self.scene.cube
+
+    @property
+    def data(self) -> Cube | Measurements:
+        return self.measurements or self.cube
 
     @property
     def regions(self) -> Regions:

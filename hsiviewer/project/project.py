@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
@@ -14,6 +15,7 @@ from hsiviewer.project.aids import FOLLOWING
 from hsiviewer.project.events import Event
 from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Mark, Overlay, Pin, RegionsLayer
 from hsiviewer.project.regions import Regions
+from hsiviewer.project.sketch import Sketch
 from hsiviewer.render.picture import Display, first_display
 
 _PIN_COLOURS = ((238, 51, 119), (0, 153, 136), (238, 119, 51), (51, 187, 238), (204, 51, 17), (153, 102, 255))
@@ -26,6 +28,7 @@ class Project:
     def __init__(self) -> None:
         self.cubes: list[CubeLayer] = []
         self.active: CubeLayer | None = None
+        self.sketch = Sketch()
         self.active_changed: Event[[]] = Event()
         self.layers_changed: Event[[]] = Event()
         """Layers came, went or changed their order, result, visibility or opacity."""
@@ -43,9 +46,15 @@ class Project:
         self._followed: tuple[object, ...] = ()
         self.layers_changed.connect(self._follow_result)
 
-    def add_cube(self, scene: Scene) -> CubeLayer:
+    def add_cube(self, scene: Scene, measurements: Measurements | None = None) -> CubeLayer:
         drawn = RegionsLayer(name="Regions", regions=Regions(scene.cube), opacity=0.7)
-        layer = CubeLayer(name=scene.cube.name, scene=scene, display=first_display(scene), drawn=drawn)
+        layer = CubeLayer(
+            name=scene.cube.name,
+            scene=scene,
+            display=first_display(scene),
+            drawn=drawn,
+            measurements=measurements,
+        )
         layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
         layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
         self.cubes.append(layer)
@@ -65,6 +74,15 @@ class Project:
 
     def add_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
         cube.maps.append(layer)
+        self.layers_changed.emit()
+
+    def bring_forward(self, cube: CubeLayer, layer: Overlay, reveal: bool = True) -> None:
+        """Show a layer's new content. With `reveal`, it goes on top and the other maps are hidden."""
+        if reveal:
+            cube.maps = [*(other for other in cube.maps if other is not layer), layer]
+            for other in (*cube.maps, *cube.aids.values()):
+                other.visible = other is layer
+        self.pixels_changed.emit(layer, Window.whole(cube.cube.size))
         self.layers_changed.emit()
 
     def remove_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
@@ -178,8 +196,7 @@ class Project:
             )
             layer.result, layer.estimate, layer.why_unscored = result, None, ""
             for below in cube.maps[: cube.maps.index(layer)]:
-                if isinstance(below, MapLayer):
-                    below.visible = False
+                below.visible = False
         if layer.result is None:
             self.remove_overlay(cube, layer)
         else:

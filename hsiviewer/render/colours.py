@@ -7,6 +7,8 @@ import numpy as np
 from hsiviewer.data.labels import LabelClass
 
 COLOUR_MAPS = ("grey", "viridis", "magma", "cividis", "turbo", "coolwarm")
+EDGE_COLOUR = (0, 235, 255)
+"""Of a mask's outline. No level of magma is near it."""
 
 
 @cache

@@ -59,6 +59,7 @@ class Tool:
 class Canvas(pg.GraphicsView):
     released = pyqtSignal(arguments=[])
     """A stroke or a drag of a drawing tool has ended."""
+    tool_changed = pyqtSignal(arguments=[])
 
     def __init__(self, session: Session) -> None:
         ground = widgets.theme_colour(QPalette.ColorRole.Window).darker(125)
@@ -86,6 +87,7 @@ class Canvas(pg.GraphicsView):
         self.tool = tool
         tool.set_active(True)
         self._show_cursor()
+        self.tool_changed.emit()
 
     def add(self, item: pg.GraphicsItem, depth: float) -> None:
         item.setZValue(depth)
@@ -95,6 +97,10 @@ class Canvas(pg.GraphicsView):
         if cube := self._session.project.active:
             self.box.setRange(QRectF(0, 0, cube.cube.size[1], cube.cube.size[0]), padding=0.01)
             self._fitted = True
+
+    def show_window(self, window: Window) -> None:
+        self.box.setRange(QRectF(window.left, window.top, *window.size[::-1]), padding=0)
+        self._moved_by_user()
 
     def zoom(self, factor: float) -> None:
         self.box.scaleBy((1 / factor, 1 / factor))

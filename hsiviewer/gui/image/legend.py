@@ -77,7 +77,7 @@ class Legend(QWidget):
         elif isinstance(top, ScoreLayer):
             scaled = True
             self.title.setText(top.name)
-            self.bar.set_scale(colour_table(top.colour_map), np.linspace(0, 1, 256))
+            self.bar.set_scale(colour_table(top.colour_map), np.linspace(*top.limits, 256))
         elif cube and picture and picture.display == cube.display:
             names = [cube.cube.bands.label(band) for band in cube.display.bands]
             scaled = len(names) == 1

@@ -1,5 +1,7 @@
 """Keeps the canvas's items in step with the active cube's layers."""
 
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF
@@ -9,8 +11,8 @@ from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.throttle import Throttle
 from hsiviewer.jobs.runner import Request
-from hsiviewer.project.layers import MapLayer, Overlay
-from hsiviewer.render.colours import outline
+from hsiviewer.project.layers import MapLayer, Overlay, ScoreLayer
+from hsiviewer.render.colours import EDGE_COLOUR, outline
 from hsiviewer.render.picture import Picture, render_picture
 
 MARKS = 1000
@@ -23,6 +25,11 @@ def _image_item() -> pg.ImageItem:
     return pg.ImageItem(axisOrder="row-major", autoDownsample=False)
 
 
+def _show_outline(item: pg.PlotCurveItem, points: tuple[np.ndarray, np.ndarray] | None) -> None:
+    x, y = points if points and len(points[0]) <= _MOST_OUTLINE_POINTS else (np.empty(0), np.empty(0))
+    item.setData(x, y, connect="pairs")
+
+
 class LayerStack:
     def __init__(self, session: Session, canvas: Canvas) -> None:
         self._session, self._project, self._canvas = session, session.project, canvas
@@ -32,6 +39,9 @@ class LayerStack:
         self._tiles = Throttle(self._redraw)
         # Regions have their class's colour, so over a correct map only their outline shows them.
         self._outline = pg.PlotCurveItem(pen=pg.mkPen(255, 255, 255, 220), connect="pairs")
+        self.edges = pg.PlotCurveItem(pen=pg.mkPen(EDGE_COLOUR), connect="pairs")
+        self._edged: tuple[np.ndarray, np.ndarray] | None = None
+        canvas.add(self.edges, MARKS)
         self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=pg.mkPen("w", width=1.5))
         self.marks = pg.ScatterPlotItem(brush=None)
         self._captions: list[pg.TextItem] = []
@@ -75,6 +85,10 @@ class LayerStack:
         overlays = cube.overlays if cube else []
         for gone in [layer for layer in self.items if layer not in overlays]:
             self._canvas.box.removeItem(self.items.pop(gone))
+        edges = next((e.edges for e in overlays if isinstance(e, ScoreLayer) and e.visible and e.edges), None)
+        if edges is not self._edged:
+            self._edged = edges
+            _show_outline(self.edges, edges)
         if cube is None:
             return
         for depth, layer in enumerate(overlays, 1):
@@ -107,10 +121,7 @@ class LayerStack:
             self._outdated.pop().updateImage()
 
     def _trace(self) -> None:
-        def show(points: tuple[np.ndarray, np.ndarray]) -> None:
-            x, y = points if len(points[0]) <= _MOST_OUTLINE_POINTS else (np.empty(0), np.empty(0))
-            self._outline.setData(x, y, connect="pairs")
-
+        show = partial(_show_outline, self._outline)
         # The labels may change under the request, but then a newer one has replaced it.
         if cube := self._project.active:
             self._session.runner.submit(

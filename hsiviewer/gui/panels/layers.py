@@ -46,6 +46,8 @@ class LayersPanel(QWidget):
                 self._rebuild(layers)
             for index, layer in enumerate(layers):
                 item = self.list.item(index)
+                if item:
+                    item.setText(layer.name)
                 if item and (layer is active or isinstance(layer, Overlay)):
                     item.setCheckState(Qt.CheckState.Checked if layer.visible else Qt.CheckState.Unchecked)
         self._show_selected()

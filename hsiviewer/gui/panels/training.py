@@ -12,7 +12,7 @@ class TrainingPanel(QWidget):
         self.plot = widgets.plot("Loss by epoch")
         self.plot.setLabel("bottom", "Epoch")
         self.plot.setLabel("left", "Loss")
-        self.curve = pg.PlotDataItem(pen=pg.mkPen((0, 114, 178), width=2), antialias=True)
+        self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2), antialias=True)
         self.plot.addItem(self.curve)
         self.table = QTableWidget()
         self.table.setAccessibleName("Learned parameters by stage")

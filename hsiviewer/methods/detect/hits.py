@@ -38,9 +38,6 @@ def find_hits(scores: Scores, mask: np.ndarray, pattern: Pattern | None) -> list
     inside = inside[np.argsort(-scores.values.ravel()[inside], kind="stable")]
     peaks = inside[np.sort(np.unique(patches[inside], return_index=True)[1])]
     areas = np.bincount(patches[inside])[patches[peaks]]
-    layouts = (
-        [pattern.turned(turn).offsets for turn in range(len(TURNS))] if pattern and len(pattern) > 1 else None
-    )
     covered, hits = np.zeros(mask.shape, bool), list[Hit]()
     for peak, area in zip(peaks.tolist(), areas.tolist(), strict=True):
         place = int(peak // mask.shape[1]), int(peak % mask.shape[1])

@@ -95,11 +95,13 @@ def find_mismatch(
         return None
     values, mean = values[:, known], scene_mean(data, job)[known]
     factor = scale_mismatch(values, mean)
-    return (factor, mismatch_text(what, values, mean, factor)) if factor else None
+    return (factor, mismatch_text(what, values, mean)) if factor else None
 
 
 def with_scale_warning(target: Target, data: Data, job: Job) -> Target:
     pattern = target.pattern
     what = "the pattern" if len(pattern) > 1 else "the template"
     mismatch = find_mismatch(pattern.spectra, pattern.wavelengths_nm, what, data, job)
-    return replace(target, notes=(*target.notes, mismatch[1])) if mismatch else target
+    if mismatch is None:
+        return target
+    return replace(target, notes=(*target.notes, f"{mismatch[1]} --scale {mismatch[0]:g} would mend that."))

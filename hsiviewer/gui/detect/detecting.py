@@ -1,0 +1,215 @@
+"""Starts detection jobs for the window, and keeps the threshold and the accuracy in step with them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from hsiviewer.errors import DataError, HsiError
+from hsiviewer.evaluate.detection import Detection, prepare_detection, run_detection
+from hsiviewer.gui.method_picker import MethodPicker
+from hsiviewer.gui.session import Session
+from hsiviewer.jobs.job import Job
+from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.converging import Converging
+from hsiviewer.methods.detect.targets import Target
+from hsiviewer.project.detections import (
+    DetectionLayer,
+    Presented,
+    detection_layer,
+    presented_of,
+    score_limits,
+)
+from hsiviewer.project.layers import CubeLayer
+
+UNDER_TEMPLATE, ANY_CLASS = -1, 0
+_SETTINGS_PAUSE_MS = 300
+_USUAL = {False: "ace-sam", True: "mf-tv"}
+"""By whether the data are measurements."""
+
+
+def truth_mask(labels: np.ndarray, choice: int, target: Target | None) -> np.ndarray | None:
+    """None if it cannot be told which class is the target."""
+    if choice == UNDER_TEMPLATE:
+        under = labels[target.taken] if target and target.taken else labels[:0]
+        numbers, counts = np.unique(under[under > 0], return_counts=True)
+        if len(numbers):
+            return labels == numbers[counts.argmax()]
+        return labels > 0 if len(np.unique(labels[labels > 0])) == 1 else None
+    return labels > 0 if choice == ANY_CLASS else labels == choice
+
+
+class Detecting(QObject):
+    converged = pyqtSignal(object, arguments=["residuals"])
+    """While a solver runs."""
+    rule_changed = pyqtSignal(arguments=[])
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._project = session, session.project
+        self.picker = MethodPicker("detect")
+        self.rule: dict[str, Any] = {"threshold": "auto"}
+        self.truth_choice = UNDER_TEMPLATE
+        self.is_held: Callable[[], bool] = lambda: False
+        """Whether a cell is being dragged."""
+        self._live = self._shown = self._stale = False
+        self._update = QTimer(self)
+        self._update.setSingleShot(True)
+        self._update.timeout.connect(self._run_live)
+        self.picker.method_changed.connect(self._forget_level)
+        self.picker.changed.connect(lambda: self._outdate(_SETTINGS_PAUSE_MS))
+        self._project.sketch.changed.connect(lambda: self._outdate(0))
+        self._project.active_changed.connect(self._cube_changed)
+        self._project.reference_changed.connect(self._revise)
+
+    def set_live(self, live: bool) -> None:
+        self._live = live
+        self.poke()
+
+    def set_shown(self, shown: bool) -> None:
+        self._shown = shown
+        self._prepare()
+        self.poke()
+
+    def poke(self) -> None:
+        self._update.start(0)
+
+    def set_rule(self, **rule: Any) -> None:
+        self.rule = rule
+        self.rule_changed.emit()
+        self._revise()
+
+    def set_truth(self, choice: int) -> None:
+        self.truth_choice = choice
+        self._revise()
+
+    def what_is_missing(self) -> str:
+        cube, draft = self._project.active, self._project.sketch.draft
+        if cube is None:
+            return "Open a cube first."
+        if draft.ready or not self.picker.method.needs_labels:
+            return ""
+        if draft.is_pattern:
+            return "Reading the cells." if draft.cells else "Lay out a pattern: click its cells on the image."
+        if cube.measurements:
+            return "Take a template from a library, or click one in an open cube and come back."
+        return "Click a pixel with the Template tool (T), or take a class or a library spectrum."
+
+    def run(self) -> None:
+        missing = self.what_is_missing()
+        self._session.told.emit(missing, bool(missing))
+        if not missing:
+            self._start()
+
+    def _forget_level(self) -> None:
+        if self.rule["threshold"] == "level":
+            self.rule = {"threshold": "auto"}
+            self.rule_changed.emit()
+
+    def _cube_changed(self) -> None:
+        cube = self._project.active
+        if cube and self.picker.method.name == _USUAL[not cube.measurements]:
+            self.picker.choose(_USUAL[bool(cube.measurements)])
+        self._stale = bool(cube and cube.measurements and not presented_of(cube))
+        self._prepare()
+        self.poke()
+
+    def _prepare(self) -> None:
+        if self._shown and (cube := self._project.active) and not presented_of(cube):
+            self._session.runner.submit(
+                Request(
+                    lambda job: prepare_detection(cube.data, job),
+                    lambda _: None,
+                    "Prepare detection",
+                    "prepare",
+                    (cube,),
+                )
+            )
+
+    def _outdate(self, pause_ms: int) -> None:
+        self._stale = True
+        self._update.start(pause_ms)
+
+    def _run_live(self) -> None:
+        draft = self._project.sketch.draft
+        begun = not draft.is_pattern or len(draft.cells) > 1 or not self.picker.method.needs_labels
+        if (
+            self._live
+            and self._shown
+            and self._stale
+            and begun
+            and not self.is_held()
+            and not self.what_is_missing()
+        ):
+            self._start()
+
+    def _start(self) -> None:
+        cube, draft, runner = self._project.active, self._project.sketch.draft, self._session.runner
+        assert cube
+        try:
+            method, settings = self.picker.method, replace(self.picker.settings(), **self.rule)
+        except HsiError as error:
+            self._session.fail(error)
+            return
+        self._stale, rule = False, self.rule
+
+        def work(job: Job) -> Presented:
+            target = draft.target(cube.scene, cube.id) if method.needs_labels else None
+            return Presented.of(run_detection(cube.data, target, method, settings, job))
+
+        def show(partial: Converging) -> None:
+            layer = detection_layer(cube) or DetectionLayer(name="", values=partial.shown)
+            layer.name, layer.edges = f"Scores: {method.name}", None
+            layer.values, layer.limits = partial.shown, score_limits(partial.shown)
+            self._project.bring_forward(cube, layer)
+            if cube is self._project.active:
+                self.converged.emit(partial.residuals)
+
+        def finish(presented: Presented) -> None:
+            self._present(cube, presented)
+            if cube.reference or rule is not self.rule:
+                self._revise(cube)
+
+        def stop(error: Exception | None) -> None:
+            if (layer := detection_layer(cube)) and layer.edges is None:
+                if layer.presented:
+                    self._present(cube, layer.presented)
+                else:
+                    self._project.remove_overlay(cube, layer)
+
+        runner.cancel_key(("revise", cube.id))
+        title, key = f"Detect in {cube.name} by {method.name}", ("detect", cube.id)
+        runner.submit(Request(work, finish, title, key, (cube,), on_partial=show, on_stopped=stop))
+
+    def _present(self, cube: CubeLayer, presented: Presented) -> None:
+        layer = detection_layer(cube) or DetectionLayer(name="", values=presented.result.scores)
+        fresh = layer.presented is None or layer.presented.result.found is not presented.result.found
+        layer.present(presented)
+        self._project.bring_forward(cube, layer, reveal=fresh)
+
+    def _revise(self, cube: CubeLayer | None = None) -> None:
+        """Cut and score the present result anew."""
+        cube = cube or self._project.active
+        if cube is None or (presented := presented_of(cube)) is None:
+            return
+        rule, choice, reference = (
+            self.rule,
+            self.truth_choice,
+            cube.reference.labels.array if cube.reference else None,
+        )
+
+        def work(job: Job) -> Presented:
+            result: Detection = presented.result.cut(**rule)
+            truth = None if reference is None else truth_mask(reference, choice, result.target)
+            try:
+                return Presented.of(result.judged(truth))
+            except DataError:
+                return Presented.of(result.judged(None))
+
+        def show(revised: Presented) -> None:
+            if (now := presented_of(cube)) and now.result.found is revised.result.found:
+                self._present(cube, revised)
+
+        self._session.runner.submit(Request(work, show, key=("revise", cube.id), owners=(cube,)))

@@ -1,0 +1,124 @@
+"""Takes spectra from a library file: asks which, and offers to mend their scale."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PyQt6.QtWidgets import QDialog, QLineEdit, QListWidget, QMessageBox, QWidget
+
+from hsiviewer import api
+from hsiviewer.data.labels import default_colour
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.gui import widgets
+from hsiviewer.gui.opening import Opener
+from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
+from hsiviewer.gui.session import Session
+from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.detect.targets import find_mismatch
+
+_FILTER = "Spectra (*.sli *.hdr *.csv *.txt *.tsv *.asc *.npy *.npz *.mat);;All files (*)"
+_MOST_DRAWN = 20
+
+
+class LibraryDialog(QDialog):
+    def __init__(self, library: Spectra, several: bool, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(library.name)
+        self.resize(760, 440)
+        self._library = library
+        self.search = QLineEdit()
+        self.search.setPlaceholderText(f"Search {len(library):,} spectra")
+        self.search.setAccessibleName("Search")
+        self.names = QListWidget()
+        self.names.setAccessibleName("Spectra")
+        self.names.setUniformItemSizes(True)
+        self.names.addItems(library.names)
+        self.plot = widgets.plot("Chosen spectra")
+        label_axis(self.plot, library.bands)
+        self.buttons, self._ok = widgets.dialog_buttons(self, "Use")
+        hint = widgets.label("Ctrl-click picks several, and Ctrl+A all." if several else "", faint=True)
+        if several:
+            self.names.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        listing = widgets.column(self.search, self.names)
+        listing.setFixedWidth(self.fontMetrics().averageCharWidth() * 42)
+        widgets.fill(
+            self, widgets.column(widgets.row(listing, self.plot), widgets.row(hint, self.buttons), margin=10)
+        )
+        self.search.textChanged.connect(self._narrow)
+        self.names.itemSelectionChanged.connect(self._draw)
+        self.names.itemDoubleClicked.connect(self.accept)
+        self.names.setCurrentRow(0)
+
+    def chosen(self) -> list[int]:
+        return sorted(self.names.row(item) for item in self.names.selectedItems())
+
+    def _narrow(self, text: str) -> None:
+        shown = [
+            all(word in name.casefold() for word in text.casefold().split()) for name in self._library.names
+        ]
+        for row, matches in enumerate(shown):
+            self.names.setRowHidden(row, not matches)
+        if any(shown) and self.names.selectionMode() == QListWidget.SelectionMode.SingleSelection:
+            self.names.setCurrentRow(shown.index(True))
+
+    def _draw(self) -> None:
+        self.plot.clear()
+        self._ok.setEnabled(bool(self.chosen()))
+        for number, index in enumerate(self.chosen()[:_MOST_DRAWN], 1):
+            self.plot.addItem(curve := spectrum_curve(default_colour(number)))
+            show_spectrum(curve, self._library.bands, self._library.values[index])
+
+
+class Librarian:
+    def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
+        self._session, self._opener, self._window = session, opener, window
+
+    def choose(self, several: bool, take: Callable[[Spectra], None]) -> None:
+        if location := self._opener.ask("Open a spectral library", _FILTER):
+            self.open(location, several, take)
+
+    def open(self, location: str, several: bool, take: Callable[[Spectra], None]) -> None:
+        if cube := self._session.project.active:
+            self._opener.load(
+                location,
+                lambda chosen, job: api.open_library(chosen, cube.data),
+                lambda found: self._pick(found, several, take),
+            )
+
+    def _pick(self, library: Spectra, several: bool, take: Callable[[Spectra], None]) -> None:
+        if len(library) > 1:
+            dialog = LibraryDialog(library, several, self._window)
+            chosen = dialog.chosen() if dialog.exec() else []
+            dialog.deleteLater()
+            if not chosen:
+                return
+            library = library.pick(chosen)
+        self._session.tell(*library.notes)
+        self.check_scale(
+            library, library.name, lambda scale: take(replace(library, values=library.values * scale))
+        )
+
+    def check_scale(self, spectra: Spectra, what: str, take: Callable[[float], None]) -> None:
+        """Calls `take` with the factor that the user wants, if the spectra fit the cube's bands."""
+        cube = self._session.project.active
+        if cube is None:
+            return
+
+        def ask(mismatch: tuple[float, str] | None) -> None:
+            scale = 1.0
+            if mismatch:
+                question = f"{mismatch[1]}\n\nMultiply by {mismatch[0]:g}?"
+                if (
+                    QMessageBox.question(self._window, "Other units?", question)
+                    == QMessageBox.StandardButton.Yes
+                ):
+                    scale = mismatch[0]
+            take(scale)
+
+        self._session.runner.submit(
+            Request(
+                lambda job: find_mismatch(spectra.values, spectra.wavelengths_nm, what, cube.data, job),
+                ask,
+                "Check the spectra",
+                owners=(cube,),
+            )
+        )

@@ -1,0 +1,31 @@
+"""How far an iterative solver still is from its answer, step by step."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtWidgets import QWidget
+
+from hsiviewer.gui import widgets
+
+
+class ConvergencePanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = widgets.plot("Convergence")
+        self.plot.setLabel("bottom", "Iteration")
+        self.plot.setLabel("left", "Relative change")
+        widgets.log_axis(self.plot, "left")
+        self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2))
+        self.plot.addItem(self.curve)
+        self.caption = widgets.label(faint=True)
+        widgets.fill(self, widgets.column(self.caption, self.plot, margin=4))
+        self.show_residuals(())
+
+    def show_residuals(self, residuals: Sequence[float]) -> None:
+        self.curve.setData(np.arange(len(residuals)) + 1, np.log10(np.maximum(residuals, 1e-9)))
+        self.caption.setText(
+            f"After {len(residuals):,} iterations, a step changes the estimate by {residuals[-1]:.2g}."
+            if residuals
+            else "Methods that iterate show their progress here."
+        )

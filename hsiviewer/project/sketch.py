@@ -1,0 +1,169 @@
+"""The template and the pattern that are being laid out. They can be taken from cube to cube."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hsiviewer.data.labels import Colour, default_colour
+from hsiviewer.data.pattern import Pattern
+from hsiviewer.data.scene import Scene
+from hsiviewer.errors import DataError
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.detect.targets import Target
+from hsiviewer.methods.resampling import onto_bands
+from hsiviewer.project.events import Event
+
+LOCATION = "pattern.json"
+"""What a copied command calls the sketch, and the name that saving it suggests."""
+PRESETS = {
+    "Cross": ((0, 0, 0), (-1, 0, 1), (0, 1, 1), (1, 0, 1), (0, -1, 1)),
+    "Ring": ((0, 0, 0), *((row, column, 1) for row in (-1, 0, 1) for column in (-1, 0, 1) if row or column)),
+    "Checker": tuple((row, column, (row + column) % 2) for row in range(3) for column in range(3)),
+    "Hook": ((0, 0, 0), (1, 0, 1), (1, 1, 1)),
+}
+"""Each cell's row and column, and whether it is of the second material."""
+_MOST_UNDO = 200
+
+Pixel = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Swatch:
+    """A spectrum for cells, as a pattern of one cell."""
+
+    spectrum: Pattern
+    colour: Colour
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    at: Pixel
+    swatch: Swatch | None = None
+    """None until the pixel has been read."""
+    follows: bool = True
+    """Whether it takes the spectrum of the pixel that it lies on."""
+
+    @classmethod
+    def of(cls, at: Pixel, swatch: Swatch | None) -> "Cell":
+        return cls(at, swatch, swatch is None)
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    is_pattern: bool = False
+    template: Target | None = None
+    clicks: tuple[Pixel, ...] = ()
+    home: int = 0
+    """The id of the cube that the template was taken from."""
+    cells: tuple[Cell, ...] = ()
+
+    @property
+    def ready(self) -> bool:
+        if self.is_pattern:
+            return bool(self.cells) and all(cell.swatch for cell in self.cells)
+        return self.template is not None
+
+    def pattern(self, scene: Scene) -> Pattern:
+        """Cells from different sources meet on the scene's bands."""
+        if not self.is_pattern:
+            assert self.template
+            return self.template.pattern
+        own = [cell.swatch.spectrum for cell in self.cells if cell.swatch]
+        bands = scene.cube.bands
+        fitted = {
+            each: onto_bands(each.spectra, each.wavelengths_nm, bands, scene.bands, f"'{each.names[0]}'", [])[
+                0
+            ]
+            for each in set(own)
+        }
+        return Pattern.of(
+            [cell.at for cell in self.cells],
+            [fitted[each] for each in own],
+            bands.wavelengths_nm,
+            [each.names[0] for each in own],
+            [each.pixels[0] for each in own],
+        )
+
+    def target(self, scene: Scene, cube_id: int) -> Target:
+        if self.template and not self.is_pattern and self.home == cube_id:
+            return replace(self.template, inputs=self.template.inputs or {"pattern": LOCATION})
+        return Target(self.pattern(scene), {"pattern": LOCATION})
+
+
+def read_cells(
+    cells: tuple[Cell, ...], scene: Scene, colours: dict[Pixel, Colour], job: Job
+) -> tuple[Cell, ...]:
+    """Give the cells that wait for their pixel's spectrum that spectrum."""
+    waiting = [cell.at for cell in cells if cell.swatch is None]
+    for place in waiting:
+        scene.cube.require_pixel(*place)
+    rows, columns = np.reshape(waiting, (-1, 2)).T
+    pixels, swatches = scene.gather(rows, columns, job.check), {}
+    for place, values, valid in zip(waiting, pixels.values, pixels.valid, strict=True):
+        name = "row {}, column {}".format(*place)
+        if not valid:
+            raise DataError(f"The pixel at {name} has no data, so it cannot be a cell.")
+        spectrum = np.full(scene.cube.shape[2], np.nan)
+        spectrum[scene.bands] = values
+        swatches[place] = Swatch(
+            Pattern.of([place], [spectrum], scene.cube.wavelengths_nm, [name], [1]), colours[place]
+        )
+    return tuple(replace(cell, swatch=cell.swatch or swatches[cell.at]) for cell in cells)
+
+
+def cells_of(pattern: Pattern, first: Pixel) -> tuple[Cell, ...]:
+    """Cells of one spectrum share a colour."""
+    swatches: dict[bytes, Swatch] = {}
+    cells = []
+    for index, (row, column) in enumerate(pattern.offsets.tolist()):
+        values, number = pattern.spectra[index], len(swatches) + 1
+        name = pattern.names[index] or f"Spectrum {number}"
+        own = Pattern.of([(0, 0)], [values], pattern.wavelengths_nm, [name], [pattern.pixels[index]])
+        swatch = swatches.setdefault(values.tobytes(), Swatch(own, default_colour(number)))
+        cells.append(Cell.of((first[0] + row, first[1] + column), swatch))
+    return tuple(cells)
+
+
+def preset_cells(name: str, first: Cell, second: Swatch | None, spacing: int) -> tuple[Cell, ...]:
+    """Laid out from the first cell, which also gives the first material."""
+    swatches = None if first.follows else first.swatch, second
+    return tuple(
+        Cell.of((first.at[0] + spacing * row, first.at[1] + spacing * column), swatches[material])
+        for row, column, material in PRESETS[name]
+    )
+
+
+class Sketch:
+    def __init__(self) -> None:
+        self.draft = Draft()
+        self.changed: Event[[]] = Event()
+        self._undo: list[Draft] = []
+        self._redo: list[Draft] = []
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def edit(self, draft: Draft, extend: bool = False) -> None:
+        """`extend` joins the last undo step."""
+        if not extend:
+            self._undo = [*self._undo[-_MOST_UNDO:], self.draft]
+            self._redo.clear()
+        self.draft = draft
+        self.changed.emit()
+
+    def undo(self) -> None:
+        self._replay(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._replay(self._redo, self._undo)
+
+    def _replay(self, source: list[Draft], target: list[Draft]) -> None:
+        if source:
+            target.append(self.draft)
+            self.draft = source.pop()
+            self.changed.emit()
