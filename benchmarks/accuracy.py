@@ -4,16 +4,14 @@ Columns that need the public data in ../shared/data are left out where it is abs
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat
-from timing import print_machine, print_table
+from timing import SHARED, print_table, run_parts
 
 import hsiviewer
 from hsiviewer.evaluate.splits import Split, split_labels
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 PINES = hsiviewer.open_cube("sample:indian-pines")
 LABELS = hsiviewer.open_labels("sample:indian-pines-labels").array
 RANDOM = [split_labels(LABELS, "random", 0.1, seed) for seed in range(5)]
@@ -102,7 +100,4 @@ def patches() -> None:
 
 
 if __name__ == "__main__":
-    print_machine()
-    parts = {"pines": pines, "asdn": asdn, "patches": patches}
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    run_parts(pines, asdn, patches)

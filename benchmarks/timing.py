@@ -1,11 +1,15 @@
 """Times rivals in turn, so that a change in the machine's load hits them alike."""
 
 import platform
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
 from hsiviewer.jobs.job import available_threads
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def alternate(rivals: dict[str, Callable[[], object]], repeats: int = 5) -> dict[str, float]:
@@ -27,3 +31,11 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 
 def print_machine() -> None:
     print(f"{platform.machine()}, {available_threads()} cores, Python {platform.python_version()}\n")
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Those that the command line names, or else all."""
+    print_machine()
+    by_name = {part.__name__: part for part in parts}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -1,4 +1,4 @@
-"""How quickly the real window answers: a stroke with Live update on, and Cancel."""
+"""How quickly the real window answers: a stroke with Live update on, Cancel, and a click on a template."""
 
 import os
 import sys
@@ -9,14 +9,18 @@ from statistics import median
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+from detection import enlarged
 from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 from timing import print_machine, print_table
 
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.scene import Scene
 from hsiviewer.evaluate.splits import split_labels
 from hsiviewer.gui.main_window import MainWindow
 from hsiviewer.methods.registry import methods_of
+from hsiviewer.project.detections import presented_of
 
 
 def wait_for(condition: Callable[[], object]) -> None:
@@ -71,6 +75,18 @@ def cancel_seconds(window: MainWindow, method: str, after: float) -> tuple[float
             return gone, time.perf_counter() - began - 0.03
 
 
+def click_seconds(window: MainWindow, place: int) -> float:
+    """From the click until the scores are painted."""
+    canvas, cube = window.canvas, window.session.project.active
+    before, began = presented_of(cube), time.perf_counter()
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=canvas.position_of((place, place)))
+    wait_for(lambda: presented_of(cube) is not before)
+    canvas.viewport().repaint()
+    seconds = time.perf_counter() - began
+    settle(window)
+    return seconds
+
+
 def main() -> None:
     print_machine()
     app = QApplication(sys.argv)
@@ -95,6 +111,13 @@ def main() -> None:
     gone, idle = max(timed), max(timed, key=lambda trial: trial[1])
     cells = [str(len(timed)), f"{1000 * gone[0]:.0f} ({gone[2]})", f"{1000 * idle[1]:.0f} ({idle[2]})"]
     print_table(["cancelled runs", "until gone, slowest ms", "until idle, slowest ms"], [cells])
+
+    window.session.project.add_cube(Scene.of(Cube.from_array(enlarged(512, 200))))
+    window.toolbar.tool_actions["Template"].trigger()
+    settle(window)
+    times = [1000 * click_seconds(window, place) for place in range(20, 500, 25)]
+    header = ["click to scores on 512 x 512 x 200, median ms", "slowest ms"]
+    print_table(header, [[f"{median(times):.0f}", f"{max(times):.0f}"]])
     window.session.close()
     app.quit()
 

@@ -10,6 +10,7 @@ FROZEN = Path(__file__).parent / "frozen"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared/data is absent")
 
 NUMBERS = (2, 7, 300)
+SPOTS = [(6, 8), (20, 33), (31, 14)]
 ENVI_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
 
 
@@ -42,3 +43,39 @@ def write_envi(
 
 def ramp(dtype="i2", shape=(4, 5, 3)):
     return (np.arange(np.prod(shape)) + 1).reshape(shape).astype(dtype)
+
+
+def spotted_scene(rows=40, columns=44, bands=16, seed=0):
+    """Four mixed materials with three small squares of a fifth, their mask, and its spectrum."""
+    from scipy.ndimage import gaussian_filter
+
+    rng = np.random.default_rng(seed)
+    materials = rng.uniform(0.1, 0.9, (5, bands))
+    shares = np.exp(6 * gaussian_filter(rng.normal(size=(rows, columns, 4)), (2, 2, 0)))
+    cube = shares / shares.sum(axis=2, keepdims=True) @ materials[:4]
+    truth = np.zeros((rows, columns), bool)
+    for row, column in SPOTS:
+        truth[row - 1 : row + 2, column - 1 : column + 2] = True
+    cube[truth] = materials[4]
+    return (cube + rng.normal(0, 0.01, cube.shape)).astype(np.float32), truth, materials[4]
+
+
+def plant(cube, offsets, spectra, seed=0, step=12):
+    """A copy with four whole patterns and up to twelve that lack one cell, and the places of both."""
+    rng, planted = np.random.default_rng(seed), np.array(cube, np.float32)
+    grid = rng.permutation(
+        [(r, c) for r in range(5, len(cube) - 6, step) for c in range(5, cube.shape[1] - 6, step)]
+    )
+    places = [tuple(place) for place in grid[:16].tolist()]
+    for index, place in enumerate(places):
+        for cell, (offset, spectrum) in enumerate(zip(offsets, spectra, strict=True)):
+            if index < 4 or cell != index % len(offsets):
+                planted[tuple(np.add(place, offset))] = spectrum * rng.normal(1, 0.01)
+    return planted, places[:4], places[4:]
+
+
+def san_diego():
+    from scipy.io import loadmat
+
+    stored = loadmat(SHARED / "san_diego" / "sandiego_plane.mat")
+    return stored["data"], stored["map"] > 0

@@ -156,7 +156,7 @@ def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushBut
 
 def dialog_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPushButton]:
     """Cancel, and a button of that text, which is also returned."""
-    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
     ok = box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
     assert ok
     ok.setDefault(True)

@@ -95,7 +95,9 @@ def _in_rows(
     """Each row begins with `labels` cells of text."""
     width = len(rows[-1][1])
     start = next(
-        i for i, (_, cells) in enumerate(rows) if len(cells) > labels and any(map(_is_number, cells[labels:]))
+        i
+        for i, (_, cells) in enumerate(rows)
+        if 2 * len(cells) > width and any(map(_is_number, cells[labels:]))
     )
     axis, about = None, ""
     if start and len(heading := rows[start - 1][1]) == width:
@@ -127,6 +129,9 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
     heading = plotted or (rows[start - 1][1][:width] if start else [])
     names = heading if len(heading) == width and (width > 1 or start == 1) else [""] * width
     about = " ".join(line for line in titles if re.match(r"x units", line, re.IGNORECASE))
+    across = not any(names) and table.shape[1] > 1 and _is_axis(table[:, 0])
+    if across and (width > table.shape[1] or not _is_axis(table[0])):
+        return table.T[1:], [""] * (table.shape[1] - 1), table[:, 0], ""
     columns = list(range(width))
     if width > 1 and _INDEX_NAME.match(names[0]) and table[0, 0] < 100 and not (table[0] % 1).any():
         columns.pop(0)
@@ -140,8 +145,6 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
             columns = columns[:1]
         stated = None if np.isnan(axis).all() else axis
         return table[columns], [names[c] for c in columns], stated, about or names[where]
-    if not any(names) and table.shape[1] > 1 and width > 1 and _is_axis(table[:, 0]):
-        return table.T[1:], [""] * (table.shape[1] - 1), table[:, 0], ""
     if not any(names) and width > table.shape[1]:
         return table.T, [""] * table.shape[1], None, ""
     return table[columns], [names[c] for c in columns], None, ""

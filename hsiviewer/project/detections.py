@@ -52,7 +52,7 @@ class DetectionLayer(ScoreLayer):
     def table(self) -> np.ndarray:
         """Low scores only dim the image, so that the next click can be aimed."""
         table = super().table.copy()
-        table[:, 3] = np.minimum(70 + 400 * np.linspace(0, 1, 256) ** 2, 255)
+        table[:, 3] = np.minimum(145 + 300 * np.linspace(0, 1, 256) ** 2, 255)
         return table
 
     def present(self, presented: Presented) -> None:

@@ -7,6 +7,7 @@ import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 
+import hsiviewer
 from hsiviewer.data.labels import pixel_counts
 from tests.gui.user import LEFT, RIGHT
 from tests.support import striped_scene
@@ -19,6 +20,8 @@ KEYS = [
     "R",
     "W",
     "I",
+    "T",
+    "A",
     "N",
     "N",
     "Esc",
@@ -65,13 +68,20 @@ def test_random_actions(user, seed):
         lambda: click_in(
             rng.choice([window.layers.list, window.accuracy.table, window.classes.table]).viewport()
         ): 10,
-        lambda: window.details.setCurrentIndex(rng.randrange(3)): 4,
+        lambda: window.details.setCurrentIndex(rng.randrange(window.details.count())): 4,
         lambda: QTest.keyClick(window.display.mode, rng.choice([Qt.Key.Key_Up, Qt.Key.Key_Down])): 2,
         lambda: window.opener.open([str(rng.choice(files))]): 2,
         lambda: user.press("Ctrl+W"): 0.5,
+        lambda: window.analysis.setCurrentIndex(rng.choice([0, rng.randrange(len(window.tasks))])): 6,
+        lambda: window.detect.panel.picker.choose(rng.choice(["ace-sam", "l1", "mf-tv", "rx"])): 1,
+        lambda: click_in(
+            rng.choice([window.detect.panel.pattern.editor, window.detect.results.table.viewport()])
+        ): 3,
         pick_method: 3,
         user.wait: 5,
     }
+    hsiviewer.save_measurements(hsiviewer.sense(values, 0.4), user.folder / "measured.npz")
+    files.append(user.folder / "measured.npz")
     results = set()
     user.project.result_changed.connect(lambda: results.add(user.cube and user.cube.current_result))
     for _ in range(600):

@@ -56,6 +56,27 @@ class User:
         assert action.isEnabled()
         action.trigger()
 
+    def pick(self, button, text):
+        """Choose from a button's menu, with the mouse."""
+        menu = button.menu()
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+        action = next(action for action in menu.actions() if action.text().startswith(text))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+
+    def answer_dialog(self, kind, fill):
+        """When such a dialog opens, fill it in and press Enter."""
+
+        def answer(dialog):
+            dialog.show()
+            fill(dialog)
+            QTest.keyClick(dialog, Qt.Key.Key_Return)
+            self.window.activateWindow()
+            return dialog.result()
+
+        self.monkeypatch.setattr(kind, "exec", answer)
+
     def choose(self, box, key):
         """Walk a combo box to an item with the arrow keys."""
         wanted = box.findData(key)
