@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -107,7 +108,11 @@ def _in_rows(
             axis, about = stated, heading[-1]
     values, names = _numbers(rows[start:], labels, width, path), [cells[0] for _, cells in rows[start:]]
     counted = np.array_equal(values[0] - values[0, 0], np.arange(width - labels)) and values[0, 0] in (0, 1)
-    if axis is None and len(values) > 1 and (counted or _AXIS_NAME.search(names[0]) or _is_axis(values[0])):
+    if (
+        axis is None
+        and len(values) > 1
+        and (counted or _AXIS_NAME.search(names[0]) or _is_axis(values[0][np.isfinite(values[0])]))
+    ):
         return values[1:], names[1:], None if counted else values[0], names[0]
     return values, names, axis, about
 
@@ -122,11 +127,22 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
     while start < len(rows) - 2 and len(rows[start][1]) < min(len(rows[start + 1][1]), len(rows[-1][1])):
         start += 1
     width = len(rows[start][1])
-    while width > 1 and not any(cells[width - 1 :] and cells[width - 1] for _, cells in rows):
+    while start > 1 and len(rows[start - 2][1]) == width > 1 and all(map(_is_number, rows[start - 1][1][1:])):
+        # A fault in the first row of numbers must not make it the heading.
+        start -= 1
+    while width > 1 and not any(
+        _is_number(cell) for _, cells in rows[start:] for cell in cells[width - 1 : width]
+    ):
+        # A last column of remarks, or an empty one.
         width -= 1
+        rows = [*rows[:start], *((number, cells[:width]) for number, cells in rows[start:])]
     table, titles = _numbers(rows[start:], 0, width, path).T, [" ".join(cells) for _, cells in rows[:start]]
     plotted = [found[1] for line in titles if (found := re.match(r"Column \d+: *(.*?)(~~.*)?$", line))]
     heading = plotted or (rows[start - 1][1][:width] if start else [])
+    if start > 1 and len(rows[start - 2][1]) == width > 1 and len(set(heading[1:])) == 1 and not plotted:
+        # The last line of the heading holds units, unless it names the wavelengths.
+        above = rows[start - 2][1]
+        heading = [f"{above[0]} {heading[0]}", *above[1:]] if _AXIS_NAME.search(above[0]) else heading
     names = heading if len(heading) == width and (width > 1 or start == 1) else [""] * width
     about = " ".join(line for line in titles if re.match(r"x units", line, re.IGNORECASE))
     across = not any(names) and table.shape[1] > 1 and _is_axis(table[:, 0])
@@ -153,7 +169,7 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
 def read_spectra(path: Path) -> Spectra:
     if path.stat().st_size > LARGEST_BYTES:
         raise DataError(f"{path} is larger than {LARGEST_BYTES >> 20} MB, the limit for spectra as text.")
-    content = text.decode(path.read_bytes())
+    content = unicodedata.normalize("NFKC", text.decode(path.read_bytes()))
     rows = _rows(content)
     if not rows or not any(map(_is_number, rows[-1][1])):
         raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")
@@ -165,6 +181,8 @@ def read_spectra(path: Path) -> Spectra:
         values, names, axis, about = _in_columns(rows, path)
     if not values.size:
         raise DataError(f"{path} has wavelengths, but no spectra.")
+    if axis is not None and not np.isfinite(axis).all():
+        raise DataError(f"{path} has no wavelength for its band {np.flatnonzero(~np.isfinite(axis))[0]}.")
     notes: list[str] = []
     values = np.where(np.abs(values) < 1e30, values, np.nan)
     if re.search(r"^\s*Y Units:.*percent", content[:20_000], re.IGNORECASE | re.MULTILINE):

@@ -17,7 +17,9 @@ _LARGEST_CATEGORY = 65535
 
 
 def require_version(found: object, supported: int, path: Path) -> None:
-    if not isinstance(found, int) or found > supported:
+    if not isinstance(found, int | float):
+        raise DataError(f"{path} is damaged: its format version is {found!r}, and should be a number.")
+    if found > supported:
         raise DataError(
             f"{path} has format version {found}, and this hsiviewer reads up to {supported}. "
             "Upgrade hsiviewer to open it."

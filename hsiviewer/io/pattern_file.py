@@ -58,7 +58,7 @@ def pattern_from_json(stored: Any, path: Path) -> Pattern:
             [cell["offset"] for cell in cells],
             [cell["spectrum"] for cell in cells],
             stored.get("wavelengths_nm"),
-            [str(cell.get("name", "")) for cell in cells],
+            [str(cell.get("name") or "") for cell in cells],
             [int(cell.get("pixels", 0)) for cell in cells],
         )
     except DataError as error:

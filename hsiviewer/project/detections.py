@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hsiviewer.data.window import Window
 from hsiviewer.evaluate.detection import Detection
 from hsiviewer.project.layers import CubeLayer, ScoreLayer
-from hsiviewer.render.colours import outline
+from hsiviewer.render.colours import EDGE_COLOUR, outline
 
 _BINS = 120
+_MOST_EDGES = 4000
 _SAMPLE = 50_000
 
 
@@ -30,6 +32,8 @@ class Presented:
     result: Detection
     limits: tuple[float, float]
     edges: tuple[np.ndarray, np.ndarray]
+    rim: np.ndarray | None
+    """The mask's outer pixels, in place of `edges` where those would be slow to draw."""
     counts: np.ndarray
     bins: np.ndarray
     summary: str
@@ -40,7 +44,13 @@ class Presented:
         # A few very poor scores would squeeze the part that matters.
         low = np.quantile(values[:: len(values) // _SAMPLE + 1], 0.005)
         counts, bins = np.histogram(values, _BINS, (low, max(values.max(), low + 1e-6 * max(abs(low), 1))))
-        return cls(result, score_limits(values), outline(result.mask), counts, bins, result.summary())
+        mask, edges, rim = result.mask, (np.empty(0), np.empty(0)), None
+        if np.count_nonzero(mask[:, 1:] != mask[:, :-1]) <= _MOST_EDGES:
+            edges = outline(mask)
+        else:
+            rim = mask.copy()
+            rim[1:-1, 1:-1] &= ~(mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:])
+        return cls(result, score_limits(values), edges, rim, counts, bins, result.summary())
 
 
 @dataclass(eq=False, kw_only=True)
@@ -54,6 +64,12 @@ class DetectionLayer(ScoreLayer):
         table = super().table.copy()
         table[:, 3] = np.minimum(145 + 300 * np.linspace(0, 1, 256) ** 2, 255)
         return table
+
+    def colours(self, window: Window) -> np.ndarray:
+        rgba = super().colours(window)
+        if self.edges and self.presented and self.presented.rim is not None:
+            rgba[self.presented.rim[window.slices]] = *EDGE_COLOUR, 255
+        return rgba
 
     def present(self, presented: Presented) -> None:
         self.presented, self.name = presented, f"Scores: {presented.result.origin.method}"

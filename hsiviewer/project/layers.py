@@ -59,7 +59,7 @@ class ScoreLayer(Overlay):
         values = self.values[window.slices]
         low, high = self.limits
         levels = (np.nan_to_num(values, nan=low).clip(low, high) - low) * (255 / (high - low))
-        rgba = self.table[levels.astype(np.uint8)]
+        rgba = self.table.take(levels.astype(np.uint8), axis=0)
         rgba[np.isnan(values)] = 0
         return rgba
 

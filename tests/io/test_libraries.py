@@ -74,6 +74,13 @@ def test_single_spectra(tmp_path, text, axis):
     assert axis == (None if found.wavelengths_nm is None else found.wavelengths_nm.tolist())
 
 
+def test_units_and_remarks_are_not_spectra(tmp_path):
+    lines = [line + ",checked" for line in COLUMNS.splitlines()]
+    for text in ("\n".join(lines), COLUMNS.replace("clay\n", "clay\nnm,-,-\n")):
+        found = read(tmp_path, text)
+        assert (found.names, found.values.tolist()) == (("oak", "red clay"), VALUES)
+
+
 def test_missing_values_and_faults(tmp_path):
     assert np.isnan(
         read(tmp_path, COLUMNS.replace("0.125", "-1.23e34").replace("1.5", "")).values[:, 2]
@@ -81,6 +88,9 @@ def test_missing_values_and_faults(tmp_path):
     for text, message in (
         (COLUMNS.replace("0.125", "oops"), "Line 4 .* 'oops'"),
         (COLUMNS.replace(",0.125", ""), "Line 4 .* 2 values"),
+        (COLUMNS.replace("400.5", "about 400"), "Line 2 .* 'about 400'"),
+        (COLUMNS.replace("400.5", ""), "no wavelength for its band 0"),
+        (ROWS.replace("400.5", "n/a"), "no wavelength for its band 0"),
         ("just words\n", "no spectra"),
     ):
         with pytest.raises(DataError, match=message):
