@@ -9,6 +9,7 @@ import hsiviewer
 from hsiviewer.evaluate.splits import split_labels
 
 ROOT = Path(__file__).parents[1]
+METHOD_PAGES = {"classify": "classifiers.md", "detect": "detectors.md"}
 SCRIPTING = (ROOT / "docs" / "scripting.md").read_text("utf-8")
 
 
@@ -31,9 +32,10 @@ def test_python_example_runs(folder):
 
 
 def test_every_public_name_and_method_is_documented():
-    methods = (ROOT / "docs" / "methods.md").read_text("utf-8")
     assert [name for name in hsiviewer.__all__ if f"`{name}`" not in SCRIPTING] == []
-    assert [m["name"] for m in hsiviewer.list_methods()["classify"] if f"`{m['name']}`" not in methods] == []
+    for task, methods in hsiviewer.list_methods().items():
+        page = (ROOT / "docs" / METHOD_PAGES[task]).read_text("utf-8")
+        assert [method["name"] for method in methods if f"`{method['name']}`" not in page] == []
 
 
 def test_links_lead_somewhere():
