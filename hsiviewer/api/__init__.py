@@ -11,8 +11,17 @@ from hsiviewer.api.opening import (
     open_measurements,
     open_pattern,
 )
-from hsiviewer.api.saving import save_hits, save_map, save_measurements, save_model, save_pattern
+from hsiviewer.api.saving import (
+    save_cube,
+    save_hits,
+    save_library,
+    save_map,
+    save_measurements,
+    save_model,
+    save_pattern,
+)
 from hsiviewer.api.sensing import import_measurements, sense
+from hsiviewer.api.unmixing import recover, unmix
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.measurements import Measurements
@@ -20,6 +29,8 @@ from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
+from hsiviewer.evaluate.recovery import Recovery
+from hsiviewer.evaluate.unmixing import Unmixing
 
 __all__ = [
     "Classification",
@@ -28,7 +39,9 @@ __all__ = [
     "LabelMap",
     "Measurements",
     "Pattern",
+    "Recovery",
     "Spectra",
+    "Unmixing",
     "apply",
     "classify",
     "compare",
@@ -44,11 +57,15 @@ __all__ = [
     "open_library",
     "open_measurements",
     "open_pattern",
+    "recover",
+    "save_cube",
     "save_hits",
+    "save_library",
     "save_map",
     "save_measurements",
     "save_model",
     "save_pattern",
     "sense",
     "suggest",
+    "unmix",
 ]

@@ -82,6 +82,11 @@ def open_data(source: DataLike) -> Data:
     return open_measurements(given) if measured else open_cube(given)
 
 
+def entry_list(entries: Entries) -> list[str | int]:
+    given: Any = entries
+    return [] if given is None else [given] if np.ndim(given) == 0 else list(given)
+
+
 def open_library(
     source: SpectraLike,
     cube: Cube | Measurements | None = None,
@@ -104,8 +109,7 @@ def open_library(
         spectra = library.spectra_of_array(np.ma.filled(given, np.nan), "the array", counts)
     if not isinstance(scale, numbers.Real) or not 0 < scale < np.inf:
         raise UsageError(f"The scale must be a number above 0, not {scale!r}.")
-    wanted: Any = [entries] if isinstance(entries, str | numbers.Integral) else entries
-    if wanted is not None and len(wanted):
+    if wanted := entry_list(entries):
         spectra = spectra.pick([spectra.index_of(entry) for entry in wanted])
     return replace(spectra, values=spectra.values * scale)
 

@@ -2,22 +2,38 @@
 
 from pathlib import Path
 
+from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.pattern import Pattern
-from hsiviewer.errors import DataError
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
-from hsiviewer.io import hits_file, measurement_file, model_file, pattern_file, writing
+from hsiviewer.evaluate.recovery import Recovery
+from hsiviewer.evaluate.unmixing import Unmixing
+from hsiviewer.io import hits_file, measurement_file, model_file, pattern_file, png, writing
+from hsiviewer.io.cube_writing import write_cube
 from hsiviewer.io.reading import Location
+from hsiviewer.io.tables import spectra_table, write_table
+from hsiviewer.jobs.job import foreground
+from hsiviewer.render.abundances import blend
 
 
-def save_map(result: Classification | Detection | LabelMap, path: Location) -> None:
+def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Location) -> None:
     """Write a map as `.tif`, `.hdr` (ENVI), `.npy`, `.png` or `.mat`, with classes and georeference.
 
-    Of a detection it writes the scores; give its `mask_map` for the mask.
+    Of a detection it writes the scores; give its `mask_map` for the mask. Of an unmixing it writes a band
+    for each endmember, or as `.png` a blend of their colours; give its `class_map` for the classes.
     """
-    if isinstance(result, Classification | Detection):
+    if isinstance(result, Unmixing):
+        if Path(path).suffix.lower() == ".png":
+            picture = blend(result.abundances, [entry.colour for entry in result.classes])
+            png.write_picture(Path(path), picture, result.inputs)
+            return
+        with foreground(1) as job:
+            write_cube(Path(path), result.layers, job, result.origin, result.endmembers.names, result.inputs)
+    elif isinstance(result, Classification | Detection):
         writing.write_map(Path(path), result.map, result.origin, result.inputs)
     elif isinstance(result, LabelMap):
         writing.write_map(Path(path), result, inputs=result.files)
@@ -25,7 +41,23 @@ def save_map(result: Classification | Detection | LabelMap, path: Location) -> N
         raise DataError(f"save_map takes a result or a LabelMap, not {type(result).__name__}.")
 
 
-def save_model(result: Classification | Detection, path: Location) -> None:
+def save_cube(source: Cube | Unmixing | Recovery, path: Location) -> None:
+    """Write a cube, or a result's `cube`, as `.hdr` (ENVI), `.tif`, `.npy` or `.mat`."""
+    with foreground(1) as job:
+        if isinstance(source, Cube):
+            write_cube(Path(path), source, job)
+        else:
+            write_cube(Path(path), source.cube, job, source.origin, inputs=source.inputs)
+
+
+def save_library(spectra: Spectra, path: Location) -> None:
+    """Write spectra as CSV, with a column for each."""
+    if Path(path).suffix.lower() != ".csv":
+        raise UsageError(f"Spectra are written as .csv, and {path} has another ending.")
+    write_table(Path(path), spectra_table(spectra, every_band=True), spectra.files)
+
+
+def save_model(result: Classification | Detection | Unmixing, path: Location) -> None:
     """Store the model that made a result."""
     model_file.write_model(Path(path), result.model, result.inputs)
 

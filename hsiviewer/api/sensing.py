@@ -9,25 +9,34 @@ import numpy as np
 
 from hsiviewer.api.opening import (
     CubeLike,
+    Entries,
     Listener,
     PatternLike,
+    SpectraLike,
     checked_seed,
     is_location,
     open_cube,
+    open_library,
     open_pattern,
 )
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.errors import UsageError
+from hsiviewer.evaluate.unmixing import with_scale_advice
 from hsiviewer.io.faults import split_location
 from hsiviewer.io.reading import Location, read_array
 from hsiviewer.jobs.job import foreground
-from hsiviewer.methods.sensing.acquiring import acquire, plan_acquisition, take_in
+from hsiviewer.methods.detect.search import usable_bands
+from hsiviewer.methods.sensing.acquiring import acquire, plan_acquisition, take_in, with_scheme
 
 
 def sense(
     cube: CubeLike,
     rate: float,
     *,
+    scheme: str = "uniform",
+    endmembers: SpectraLike | None = None,
+    entries: Entries = None,
+    scale: float = 1.0,
     operator: str = "circulant",
     pattern: PatternLike | None = None,
     snr_db: float | None = None,
@@ -37,14 +46,18 @@ def sense(
 ) -> Measurements:
     """Simulate a compressive camera that takes `rate` measurements for each pixel, from above 0 to 1.
 
+    `scheme` is `uniform`, `dense` or `decorrelating`. The last needs `endmembers`, given as for `unmix`.
     `operator` is `circulant` or `gaussian`. With `pattern`, the measurements are shifted ones, and `rate`
     is the virtual rate. `snr_db` adds white noise.
     """
     with foreground(threads, progress) as job:
         opened, shape = open_cube(cube), None if pattern is None else open_pattern(pattern)
-        return acquire(
-            opened, plan_acquisition(opened.size, rate, operator, snr_db, checked_seed(seed), shape), job
+        taken = plan_acquisition(opened.size, rate, operator, snr_db, checked_seed(seed), shape)
+        taken = with_scheme(taken, scheme, rate, len(usable_bands(opened)))
+        spectra = (
+            None if endmembers is None else open_library(endmembers, opened, entries=entries, scale=scale)
         )
+        return acquire(opened, taken, job, spectra and with_scale_advice(spectra, opened, scale, job))
 
 
 def import_measurements(

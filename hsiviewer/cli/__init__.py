@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from hsiviewer.cli import classifying, comparing, describing, detecting, sensing
+from hsiviewer.cli import classifying, comparing, describing, detecting, sensing, unmixing
 from hsiviewer.errors import UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.version import VERSION
@@ -57,6 +57,7 @@ for _command in (
     comparing.compare,
     *detecting.COMMANDS,
     *sensing.COMMANDS,
+    *unmixing.COMMANDS,
 ):
     hsiviewer.add_command(_command)
 

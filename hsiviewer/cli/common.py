@@ -57,6 +57,20 @@ operator_option = click.option(
 snr_option = click.option("--snr", "snr_db", type=float, metavar="DB", help="Add white noise at this ratio.")
 
 
+def endmember_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    entry = click.option(
+        "--entry",
+        "entries",
+        multiple=True,
+        metavar="NAME",
+        callback=lambda ctx, option, texts: [part for text in texts for part in text.split(";")],
+        help="Take only this spectrum of the library: its name, or its position from 0. Repeatable.",
+    )
+    return click.option("--endmembers", metavar="LIBRARY", help="The materials' spectra.")(
+        entry(scale_option(command))
+    )
+
+
 def listed(text: str) -> list[str]:
     return [part.strip() for part in text.split(",") if part.strip()]
 
@@ -128,13 +142,18 @@ def print_columns(lines: list[list[str]]) -> None:
 
 
 def check_outputs(
-    maps: Iterable[Path | None], files: Iterable[Path | None], inputs: tuple[Path, ...]
+    maps: Iterable[Path | None],
+    files: Iterable[Path | None],
+    inputs: tuple[Path, ...],
+    cubes: Iterable[Path | None] = (),
 ) -> None:
     """Refuse before the work is done, so that a failure leaves no output at all."""
+    from hsiviewer.io.cube_writing import cube_files
     from hsiviewer.io.staging import check_targets
     from hsiviewer.io.writing import map_files
 
     targets = [map_files(path) for path in maps if path] + [[path] for path in files if path]
+    targets += [cube_files(path) for path in cubes if path]
     for group in targets:
         check_targets(group, inputs)
     every = [path.resolve() for group in targets for path in group]

@@ -8,9 +8,8 @@ import click
 from hsiviewer.cli import common
 
 if TYPE_CHECKING:
+    from hsiviewer.data.cube import Cube
     from hsiviewer.data.measurements import Measurements
-
-_output_option = click.option("-o", "--output", required=True, type=Path, metavar="M.npz")
 
 
 def _write(measured: "Measurements", output: Path, as_json: bool) -> None:
@@ -24,26 +23,59 @@ def _write(measured: "Measurements", output: Path, as_json: bool) -> None:
         click.echo(f"Wrote {output}: {measured.summary()}.")
 
 
+def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> None:
+    from hsiviewer import api
+    from hsiviewer.methods.detect.search import usable_bands
+    from hsiviewer.methods.mixing import Mixing
+    from hsiviewer.methods.sensing.acquiring import plan_acquisition
+    from hsiviewer.methods.sensing.schemes import budget_legend, budget_lines, budgets
+
+    if not given["endmembers"]:
+        raise click.UsageError("--plan needs --endmembers.")
+    plan_acquisition(cube.size, rate, "circulant", None, 0, None)
+    spectra = api.open_library(given["endmembers"], cube, entries=given["entries"], scale=given["scale"])
+    mixing = Mixing.of(spectra, cube.bands, usable_bands(cube))
+    common.print_notes([*mixing.notes, *mixing.require_independent()])
+    found = budgets(cube.size[0] * cube.size[1], len(mixing.bands), len(spectra), rate)
+    if as_json:
+        common.print_json(
+            {"condition_number": mixing.condition, "schemes": [entry.describe() for entry in found]}
+        )
+    else:
+        common.print_columns(budget_lines(found))
+        click.echo(f"{budget_legend(len(spectra))} That is {mixing.condition:,.1f}.")
+
+
 @click.command()
 @click.argument("cube")
 @click.option("--rate", required=True, metavar="R", help="Measurements for each pixel, such as 0.3 or 1/16.")
+@click.option(
+    "--scheme", type=click.Choice(["uniform", "dense", "decorrelating"]), default="uniform", show_default=True
+)
+@common.endmember_options
 @common.operator_option
 @click.option(
     "--pattern", metavar="FILE", help="Take shifted measurements for this pattern. --rate is then virtual."
 )
 @common.snr_option
-@_output_option
+@click.option("--plan", is_flag=True, help="Only show what each scheme would acquire, transmit and need.")
+@click.option("-o", "--output", type=Path, metavar="M.npz")
 @common.seed_option
 @common.threads_option
 @common.json_option
-def sense(cube: str, rate: str, output: Path, as_json: bool, **given: Any) -> None:
+def sense(cube: str, rate: str, plan: bool, output: Path | None, as_json: bool, **given: Any) -> None:
     """Simulate a compressive camera."""
     from hsiviewer import api
     from hsiviewer.io.measurement_file import require_ending
 
-    require_ending(output)
     share, opened = common.fraction(rate), api.open_cube(cube)
-    common.check_outputs([], [output], opened.files + common.files_of(given["pattern"]))
+    if plan:
+        _plan(opened, share, given, as_json)
+        return
+    if output is None:
+        raise click.UsageError("Missing option '-o' / '--output'.")
+    require_ending(output)
+    common.check_outputs([], [output], opened.files + common.files_of(given["pattern"], given["endmembers"]))
     with common.progress_bar() as progress:
         measured = api.sense(opened, share, progress=progress, **given)
     common.print_notes(opened.notes)
@@ -66,7 +98,7 @@ def sense(cube: str, rate: str, output: Path, as_json: bool, **given: Any) -> No
 @click.option(
     "--snr", "snr_db", type=float, metavar="DB", help="The measurements' signal-to-noise ratio, if known."
 )
-@_output_option
+@click.option("-o", "--output", required=True, type=Path, metavar="M.npz")
 @common.json_option
 def import_measurements(output: Path, as_json: bool, **given: Any) -> None:
     """Make a measurement file from your own camera's data.

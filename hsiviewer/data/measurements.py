@@ -57,11 +57,12 @@ class Measurements:
     matrix: np.ndarray | None = None
     """(measurement, pixel), with the pixels row by row, if the operator is `GIVEN`."""
     endmembers: np.ndarray | None = None
-    """(source, band), for the decorrelating scheme."""
+    """(source, measured band), for the decorrelating scheme."""
     georeference: Georeference | None = None
     location: str = "measurements"
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    endmember_names: tuple[str, ...] = ()
     cache: Cache = field(default_factory=lambda: Cache(8 * CACHE_BYTES), init=False)
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError, HsiError
@@ -10,6 +10,7 @@ from hsiviewer.evaluate.classification import Classification, run_classification
 from hsiviewer.evaluate.held_out import Estimate, estimate_accuracy
 from hsiviewer.evaluate.matching import align_reference
 from hsiviewer.gui.image.canvas import Canvas
+from hsiviewer.gui.live import Live
 from hsiviewer.gui.method_picker import MethodPicker
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
@@ -21,8 +22,6 @@ from hsiviewer.methods.warming import warm_up
 from hsiviewer.project.layers import CubeLayer, MapLayer, Mark
 
 _SUGGESTIONS = 5
-# Long enough to step through a list or a number's values without starting a job for each.
-_SETTINGS_PAUSE_MS = 300
 
 
 class Classifying(QObject):
@@ -32,29 +31,17 @@ class Classifying(QObject):
         super().__init__()
         self._session, self._project, self._canvas = session, session.project, canvas
         self.picker = MethodPicker("classify")
-        self._live = False
-        self._shown = True
-        self._stale = False
+        self.live = Live(
+            lambda: self._start(live=True), lambda: not canvas.drawing and not self.what_is_missing()
+        )
         self._live_ticket: Ticket | None = None
         self._warm: set[str] = set()
-        self._update = QTimer(self)
-        self._update.setSingleShot(True)
-        self._update.timeout.connect(self._run_live)
         self.picker.method_changed.connect(self._warm_up)
-        self.picker.changed.connect(lambda: self._outdate(_SETTINGS_PAUSE_MS))
-        canvas.released.connect(lambda: self._update.start(0))
+        self.picker.changed.connect(self.live.outdate_soon)
+        canvas.released.connect(self.live.poke)
         self._project.active_changed.connect(self._cube_changed)
-        self._project.reference_changed.connect(lambda: self._outdate(0))
+        self._project.reference_changed.connect(self.live.outdate)
         self._project.regions_changed.connect(self._regions_changed)
-
-    def set_live(self, live: bool) -> None:
-        self._live = live
-        self._update.start(0)
-
-    def set_shown(self, shown: bool) -> None:
-        """Regions are also drawn for other tasks, and should then not bring up a class map."""
-        self._shown = shown
-        self._update.start(0)
 
     def what_is_missing(self) -> str:
         cube = self._project.active
@@ -98,25 +85,11 @@ class Classifying(QObject):
 
     def _regions_changed(self, window: Window) -> None:
         if window.area:
-            self._outdate(0)
+            self.live.outdate()
 
     def _cube_changed(self) -> None:
-        self._stale = False
+        self.live.stale = False
         self._warm_up()
-
-    def _outdate(self, pause_ms: int) -> None:
-        self._stale = True
-        self._update.start(pause_ms)
-
-    def _run_live(self) -> None:
-        if (
-            self._live
-            and self._shown
-            and self._stale
-            and not self._canvas.drawing
-            and not self.what_is_missing()
-        ):
-            self._start(live=True)
 
     def _start(self, live: bool) -> None:
         cube, runner = self._project.active, self._session.runner
@@ -126,7 +99,7 @@ class Classifying(QObject):
         except HsiError as error:
             self._session.fail(error)
             return
-        self._stale = False
+        self.live.stale = False
         train = cube.regions.snapshot() if cube.regions.counts else None
         first, reference = self._canvas.visible_window, cube.reference and cube.reference.labels
 

@@ -9,17 +9,20 @@ import numpy as np
 from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.origin import Origin
 from hsiviewer.data.scores import ScoreMap
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.tables import error_map
 from hsiviewer.gui.session import Session
+from hsiviewer.io.cube_writing import CUBE_TITLES, write_cube
 from hsiviewer.io.model_file import write_model
 from hsiviewer.io.tables import Table, spectra_table, write_table
 from hsiviewer.io.writing import MAP_FORMATS, write_map
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.fitted import Fitted
 from hsiviewer.project.regions import LOCATION
 from hsiviewer.project.selecting import class_spectra
 
@@ -55,11 +58,21 @@ class Exporter:
     def model(self) -> None:
         cube = self._session.project.active
         if cube and (layer := cube.current_result) and layer.result:
-            model = replace(layer.result.model, classes=layer.labels.classes)
-            name = f"{self.stem()}-{model.method.name}.npz"
-            self.export(
-                "model", name, {".npz": "Model"}, lambda path, keep, job: write_model(path, model, keep)
-            )
+            self.write_model(replace(layer.result.model, classes=layer.labels.classes))
+
+    def write_model(self, model: Fitted) -> None:
+        name = f"{self.stem()}-{model.method.name}.npz"
+        self.export("model", name, {".npz": "Model"}, lambda path, keep, job: write_model(path, model, keep))
+
+    def cube(self) -> None:
+        if layer := self._session.project.active:
+            self.write_cube("cube", layer.cube, layer.origin)
+
+    def write_cube(self, what: str, cube: Cube, origin: Origin | None, names: tuple[str, ...] = ()) -> None:
+        name = f"{self.stem()}-{origin.method if origin and not names else what}.hdr"
+        self.export(
+            what, name, CUBE_TITLES, lambda path, keep, job: write_cube(path, cube, job, origin, names, keep)
+        )
 
     def regions(self) -> None:
         if cube := self._session.project.active:

@@ -12,7 +12,9 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.opening import Opener
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
+from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.detect.search import Data
 from hsiviewer.methods.detect.targets import find_mismatch
 
 _FILTER = "Spectra (*.sli *.hdr *.csv *.txt *.tsv *.asc *.npy *.npz *.mat);;All files (*)"
@@ -47,6 +49,8 @@ class LibraryDialog(QDialog):
         self.names.itemSelectionChanged.connect(self._draw)
         self.names.itemDoubleClicked.connect(self.accept)
         self.names.setCurrentRow(0)
+        if several and len(library) <= _MOST_DRAWN:
+            self.names.selectAll()
 
     def chosen(self) -> list[int]:
         return sorted(self.names.row(item) for item in self.names.selectedItems())
@@ -68,37 +72,43 @@ class LibraryDialog(QDialog):
             show_spectrum(curve, self._library.bands, self._library.values[index])
 
 
+Advice = Callable[[Spectra, Data, Job], tuple[float, str] | None]
+"""The factor that spectra seem to lack, and a sentence on it."""
+
+
+def template_advice(spectra: Spectra, data: Data, job: Job) -> tuple[float, str] | None:
+    return find_mismatch(spectra.values, spectra.wavelengths_nm, spectra.name, data, job)
+
+
 class Librarian:
     def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
         self._session, self._opener, self._window = session, opener, window
 
-    def choose(self, several: bool, take: Callable[[Spectra], None]) -> None:
-        if location := self._opener.ask("Open a spectral library", _FILTER):
-            self.open(location, several, take)
+    def take(
+        self, use: Callable[[Spectra], None], location: str | None = None, several: Advice | None = None
+    ) -> None:
+        """One spectrum; or several, if there is advice on their scale. Without a location, it asks."""
+        cube = self._session.project.active
+        if cube is None or not (location := location or self._opener.ask("Open a spectral library", _FILTER)):
+            return
 
-    def open(self, location: str, several: bool, take: Callable[[Spectra], None]) -> None:
-        if cube := self._session.project.active:
-            self._opener.load(
-                location,
-                lambda chosen, job: api.open_library(chosen, cube.data),
-                lambda found: self._pick(found, several, take),
-            )
+        def pick(library: Spectra) -> None:
+            if len(library) > 1:
+                dialog = LibraryDialog(library, several is not None, self._window)
+                chosen = dialog.chosen() if dialog.exec() else []
+                dialog.deleteLater()
+                if not chosen:
+                    return
+                library = library.pick(chosen)
+            self._session.tell(*library.notes)
+            self.check_scale(library, use, several or template_advice)
 
-    def _pick(self, library: Spectra, several: bool, take: Callable[[Spectra], None]) -> None:
-        if len(library) > 1:
-            dialog = LibraryDialog(library, several, self._window)
-            chosen = dialog.chosen() if dialog.exec() else []
-            dialog.deleteLater()
-            if not chosen:
-                return
-            library = library.pick(chosen)
-        self._session.tell(*library.notes)
-        self.check_scale(
-            library, library.name, lambda scale: take(replace(library, values=library.values * scale))
-        )
+        self._opener.load(location, lambda chosen, job: api.open_library(chosen, cube.data), pick)
 
-    def check_scale(self, spectra: Spectra, what: str, take: Callable[[float], None]) -> None:
-        """Calls `take` with the factor that the user wants, if the spectra fit the cube's bands."""
+    def check_scale(
+        self, spectra: Spectra, use: Callable[[Spectra], None], advice: Advice = template_advice
+    ) -> None:
+        """Hands on the spectra, scaled if the user wants that, unless they do not fit the cube's bands."""
         cube = self._session.project.active
         if cube is None:
             return
@@ -112,13 +122,8 @@ class Librarian:
                     == QMessageBox.StandardButton.Yes
                 ):
                     scale = mismatch[0]
-            take(scale)
+            use(replace(spectra, values=spectra.values * scale))
 
         self._session.runner.submit(
-            Request(
-                lambda job: find_mismatch(spectra.values, spectra.wavelengths_nm, what, cube.data, job),
-                ask,
-                "Check the spectra",
-                owners=(cube,),
-            )
+            Request(lambda job: advice(spectra, cube.data, job), ask, "Check the spectra", owners=(cube,))
         )

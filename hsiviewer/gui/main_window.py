@@ -1,6 +1,7 @@
 """Puts the panels around the image."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
@@ -22,8 +23,9 @@ from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
 from hsiviewer.gui.detect.workspace import DetectWorkspace
 from hsiviewer.gui.exporting import Exporter
-from hsiviewer.gui.image.canvas import Canvas
+from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.legend import Legend
+from hsiviewer.gui.image.pixel_tools import Inspect
 from hsiviewer.gui.image.stack import LayerStack
 from hsiviewer.gui.library import Librarian
 from hsiviewer.gui.menus import Menus
@@ -39,12 +41,15 @@ from hsiviewer.gui.panels.spectra import SpectraPanel
 from hsiviewer.gui.panels.training import TrainingPanel
 from hsiviewer.gui.sensing import Sensing
 from hsiviewer.gui.session import Session
+from hsiviewer.gui.side_by_side import SideBySide
 from hsiviewer.gui.status import StatusBar
 from hsiviewer.gui.task import Command, Task
 from hsiviewer.gui.toolbar import ToolBar
+from hsiviewer.gui.unmix.workspace import UnmixWorkspace
 from hsiviewer.gui.welcome import Welcome
+from hsiviewer.project.history import History
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.project.regions import LOCATION
+from hsiviewer.project.regions import LOCATION, Regions
 
 Area = Qt.DockWidgetArea
 
@@ -108,7 +113,9 @@ class MainWindow(QMainWindow):
         self.training = TrainingPanel()
         self.comparison: CompareDialog | None = None
         self.detect = DetectWorkspace(self)
-        self.tasks = [self._classify_task(), self.detect.task]
+        self.unmix = UnmixWorkspace(self)
+        self.tasks = [self._classify_task(), self.detect.task, self.unmix.task]
+        self._side_by_side: SideBySide | None = None
         self.task = self.tasks[0]
         self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
         pages = [page for task in self.tasks for page in task.details.items()]
@@ -121,7 +128,7 @@ class MainWindow(QMainWindow):
             self._dock("Analysis", self.analysis, Area.RightDockWidgetArea),
             self._dock("Details", self.details, Area.BottomDockWidgetArea),
         ]
-        self.toolbar = ToolBar(session, self.canvas, self.detect.tools)
+        self.toolbar = ToolBar(session, self.canvas, [tool for task in self.tasks for tool in task.tools])
         self.addToolBar(self.toolbar)
         self.status = StatusBar(session)
         self.setStatusBar(self.status)
@@ -133,7 +140,9 @@ class MainWindow(QMainWindow):
         self.classifying.trained.connect(self._show_training)
         self.details.currentChanged.connect(self._details_changed)
         self.analysis.currentChanged.connect(lambda index: self.show_task(self.tasks[index]))
-        self.opener.spectra_given.connect(self.detect.open_dropped)
+        self.opener.spectra_given.connect(self._take_spectra)
+        self.canvas.tool_changed.connect(self._tool_changed)
+        self.classifying.live.set_shown(True)
         self._show_details()
         self.resize(1366, 740)
         self._cube_changed()
@@ -143,9 +152,22 @@ class MainWindow(QMainWindow):
             before, self.task = self.task, task
             self.analysis.setCurrentIndex(self.tasks.index(task))
             self._show_details()
-            before.leave()
-            task.enter()
+            if self.canvas.tool in before.tools:
+                self.toolbar.tool_actions["Inspect"].trigger()
+            before.set_shown(False)
+            task.set_shown(True)
             self.menus.refresh()
+
+    def side_by_side(self) -> SideBySide:
+        self._side_by_side = self._side_by_side or SideBySide(self)
+        return self._side_by_side
+
+    def edited(self, cube: CubeLayer) -> History[Any] | Regions:
+        """What Undo works on: whatever the tool edits, and with a tool that only looks, the tab's input."""
+        tool = self.canvas.tool
+        if type(tool) in (Tool, Inspect) and self.task.tools:
+            tool = self.task.tools[0]
+        return tool.history or cube.regions
 
     def close_cube(self, cube: CubeLayer) -> None:
         if self._may_discard([cube]):
@@ -219,8 +241,8 @@ class MainWindow(QMainWindow):
                 Command("Compare methods…", self.show_comparison, lambda cube: True),
             ],
             f"It reads {LOCATION}, which File > Export regions writes.",
-            lambda: classifying.set_shown(True),
-            lambda: classifying.set_shown(False),
+            classifying.live.set_shown,
+            inspectors={self.explain: self.explain.explain},
         )
 
     def _show_details(self) -> None:
@@ -235,14 +257,26 @@ class MainWindow(QMainWindow):
         self._show_training()
 
     def _inspected(self, row: int, column: int) -> None:
-        if self.explain.isVisible():
-            self.explain.explain((row, column))
+        page = self.details.currentWidget()
+        if page and page.isVisible() and page in self.task.inspectors:
+            self.task.inspectors[page]((row, column))
         else:
             self.spectra.toggle_pin(row, column)
 
     def _details_changed(self) -> None:
-        if self.details.currentWidget() is self.explain:
+        if self.details.currentWidget() in self.task.inspectors:
             self.toolbar.tool_actions["Inspect"].trigger()
+
+    def _tool_changed(self) -> None:
+        for task in self.tasks:
+            if self.canvas.tool in task.tools:
+                self.show_task(task)
+
+    def _take_spectra(self, location: str) -> None:
+        if self.task.take_library is None or location.lower().endswith(".json"):
+            self.show_task(self.detect.task)
+        if self.task.take_library:
+            self.task.take_library(location)
 
     def _show_training(self, losses: list[float] | None = None) -> None:
         """The tab is there while a method trains, and while its result is the current one."""

@@ -32,7 +32,12 @@ class Menus:
         self._analysis_menu()
         self._add(self._menu("&Help"), "About hsiviewer", self._about)
         window.toolbar.arrange([self.open, self.export_map], [self.undo, self.redo, self.fit])
-        for event in (self._project.layers_changed, self._project.pins_changed, self._project.sketch.changed):
+        for event in (
+            self._project.layers_changed,
+            self._project.pins_changed,
+            self._project.sketch.changed,
+            self._project.endmembers.changed,
+        ):
             event.connect(self.refresh)
         self._project.regions_changed.connect(lambda changed: self.refresh())
         window.canvas.tool_changed.connect(self.refresh)
@@ -90,6 +95,7 @@ class Menus:
         )
         for task in self._window.tasks:
             self._add_for(task, menu, task.exports)
+        self._add(menu, "Export cube…", export.cube, when=lambda cube: not cube.measurements)
         self._add(menu, "Export regions…", export.regions, when=lambda cube: cube.regions.counts)
         self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
         menu.addSeparator()
@@ -156,17 +162,10 @@ class Menus:
             clipboard.setText(origin.command())
             self._window.session.tell("Copied the command.", task.unsaved_input)
 
-    @property
-    def _sketching(self) -> bool:
-        """Undo is for whatever the current tool edits."""
-        return self._window.canvas.tool in self._window.detect.tools
-
     def _step(self, cube: CubeLayer | None, back: bool) -> str:
         """The name of what Undo or Redo would change, if anything."""
-        sketch = self._project.sketch
-        if self._sketching:
-            return "template or pattern" * (sketch.can_undo if back else sketch.can_redo)
-        return (cube and (cube.regions.undo_title if back else cube.regions.redo_title)) or ""
+        edited = self._window.edited(cube) if cube else None
+        return (edited.undo_title if back else edited.redo_title) or "" if edited else ""
 
     def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:
         if self._project.active:
@@ -175,7 +174,7 @@ class Menus:
     def _travel(self, back: bool) -> None:
         self._window.canvas.tool.cancel()
         if cube := self._project.active:
-            edited = self._project.sketch if self._sketching else cube.regions
+            edited = self._window.edited(cube)
             (edited.undo if back else edited.redo)()
 
     def refresh(self) -> None:

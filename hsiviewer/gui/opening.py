@@ -107,9 +107,7 @@ class Opener(QObject):
         current = self._session.project.active
 
         def show(opened: _Opened) -> None:
-            self._show(opened, current)
-            if original and original.reference and (made := self._session.project.active):
-                self._session.project.set_reference(made, original.reference.labels, visible=False)
+            self._show(opened, current, original)
             self.open(rest)
 
         self.load(
@@ -171,13 +169,13 @@ class Opener(QObject):
             Request(work, done, title, on_stopped=lambda error: skip() if error else None)
         )
 
-    def _show(self, opened: _Opened, current: CubeLayer | None) -> None:
+    def _show(self, opened: _Opened, current: CubeLayer | None, original: CubeLayer | None) -> None:
         project = self._session.project
         notes = opened.notes
         if opened.spectra:
             self.spectra_given.emit(opened.spectra)
         if opened.scene:
-            current = project.add_cube(opened.scene, opened.measurements)
+            current = project.add_cube(opened.scene, opened.measurements, None, original)
             self._remember(opened.scene.cube)
         if opened.labels and current and current in project.cubes:
             project.set_reference(current, opened.labels, visible=not opened.scene)

@@ -1,15 +1,27 @@
 """Dialogs that make measurement files: by simulating a camera, or from the user's own data."""
 
+import contextlib
+import math
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QFormLayout,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from hsiviewer import api
 from hsiviewer.data.measurements import Acquisition, Measurements
 from hsiviewer.data.pattern import Pattern
+from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Size
-from hsiviewer.errors import HsiError
+from hsiviewer.errors import HsiError, UsageError
 from hsiviewer.gui import widgets
 from hsiviewer.gui.exporting import Exporter
 from hsiviewer.gui.opening import Opener
@@ -17,10 +29,19 @@ from hsiviewer.gui.session import Session
 from hsiviewer.io.measurement_file import write_measurements
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
-from hsiviewer.methods.sensing.acquiring import acquire, plan_acquisition
+from hsiviewer.methods.mixing import Mixing
+from hsiviewer.methods.sensing.acquiring import acquire, plan_acquisition, with_scheme
+from hsiviewer.methods.sensing.schemes import budget_legend, budget_lines, budgets
+from hsiviewer.project.endmembers import Endmember, spectra_on
 from hsiviewer.project.layers import CubeLayer
 
 _OPERATORS = {"circulant": "Circulant (random convolution)", "gaussian": "Gaussian matrix (small images)"}
+_SCHEMES = {
+    "uniform": "Uniform: each band alike",
+    "dense": "Dense: the whole cube at once",
+    "decorrelating": "Decorrelating: uniform, then reduced to the sources",
+}
+_USUAL_SOURCES = 6
 _ARRAYS = "Arrays (*.npy *.npz *.mat);;All files (*)"
 
 
@@ -45,45 +66,80 @@ class CameraForm(QWidget):
 
 
 class SenseDialog(QDialog):
-    def __init__(self, cube: CubeLayer, pattern: Pattern | None, parent: QWidget) -> None:
+    def __init__(
+        self, cube: CubeLayer, pattern: Pattern | None, members: tuple[Endmember, ...], parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Simulate compressive measurements")
-        self.setMinimumWidth(460)
-        self._cube, self._pattern = cube, pattern
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 112)
+        self._cube, self._pattern, self._sources = cube, pattern, len(members) or _USUAL_SOURCES
+        self.endmembers: Spectra | None = None
+        self._condition = "Collect endmembers in the Unmix tab to see their condition, and to decorrelate."
+        with contextlib.suppress(HsiError):
+            if members:
+                self.endmembers = spectra_on(members, cube.scene)
+                mixing = Mixing.of(self.endmembers, cube.cube.bands, cube.scene.bands)
+                self._condition = (
+                    f"For the {len(members)} endmembers of the Unmix tab, that is {mixing.condition:,.0f}."
+                )
+        self.scheme = widgets.combo("Scheme", _SCHEMES)
+        self.budgets = QTreeWidget()
+        self.budgets.setAccessibleName("What each scheme acquires, transmits and needs")
+        self.budgets.setRootIsDecorated(False)
+        self.budgets.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        self.budgets.setFixedHeight(9 * self.fontMetrics().lineSpacing())
+        if (header := self.budgets.header()) is not None:
+            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        legend = widgets.label(f"{budget_legend(self._sources)} {self._condition}", wrap=True, faint=True)
         self.rate = widgets.decimal_box("Rate", 0.01, 100, 30, 3, " %")
         self.shifted = QCheckBox("Shifted, for the pattern in the Detect tab")
         self.shifted.setEnabled(pattern is not None)
         self.shifted.setChecked(pattern is not None)
         self.form = CameraForm()
         self.form.rows.insertRow(0, "Rate", self.rate)
-        self.form.rows.insertRow(2, "", self.shifted)
+        self.form.rows.insertRow(1, "Scheme", self.scheme)
+        self.form.rows.insertRow(3, "", self.shifted)
         self.about = widgets.label(wrap=True)
-        self.about.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        self.about.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.buttons, self._ok = widgets.dialog_buttons(self, "Measure and save…")
-        widgets.fill(self, widgets.column(self.form, self.about, self.buttons, margin=12))
-        for signal in (self.rate.valueChanged, self.shifted.toggled, self.form.operator.currentIndexChanged):
+        widgets.fill(
+            self, widgets.column(self.form, self.about, self.budgets, legend, self.buttons, margin=12)
+        )
+        for signal in (
+            self.rate.valueChanged,
+            self.shifted.toggled,
+            self.scheme.currentIndexChanged,
+            self.form.operator.currentIndexChanged,
+        ):
             signal.connect(self._explain)
         self._explain()
 
     def plan(self) -> Acquisition:
         form, pattern = self.form, self._pattern if self.shifted.isChecked() else None
         size, rate = self._cube.cube.size, self.rate.value() / 100
-        return plan_acquisition(
+        if self.scheme.currentData() == "decorrelating" and self.endmembers is None:
+            raise UsageError(
+                "The decorrelating scheme needs endmembers. Collect them in the Unmix tab first."
+            )
+        taken = plan_acquisition(
             size, rate, form.operator.currentData(), form.snr_db, form.seed.value(), pattern
         )
+        return with_scheme(taken, self.scheme.currentData(), rate, len(self._cube.scene.bands))
 
     def _explain(self) -> None:
+        pixels, bands = math.prod(self._cube.cube.size), len(self._cube.scene.bands)
+        heading, *lines = budget_lines(budgets(pixels, bands, self._sources, self.rate.value() / 100))
+        self.budgets.clear()
+        self.budgets.setHeaderLabels(heading)
+        self.budgets.addTopLevelItems([QTreeWidgetItem(line) for line in lines])
         try:
             taken = self.plan()
         except HsiError as error:
             self.about.setText(str(error))
             self._ok.setEnabled(False)
             return
-        pixels = taken.size[0] * taken.size[1]
-        text = (
-            f"{taken.count:,} measurements of each of {len(self._cube.scene.bands)} bands, for "
-            f"{pixels:,} pixels."
-        )
+        what = "the whole cube" if taken.scheme == "dense" else f"each of {bands} bands"
+        text = f"{taken.count:,} measurements of {what}, for {pixels:,} pixels."
         if shifts := taken.shifts:
             text += (
                 f"\nVirtual rate {shifts.count / pixels:.1%}, on {shifts.height} x "
@@ -158,11 +214,11 @@ class Sensing:
             return
         places = [cell.at for cell in draft.cells] if draft.is_pattern else []
         layout = Pattern.of(places, [[1]] * len(places)) if len(places) > 1 else None
-        dialog = SenseDialog(cube, layout, self._window)
+        dialog = SenseDialog(cube, layout, self._session.project.endmembers.draft, self._window)
         if dialog.exec():
-            taken = dialog.plan()
+            taken, spectra = dialog.plan(), dialog.endmembers
             name = f"{self._exporter.stem()}-{dialog.rate.value():g}-percent.npz"
-            self._make(name, lambda job: acquire(cube.cube, taken, job), cube)
+            self._make(name, lambda job: acquire(cube.cube, taken, job, spectra), cube)
         dialog.deleteLater()
 
     def take_in(self) -> None:

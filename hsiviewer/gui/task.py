@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.origin import Origin
+from hsiviewer.gui.image.canvas import Tool
 from hsiviewer.project.layers import CubeLayer
 
 Condition = Callable[[CubeLayer], object]
@@ -32,5 +33,9 @@ class Task:
     commands: list[Command] = field(default_factory=list)
     unsaved_input: str = ""
     """Says how to write a file that a copied command may name."""
-    enter: Callable[[], None] = lambda: None
-    leave: Callable[[], None] = lambda: None
+    set_shown: Callable[[bool], None] = lambda shown: None
+    tools: list[Tool] = field(default_factory=list)
+    """Taking one up opens the tab, and leaving the tab puts it down."""
+    inspectors: dict[QWidget, Callable[[tuple[int, int]], None]] = field(default_factory=dict)
+    """The detail tabs that a click with the Inspect tool goes to, while they are open."""
+    take_library: Callable[[str], None] | None = None

@@ -142,6 +142,12 @@ def whole_box(name: str, low: int, high: int, value: int, suffix: str = "") -> Q
     return made
 
 
+def average_box() -> QComboBox:
+    made = combo("Average", {"1": "1 pixel", "3": "3 x 3", "5": "5 x 5", "7": "7 x 7"})
+    made.setToolTip("An average holds less noise, if the material is wide enough")
+    return made
+
+
 def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushButton:
     """`offer` fills the menu anew each time that it opens."""
     made = QPushButton(text)

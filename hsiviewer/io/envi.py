@@ -255,6 +255,9 @@ def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
         fields["classes"] = len(listed)
         fields["class lookup"] = [", ".join(map(str, entry.colour)) for entry in listed]
         fields["class names"] = [escape(entry.name) for entry in listed]
+    path.write_text(header_text(fields | record_field(record)), "utf-8")
+
+
+def record_field(record: MapRecord) -> dict[str, object]:
     packed = quote(record.to_json(), safe='":[]/')
-    fields[_RECORD_FIELD] = [packed[start : start + 1000] for start in range(0, len(packed), 1000)]
-    path.write_text(header_text(fields), "utf-8")
+    return {_RECORD_FIELD: [packed[start : start + 1000] for start in range(0, len(packed), 1000)]}

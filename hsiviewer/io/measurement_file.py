@@ -41,6 +41,7 @@ def write_measurements(path: Path, measured: Measurements, inputs: Iterable[Path
         "good": measured.bands.good.tolist(),
         "wavelengths_nm": listed(measured.wavelengths_nm),
         "fwhm_nm": listed(measured.bands.fwhm_nm),
+        "endmember_names": measured.endmember_names,
         "georeference": measured.georeference and asdict(measured.georeference),
     }
     arrays = {name: getattr(measured, name) for name in ("values", "valid", "matrix", "endmembers")}
@@ -61,6 +62,8 @@ def _fault(found: Measurements) -> str | None:
         or len(shifted_places(taken.shifts, taken.size)) != taken.count
     ):
         return "its shifts do not give its number of measurements"
+    if taken.scheme == "dense" and (taken.operator != "circulant" or taken.shifts):
+        return "dense measurements must be a plain random convolution"
     sources = 0 if found.endmembers is None else len(found.endmembers)
     channels = {"uniform": depth, "dense": 1, "decorrelating": sources}[taken.scheme]
     arrays = {
@@ -115,6 +118,7 @@ def read_measurements(path: Path) -> Measurements:
             place and Georeference(tuple(place["transform"]), place["crs"]),
             str(path),
             (path,),
+            endmember_names=tuple(map(str, manifest.get("endmember_names", ()))),
         )
         if fault := _fault(found):
             raise DataError(f"The measurement file {path} is damaged: {fault}.")

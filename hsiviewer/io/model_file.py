@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.spectra import Spectra
 from hsiviewer.errors import DataError
 from hsiviewer.io.archive import flatten, listed, open_archive, rebuild, unlisted, write_archive
 from hsiviewer.io.map_record import classes_from_json, require_version
 from hsiviewer.io.pattern_file import pattern_from_json, pattern_json
+from hsiviewer.methods.background import Background
 from hsiviewer.methods.classify.model import Examples, Model
-from hsiviewer.methods.detect.background import Background
 from hsiviewer.methods.detect.detector import Detector
 from hsiviewer.methods.fitted import Fitted
 from hsiviewer.methods.registry import TASKS, find_method
+from hsiviewer.methods.unmix.pixelwise import MixtureModel
 
 FORMAT_VERSION = 1
 
@@ -30,6 +33,11 @@ def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
             "seed": model.seed,
         }
         arrays = flatten(model.classifier, "classifier") | flatten(model.examples, "examples")
+    elif isinstance(model, MixtureModel):
+        own, arrays = (
+            {"task": "unmix", "names": model.endmembers.names},
+            {"endmembers": model.endmembers.values},
+        )
     else:
         assert isinstance(model, Detector)
         own = {"task": "detect", "pattern": model.pattern and pattern_json(model.pattern)}
@@ -58,6 +66,11 @@ def read_model(path: Path) -> Fitted:
             np.array(manifest["bands"], int),
             unlisted(manifest["wavelengths_nm"]),
         )
+        if task == "unmix":
+            bands = Bands(np.ones(common[2], bool), common[4])
+            return MixtureModel(
+                *common, Spectra(arrays["endmembers"], tuple(manifest["names"]), bands, str(path), (path,))
+            )
         if task == "detect":
             pattern = manifest["pattern"] and pattern_from_json(manifest["pattern"], path)
             return Detector(*common, pattern, rebuild(Background, arrays, "background"))

@@ -1,5 +1,6 @@
 """PNG: label maps as indexed images, and plain pictures as cubes."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from hsiviewer.data.labels import LabelClass
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
+from hsiviewer.io.staging import staged
 
 
 def read_array(path: Path) -> np.ndarray:
@@ -73,3 +75,10 @@ def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
     chunks.add_text(RECORD_KEY, record.to_json())
     image.save(path, "PNG", pnginfo=chunks)
     write_gdal_sidecar(sidecar, names, record.georeference)
+
+
+def write_picture(path: Path, rgba: np.ndarray, inputs: Iterable[Path] = ()) -> None:
+    from PIL import Image
+
+    with staged([path], inputs) as (draft,):
+        Image.fromarray(rgba).save(draft, "PNG")

@@ -92,7 +92,7 @@ def read_cube(location: Location, header_only: bool = False) -> Cube:
             cube = Cube.from_array(_ARRAYS[kind](path), str(path), (path,))
             if kind == "NumPy" and isinstance(cube.source, ArraySource):
                 cube = replace(cube, source=MappedSource(cube.source.array, path))
-        record = _RECORDS[kind](path) if cube.shape[2] == 1 else None
+        record = _RECORDS[kind](path) if cube.shape[2] == 1 or kind == "MATLAB" else None
         return replace(cube, georeference=record.georeference) if record else cube
 
 

@@ -87,6 +87,10 @@ class Job:
         self._on_progress = on_progress
         self._on_partial = on_partial
         self._cancelled = threading.Event()
+        self.wrapping_up = False
+        """Set to ask a solver for its present estimate, instead of a finished one."""
+        self.preview: Callable[[Any], Any] = lambda estimate: estimate
+        """Turns a solver's estimate into what its watcher wants, on the job's own thread."""
         self._stage = ""
         self._stage_began = time.monotonic()
 

@@ -26,7 +26,7 @@ class Request:
     """Work to do in the background, and what to do with its outcome."""
 
     work: Callable[[Job], Any]
-    on_done: Callable[[Any], None]
+    on_done: Callable[[Any], object]
     title: str = ""
     """Shown in the list of jobs. Requests without one are the window's own short reads."""
     key: Hashable = None
@@ -108,6 +108,11 @@ class Runner:
         request = self._end(ticket, State.CANCELLED)
         if request and request.on_stopped:
             request.on_stopped(None)
+
+    def wrap_up(self, ticket: Ticket) -> None:
+        """Have its solver stop early, and deliver what it has."""
+        if ticket in self._live:
+            self._live[ticket][1].wrapping_up = True
 
     def cancel_key(self, key: Hashable) -> None:
         self._cancel_where(lambda request: request.key == key)

@@ -13,6 +13,8 @@ from hsiviewer.methods.declaration import parameter
 from hsiviewer.solvers.iterating import Step
 
 _SHOW_SECONDS = 0.15
+# A solver whose dual variables start at zero stands still at first.
+_FEWEST_STEPS = 5
 
 
 def most_iterations(default: int) -> int:
@@ -40,14 +42,19 @@ def converge(
     for step in steps:
         residuals.append(step.residual)
         job.check()
-        if len(residuals) >= settings.iterations or step.residual <= settings.precision:
+        settled = step.residual <= settings.precision and len(residuals) >= _FEWEST_STEPS
+        if settled or len(residuals) >= settings.iterations or job.wrapping_up:
             break
         if (now := time.monotonic()) >= due:
             # Residuals fall about geometrically.
-            closing = math.log(step.residual) / math.log(settings.precision) if settings.precision else 0
+            closing = (
+                math.log(max(step.residual, settings.precision)) / math.log(settings.precision)
+                if settings.precision
+                else 0
+            )
             done = max(done, len(residuals) / settings.iterations, closing**3)
             job.report("Solving", done)
             if job.watched:
-                job.publish(Converging(show(step.estimate), tuple(residuals)))
+                job.publish(Converging(job.preview(show(step.estimate)), tuple(residuals)))
             due = time.monotonic() + max(_SHOW_SECONDS, 5 * (time.monotonic() - now))
     return step.estimate, tuple(residuals)

@@ -101,6 +101,8 @@ class Method:
     """Its arguments depend on the task. It is annotated with the class that it returns."""
     spatial: bool = False
     """Whether a pixel's result depends on its neighbours."""
+    recommended: bool = False
+    """It comes first in its group."""
     needs_labels: bool = True
     """For a detector, whether it needs a template."""
 

@@ -7,7 +7,7 @@ from functools import cache
 from hsiviewer.errors import UsageError
 from hsiviewer.methods.declaration import Method, alternatives
 
-TASKS = ("classify", "detect")
+TASKS = ("classify", "detect", "unmix", "recover")
 
 
 @cache
@@ -19,7 +19,12 @@ def methods_of(task: str) -> tuple[Method, ...]:
         for m in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
     ]
     found = [module.METHOD for module in modules if hasattr(module, "METHOD")]
-    return tuple(sorted(found, key=lambda method: (package.GROUPS.index(method.group), method.name)))
+    return tuple(
+        sorted(
+            found,
+            key=lambda method: (package.GROUPS.index(method.group), not method.recommended, method.name),
+        )
+    )
 
 
 def find_method(task: str, name: str | None) -> Method:

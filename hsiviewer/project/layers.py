@@ -8,6 +8,7 @@ import numpy as np
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import Colour, LabelClass, LabelMap
 from hsiviewer.data.measurements import Measurements
+from hsiviewer.data.origin import Origin
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.accuracy import Accuracy
@@ -65,6 +66,27 @@ class ScoreLayer(Overlay):
 
     def describe(self, row: int, column: int) -> str:
         return "" if np.isnan(self.values[row, column]) else f"{self.values[row, column]:.3g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """A finished picture, with the legend or the colour bar, from 0 to 1, that explains it."""
+
+    rgba: np.ndarray
+    entries: tuple[tuple[str, Colour], ...] = ()
+    colour_map: str = ""
+    title: str = ""
+
+
+@dataclass(eq=False, kw_only=True)
+class PictureLayer(Overlay):
+    look: Look
+
+    def colours(self, window: Window) -> np.ndarray:
+        return self.look.rgba[window.slices].copy()
+
+    def describe(self, row: int, column: int) -> str:
+        return ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +194,10 @@ class CubeLayer(Layer):
     pins: tuple[Pin, ...] = ()
     measurements: Measurements | None = None
     """If the layer stands for these, its cube is their back-projection."""
+    origin: Origin | None = None
+    """How the cube was computed, if it was not opened from a file."""
+    original: "CubeLayer | None" = None
+    """The cube that this one, or its measurements, should resemble."""
     current_class: int = 0
     """The number of the class that the tools draw."""
 

@@ -6,16 +6,19 @@ import numpy as np
 
 from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.data.measurements import Measurements
+from hsiviewer.data.origin import Origin
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.held_out import Estimate
 from hsiviewer.methods.classify.model import MapTile
 from hsiviewer.project.aids import FOLLOWING
+from hsiviewer.project.endmembers import Endmember
 from hsiviewer.project.events import Event
+from hsiviewer.project.history import History
 from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Mark, Overlay, Pin, RegionsLayer
 from hsiviewer.project.regions import Regions
-from hsiviewer.project.sketch import Sketch
+from hsiviewer.project.sketch import Draft
 from hsiviewer.render.picture import Display, first_display
 
 _PIN_COLOURS = ((238, 51, 119), (0, 153, 136), (238, 119, 51), (51, 187, 238), (204, 51, 17), (153, 102, 255))
@@ -28,7 +31,8 @@ class Project:
     def __init__(self) -> None:
         self.cubes: list[CubeLayer] = []
         self.active: CubeLayer | None = None
-        self.sketch = Sketch()
+        self.sketch = History("template or pattern", Draft())
+        self.endmembers = History[tuple[Endmember, ...]]("endmembers", ())
         self.active_changed: Event[[]] = Event()
         self.layers_changed: Event[[]] = Event()
         """Layers came, went or changed their order, result, visibility or opacity."""
@@ -46,7 +50,13 @@ class Project:
         self._followed: tuple[object, ...] = ()
         self.layers_changed.connect(self._follow_result)
 
-    def add_cube(self, scene: Scene, measurements: Measurements | None = None) -> CubeLayer:
+    def add_cube(
+        self,
+        scene: Scene,
+        measurements: Measurements | None = None,
+        origin: Origin | None = None,
+        original: CubeLayer | None = None,
+    ) -> CubeLayer:
         drawn = RegionsLayer(name="Regions", regions=Regions(scene.cube), opacity=0.7)
         layer = CubeLayer(
             name=scene.cube.name,
@@ -55,11 +65,28 @@ class Project:
             drawn=drawn,
             measurements=measurements,
         )
+        layer.origin, layer.original = origin, original
+        if (
+            original
+            and original.cube.shape == scene.cube.shape
+            and np.isin(original.display.bands, scene.bands).all()
+        ):
+            layer.display = replace(original.display, limits=(None, None, None))
         layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
         layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
         self.cubes.append(layer)
         self.activate(layer)
+        if original and original.reference and original.cube.size == scene.size:
+            self.set_reference(layer, original.reference.labels, visible=False)
         return layer
+
+    def original_of(self, cube: CubeLayer) -> CubeLayer | None:
+        """The one it was made from, or else the newest open file of the same shape."""
+        others = [
+            other for other in self.cubes if other is not cube and not other.measurements and not other.origin
+        ]
+        alike = [other for other in others if other.cube.shape == cube.cube.shape]
+        return cube.original if cube.original in self.cubes else alike[-1] if alike else None
 
     def activate(self, cube: CubeLayer | None) -> None:
         if cube is not self.active:
@@ -70,6 +97,8 @@ class Project:
     def close_cube(self, cube: CubeLayer) -> None:
         self.closed.emit(cube)
         self.cubes.remove(cube)
+        for other in self.cubes:
+            other.original = None if other.original is cube else other.original
         self.activate(self.active if self.active is not cube else self.cubes[-1] if self.cubes else None)
 
     def add_overlay(self, cube: CubeLayer, layer: Overlay) -> None:

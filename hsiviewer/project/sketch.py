@@ -11,7 +11,6 @@ from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.detect.targets import Target
 from hsiviewer.methods.resampling import onto_bands
-from hsiviewer.project.events import Event
 
 LOCATION = "pattern.json"
 """What a copied command calls the sketch, and the name that saving it suggests."""
@@ -22,7 +21,6 @@ PRESETS = {
     "Hook": ((0, 0, 0), (1, 0, 1), (1, 1, 1)),
 }
 """Each cell's row and column, and whether it is of the second material."""
-_MOST_UNDO = 200
 
 Pixel = tuple[int, int]
 
@@ -131,39 +129,3 @@ def preset_cells(name: str, first: Cell, second: Swatch | None, spacing: int) ->
         Cell.of((first.at[0] + spacing * row, first.at[1] + spacing * column), swatches[material])
         for row, column, material in PRESETS[name]
     )
-
-
-class Sketch:
-    def __init__(self) -> None:
-        self.draft = Draft()
-        self.changed: Event[[]] = Event()
-        self._undo: list[Draft] = []
-        self._redo: list[Draft] = []
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._undo)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._redo)
-
-    def edit(self, draft: Draft, extend: bool = False) -> None:
-        """`extend` joins the last undo step."""
-        if not extend:
-            self._undo = [*self._undo[-_MOST_UNDO:], self.draft]
-            self._redo.clear()
-        self.draft = draft
-        self.changed.emit()
-
-    def undo(self) -> None:
-        self._replay(self._undo, self._redo)
-
-    def redo(self) -> None:
-        self._replay(self._redo, self._undo)
-
-    def _replay(self, source: list[Draft], target: list[Draft]) -> None:
-        if source:
-            target.append(self.draft)
-            self.draft = source.pop()
-            self.changed.emit()

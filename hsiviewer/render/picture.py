@@ -84,10 +84,12 @@ def first_display(scene: Scene) -> Display:
     return Display("true", true) if true else Display("three", _spread(scene))
 
 
-def render_picture(cube: Cube, display: Display) -> Picture:
-    step = -(-max(cube.size) // LARGEST_SIDE)
+def render_picture(cube: Cube, display: Display, whole: bool = False) -> Picture:
+    """With `whole`, it is not thinned."""
+    step = 1 if whole else -(-max(cube.size) // LARGEST_SIDE)
     channels = cube.cache.get(
-        ("picture", display.bands), lambda: cube.read(Window.whole(cube.size), np.array(display.bands), step)
+        ("picture", display.bands, step),
+        lambda: cube.read(Window.whole(cube.size), np.array(display.bands), step),
     )
     stretches = tuple(
         fit_stretch(channels[:, :, index], display.stretch, display.percent, display.limits[index])

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hsiviewer.solvers.fidelity import damping
 from hsiviewer.solvers.iterating import Step, length, relative
 from hsiviewer.solvers.stacking import Mapper, Stack
 
@@ -67,22 +68,11 @@ class _Constrained:
 
         return fft.irfft2(fft.rfft2(images) * self._gain, self._size) if self._problem.weight else images
 
-    def _multiplier(self, misfit: np.ndarray) -> float:
-        """Newton's method on the reciprocal of the misfit's length, which rises to the root from zero."""
-        multiplier, wanted = 0.0, self._problem.tolerance
-        for _ in range(50):
-            damping = 1 / (1 + multiplier * self._values)
-            squares = (misfit * damping) ** 2
-            if (size := np.sqrt(squares.sum())) <= wanted * (1 + 1e-6):
-                break
-            multiplier += (size / wanted - 1) * size**2 / (squares * damping * self._values).sum()
-        return multiplier
-
     def __call__(self, pull: np.ndarray) -> np.ndarray:
         stack, template = self._problem.stack, self._problem.template
         free = self._solve(pull)
         misfit = (template - stack.forward(free)).ravel() @ self._vectors
-        multiplier = self._multiplier(misfit)
+        multiplier = damping(misfit, self._values, self._problem.tolerance)
         filters = self._vectors @ (misfit * multiplier / (1 + multiplier * self._values))
         return free + self._solve(stack.adjoint(filters.reshape(template.shape)))
 

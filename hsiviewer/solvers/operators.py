@@ -134,3 +134,27 @@ class Matrix:
         weights = np.zeros((*values.shape[:-1], len(self.matrix)), self.matrix.dtype)
         weights[..., self.kept] = self._solve(values, True)
         return (weights @ self.matrix).reshape(*values.shape[:-1], *self.shape).astype(values.dtype)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Some of another operator's rows."""
+
+    whole: Operator
+    kept: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.whole.shape
+
+    @property
+    def count(self) -> int:
+        return len(self.kept)
+
+    def forward(self, images: np.ndarray) -> np.ndarray:
+        return self.whole.forward(images)[..., self.kept]
+
+    def adjoint(self, values: np.ndarray) -> np.ndarray:
+        padded = np.zeros((*values.shape[:-1], self.whole.count), values.dtype)
+        padded[..., self.kept] = values
+        return self.whole.adjoint(padded)

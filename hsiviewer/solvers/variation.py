@@ -12,13 +12,16 @@ GRADIENT_NORM_SQUARED = 8.0
 
 
 @kernel
-def ascend(images: np.ndarray, down: np.ndarray, across: np.ndarray, step: float, radius: float) -> None:
+def ascend(
+    images: np.ndarray, down: np.ndarray, across: np.ndarray, step: float, radius: float, relaxation: float
+) -> None:
     """Add `step` times the gradient to the dual field, and cut each pixel's vector to `radius`.
 
+    The field goes `relaxation` times that far.
     All are (plane, row, column). `down` stays zero in the last row, and `across` in the last column.
     """
-    scalars = np.array([step, radius], images.dtype)
-    rate, most = scalars[0], scalars[1]
+    scalars = np.array([step, radius, relaxation], images.dtype)
+    rate, most, far = scalars[0], scalars[1], scalars[2]
     rows, last = images.shape[1], images.shape[2] - 1
     for plane in range(len(images)):
         for i in range(rows):
@@ -27,8 +30,10 @@ def ascend(images: np.ndarray, down: np.ndarray, across: np.ndarray, step: float
             for j in range(last):
                 a, b = first[j] + rate * (below[j] - here[j]), second[j] + rate * (right[j] - here[j])
                 scale = most / max(np.sqrt(a * a + b * b), most)
-                first[j], second[j] = a * scale, b * scale
-            first[last] = min(max(first[last] + rate * (below[last] - here[last]), -most), most)
+                first[j] += far * (a * scale - first[j])
+                second[j] += far * (b * scale - second[j])
+            edge = min(max(first[last] + rate * (below[last] - here[last]), -most), most)
+            first[last] += far * (edge - first[last])
 
 
 @kernel
@@ -62,7 +67,7 @@ def penalised(operator: Operator, values: np.ndarray, weight: float) -> Iterator
     ahead, moved = current.copy(), np.empty_like(current)
     down, across = np.zeros((2, *current.shape), current.dtype)
     while True:
-        ascend(ahead, down, across, 1 / (GRADIENT_NORM_SQUARED * step), weight)
+        ascend(ahead, down, across, 1 / (GRADIENT_NORM_SQUARED * step), weight, 1.0)
         descend(current, down, across, step, moved)
         moved += operator.adjoint((values - operator.forward(moved)) * float(step / (1 + step)))
         np.subtract(moved, current, out=ahead)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from hsiviewer.errors import DataError, HsiError
 from hsiviewer.evaluate.detection import Detection, prepare_detection, run_detection
+from hsiviewer.gui.live import Live
 from hsiviewer.gui.method_picker import MethodPicker
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
@@ -25,7 +26,6 @@ from hsiviewer.project.detections import (
 from hsiviewer.project.layers import CubeLayer
 
 UNDER_TEMPLATE, ANY_CLASS = -1, 0
-_SETTINGS_PAUSE_MS = 300
 _USUAL = {False: "ace-sam", True: "mf-tv"}
 """By whether the data are measurements."""
 
@@ -54,27 +54,16 @@ class Detecting(QObject):
         self.truth_choice = UNDER_TEMPLATE
         self.is_held: Callable[[], bool] = lambda: False
         """Whether a cell is being dragged."""
-        self._live = self._shown = self._stale = False
-        self._update = QTimer(self)
-        self._update.setSingleShot(True)
-        self._update.timeout.connect(self._run_live)
+        self.live = Live(self._start, self._may_run_live)
         self.picker.method_changed.connect(self._forget_level)
-        self.picker.changed.connect(lambda: self._outdate(_SETTINGS_PAUSE_MS))
-        self._project.sketch.changed.connect(lambda: self._outdate(0))
+        self.picker.changed.connect(self.live.outdate_soon)
+        self._project.sketch.changed.connect(self.live.outdate)
         self._project.active_changed.connect(self._cube_changed)
         self._project.reference_changed.connect(self._revise)
 
-    def set_live(self, live: bool) -> None:
-        self._live = live
-        self.poke()
-
     def set_shown(self, shown: bool) -> None:
-        self._shown = shown
+        self.live.set_shown(shown)
         self._prepare()
-        self.poke()
-
-    def poke(self) -> None:
-        self._update.start(0)
 
     def set_rule(self, **rule: Any) -> None:
         self.rule = rule
@@ -112,12 +101,12 @@ class Detecting(QObject):
         cube = self._project.active
         if cube and self.picker.method.name == _USUAL[not cube.measurements]:
             self.picker.choose(_USUAL[bool(cube.measurements)])
-        self._stale = bool(cube and cube.measurements and not presented_of(cube))
+        self.live.stale = bool(cube and cube.measurements and not presented_of(cube))
         self._prepare()
-        self.poke()
+        self.live.poke()
 
     def _prepare(self) -> None:
-        if self._shown and (cube := self._project.active) and not presented_of(cube):
+        if self.live.shown and (cube := self._project.active) and not presented_of(cube):
             self._session.runner.submit(
                 Request(
                     lambda job: prepare_detection(cube.data, job),
@@ -128,22 +117,10 @@ class Detecting(QObject):
                 )
             )
 
-    def _outdate(self, pause_ms: int) -> None:
-        self._stale = True
-        self._update.start(pause_ms)
-
-    def _run_live(self) -> None:
+    def _may_run_live(self) -> bool:
         draft = self._project.sketch.draft
         begun = not draft.is_pattern or len(draft.cells) > 1 or not self.picker.method.needs_labels
-        if (
-            self._live
-            and self._shown
-            and self._stale
-            and begun
-            and not self.is_held()
-            and not self.what_is_missing()
-        ):
-            self._start()
+        return begun and not self.is_held() and not self.what_is_missing()
 
     def _start(self) -> None:
         cube, draft, runner = self._project.active, self._project.sketch.draft, self._session.runner
@@ -153,7 +130,7 @@ class Detecting(QObject):
         except HsiError as error:
             self._session.fail(error)
             return
-        self._stale, rule = False, self.rule
+        self.live.stale, rule = False, self.rule
 
         def work(job: Job) -> Presented:
             target = draft.target(cube.scene, cube.id) if method.needs_labels else None

@@ -148,7 +148,7 @@ class DetectPanel(QWidget):
         self.run_button.setMinimumHeight(30)
         self.live = QCheckBox("Live update")
         self.live.setToolTip("Search again after every click")
-        self.live.toggled.connect(detecting.set_live)
+        self.live.toggled.connect(detecting.live.set_on)
         self.live.setChecked(True)
         self.missing, self.summary = widgets.label(wrap=True), widgets.label(wrap=True)
         self.headline = widgets.label(wrap=True, bold=True)

@@ -66,10 +66,7 @@ class Sketching:
         def take(spectra: Spectra) -> None:
             self._set_template(Target(_template(spectra), files=spectra.files), (), 0)
 
-        if location:
-            self._librarian.open(location, False, take)
-        else:
-            self._librarian.choose(False, take)
+        self._librarian.take(take, location)
 
     def swatch_from_class(self, entry: LabelClass, take: Callable[[Swatch], None]) -> None:
         if cube := self._project.active:
@@ -83,7 +80,7 @@ class Sketching:
     def swatch_from_library(self, take: Callable[[Swatch], None]) -> None:
         self._library_colours += 1
         colour = default_colour(8 + self._library_colours % 12)
-        self._librarian.choose(False, lambda spectra: take(Swatch(_template(spectra), colour)))
+        self._librarian.take(lambda spectra: take(Swatch(_template(spectra), colour)))
 
     def index_at(self, pixel: Pixel) -> int | None:
         return next((index for index, cell in enumerate(self.cells) if cell.at == pixel), None)
@@ -130,10 +127,8 @@ class Sketching:
     def load(self, location: str | None = None) -> None:
         def check(pattern: Pattern) -> None:
             bands = Bands(np.ones(pattern.spectra.shape[1], bool), pattern.wavelengths_nm)
-            spectra = Spectra(pattern.spectra, pattern.names, bands)
-            self._librarian.check_scale(
-                spectra, "the pattern", lambda scale: take(replace(pattern, spectra=pattern.spectra * scale))
-            )
+            spectra = Spectra(pattern.spectra, pattern.names, bands, "the pattern")
+            self._librarian.check_scale(spectra, lambda scaled: take(replace(pattern, spectra=scaled.values)))
 
         def take(pattern: Pattern) -> None:
             if len(pattern) == 1:

@@ -29,9 +29,8 @@ class TemplateTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas, sketching: Sketching) -> None:
         super().__init__(session, canvas)
-        self._sketching = sketching
-        self.average = widgets.combo("Average", {"1": "1 pixel", "3": "3 x 3", "5": "5 x 5", "7": "7 x 7"})
-        self.average.setToolTip("An average holds less noise, if the target is wide enough")
+        self._sketching, self.history = sketching, sketching.sketch
+        self.average = widgets.average_box()
         self.options = widgets.row(widgets.label("Average"), self.average)
 
     def click(self, row: int, column: int) -> None:
@@ -49,7 +48,7 @@ class PatternTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas, sketching: Sketching) -> None:
         super().__init__(session, canvas)
-        self._sketching = sketching
+        self._sketching, self.history = sketching, sketching.sketch
         self._start: Point | None = None
         self._held: Pixel | None = None
         self._dragged = False

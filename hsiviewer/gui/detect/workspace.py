@@ -15,7 +15,6 @@ from hsiviewer.gui.image.canvas import Tool
 from hsiviewer.gui.panels.convergence import ConvergencePanel
 from hsiviewer.gui.task import Command, Task
 from hsiviewer.io.hits_file import write_hits
-from hsiviewer.io.model_file import write_model
 from hsiviewer.io.pattern_file import write_pattern
 from hsiviewer.project.detections import Presented, detection_layer, presented_of
 from hsiviewer.project.layers import CubeLayer, Mark
@@ -48,7 +47,7 @@ class DetectWorkspace:
         exports = {
             "Export mask…": lambda result: exporter.write_map("mask", "mask", result.mask_map, result.origin),
             "Export detections…": self._export_hits,
-            "Export detector…": self._export_model,
+            "Export detector…": lambda result: exporter.write_model(result.model),
         }
         self.task = Task(
             "Detect",
@@ -62,37 +61,30 @@ class DetectWorkspace:
             [Command(text, self._with_result(write), presented_of) for text, write in exports.items()],
             [Command("Plot error against rate…", self._show_rates, lambda cube: not cube.measurements)],
             f"If it names {LOCATION}, the Detect tab's save button writes that.",
-            self._enter,
-            self._leave,
+            self._show,
+            self.tools,
+            take_library=self._take_file,
         )
         editor = self.panel.pattern.editor
         self.detecting.is_held = lambda: canvas.drawing or editor.held is not None
-        canvas.released.connect(self.detecting.poke)
-        editor.released.connect(self.detecting.poke)
+        canvas.released.connect(self.detecting.live.poke)
+        editor.released.connect(self.detecting.live.poke)
         canvas.tool_changed.connect(self._tool_changed)
         self.detecting.converged.connect(self._converging)
         self._project.sketch.changed.connect(self._sketch_changed)
         self._project.layers_changed.connect(self._layers_changed)
 
-    def open_dropped(self, location: str) -> None:
-        self._window.show_task(self.task)
+    def _take_file(self, location: str) -> None:
         if location.lower().endswith(".json"):
             self.sketching.load(location)
         else:
             self.sketching.template_from_library(location)
 
-    def _enter(self) -> None:
-        self._shown = True
-        if self._window.canvas.tool not in self.tools:
+    def _show(self, shown: bool) -> None:
+        self._shown = shown
+        if shown and self._window.canvas.tool not in self.tools:
             self._use_tool(self._project.sketch.draft.is_pattern)
-        self.detecting.set_shown(True)
-        self._mark()
-
-    def _leave(self) -> None:
-        self._shown = False
-        if self._window.canvas.tool in self.tools:
-            self._window.toolbar.tool_actions["Inspect"].trigger()
-        self.detecting.set_shown(False)
+        self.detecting.set_shown(shown)
         self._mark()
 
     def _use_tool(self, is_pattern: bool) -> None:
@@ -101,7 +93,6 @@ class DetectWorkspace:
     def _tool_changed(self) -> None:
         if (tool := self._window.canvas.tool) in self.tools:
             self.sketching.show_pattern(tool is self.tools[1])
-            self._window.show_task(self.task)
 
     def _sketch_changed(self) -> None:
         is_pattern = self._project.sketch.draft.is_pattern
@@ -172,12 +163,6 @@ class DetectWorkspace:
             lambda path, keep, job: write_hits(
                 path, result.hits, result.data.georeference, keep + result.inputs
             ),
-        )
-
-    def _export_model(self, result: Detection) -> None:
-        name = f"{self._exporter.stem()}-{result.origin.method}.npz"
-        self._exporter.export(
-            "detector", name, {".npz": "Model"}, lambda path, keep, job: write_model(path, result.model, keep)
         )
 
     def _save(self) -> None:

@@ -1,6 +1,7 @@
 """The view of the image. It pans and zooms, and hands every other mouse event to the current tool."""
 
 import math
+from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, pyqtSignal
@@ -10,6 +11,7 @@ from PyQt6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 from hsiviewer.data.window import Window
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
+from hsiviewer.project.history import History
 from hsiviewer.project.shapes import Point
 
 
@@ -23,6 +25,8 @@ class Tool:
     cursor = Qt.CursorShape.OpenHandCursor
     pans = True
     """Whether a drag moves the image. A press that does not move is then a `click`."""
+    history: History[Any] | None = None
+    """What Undo works on while the tool is in use, if that is not the regions."""
 
     def __init__(self, session: Session, canvas: "Canvas") -> None:
         self.session, self.project, self.canvas = session, session.project, canvas

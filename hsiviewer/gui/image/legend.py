@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy, Q
 from hsiviewer.data.labels import Colour
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
-from hsiviewer.project.layers import MapLayer, ScoreLayer
+from hsiviewer.project.layers import MapLayer, PictureLayer, ScoreLayer
 from hsiviewer.render.colours import colour_table
 from hsiviewer.render.picture import MODES, Picture
 
@@ -74,6 +74,13 @@ class Legend(QWidget):
             self.title.setText(top.name)
             for entry in top.shown.classes:
                 self._add(entry.name, entry.colour)
+        elif isinstance(top, PictureLayer):
+            scaled = bool(top.look.colour_map)
+            self.title.setText(top.look.title or top.name)
+            if scaled:
+                self.bar.set_scale(colour_table(top.look.colour_map), np.linspace(0, 1, 256))
+            for name, colour in top.look.entries:
+                self._add(name, colour)
         elif isinstance(top, ScoreLayer):
             scaled = True
             self.title.setText(top.name)

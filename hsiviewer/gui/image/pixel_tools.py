@@ -18,7 +18,7 @@ class Inspect(Tool):
     title = "Inspect"
     icon = "crosshairs"
     shortcut = "I"
-    hint = "Click to pin or unpin a spectrum; with the Explain tab open, to explain the pixel. Drag to move."
+    hint = "Click to pin or unpin a spectrum; with the Explain or Fit tab open, to see the pixel's result."
     cursor = Qt.CursorShape.CrossCursor
 
     def click(self, row: int, column: int) -> None:

@@ -59,7 +59,7 @@ class ClassifyPanel(QWidget):
         self.run_button.setMinimumHeight(30)
         self.live = QCheckBox("Live update")
         self.live.setToolTip("Classify again after every stroke, the visible part first")
-        self.live.toggled.connect(classifying.set_live)
+        self.live.toggled.connect(classifying.live.set_on)
         self.live.setChecked(True)
         self.confidence = aid_button(
             session, "confidence", "Confidence", "Show where the classifier is unsure"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hsiviewer.data.pattern import Pattern
-from hsiviewer.methods.detect.background import Background
+from hsiviewer.methods.background import Background
 from hsiviewer.methods.fitted import Fitted
 
 

@@ -20,7 +20,7 @@ from hsiviewer.methods.detect.base import CellSettings
 from hsiviewer.methods.detect.search import Scores, Search, best_layout
 from hsiviewer.methods.detect.terms import filter_terms
 from hsiviewer.methods.sensing.projecting import centred
-from hsiviewer.methods.sensing.rebuilding import sensed
+from hsiviewer.methods.sensing.rebuilding import by_band
 from hsiviewer.methods.sensing.shifted import stack_places
 from hsiviewer.solvers.operators import Convolution, Identity, Operator
 from hsiviewer.solvers.variation import penalised
@@ -39,7 +39,7 @@ def _filtered(search: Search, whitened: np.ndarray, job: Job) -> tuple[Operator,
     """An operator, and what it gives for each distinct spectrum's filter."""
     if isinstance(search.data, Measurements):
         filters = whitened @ search.background.whitening.T
-        return sensed(search.data, job).operator, filters @ centred(search.data, job).values[search.channels]
+        return by_band(search.data, job).operator, filters @ centred(search.data, job).values[search.channels]
     pixels, terms = search.pixels, filter_terms(search, search.background)
 
     def apply(strip: Window) -> np.ndarray:

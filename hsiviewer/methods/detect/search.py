@@ -13,7 +13,7 @@ from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.scene import Scene
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.methods.detect.background import Background, background_of, measured_background
+from hsiviewer.methods.background import Background, background_of, measured_background
 from hsiviewer.methods.detect.detector import Detector
 from hsiviewer.methods.detect.pixels import Pixels
 from hsiviewer.methods.resampling import onto_bands

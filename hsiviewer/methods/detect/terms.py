@@ -4,7 +4,7 @@ import numpy as np
 
 from hsiviewer.data.scene import Tile
 from hsiviewer.data.window import Window
-from hsiviewer.methods.detect.background import Background
+from hsiviewer.methods.background import Background
 from hsiviewer.methods.detect.cellwise import Terms
 from hsiviewer.methods.detect.search import Search
 from hsiviewer.solvers.products import project

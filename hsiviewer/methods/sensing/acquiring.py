@@ -8,17 +8,20 @@ import numpy as np
 
 from hsiviewer.data.bands import Bands
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.measurements import GIVEN, OPERATORS, Acquisition, Measurements
+from hsiviewer.data.measurements import GIVEN, OPERATORS, SCHEMES, Acquisition, Measurements
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.scene import Scene, strips
+from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Size, Window, size_text
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.declaration import alternatives
+from hsiviewer.methods.mixing import Mixing
 from hsiviewer.methods.sensing.rebuilding import convolution, gaussian_matrix, require_room_for_matrix
 from hsiviewer.methods.sensing.shifted import plan_shifts, shifted_places
 from hsiviewer.solvers.randomness import normals
 
+MOST_DENSE_VALUES = 2**26
 _VALUES_AT_ONCE = 2**21
 
 
@@ -65,8 +68,33 @@ def plan_acquisition(
     return taken
 
 
-def acquire(cube: Cube, taken: Acquisition, job: Job) -> Measurements:
-    scene = Scene.of(cube)
+def with_scheme(taken: Acquisition, scheme: str, rate: float, depth: int) -> Acquisition:
+    """`depth` is the number of usable bands."""
+    if scheme not in SCHEMES:
+        raise UsageError(f"There is no scheme '{scheme}'. {alternatives(str(scheme), list(SCHEMES))}")
+    if scheme != "dense":
+        return replace(taken, scheme=scheme)
+    if taken.operator != "circulant" or taken.shifts:
+        raise UsageError(
+            "The dense scheme is one convolution of the whole cube. It can be neither Gaussian nor shifted."
+        )
+    if (values := taken.size[0] * taken.size[1] * depth) > MOST_DENSE_VALUES:
+        raise DataError(
+            "The dense scheme transforms the whole cube at once, and takes up to "
+            f"{MOST_DENSE_VALUES:,} values. "
+            f"This one has {values:,}. The uniform scheme has no such limit."
+        )
+    return replace(taken, scheme=scheme, count=math.floor(rate * values * (1 + 1e-12)))
+
+
+def acquire(cube: Cube, taken: Acquisition, job: Job, endmembers: Spectra | None = None) -> Measurements:
+    """Only the decorrelating scheme uses the endmembers."""
+    scene, mixing, notes = Scene.of(cube), None, []
+    if taken.scheme == "decorrelating":
+        if endmembers is None:
+            raise UsageError("The decorrelating scheme needs the endmembers (--endmembers).")
+        mixing = Mixing.of(endmembers, cube.bands, scene.bands)
+        scene, notes = Scene(cube, mixing.bands), [*mixing.notes, *mixing.require_independent()]
     valid = np.vstack(job.map(lambda strip: scene.read(strip).valid, strips(cube.size), "Reading"))
     if not valid.any():
         raise DataError(f"No pixel of {cube.name} has data in all of its usable bands.")
@@ -82,12 +110,14 @@ def acquire(cube: Cube, taken: Acquisition, job: Job) -> Measurements:
     groups = np.array_split(
         scene.bands, min(-(-valid.size * len(scene.bands) // _VALUES_AT_ONCE), len(scene.bands))
     )
-    values = np.concatenate(job.map(measure, groups, "Measuring"))
+    values = np.vstack(job.map(measure, [scene.bands] if taken.scheme == "dense" else groups, "Measuring"))
     if taken.snr_db is not None:
         deviation = np.sqrt(np.square(values, dtype=np.float64).mean()) * 10 ** (-taken.snr_db / 20)
         for channel, row in enumerate(values):
             job.check()
             row += deviation * normals(taken.seed, f"noise {channel}", len(row))
+    if mixing:
+        values = (np.linalg.pinv(mixing.matrix.T) @ values).astype(np.float32)
     bands = replace(cube.bands, good=np.isin(np.arange(len(cube.bands)), scene.bands))
     return Measurements(
         np.ascontiguousarray(values.T),
@@ -96,7 +126,10 @@ def acquire(cube: Cube, taken: Acquisition, job: Job) -> Measurements:
         None if valid.all() else valid,
         georeference=cube.georeference,
         location=f"measurements of {cube.name}",
-        files=cube.files,
+        files=cube.files + (mixing.spectra.files if mixing else ()),
+        notes=tuple(notes),
+        endmembers=mixing.matrix if mixing else None,
+        endmember_names=mixing.spectra.names if mixing else (),
     )
 
 

@@ -9,24 +9,35 @@ from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.methods.sensing.rebuilding import sensed
+from hsiviewer.methods.sensing.rebuilding import by_band, sensed
 from hsiviewer.solvers.operators import Matrix
 
 CUBE_BYTES = 2 * 2**30
 _BANDS_AT_ONCE = 8
+_DENSE_MEAN_STEPS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Centred:
     mean: np.ndarray
-    """For each channel: the flat image that fits its measurements best."""
+    """For each measured band: the flat image that fits its measurements best."""
     values: np.ndarray
     """(channel, measurement): the measurements of the image less that mean."""
 
 
 def centred(measurements: Measurements, job: Job) -> Centred:
+    def from_dense() -> Centred:
+        taken, support = sensed(measurements, job), measurements.support
+        mean, rest = np.zeros(len(measurements.measured_bands)), taken.values
+        # The operator keeps the bands' flat images nearly orthogonal, so this converges fast.
+        for _ in range(_DENSE_MEAN_STEPS):
+            job.check()
+            mean += taken.operator.adjoint(rest[0].astype(np.float32))[:, support].mean(axis=1) / taken.rate
+            rest = taken.values - taken.operator.forward(mean.astype(np.float32)[:, None, None] * support)
+        return Centred(mean, rest)
+
     def compute() -> Centred:
-        taken = sensed(measurements, job)
+        taken = by_band(measurements, job)
         flat = taken.operator.forward(measurements.support.astype(np.float64))
         if flat @ flat < 1e-6 * taken.rate * measurements.support.sum():
             raise DataError(
@@ -36,7 +47,7 @@ def centred(measurements: Measurements, job: Job) -> Centred:
         mean = taken.values @ flat / (flat @ flat)
         return Centred(mean, taken.values - np.outer(mean, flat))
 
-    return measurements.cache.get("centred", compute)
+    return measurements.cache.get("centred", from_dense if measurements.scheme == "dense" else compute)
 
 
 def back_projection(measurements: Measurements, job: Job, kind: int = 2) -> Cube:
@@ -68,7 +79,12 @@ def back_projection(measurements: Measurements, job: Job, kind: int = 2) -> Cube
             images = operator.adjoint((values[some] * scale).astype(np.float32))
             array[:, :, bands[some]] = images.transpose(1, 2, 0) + parts.mean[some]
 
-        job.map(fill, range(0, len(bands), _BANDS_AT_ONCE), "Back-projecting")
+        if measurements.scheme == "dense":
+            array[:, :, bands] = (
+                operator.adjoint((values[0] * scale).astype(np.float32)).transpose(1, 2, 0) + parts.mean
+            )
+        else:
+            job.map(fill, range(0, len(bands), _BANDS_AT_ONCE), "Back-projecting")
         array[~measurements.support] = np.nan
         return Cube(
             ArraySource(array),

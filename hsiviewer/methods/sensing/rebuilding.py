@@ -70,6 +70,22 @@ def sensed(measurements: Measurements, job: Job) -> Sensed:
     return measurements.cache.get("sensed", lambda: _sensed(measurements, job))
 
 
+def by_band(measurements: Measurements, job: Job) -> Sensed:
+    """With a channel for each measured band. Decorrelated measurements are mixed again."""
+    if measurements.scheme == "dense":
+        raise DataError(
+            f"{measurements.name} holds dense measurements, which mix the bands, and this needs each "
+            "band's own. "
+            "Recover the cube first, or measure with the uniform scheme."
+        )
+    taken = sensed(measurements, job)
+    return (
+        taken
+        if measurements.endmembers is None
+        else Sensed(taken.operator, measurements.endmembers.T @ taken.values)
+    )
+
+
 def _sensed(measurements: Measurements, job: Job) -> Sensed:
     taken, values = measurements.acquisition, np.ascontiguousarray(measurements.values.T, np.float64)
     if taken.operator == "circulant":

@@ -11,7 +11,7 @@ from hsiviewer.data.scene import Scene
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.features import statistics
 from hsiviewer.methods.sensing.projecting import centred
-from hsiviewer.methods.sensing.rebuilding import sensed
+from hsiviewer.methods.sensing.rebuilding import by_band
 
 # A sample covariance pins down about one direction for this many samples. The rest are underestimated.
 _SAMPLES_PER_DIRECTION = 10
@@ -77,7 +77,7 @@ def measured_background(measurements: Measurements, channels: np.ndarray, job: J
     """That of the back-projection. A random operator keeps the covariance's shape, and scales it."""
 
     def compute() -> Background:
-        parts, rate = centred(measurements, job), sensed(measurements, job).rate
+        parts, rate = centred(measurements, job), by_band(measurements, job).rate
         values = parts.values[channels]
         covariance = values @ values.T / (rate**2 * measurements.support.sum())
         return Background(parts.mean[channels], covariance, values.shape[1])

@@ -1,0 +1,127 @@
+"""The `unmix` and `recover` commands."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hsiviewer.cli import common
+
+_OUTPUTS = ("output", "classes", "residual", "rebuilt", "save_endmembers", "save_model")
+_LISTED = 12
+_original_option = click.option(
+    "--original", metavar="CUBE", help="Report the signal-to-noise ratio against this cube."
+)
+
+
+def _count(ctx: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
+    if text is None or text == "auto":
+        return text
+    if not text.isdecimal():
+        raise click.BadParameter(f"write a whole number or auto, not '{text}'.")
+    return int(text)
+
+
+@click.command()
+@click.argument("data", metavar="CUBE|M.npz")
+@common.endmember_options
+@click.option("--count", metavar="N|auto", callback=_count, help="Find so many endmembers among the pixels.")
+@click.option("--extractor", type=click.Choice(["n-findr", "vca"]), default="n-findr", show_default=True)
+@click.option("--labels", metavar="LABELS", help="Take an endmember from each labelled class.")
+@click.option("--foreground", metavar="MASK", help="Only the marked pixels get abundances.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=Path,
+    metavar="ABUNDANCES",
+    help=".hdr, .tif, .npy or .mat; or .png for a picture",
+)
+@click.option(
+    "--classes", type=Path, metavar="MAP", help="Also write each pixel's largest abundance as a class."
+)
+@click.option("--residual", type=Path, metavar="MAP", help="Also write each pixel's misfit. For cubes.")
+@click.option("--rebuilt", type=Path, metavar="CUBE", help="Also write the cube that the abundances give.")
+@click.option("--save-endmembers", type=Path, metavar="CSV", help="Also write the endmembers.")
+@click.option("--save-model", type=Path, metavar="FILE", help="Also store the endmembers with the method.")
+@_original_option
+@click.option("--truth", metavar="LABELS", help="Report the accuracy of the largest abundance.")
+@common.analysis_options
+def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
+    """Find each pixel's fractions of some materials, in a cube or from measurements."""
+    from hsiviewer import api
+    from hsiviewer.api.opening import open_data
+    from hsiviewer.data.scores import ScoreMap
+    from hsiviewer.evaluate.unmixing import unmixing_method
+    from hsiviewer.io.writing import write_map
+
+    paths, opened = {name: given.pop(name) for name in _OUTPUTS}, open_data(data)
+    unmixing_method(given["method"], opened).configure(settings)
+    if paths["residual"] and isinstance(opened, api.Measurements):
+        raise click.UsageError("Measurements have no residual for each pixel. Leave out --residual.")
+    picture = paths["output"] if paths["output"].suffix.lower() == ".png" else None
+    maps, files = (
+        [paths["classes"], paths["residual"]],
+        [paths["save_endmembers"], paths["save_model"], picture],
+    )
+    cubes = [paths["rebuilt"], None if picture else paths["output"]]
+    named = common.files_of(
+        *(given[name] for name in ("endmembers", "labels", "foreground", "original", "truth"))
+    )
+    common.check_outputs(maps, files, opened.files + named, cubes)
+    with common.progress_bar() as progress:
+        result = api.unmix(opened, progress=progress, **given, **settings)
+    common.check_outputs(maps, files, result.inputs, cubes)
+    if paths["classes"]:
+        write_map(paths["classes"], result.class_map, result.origin)
+    api.save_map(result, paths["output"])
+    if paths["residual"] and result.residual is not None:
+        write_map(paths["residual"], ScoreMap(result.residual, opened.georeference), result.origin)
+    if paths["rebuilt"]:
+        api.save_cube(result, paths["rebuilt"])
+    if paths["save_endmembers"]:
+        api.save_library(result.endmembers, paths["save_endmembers"])
+    if paths["save_model"]:
+        api.save_model(result, paths["save_model"])
+    common.print_notes(opened.notes + result.notes)
+    if as_json:
+        common.print_json({**result.describe(), "output": str(paths["output"])})
+        return
+    origin, names, shares = result.origin, result.endmembers.names, result.shares
+    click.echo(
+        f"Wrote {paths['output']}: {len(names)} endmembers by {origin.method}, in {origin.seconds:.1f} s."
+    )
+    largest = sorted(shares.argsort()[::-1][:_LISTED])
+    common.print_columns(
+        [["Endmember", "Band", "Mean"], *([names[i], str(i), f"{shares[i]:.3f}"] for i in largest)]
+    )
+    if result.condition < float("inf"):
+        click.echo(f"The endmembers' condition number is {result.condition:,.1f}.")
+    for line in result.lines():
+        click.echo(line)
+
+
+@click.command()
+@click.argument("measurements", metavar="M.npz")
+@click.option("-o", "--output", required=True, type=Path, metavar="CUBE", help=".hdr, .tif, .npy or .mat")
+@_original_option
+@common.analysis_options
+def recover(measurements: str, output: Path, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
+    """Recover a cube from its measurements, without endmembers."""
+    from hsiviewer import api
+    from hsiviewer.methods.registry import find_method
+
+    find_method("recover", given["method"]).configure(settings)
+    common.check_outputs([], [], common.files_of(measurements, given["original"]), [output])
+    with common.progress_bar() as progress:
+        result = api.recover(measurements, progress=progress, **given, **settings)
+    api.save_cube(result, output)
+    common.print_notes(result.notes)
+    if as_json:
+        common.print_json({**result.describe(), "output": str(output)})
+        return
+    quality = "" if result.snr_db is None else f" Its signal-to-noise ratio is {result.snr_db:.1f} dB."
+    click.echo(f"Wrote {output} by {result.origin.method}, in {result.origin.seconds:.1f} s.{quality}")
+
+
+COMMANDS = (unmix, recover)

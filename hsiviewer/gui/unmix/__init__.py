@@ -1,0 +1,1 @@
+"""The Unmix tab, with its tool and result panels."""

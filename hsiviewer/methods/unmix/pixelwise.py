@@ -1,0 +1,60 @@
+"""Unmixes a cube, strip by strip."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsiviewer.data.scene import Scene
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.window import Size, Window, size_text
+from hsiviewer.errors import DataError
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.fitted import Fitted
+
+Coder = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""From pixels of (..., band) to their abundances, and the root of their mean squared misfit."""
+
+MOST_BYTES = 4 * 2**30
+_ENDMEMBER_PIXELS = 2**16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MixtureModel(Fitted):
+    endmembers: Spectra
+    """On the cube's bands."""
+
+
+def require_room(size: Size, planes: int, what: str, advice: str) -> None:
+    if 4 * size[0] * size[1] * planes > MOST_BYTES:
+        raise DataError(
+            f"{what} of {size_text(size)} pixels would take more than {MOST_BYTES >> 30} GB of memory. "
+            f"Up to {MOST_BYTES // (4 * planes):,} pixels would fit. {advice}"
+        )
+
+
+def unmix_scene(
+    scene: Scene, code: Coder, count: int, inside: np.ndarray | None, job: Job
+) -> tuple[np.ndarray, np.ndarray]:
+    """Abundances of (row, column, endmember) and the misfit: NaN without data, and 0 outside `inside`."""
+    require_room(scene.size, count, f"{count} abundance maps", "Use fewer endmembers.")
+    abundances, misfit = np.empty((*scene.size, count), np.float32), np.empty(scene.size, np.float32)
+
+    def fill(window: Window) -> None:
+        tile = scene.read(window)
+        own, error = code(tile.values)
+        if inside is not None:
+            own[~inside[window.slices]] = error[~inside[window.slices]] = 0
+        own[~tile.valid] = error[~tile.valid] = np.nan
+        abundances[window.slices], misfit[window.slices] = own, error
+
+    pixels = int(np.clip(_ENDMEMBER_PIXELS // count, 64, 2048))
+    width = min(pixels, scene.size[1])
+    height = pixels // width
+    windows = [
+        Window(top, left, top + height, left + width).overlap(Window.whole(scene.size))
+        for top in range(0, scene.size[0], height)
+        for left in range(0, scene.size[1], width)
+    ]
+    job.map(fill, windows, "Unmixing")
+    return abundances, misfit

@@ -1,0 +1,45 @@
+"""A value with undo and redo."""
+
+from typing import Generic, TypeVar
+
+from hsiviewer.project.events import Event
+
+T = TypeVar("T")
+_MOST_UNDO = 200
+
+
+class History(Generic[T]):
+    def __init__(self, title: str, draft: T) -> None:
+        self.draft = draft
+        self.changed: Event[[]] = Event()
+        self._title = title
+        self._undo: list[T] = []
+        self._redo: list[T] = []
+
+    @property
+    def undo_title(self) -> str | None:
+        return self._title if self._undo else None
+
+    @property
+    def redo_title(self) -> str | None:
+        return self._title if self._redo else None
+
+    def edit(self, draft: T, extend: bool = False) -> None:
+        """`extend` joins the last undo step."""
+        if not extend:
+            self._undo = [*self._undo[-_MOST_UNDO:], self.draft]
+            self._redo.clear()
+        self.draft = draft
+        self.changed.emit()
+
+    def undo(self) -> None:
+        self._replay(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._replay(self._redo, self._undo)
+
+    def _replay(self, source: list[T], target: list[T]) -> None:
+        if source:
+            target.append(self.draft)
+            self.draft = source.pop()
+            self.changed.emit()
