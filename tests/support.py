@@ -79,3 +79,32 @@ def san_diego():
 
     stored = loadmat(SHARED / "san_diego" / "sandiego_plane.mat")
     return stored["data"], stored["map"] > 0
+
+
+def patchwork(rows=48, columns=40, bands=14, sources=3, seed=0):
+    """A cube of pure patches, the position of each pixel's source, and the sources' spectra."""
+    rng = np.random.default_rng(seed)
+    centres = rng.random((2 * sources, 2)) * (rows, columns)
+    labels = (
+        np.linalg.norm(np.moveaxis(np.indices((rows, columns)), 0, -1)[:, :, None] - centres, axis=3).argmin(
+            axis=2
+        )
+        % sources
+    )
+    spectra = rng.uniform(0.1, 0.9, (sources, bands))
+    return spectra[labels].astype(np.float32), labels, spectra
+
+
+def mixed_scene(rows=20, columns=24, bands=30, sources=4, noise=0.0, seed=0):
+    """A cube of random mixtures whose first pixels are pure, its abundances, and the spectra."""
+    rng = np.random.default_rng(seed)
+    abundances, spectra = (
+        rng.dirichlet(np.ones(sources), (rows, columns)),
+        rng.uniform(0.1, 0.9, (sources, bands)),
+    )
+    abundances[0, :sources] = np.eye(sources)
+    return (
+        (abundances @ spectra + rng.normal(0, noise, (rows, columns, bands))).astype(np.float32),
+        abundances,
+        spectra,
+    )

@@ -9,7 +9,12 @@ import hsiviewer
 from hsiviewer.evaluate.splits import split_labels
 
 ROOT = Path(__file__).parents[1]
-METHOD_PAGES = {"classify": "classifiers.md", "detect": "detectors.md"}
+METHOD_PAGES = {
+    "classify": "classifiers.md",
+    "detect": "detectors.md",
+    "unmix": "unmixers.md",
+    "recover": "unmixers.md",
+}
 SCRIPTING = (ROOT / "docs" / "scripting.md").read_text("utf-8")
 
 

@@ -19,6 +19,7 @@ class Banner(QFrame):
         super().__init__(parent)
         self.setObjectName("banner")
         self.is_error = False
+        self.right_margin = 0
         self.message = widgets.label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setSizePolicy(QSizePolicy.Policy.Expanding, self.message.sizePolicy().verticalPolicy())
@@ -56,5 +57,5 @@ class Banner(QFrame):
 
     def place(self) -> None:
         if parent := self.parentWidget():
-            width = parent.width() - 12
+            width = parent.width() - 12 - self.right_margin
             self.setGeometry(6, 6, width, max(self.message.heightForWidth(width - 50), 24) + 16)

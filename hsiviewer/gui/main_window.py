@@ -298,6 +298,8 @@ class MainWindow(QMainWindow):
         if cube and self._centre.currentWidget() is not self.welcome:
             return
         self._centre.setCurrentIndex(int(cube is not None))
+        self.banner.right_margin = self.legend.width() if cube else 0
+        self.banner.place()
         self.banner.raise_()
         for dock in self.docks:
             dock.setVisible(cube is not None)

@@ -70,7 +70,7 @@ class AbundanceLayer(PictureLayer):
         if self.result is None or not (own := self.result.abundances[row, column]).max() > 0:
             return ""
         names = self.result.endmembers.names
-        return ", ".join(f"{names[i]} {own[i]:.2f}" for i in np.argsort(-own)[:3] if own[i] >= 0.005)
+        return "; ".join(f"{own[i]:.0%} {names[i]}" for i in np.argsort(-own)[:3] if own[i] >= 0.005)
 
 
 def abundance_layer(cube: CubeLayer | None) -> AbundanceLayer | None:

@@ -22,6 +22,7 @@ KEYS = [
     "I",
     "T",
     "A",
+    "M",
     "N",
     "N",
     "Esc",
@@ -45,6 +46,7 @@ def test_random_actions(user, seed):
     ]
     panel = window.classify
     buttons = [panel.confidence, panel.suggest, panel.live, panel.run_button, window.accuracy.errors,
+               window.unmix.panel.endmembers.search, window.unmix.gallery.residual, window.unmix.panel.stop,
                window.classes.remove, window.layers.remove, window.spectra.clear]  # fmt: skip
 
     def pixel():
@@ -75,7 +77,13 @@ def test_random_actions(user, seed):
         lambda: window.analysis.setCurrentIndex(rng.choice([0, rng.randrange(len(window.tasks))])): 6,
         lambda: window.detect.panel.picker.choose(rng.choice(["ace-sam", "l1", "mf-tv", "rx"])): 1,
         lambda: click_in(
-            rng.choice([window.detect.panel.pattern.editor, window.detect.results.table.viewport()])
+            rng.choice(
+                [
+                    window.detect.panel.pattern.editor,
+                    window.detect.results.table.viewport(),
+                    window.unmix.gallery.maps.viewport(),
+                ]
+            )
         ): 3,
         pick_method: 3,
         user.wait: 5,

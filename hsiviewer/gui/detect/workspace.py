@@ -70,7 +70,7 @@ class DetectWorkspace:
         canvas.released.connect(self.detecting.live.poke)
         editor.released.connect(self.detecting.live.poke)
         canvas.tool_changed.connect(self._tool_changed)
-        self.detecting.converged.connect(self._converging)
+        self.detecting.converged.connect(lambda residuals: self.convergence.follow(residuals, window.details))
         self._project.sketch.changed.connect(self._sketch_changed)
         self._project.layers_changed.connect(self._layers_changed)
 
@@ -100,16 +100,11 @@ class DetectWorkspace:
             self._use_tool(is_pattern)
         self._mark()
 
-    def _converging(self, residuals: tuple[float, ...]) -> None:
-        self.convergence.show_residuals(residuals)
-        if self._shown:
-            self._window.details.setCurrentWidget(self.convergence)
-
     def _layers_changed(self) -> None:
         cube = self._project.active
         if cube and (presented := presented_of(cube)) is not self._presented:
             self._presented = presented
-            self.convergence.show_residuals(presented.result.residuals if presented else ())
+            self.convergence.finish(presented.result.residuals if presented else (), self._window.details)
             self._project.set_marks(cube, "hit", ())
         self._mark()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QTabWidget, QWidget
 
 from hsiviewer.gui import widgets
 
@@ -12,6 +12,7 @@ from hsiviewer.gui import widgets
 class ConvergencePanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self._displaced: QWidget | None = None
         self.plot = widgets.plot("Convergence")
         self.plot.setLabel("bottom", "Iteration")
         self.plot.setLabel("left", "Relative change")
@@ -21,6 +22,20 @@ class ConvergencePanel(QWidget):
         self.caption = widgets.label(faint=True)
         widgets.fill(self, widgets.column(self.caption, self.plot, margin=4))
         self.show_residuals(())
+
+    def follow(self, residuals: Sequence[float], tabs: QTabWidget) -> None:
+        """For a running solver. The tab comes up once, after which the user may look elsewhere."""
+        self.show_residuals(residuals)
+        if self._displaced is None and tabs.isTabVisible(tabs.indexOf(self)):
+            self._displaced = tabs.currentWidget()
+            tabs.setCurrentWidget(self)
+
+    def finish(self, residuals: Sequence[float], tabs: QTabWidget) -> None:
+        """Gives way again to the tab that was open before."""
+        self.show_residuals(residuals)
+        if self._displaced is not None and tabs.currentWidget() is self:
+            tabs.setCurrentWidget(self._displaced)
+        self._displaced = None
 
     def show_residuals(self, residuals: Sequence[float]) -> None:
         self.curve.setData(np.arange(len(residuals)) + 1, np.log10(np.maximum(residuals, 1e-9)))

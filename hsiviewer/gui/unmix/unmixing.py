@@ -31,6 +31,7 @@ from hsiviewer.render.picture import render_picture
 
 class Unmixer(QObject):
     converged = pyqtSignal(object, arguments=["residuals"])
+    recovered = pyqtSignal(object, arguments=["residuals"])
     pictured = pyqtSignal(object, object, arguments=["thumbnails", "classes"])
     """Of the active cube's abundances, finished or not."""
 
@@ -115,7 +116,7 @@ class Unmixer(QObject):
             result = found[0]
             self._project.remove_overlay(cube, layer)
             self._project.add_cube(found[1], None, result.origin, original)
-            self.converged.emit(result.residuals)
+            self.recovered.emit(result.residuals)
             quality = (
                 [] if result.snr_db is None else [f"Its signal-to-noise ratio is {result.snr_db:.1f} dB."]
             )
@@ -201,6 +202,9 @@ class Unmixer(QObject):
         def put(look: Look, small: dict[int, np.ndarray], layer: AbundanceLayer | None = None) -> None:
             layer = layer or abundance_layer(cube) or AbundanceLayer(name="", look=look)
             layer.name, layer.look = f"Abundances: {method.name}", look
+            if layer not in cube.maps and not cube.measurements:
+                # The next endmember is picked on the image beneath.
+                layer.opacity = 0.75
             self._project.bring_forward(cube, layer)
             if cube is self._project.active:
                 self.pictured.emit(small, classes)

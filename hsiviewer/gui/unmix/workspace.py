@@ -32,8 +32,6 @@ class UnmixWorkspace:
         session, exporter = window.session, window.exporter
         self._window, self._project, self._exporter = window, session.project, exporter
         self._result: Unmixing | None = None
-        self._watched = False
-        """Whether the convergence plot has come up for this run, after which the user may look elsewhere."""
         self.collecting, self.unmixer = Collecting(session, window.librarian), Unmixer(session)
         self.tool = EndmemberTool(session, window.canvas, self.collecting)
         self.panel = UnmixPanel(session, self.collecting, self.unmixer)
@@ -82,7 +80,8 @@ class UnmixWorkspace:
             {self.fit: self.fit.inspect},
             self.collecting.from_library,
         )
-        self.unmixer.converged.connect(self._converging)
+        self.unmixer.converged.connect(lambda residuals: self.convergence.follow(residuals, window.details))
+        self.unmixer.recovered.connect(lambda residuals: self.convergence.finish(residuals, window.details))
         self.collecting.history.changed.connect(self._mark)
         self._project.layers_changed.connect(self._layers_changed)
 
@@ -92,16 +91,10 @@ class UnmixWorkspace:
         self.unmixer.live.set_shown(shown)
         self._mark()
 
-    def _converging(self, residuals: tuple[float, ...]) -> None:
-        self.convergence.show_residuals(residuals)
-        if self.unmixer.solving and self._window.task is self.task and not self._watched:
-            self._window.details.setCurrentWidget(self.convergence)
-        self._watched = self.unmixer.solving
-
     def _layers_changed(self) -> None:
         if (result := unmixing_of(self._project.active)) is not self._result:
-            self._result, self._watched = result, False
-            self.convergence.show_residuals(result.residuals if result else ())
+            self._result = result
+            self.convergence.finish(result.residuals if result else (), self._window.details)
         self._mark()
 
     def _mark(self) -> None:
