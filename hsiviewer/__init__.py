@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         Classification,
         Cube,
         Detection,
+        Enhancement,
         LabelMap,
         Measurements,
         Pattern,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         estimate,
         explain,
         import_measurements,
+        learn,
         list_methods,
         make_pattern,
         open_cube,
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
         open_measurements,
         open_pattern,
         recover,
+        resample,
         save_cube,
         save_hits,
         save_library,
@@ -42,6 +45,7 @@ if TYPE_CHECKING:
         save_pattern,
         sense,
         suggest,
+        superres,
         unmix,
     )
 
@@ -51,6 +55,7 @@ __all__ = [
     "Cube",
     "DataError",
     "Detection",
+    "Enhancement",
     "HsiError",
     "LabelMap",
     "Measurements",
@@ -67,6 +72,7 @@ __all__ = [
     "estimate",
     "explain",
     "import_measurements",
+    "learn",
     "list_methods",
     "make_pattern",
     "open_cube",
@@ -75,6 +81,7 @@ __all__ = [
     "open_measurements",
     "open_pattern",
     "recover",
+    "resample",
     "save_cube",
     "save_hits",
     "save_library",
@@ -84,6 +91,7 @@ __all__ = [
     "save_pattern",
     "sense",
     "suggest",
+    "superres",
     "unmix",
 ]
 

@@ -2,6 +2,7 @@
 
 from hsiviewer.api.classifying import classify, compare, estimate, explain, suggest
 from hsiviewer.api.detecting import compare_rates, detect
+from hsiviewer.api.enhancing import learn, resample, superres
 from hsiviewer.api.models import apply, list_methods
 from hsiviewer.api.opening import (
     make_pattern,
@@ -29,6 +30,7 @@ from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
+from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.recovery import Recovery
 from hsiviewer.evaluate.unmixing import Unmixing
 
@@ -36,6 +38,7 @@ __all__ = [
     "Classification",
     "Cube",
     "Detection",
+    "Enhancement",
     "LabelMap",
     "Measurements",
     "Pattern",
@@ -50,6 +53,7 @@ __all__ = [
     "estimate",
     "explain",
     "import_measurements",
+    "learn",
     "list_methods",
     "make_pattern",
     "open_cube",
@@ -58,6 +62,7 @@ __all__ = [
     "open_measurements",
     "open_pattern",
     "recover",
+    "resample",
     "save_cube",
     "save_hits",
     "save_library",
@@ -67,5 +72,6 @@ __all__ = [
     "save_pattern",
     "sense",
     "suggest",
+    "superres",
     "unmix",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 from hsiviewer.api.opening import CubeLike, Listener, open_cube
 from hsiviewer.evaluate.classification import apply_model
 from hsiviewer.evaluate.detection import apply_detector
+from hsiviewer.evaluate.enhancement import apply_spectral
 from hsiviewer.evaluate.unmixing import apply_mixture
 from hsiviewer.io.model_file import read_model
 from hsiviewer.io.reading import Location
@@ -14,9 +15,15 @@ from hsiviewer.methods.classify.model import Model
 from hsiviewer.methods.detect.detector import Detector
 from hsiviewer.methods.fitted import Fitted
 from hsiviewer.methods.registry import TASKS, methods_of
+from hsiviewer.methods.superres.examples import SpectralModel
 from hsiviewer.methods.unmix.pixelwise import MixtureModel
 
-_APPLY: dict[type, Any] = {Model: apply_model, Detector: apply_detector, MixtureModel: apply_mixture}
+_APPLY: dict[type, Any] = {
+    Model: apply_model,
+    Detector: apply_detector,
+    MixtureModel: apply_mixture,
+    SpectralModel: apply_spectral,
+}
 
 
 def list_methods() -> dict[str, list[dict[str, Any]]]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from hsiviewer.api.opening import Listener
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.measurements import Measurements
@@ -10,6 +11,7 @@ from hsiviewer.data.spectra import Spectra
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
+from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.recovery import Recovery
 from hsiviewer.evaluate.unmixing import Unmixing
 from hsiviewer.io import hits_file, measurement_file, model_file, pattern_file, png, writing
@@ -17,6 +19,7 @@ from hsiviewer.io.cube_writing import write_cube
 from hsiviewer.io.reading import Location
 from hsiviewer.io.tables import spectra_table, write_table
 from hsiviewer.jobs.job import foreground
+from hsiviewer.methods.fitted import Fitted
 from hsiviewer.render.abundances import blend
 
 
@@ -41,9 +44,15 @@ def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Loc
         raise DataError(f"save_map takes a result or a LabelMap, not {type(result).__name__}.")
 
 
-def save_cube(source: Cube | Unmixing | Recovery, path: Location) -> None:
+def save_cube(
+    source: Cube | Unmixing | Recovery | Enhancement,
+    path: Location,
+    *,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> None:
     """Write a cube, or a result's `cube`, as `.hdr` (ENVI), `.tif`, `.npy` or `.mat`."""
-    with foreground(1) as job:
+    with foreground(threads, progress) as job:
         if isinstance(source, Cube):
             write_cube(Path(path), source, job)
         else:
@@ -57,9 +66,12 @@ def save_library(spectra: Spectra, path: Location) -> None:
     write_table(Path(path), spectra_table(spectra, every_band=True), spectra.files)
 
 
-def save_model(result: Classification | Detection | Unmixing, path: Location) -> None:
-    """Store the model that made a result."""
-    model_file.write_model(Path(path), result.model, result.inputs)
+def save_model(result: Classification | Detection | Unmixing | Enhancement | Fitted, path: Location) -> None:
+    """Store a model, or the one that made a result."""
+    if isinstance(result, Fitted):
+        model_file.write_model(Path(path), result)
+    else:
+        model_file.write_model(Path(path), result.model, result.inputs)
 
 
 def save_hits(result: Detection, path: Location) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from hsiviewer.cli import classifying, comparing, describing, detecting, sensing, unmixing
+from hsiviewer.cli import classifying, comparing, describing, detecting, enhancing, sensing, unmixing
 from hsiviewer.errors import UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.version import VERSION
@@ -58,6 +58,7 @@ for _command in (
     *detecting.COMMANDS,
     *sensing.COMMANDS,
     *unmixing.COMMANDS,
+    *enhancing.COMMANDS,
 ):
     hsiviewer.add_command(_command)
 

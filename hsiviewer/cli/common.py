@@ -89,6 +89,11 @@ def files_of(*locations: str | None) -> tuple[Path, ...]:
     return tuple(Path(location.partition("::")[0]).expanduser() for location in locations if location)
 
 
+def check_ending(path: Path | None, ending: str) -> None:
+    if path and path.suffix.lower() != ending:
+        raise click.UsageError(f"{path} must end in {ending}.")
+
+
 def check_figure(path: Path | None) -> None:
     if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise click.UsageError("--plot must end in one of .png, .svg, .pdf.")

@@ -59,6 +59,7 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> N
     unmixing_method(given["method"], opened).configure(settings)
     if paths["residual"] and isinstance(opened, api.Measurements):
         raise click.UsageError("Measurements have no residual for each pixel. Leave out --residual.")
+    common.check_ending(paths["save_endmembers"], ".csv")
     picture = paths["output"] if paths["output"].suffix.lower() == ".png" else None
     maps, files = (
         [paths["classes"], paths["residual"]],

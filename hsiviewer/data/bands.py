@@ -18,6 +18,8 @@ class Bands:
     """True for each band that the file does not mark as bad."""
     wavelengths_nm: np.ndarray | None = None
     fwhm_nm: np.ndarray | None = None
+    unmeasured: np.ndarray | None = None
+    """For an inferred cube: true for each band at whose wavelength the sensor measured nothing."""
 
     @classmethod
     def plain(cls, count: int) -> "Bands":
@@ -39,6 +41,16 @@ class Bands:
         if self.wavelengths_nm is None:
             return f"band {band}"
         return f"{self.wavelengths_nm[band]:.0f} nm (band {band})"
+
+    def unmeasured_spans(self) -> list[tuple[float, float]]:
+        """The stretches of `axis` that they cover."""
+        if self.unmeasured is None:
+            return []
+        order = np.argsort(self.axis)
+        axis = self.axis[order]
+        borders = np.concatenate([axis[:1], (axis[1:] + axis[:-1]) / 2, axis[-1:]])
+        changes = np.flatnonzero(np.diff(self.unmeasured[order], prepend=False, append=False))
+        return [(low, high) for low, high in borders[changes].reshape(-1, 2).tolist()]
 
     def joined(self) -> np.ndarray:
         """For each band, whether a plotted line should run on to the next one."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,6 +59,12 @@ def make_bands(
     return Bands(
         usable, np.round(centres * factor, 9), None if widths is None else np.round(widths * factor, 9)
     )
+
+
+def with_unmeasured(bands: Bands, flags: Sequence[float] | np.ndarray | None) -> Bands:
+    """From the list that an inferred cube is written with."""
+    found = per_band(flags, len(bands), "", [])
+    return bands if found is None else replace(bands, unmeasured=found != 0)
 
 
 def _nm_per_unit(unit: str, largest: float, notes: list[str]) -> float:

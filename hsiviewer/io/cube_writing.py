@@ -33,6 +33,9 @@ class _Export:
     def strips(self) -> Iterator[tuple[Window, np.ndarray]]:
         for window in strips(self.cube.size):
             self.job.report("Writing", window.top / self.cube.size[0])
+            if prepare := getattr(self.cube.source, "prepare", None):
+                # A computed source can use every thread, if it is told what comes next.
+                prepare(window.grown(1, self.cube.size), self.job.silenced())
             yield window, self.cube.read(window).astype("<f4", copy=False)
 
     @property
@@ -43,6 +46,7 @@ class _Export:
             "wavelength": bands.wavelengths_nm,
             "fwhm": bands.fwhm_nm,
             "bbl": None if bands.good.all() else bands.good.astype(int),
+            "unmeasured": None if bands.unmeasured is None else bands.unmeasured.astype(int),
         }
         return {name: values for name, values in known.items() if values is not None}
 

@@ -14,7 +14,7 @@ from hsiviewer.data.labels import LabelClass, default_colour
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.band_metadata import make_bands, per_band
+from hsiviewer.io.band_metadata import make_bands, per_band, with_unmeasured
 from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
 from hsiviewer.io.envi_header import Header, escape, header_text, read_header
 from hsiviewer.io.map_record import MapRecord
@@ -185,6 +185,7 @@ def _read(path: Path, header: Header, layout: _Layout, header_only: bool) -> Cub
         header.numbers("bbl", count, notes),
         header.names("band names"),
     )
+    bands = with_unmeasured(bands, header.numbers("unmeasured", count, []))
     gains, offsets = _calibration(header, count, notes)
     source: Source = layout
     files: tuple[Path, ...] = (header.path,)

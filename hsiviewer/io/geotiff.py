@@ -11,7 +11,7 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelClass
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
-from hsiviewer.io.band_metadata import make_bands
+from hsiviewer.io.band_metadata import make_bands, with_unmeasured
 from hsiviewer.io.gdal import georeference_of, open_dataset, placement
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
 
@@ -68,7 +68,9 @@ def _bands(dataset: Any, notes: list[str]) -> Bands:
     if wavelengths is None and (wavelengths := listed("central wavelength um")):
         unit, fwhm = "um", listed("fwhm um")
     names = [name or "" for name in dataset.descriptions]
-    return make_bands(count, notes, wavelengths, unit, fwhm, listed("bbl"), names)
+    return with_unmeasured(
+        make_bands(count, notes, wavelengths, unit, fwhm, listed("bbl"), names), listed("unmeasured")
+    )
 
 
 def read_cube(path: Path) -> Cube:

@@ -166,10 +166,18 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
     return table[columns], [names[c] for c in columns], None, ""
 
 
-def read_spectra(path: Path) -> Spectra:
+def _content(path: Path) -> str:
     if path.stat().st_size > LARGEST_BYTES:
         raise DataError(f"{path} is larger than {LARGEST_BYTES >> 20} MB, the limit for spectra as text.")
-    content = unicodedata.normalize("NFKC", text.decode(path.read_bytes()))
+    return unicodedata.normalize("NFKC", text.decode(path.read_bytes()))
+
+
+def read_rows(path: Path) -> list[Row]:
+    return _rows(_content(path))
+
+
+def read_spectra(path: Path) -> Spectra:
+    content = _content(path)
     rows = _rows(content)
     if not rows or not any(map(_is_number, rows[-1][1])):
         raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")

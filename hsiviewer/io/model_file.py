@@ -2,6 +2,7 @@
 
 import dataclasses
 import typing
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,21 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.bands import Bands
+from hsiviewer.data.sensor import Sensor
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import flatten, listed, open_archive, rebuild, unlisted, write_archive
+from hsiviewer.io.archive import archive_task, flatten, listed, open_archive, rebuild, unlisted, write_archive
+from hsiviewer.io.faults import explained
 from hsiviewer.io.map_record import classes_from_json, require_version
 from hsiviewer.io.pattern_file import pattern_from_json, pattern_json
+from hsiviewer.io.reading import Location
 from hsiviewer.methods.background import Background
 from hsiviewer.methods.classify.model import Examples, Model
 from hsiviewer.methods.detect.detector import Detector
 from hsiviewer.methods.fitted import Fitted
 from hsiviewer.methods.registry import TASKS, find_method
+from hsiviewer.methods.superres import examples as superres
+from hsiviewer.methods.superres.examples import SpectralModel
 from hsiviewer.methods.unmix.pixelwise import MixtureModel
 
 FORMAT_VERSION = 1
@@ -38,6 +44,11 @@ def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
             {"task": "unmix", "names": model.endmembers.names},
             {"endmembers": model.endmembers.values},
         )
+    elif isinstance(model, SpectralModel):
+        examples, sensor = model.examples, model.sensor
+        own = {"task": "superres", "source": examples.source, "fwhm_nm": listed(examples.bands.fwhm_nm)}
+        own["sensor"] = sensor and dataclasses.asdict(sensor) | {"table": sensor.table.tolist()}
+        arrays = {"patches": examples.patches, "dictionary": model.dictionary}
     else:
         assert isinstance(model, Detector)
         own = {"task": "detect", "pattern": model.pattern and pattern_json(model.pattern)}
@@ -53,6 +64,12 @@ def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
     write_archive(path, manifest | own, arrays, inputs)
 
 
+def is_model(location: Location) -> bool:
+    path = Path(location).expanduser()
+    with explained(path, "NumPy archive"):
+        return path.is_file() and zipfile.is_zipfile(path) and archive_task(path) in TASKS
+
+
 def read_model(path: Path) -> Fitted:
     with open_archive(path, "model") as (manifest, arrays):
         require_version(manifest["version"], FORMAT_VERSION, path)
@@ -66,6 +83,14 @@ def read_model(path: Path) -> Fitted:
             np.array(manifest["bands"], int),
             unlisted(manifest["wavelengths_nm"]),
         )
+        if task == "superres":
+            bands = Bands(np.isin(np.arange(common[2]), common[3]), common[4], unlisted(manifest["fwhm_nm"]))
+            stored = manifest["sensor"]
+            sensor = stored and Sensor(
+                stored["name"], stored["shape"], np.array(stored["table"]), tuple(stored["band_names"])
+            )
+            examples = superres.Examples(arrays["patches"], bands, manifest["source"])
+            return SpectralModel(*common, examples, arrays["dictionary"], sensor)
         if task == "unmix":
             bands = Bands(np.ones(common[2], bool), common[4])
             return MixtureModel(

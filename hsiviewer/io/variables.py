@@ -12,7 +12,7 @@ from hsiviewer.data.cube import ArraySource, Cube, Source
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Size, size_text
 from hsiviewer.errors import AmbiguousError, DataError
-from hsiviewer.io.band_metadata import make_bands
+from hsiviewer.io.band_metadata import make_bands, with_unmeasured
 
 _WAVELENGTHS = re.compile(r"wav|wvl|wl|lambda", re.IGNORECASE)
 # Up to this many bands, an array beside a deeper one is a preview picture.
@@ -93,7 +93,8 @@ def _bands(variables: Variables, count: int, notes: list[str]) -> Bands:
     unit = "nm" if any(_WAVELENGTHS.match(key) and key.endswith("_nm") for key in variables) else ""
     fwhm = _vector(variables, count, lambda key: key.lower().startswith("fwhm"))
     good = _vector(variables, count, lambda key: key.lower() == "bbl")
-    return make_bands(count, notes, wavelengths, unit, fwhm, good)
+    unmeasured = _vector(variables, count, lambda key: key == "unmeasured")
+    return with_unmeasured(make_bands(count, notes, wavelengths, unit, fwhm, good), unmeasured)
 
 
 def label_names(variables: Variables, size: Size | None) -> list[str]:

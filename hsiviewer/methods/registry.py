@@ -7,7 +7,7 @@ from functools import cache
 from hsiviewer.errors import UsageError
 from hsiviewer.methods.declaration import Method, alternatives
 
-TASKS = ("classify", "detect", "unmix", "recover")
+TASKS = ("classify", "detect", "unmix", "recover", "superres")
 
 
 @cache

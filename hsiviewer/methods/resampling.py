@@ -13,7 +13,7 @@ _GAP_RATIO = 3.0
 _MISMATCH = 40.0
 
 
-def _widths(bands: Bands) -> np.ndarray:
+def band_widths(bands: Bands) -> np.ndarray:
     """The stated widths, or else each band's distance to its nearest neighbour."""
     if bands.fwhm_nm is not None and (bands.fwhm_nm > 0).all():
         return bands.fwhm_nm
@@ -30,7 +30,7 @@ def resample(values: np.ndarray, wavelengths_nm: np.ndarray, bands: Bands) -> np
     The response is narrowed by the samples' own spacing, which has blurred them already. A band whose
     centre lies outside the samples or in a gap between them is NaN.
     """
-    centres, widths = bands.axis, _widths(bands)
+    centres, widths = bands.axis, band_widths(bands)
     result = np.full((len(values), len(centres)), np.nan)
     present = np.isfinite(values)
     for kind in {row.tobytes() for row in present}:

@@ -1,0 +1,140 @@
+"""Simulates multispectral sensors, and infers hyperspectral spectra from them."""
+
+import math
+import numbers
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.api import opening
+from hsiviewer.api.opening import CubeLike, LabelsLike, Listener
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.scene import Scene
+from hsiviewer.data.sensor import Sensor
+from hsiviewer.data.spectra import Spectra
+from hsiviewer.errors import DataError, UsageError
+from hsiviewer.evaluate.closeness import require_same_shape
+from hsiviewer.evaluate.enhancement import Enhancement, learn_model, run_enhancement
+from hsiviewer.io.library import is_library
+from hsiviewer.io.model_file import is_model, read_model
+from hsiviewer.io.reading import Location
+from hsiviewer.io.sensors import read_sensor
+from hsiviewer.jobs.job import Job, foreground
+from hsiviewer.methods.registry import find_method
+from hsiviewer.methods.superres.examples import (
+    Examples,
+    SpectralModel,
+    cube_examples,
+    library_examples,
+    require_wavelengths,
+)
+from hsiviewer.methods.superres.matching import own_sensor
+from hsiviewer.methods.superres.simulating import simulate
+
+Training = CubeLike | Spectra | SpectralModel
+
+
+def _sensor(source: Sensor | Location, wavelengths_nm: np.ndarray) -> Sensor:
+    return source if isinstance(source, Sensor) else read_sensor(source, wavelengths_nm)
+
+
+def open_training(
+    source: Training, region: LabelsLike | None, seed: int, job: Job
+) -> tuple[Examples, np.ndarray, tuple[Path, ...]]:
+    """The examples, the dictionary if a model brings one, and the files that were read."""
+    given: Any = source
+    files: tuple[Path, ...] = ()
+    if opening.is_location(given) and is_model(given):
+        files, given = (Path(given),), read_model(Path(given).expanduser())
+        if not isinstance(given, SpectralModel):
+            raise DataError(f"{files[0]} is a model for {given.method.name}, not for super-resolution.")
+    elif opening.is_location(given) and is_library(given):
+        given = opening.open_library(given)
+    if region is not None and isinstance(given, SpectralModel | Spectra):
+        raise UsageError("A region can be taken only of a cube, not of a library or a model.")
+    if isinstance(given, SpectralModel):
+        return given.examples, given.dictionary, files
+    if isinstance(given, Spectra):
+        return library_examples(given, seed), np.empty(0), given.files
+    cube = opening.open_cube(given)
+    labels = None if region is None else opening.open_labels(region, cube)
+    examples = cube_examples(cube, labels.array > 0 if labels else None, seed, job)
+    return examples, np.empty(0), cube.files + (labels.files if labels else ())
+
+
+def resample(
+    cube: CubeLike,
+    sensor: Location,
+    *,
+    snr_db: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Cube:
+    """What a sensor would see of the cube. `sensor` is a preset's name, `even-N`, or a CSV file."""
+    with foreground(threads, progress) as job:
+        opened = opening.open_cube(cube)
+        chosen = _sensor(sensor, require_wavelengths(opened)[Scene.of(opened).bands])
+        return replace(simulate(opened, chosen, snr_db, opening.checked_seed(seed), job), files=opened.files)
+
+
+def learn(
+    train: CubeLike | Spectra,
+    *,
+    region: LabelsLike | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+    **parameters: Any,
+) -> SpectralModel:
+    """Learn a model for `superres` from a hyperspectral cube, a `region` of it, or a library.
+
+    The parameters are `atoms` and `dictionary_weight`.
+    """
+    if unknown := set(parameters) - {"atoms", "dictionary_weight"}:
+        raise UsageError(f"Learning has no parameter '{unknown.pop()}'. It has atoms and dictionary_weight.")
+    settings, seed = find_method("superres", "bpdn").configure(parameters), opening.checked_seed(seed)
+    with foreground(threads, progress) as job:
+        return learn_model(open_training(train, region, seed, job)[0], settings, seed, job)
+
+
+def superres(
+    cube: CubeLike,
+    train: Training,
+    sensor: Location | None = None,
+    *,
+    region: LabelsLike | None = None,
+    scale: float | None = None,
+    original: CubeLike | None = None,
+    method: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+    **parameters: Any,
+) -> Enhancement:
+    """Infer a hyperspectral `cube` from a multispectral one. It is worked out as it is read or saved.
+
+    `train` is a hyperspectral cube, with an optional `region`, or a library, or a model. Without `sensor`,
+    the image's own wavelengths are taken. `scale` brings the image to the training
+    data's units. With the `original`, the result has `errors`.
+    """
+    chosen = find_method("superres", method)
+    settings, seed = chosen.configure(parameters), opening.checked_seed(seed)
+    if scale is not None and (not isinstance(scale, numbers.Real) or not 0 < scale < math.inf):
+        raise UsageError(f"The scale must be a number above 0, not {scale!r}.")
+    with foreground(threads, progress) as job:
+        opened, whole = opening.open_cube(cube), None if original is None else opening.open_cube(original)
+        examples, dictionary, files = open_training(train, region, seed, job)
+        if whole:
+            require_same_shape(whole, (*opened.size, len(examples.bands)))
+        seen_by = own_sensor(opened) if sensor is None else _sensor(sensor, examples.wavelengths_nm)
+        result = run_enhancement(opened, examples, dictionary, seen_by, chosen, settings, scale, seed, job)
+        inputs = {
+            key: value for key, value in result.origin.inputs.items() if key != "sensor" or sensor is not None
+        }
+        for role, source in (("train", train), ("region", region)):
+            inputs |= {role: str(source)} if opening.is_location(source) else {}
+        result = replace(result, inputs=result.inputs + files, origin=replace(result.origin, inputs=inputs))
+        return result.judged(whole, job) if whole else result

@@ -1,0 +1,184 @@
+"""The `sensors`, `resample`, `learn` and `superres` commands."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hsiviewer.cli import common
+
+_SENSOR_HELP = "A name from 'hsiviewer sensors', even-N, or a CSV file."
+_region_option = click.option(
+    "--region", metavar="MASK", help="Learn only from the marked pixels of the training cube."
+)
+_cube_output = click.option(
+    "-o", "--output", required=True, type=Path, metavar="CUBE", help=".hdr, .tif, .npy or .mat"
+)
+
+
+@click.command()
+@common.json_option
+def sensors(as_json: bool) -> None:
+    """List the built-in sensors, with the ends of their bands in nm."""
+    from hsiviewer.io.sensors import PRESETS
+
+    if as_json:
+        common.print_json({name: bands for name, (_, bands) in PRESETS.items()})
+        return
+    for name, (title, bands) in PRESETS.items():
+        click.echo(
+            f"{name}: {title}\n    " + ", ".join(f"{low:.0f}-{high:.0f}" for low, high in bands.values())
+        )
+    click.echo("even-N: N bins of equally many of the cube's bands")
+
+
+@click.command()
+@click.argument("cube")
+@click.option("--sensor", required=True, metavar="NAME|FILE", help=_SENSOR_HELP)
+@common.snr_option
+@_cube_output
+@common.seed_option
+@common.threads_option
+@common.json_option
+def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
+    """Simulate a multispectral sensor."""
+    from hsiviewer import api
+
+    opened = api.open_cube(cube)
+    common.check_outputs([], [], opened.files + common.files_of(given["sensor"]), [output])
+    with common.progress_bar() as progress:
+        made = api.resample(opened, progress=progress, **given)
+    api.save_cube(made, output)
+    common.print_notes(opened.notes + made.notes)
+    if as_json:
+        common.print_json(
+            {"output": str(output), "wavelengths_nm": made.bands.axis.tolist(), "notes": made.notes}
+        )
+    else:
+        click.echo(f"Wrote {output}: {made.shape[2]} bands.")
+
+
+@click.command()
+@click.argument("train", metavar="CUBE|LIBRARY")
+@_region_option
+@click.option(
+    "-o", "--output", required=True, type=Path, metavar="MODEL", help="A .npz file, for superres --train."
+)
+@click.option("--atoms-table", type=Path, metavar="CSV", help="Also write the atoms as spectra.")
+@common.set_option
+@common.seed_option
+@common.threads_option
+@common.json_option
+def learn(
+    train: str, output: Path, atoms_table: Path | None, settings: dict[str, Any], as_json: bool, **given: Any
+) -> None:
+    """Learn a model for superres. --set takes atoms and dictionary_weight."""
+    from hsiviewer import api
+
+    for path, ending in ((output, ".npz"), (atoms_table, ".csv")):
+        common.check_ending(path, ending)
+    common.check_outputs([], [output, atoms_table], common.files_of(train, given["region"]))
+    with common.progress_bar() as progress:
+        model = api.learn(train, progress=progress, **given, **settings)
+    api.save_model(model, output)
+    if atoms_table:
+        api.save_library(model.atoms, atoms_table)
+    atoms, examples = len(model.dictionary), len(model.examples.spectra())
+    if as_json:
+        common.print_json({"output": str(output), "atoms": atoms, "examples": examples})
+    else:
+        click.echo(f"Wrote {output}: {atoms} atoms from {examples:,} spectra.")
+
+
+@click.command()
+@click.argument("cube")
+@click.option(
+    "--train",
+    "--model",
+    required=True,
+    metavar="FILE",
+    help="A hyperspectral cube, a library, or a saved model.",
+)
+@_region_option
+@click.option("--sensor", metavar="NAME|FILE", help=f"{_SENSOR_HELP} Default: the image's own wavelengths.")
+@click.option(
+    "--scale", type=float, metavar="FACTOR", help="Multiply the image by this, to the training data's units."
+)
+@_cube_output
+@click.option(
+    "--novelty",
+    type=Path,
+    metavar="MAP",
+    help="Also write how unlike the training data each pixel is: above 1 is unlike.",
+)
+@click.option(
+    "--coefficients", type=Path, metavar="CUBE", help="Also write each atom's map. For the sparse methods."
+)
+@click.option("--original", metavar="CUBE", help="Report the errors against this true cube.")
+@click.option(
+    "--errors", type=Path, metavar="MAP", help="With --original, write each pixel's spectral angle."
+)
+@click.option(
+    "--plot", type=Path, metavar="FILE", help="With --original, draw the errors: .png, .svg or .pdf"
+)
+@click.option(
+    "--save-model", type=Path, metavar="FILE", help="Also store the model, with this sensor and method."
+)
+@common.analysis_options
+def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
+    """Infer hyperspectral spectra from a multispectral image."""
+    from hsiviewer import api
+    from hsiviewer.data.scores import ScoreMap
+    from hsiviewer.io.writing import write_map
+    from hsiviewer.methods.registry import find_method
+    from hsiviewer.methods.superres import SPARSE
+    from hsiviewer.render.error_figure import draw_errors
+
+    began, method = time.perf_counter(), find_method("superres", given["method"])
+    method.configure(settings)
+    paths = {
+        name: given.pop(name)
+        for name in ("output", "novelty", "coefficients", "errors", "plot", "save_model")
+    }
+    if (paths["errors"] or paths["plot"]) and not given["original"]:
+        raise click.UsageError("--errors and --plot need --original.")
+    if paths["coefficients"] and method.group != SPARSE:
+        raise click.UsageError("--coefficients needs one of the methods bpdn, rwl1 and rwl1-sf.")
+    common.check_figure(paths["plot"])
+    opened, named = (
+        api.open_cube(cube),
+        common.files_of(*(given[name] for name in ("train", "region", "sensor", "original"))),
+    )
+    outputs = [paths["novelty"], paths["errors"]], [paths["plot"], paths["save_model"]]
+    common.check_outputs(*outputs, opened.files + named, [paths["output"], paths["coefficients"]])
+    with common.progress_bar() as progress:
+        result = api.superres(opened, progress=progress, **given, **settings)
+        common.check_outputs(*outputs, result.inputs, [paths["output"], paths["coefficients"]])
+        api.save_cube(result, paths["output"], threads=given["threads"], progress=progress)
+        if paths["coefficients"] and result.coefficients:
+            api.save_cube(
+                result.coefficients, paths["coefficients"], threads=given["threads"], progress=progress
+            )
+    if paths["novelty"]:
+        write_map(paths["novelty"], ScoreMap(result.novelty(), opened.georeference), result.origin)
+    if (errors := result.errors) and paths["errors"]:
+        write_map(paths["errors"], ScoreMap(errors.angles, opened.georeference), result.origin)
+    if errors:
+        parts = errors.angles, errors.cumulative(), errors.by_band, errors.examples, errors.components
+        common.write_figure(paths["plot"], lambda path: draw_errors(path, *parts))
+    if paths["save_model"]:
+        api.save_model(result, paths["save_model"])
+    seconds = time.perf_counter() - began
+    common.print_notes(opened.notes + result.notes)
+    if as_json:
+        common.print_json({**result.describe(), "seconds": seconds, "output": str(paths["output"])})
+    else:
+        click.echo(
+            f"Wrote {paths['output']}: {result.cube.shape[2]} inferred bands by {method.name}, in "
+            f"{seconds:.1f} s."
+        )
+        click.echo("\n".join(result.lines()))
+
+
+COMMANDS = (sensors, resample, learn, superres)

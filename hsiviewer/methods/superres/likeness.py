@@ -1,0 +1,52 @@
+"""How alike multispectral pixels are, and how far one lies from the training data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hsiviewer.methods.superres.trial import Trial
+from hsiviewer.solvers.products import project, unit_length
+
+_ORDINARY = 0.99
+
+
+def _raw(pixels: np.ndarray, darkest: float) -> np.ndarray:
+    return np.c_[unit_length(pixels), np.log(np.maximum(np.sqrt(np.square(pixels).sum(axis=1)), darkest))]
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A pixel's shape and the logarithm of its brightness, half whitened: weak directions tell much about
+    the missing bands, but are also the noisiest."""
+
+    mean: np.ndarray
+    matrix: np.ndarray
+    darkest: float
+
+    @classmethod
+    def of(cls, pixels: np.ndarray) -> "Space":
+        darkest = 1e-3 * float(np.median(np.linalg.norm(pixels, axis=1)))
+        raw = _raw(pixels, darkest)
+        deviation = np.maximum(raw.std(axis=0), 1e-6)
+        powers, axes = np.linalg.eigh(np.cov((raw / deviation).T))
+        return cls(raw.mean(axis=0), axes / np.maximum(powers, 1e-3) ** 0.25 / deviation[:, None], darkest)
+
+    def __call__(self, pixels: np.ndarray) -> np.ndarray:
+        return project(_raw(pixels, self.darkest) - self.mean, self.matrix)
+
+
+class Novelty:
+    """The distance to the nearest example, over that which 99% of the held-out examples keep within."""
+
+    def __init__(self, problem: Trial) -> None:
+        from scipy.spatial import KDTree
+
+        fitting, held = (image.values[image.valid] for image, _ in map(problem.part, (False, True)))
+        self._space = Space.of(fitting)
+        self._unit = max(
+            float(np.quantile(KDTree(self._space(fitting)).query(self._space(held))[0], _ORDINARY)), 1e-3
+        )
+        self._tree = KDTree(self._space(np.vstack([fitting, held])))
+
+    def __call__(self, pixels: np.ndarray) -> np.ndarray:
+        return self._tree.query(self._space(pixels.astype(np.float64)))[0] / self._unit

@@ -1,0 +1,35 @@
+"""What a multispectral sensor would see of a cube."""
+
+import numpy as np
+
+from hsiviewer.data.cube import ArraySource, Cube
+from hsiviewer.data.scene import Scene, strips
+from hsiviewer.data.sensor import Sensor
+from hsiviewer.data.window import Window
+from hsiviewer.jobs.job import Job
+from hsiviewer.methods.sensing.acquiring import checked_snr
+from hsiviewer.methods.superres.examples import require_wavelengths
+from hsiviewer.solvers.products import project
+from hsiviewer.solvers.randomness import normals
+
+
+def simulate(cube: Cube, sensor: Sensor, snr_db: float | None, seed: int, job: Job) -> Cube:
+    """The noise is white, and as strong in every band."""
+    scene, notes, snr_db = Scene.of(cube), list[str](), checked_snr(snr_db)
+    matrix = np.ascontiguousarray(sensor.matrix(require_wavelengths(cube)[scene.bands], cube.name, notes).T)
+    image, windows = np.empty((*cube.size, len(sensor)), np.float32), strips(cube.size)
+
+    def fill(strip: Window) -> tuple[float, int]:
+        tile = scene.read(strip)
+        seen = project(tile.values, matrix)
+        image[strip.slices] = np.where(tile.valid[:, :, None], seen, np.nan)
+        return float(np.square(seen).sum()), int(tile.valid.sum()) * len(sensor)
+
+    energy, count = np.sum(job.map(fill, windows, "Resampling"), axis=0)
+    if snr_db is not None:
+        deviation = np.sqrt(energy / max(count, 1)) * 10 ** (-snr_db / 20)
+        for row, values in enumerate(image):
+            job.check()
+            values += deviation * normals(seed, f"noise {row}", values.size).reshape(values.shape)
+    name = f"{cube.name} as {sensor.name.rpartition('/')[2]}"
+    return Cube(ArraySource(image), sensor.bands, name, georeference=cube.georeference, notes=tuple(notes))
