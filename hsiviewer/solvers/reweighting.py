@@ -8,7 +8,7 @@ from hsiviewer.solvers.compiling import kernel
 
 @kernel
 def code(gram: np.ndarray, pulls: np.ndarray, ridges: np.ndarray, weights: np.ndarray) -> None:
-    """Minimise ½ a'(G + r I)a - c'a over a >= 0 for each row c of `pulls`, starting from that row of `weights`.
+    """Minimise ½ a'(G + r I)a - c'a over a >= 0 for each row c of `pulls`, from that row of `weights`.
 
     For the lasso, c is the correlations less the penalties. Each row has its own ridge r.
     """
@@ -26,8 +26,8 @@ def neighbour_mean(
 ) -> np.ndarray:
     """The mean of (row, column, channel) over each valid pixel's valid neighbours, itself among them.
 
-    A neighbour counts by the square `shape` and, if the pixel's reach is above 0, by exp(-d / reach), where d is its
-    squared distance in `guide`.
+    A neighbour counts by the square `shape` and, if the pixel's reach is above 0, by exp(-d / reach),
+    where d is its squared distance in `guide`.
     """
     rows, columns, channels = values.shape
     radius, found = len(shape) // 2, np.zeros(values.shape)

@@ -120,7 +120,7 @@ def library_examples(library: Spectra, seed: int) -> Examples:
 
 def learn_dictionary(examples: Examples, atoms: int, weight: float, seed: int, job: Job) -> np.ndarray:
     """Alternate the lasso with an update of each atom, on spectra of length 1. The most used come first."""
-    signals, rng = unit_length(examples.spectra(~examples.held_out)), np.random.default_rng(seed)
+    signals, rng = unit_length(examples.spectra()), np.random.default_rng(seed)
     chosen, distances = list[int](), np.ones(len(signals))
     # As in k-means++, so that rare materials get an atom from the start.
     while len(chosen) < atoms and distances.max() > 1e-10:

@@ -9,7 +9,7 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.methods.declaration import parameter
 from hsiviewer.methods.superres import trial
 from hsiviewer.methods.superres.trial import AUTO, Image, Predictor, Trial, options
-from hsiviewer.solvers.products import project
+from hsiviewer.solvers.products import project, unit_length
 from hsiviewer.solvers.reweighting import code, neighbour_mean
 
 _WEIGHTS = (1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05)
@@ -55,12 +55,16 @@ class Coder:
         correlations = project(image.shapes, np.ascontiguousarray(self.seen.T)).reshape(-1, count)
         flat, beta = np.zeros_like(correlations), max(beta, 1e-9)
         found = flat.reshape(*image.valid.shape, count)
-        code(gram, correlations - weight, np.zeros(len(flat)), flat)
+        first, reach = correlations, _REACH * image.doubt * self.edges
+        if self.shape is not None and pull:
+            # Coding is not linear, so noise is better averaged out before it than after.
+            calm = unit_length(neighbour_mean(image.values, image.shapes, image.valid, self.shape, reach))
+            first = project(calm, np.ascontiguousarray(self.seen.T)).reshape(-1, count)
+        code(gram, first - weight, np.zeros(len(flat)), flat)
         ridges = pull * image.doubt.ravel() / image.roughness
         for _ in range(self.rounds):
             usual = flat
             if self.shape is not None:
-                reach = _REACH * image.doubt * self.edges
                 usual = neighbour_mean(found, image.shapes, image.valid, self.shape, reach).reshape(-1, count)
             pulls = correlations + ridges[:, None] * usual - weight * beta / (usual + beta)
             code(gram, pulls, ridges, flat)
@@ -92,7 +96,7 @@ def fit(
     return Predictor(
         lambda image: coder(image, *chosen),
         basis,
-        radius * rounds,
+        radius * (rounds + 1),
         dict(zip(names, chosen, strict=False)),
         angle,
     )
