@@ -1,9 +1,14 @@
 """Small scenes and files for the tests."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.cube import Cube
+from hsiviewer.io.reading import read_cube
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 FROZEN = Path(__file__).parent / "frozen"
@@ -108,3 +113,34 @@ def mixed_scene(rows=20, columns=24, bands=30, sources=4, noise=0.0, seed=0):
         abundances,
         spectra,
     )
+
+
+def smooth_scene(rows=40, columns=44, noise=0.002, seed=0):
+    """A cube of four smooth spectra in smoothly varying shares, on 400 to 1580 nm, and those spectra."""
+    from scipy.ndimage import gaussian_filter
+
+    wavelengths, rng = np.arange(400.0, 1600, 20), np.random.default_rng(seed)
+    bumps = np.exp(-(((wavelengths - np.array([[450], [650], [850], [1000]])) / 120) ** 2))
+    spectra = 0.1 + 0.5 * bumps + np.outer([0.4, 0, 0.2, 0.1], wavelengths > 1200)
+    shares = np.exp(12 * gaussian_filter(rng.normal(size=(rows, columns, 4)), (3, 3, 0)))
+    values = shares / shares.sum(axis=2, keepdims=True) @ spectra + rng.normal(0, noise, (rows, columns, 60))
+    return on_wavelengths(values, wavelengths), spectra
+
+
+def on_wavelengths(values, wavelengths):
+    return replace(
+        Cube.from_array(np.float32(values)), bands=Bands(np.ones(len(wavelengths), bool), wavelengths)
+    )
+
+
+def jasper_ridge():
+    """Its upper and its lower half."""
+    from scipy.io import loadmat
+
+    stored = loadmat(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat")
+    header = read_cube(SHARED / "envi_aviris_classic" / "jasperRidge2_F224.hdr", header_only=True)
+    values = stored["Y"].T.reshape(100, 100, -1, order="F")
+    return [
+        on_wavelengths(half, header.wavelengths_nm[stored["SlectBands"].ravel() - 1])
+        for half in np.split(values, 2)
+    ]

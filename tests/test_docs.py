@@ -14,6 +14,7 @@ METHOD_PAGES = {
     "detect": "detectors.md",
     "unmix": "unmixers.md",
     "recover": "unmixers.md",
+    "superres": "enhancers.md",
 }
 SCRIPTING = (ROOT / "docs" / "scripting.md").read_text("utf-8")
 

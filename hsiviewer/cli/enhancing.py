@@ -65,26 +65,38 @@ def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
 @click.option(
     "-o", "--output", required=True, type=Path, metavar="MODEL", help="A .npz file, for superres --train."
 )
+@click.option(
+    "--coefficients", type=Path, metavar="CUBE", help="Also write each atom's map over the training cube."
+)
 @click.option("--atoms-table", type=Path, metavar="CSV", help="Also write the atoms as spectra.")
 @common.set_option
 @common.seed_option
 @common.threads_option
 @common.json_option
 def learn(
-    train: str, output: Path, atoms_table: Path | None, settings: dict[str, Any], as_json: bool, **given: Any
+    train: str,
+    output: Path,
+    atoms_table: Path | None,
+    coefficients: Path | None,
+    settings: dict[str, Any],
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Learn a model for superres. --set takes atoms and dictionary_weight."""
     from hsiviewer import api
 
     for path, ending in ((output, ".npz"), (atoms_table, ".csv")):
         common.check_ending(path, ending)
-    common.check_outputs([], [output, atoms_table], common.files_of(train, given["region"]))
+    common.check_outputs([], [output, atoms_table], common.files_of(train, given["region"]), [coefficients])
+    cube = api.open_cube(train) if coefficients else None
     with common.progress_bar() as progress:
         model = api.learn(train, progress=progress, **given, **settings)
+        if cube and coefficients:
+            api.save_cube(model.coefficients(cube), coefficients, threads=given["threads"], progress=progress)
     api.save_model(model, output)
     if atoms_table:
         api.save_library(model.atoms, atoms_table)
-    atoms, examples = len(model.dictionary), len(model.examples.spectra())
+    atoms, examples = len(model.dictionary), model.examples.count
     if as_json:
         common.print_json({"output": str(output), "atoms": atoms, "examples": examples})
     else:

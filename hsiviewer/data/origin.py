@@ -26,7 +26,7 @@ class Origin:
         words = ["hsiviewer", self.task]
         for role, location in self.inputs.items():
             words += [location] if role == "cube" else [f"--{role}", location]
-        words += ["--method", self.method]
+        words += ["--method", self.method] if self.method else []
         for name, value in self.parameters.items():
             words += ["--set", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
         return shlex.join([*words, "--seed", str(self.seed), "-o", output])

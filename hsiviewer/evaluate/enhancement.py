@@ -32,6 +32,7 @@ _SAMPLED = 4000
 _MANY_UNLIKE = 0.1
 # Of its peak. Below this, a band of the sensor hardly measures a wavelength.
 _MEASURING = 0.1
+_FLATTERED = "The training pixels are from the original itself, which flatters the errors."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +82,9 @@ class Enhancement:
         return np.vstack(job.map(measure, strips(self.scene.size), "Looking for unlike pixels"))
 
     def judged(self, original: Cube, job: Job) -> "Enhancement":
-        notes = self.notes
+        notes = tuple(note for note in self.notes if note != _FLATTERED)
         if original.location == self.model.examples.source != "array":
-            notes += ("The training pixels are from the original itself, which flatters the errors.",)
+            notes += (_FLATTERED,)
         return replace(
             self,
             errors=spectral_errors(original, self.cube, job),

@@ -69,7 +69,7 @@ class Exporter:
             self.write_cube("cube", layer.cube, layer.origin)
 
     def write_cube(self, what: str, cube: Cube, origin: Origin | None, names: tuple[str, ...] = ()) -> None:
-        name = f"{self.stem()}-{origin.method if origin and not names else what}.hdr"
+        name = f"{self.stem()}-{origin.method or origin.task if origin and not names else what}.hdr"
         self.export(
             what, name, CUBE_TITLES, lambda path, keep, job: write_cube(path, cube, job, origin, names, keep)
         )
@@ -117,8 +117,10 @@ class Exporter:
         self.export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
 
     def write_map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin) -> None:
-        name = f"{self.stem()}-{suffix}.tif"
-        self.export(what, name, _MAP_TITLES, lambda path, keep, job: write_map(path, made, origin, keep))
+        self.export_map(what, suffix, lambda path, keep, job: write_map(path, made, origin, keep))
+
+    def export_map(self, what: str, suffix: str, write: Write) -> None:
+        self.export(what, f"{self.stem()}-{suffix}.tif", _MAP_TITLES, write)
 
     def inputs(self) -> tuple[Path, ...]:
         """The open files, which must not be overwritten."""

@@ -22,6 +22,7 @@ from hsiviewer.gui.banner import Banner
 from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
 from hsiviewer.gui.detect.workspace import DetectWorkspace
+from hsiviewer.gui.enhance.workspace import EnhanceWorkspace
 from hsiviewer.gui.exporting import Exporter
 from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.legend import Legend
@@ -114,7 +115,8 @@ class MainWindow(QMainWindow):
         self.comparison: CompareDialog | None = None
         self.detect = DetectWorkspace(self)
         self.unmix = UnmixWorkspace(self)
-        self.tasks = [self._classify_task(), self.detect.task, self.unmix.task]
+        self.enhance = EnhanceWorkspace(self)
+        self.tasks = [self._classify_task(), self.detect.task, self.unmix.task, self.enhance.task]
         self._side_by_side: SideBySide | None = None
         self.task = self.tasks[0]
         self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
@@ -165,8 +167,8 @@ class MainWindow(QMainWindow):
     def edited(self, cube: CubeLayer) -> History[Any] | Regions:
         """What Undo works on: whatever the tool edits, and with a tool that only looks, the tab's input."""
         tool = self.canvas.tool
-        if type(tool) in (Tool, Inspect) and self.task.tools:
-            tool = self.task.tools[0]
+        if type(tool) in (Tool, Inspect):
+            return (self.task.tools[0].history if self.task.tools else self.task.history) or cube.regions
         return tool.history or cube.regions
 
     def close_cube(self, cube: CubeLayer) -> None:

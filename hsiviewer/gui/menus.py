@@ -37,6 +37,7 @@ class Menus:
             self._project.pins_changed,
             self._project.sketch.changed,
             self._project.endmembers.changed,
+            self._project.spectral.changed,
         ):
             event.connect(self.refresh)
         self._project.regions_changed.connect(lambda changed: self.refresh())

@@ -30,6 +30,12 @@ class Section(QWidget):
         )
         widgets.fill(self, widgets.column(self.heading, content))
         content.hide()
+        self._content = content
+
+    def add(self, part: QWidget) -> None:
+        """Above the rest."""
+        if isinstance(layout := self._content.layout(), QVBoxLayout):
+            layout.insertWidget(0, part)
 
 
 class MethodPicker(QWidget):
@@ -112,7 +118,9 @@ class MethodPicker(QWidget):
             self._stacked.addWidget(self.form)
         for name, form in self._forms.items():
             form.setVisible(name == method.name)
-        self.advanced.setVisible(bool(self.form.editors))
+        self.advanced.setVisible(
+            bool(self.form.editors) or self.shared in self.advanced.findChildren(ParameterForm)
+        )
         self._when.setText(method.when)
         self.method_changed.emit()
         self.changed.emit()

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.origin import Origin
 from hsiviewer.gui.image.canvas import Tool
+from hsiviewer.project.history import History
 from hsiviewer.project.layers import CubeLayer
 
 Condition = Callable[[CubeLayer], object]
@@ -39,3 +41,5 @@ class Task:
     inspectors: dict[QWidget, Callable[[tuple[int, int]], None]] = field(default_factory=dict)
     """The detail tabs that a click with the Inspect tool goes to, while they are open."""
     take_library: Callable[[str], None] | None = None
+    history: History[Any] | None = None
+    """What Undo works on, if the task has no tool."""

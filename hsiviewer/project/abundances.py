@@ -53,11 +53,7 @@ def thumbnails(abundances: np.ndarray, classes: tuple[LabelClass, ...]) -> dict[
 
 
 def residual_layer(result: Unmixing) -> ScoreLayer | None:
-    if result.residual is None:
-        return None
-    step = max(result.residual.shape) // _THUMBNAIL_SIDE + 1
-    high = float(np.quantile(np.nan_to_num(result.residual[::step, ::step]), 0.995))
-    return ScoreLayer(name="Residual", values=result.residual, limits=(0.0, high or 1.0))
+    return None if result.residual is None else ScoreLayer.from_zero("Residual", result.residual)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -34,3 +34,5 @@ def cell_layer(layer: MapLayer, truth: LabelClass, mapped: LabelClass | None) ->
 
 FOLLOWING = {"confidence": confidence_layer, "errors": errors_layer}
 """The aids that are made anew whenever the result changes."""
+OF_A_MAP = (*FOLLOWING, "cell")
+"""The aids that go when the class map does."""

@@ -13,6 +13,7 @@ from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.accuracy import Accuracy
 from hsiviewer.evaluate.classification import Classification
+from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.held_out import Estimate
 from hsiviewer.project.regions import Regions
 from hsiviewer.render.colours import colour_table, paint_labels
@@ -51,6 +52,13 @@ class ScoreLayer(Overlay):
     edges: tuple[np.ndarray, np.ndarray] | None = None
     """The outline of a mask to draw over it, as `outline` gives it."""
     colour_map: str = "magma"
+
+    @classmethod
+    def from_zero(cls, name: str, values: np.ndarray) -> "ScoreLayer":
+        """The colours reach nearly to the largest value."""
+        step = max(values.shape) // 256 + 1
+        high = float(np.quantile(np.nan_to_num(values[::step, ::step]), 0.995))
+        return cls(name=name, values=values, limits=(0.0, high or float(np.nan_to_num(values).max()) or 1.0))
 
     @property
     def table(self) -> np.ndarray:
@@ -198,6 +206,8 @@ class CubeLayer(Layer):
     """How the cube was computed, if it was not opened from a file."""
     original: "CubeLayer | None" = None
     """The cube that this one, or its measurements, should resemble."""
+    enhancement: Enhancement | None = None
+    """The result whose inferred cube this is."""
     current_class: int = 0
     """The number of the class that the tools draw."""
 

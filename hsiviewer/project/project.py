@@ -12,8 +12,9 @@ from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.held_out import Estimate
 from hsiviewer.methods.classify.model import MapTile
-from hsiviewer.project.aids import FOLLOWING
+from hsiviewer.project.aids import FOLLOWING, OF_A_MAP
 from hsiviewer.project.endmembers import Endmember
+from hsiviewer.project.enhancements import Setup
 from hsiviewer.project.events import Event
 from hsiviewer.project.history import History
 from hsiviewer.project.layers import CubeLayer, Layer, MapLayer, Mark, Overlay, Pin, RegionsLayer
@@ -33,6 +34,7 @@ class Project:
         self.active: CubeLayer | None = None
         self.sketch = History("template or pattern", Draft())
         self.endmembers = History[tuple[Endmember, ...]]("endmembers", ())
+        self.spectral = History("training data or sensor", Setup())
         self.active_changed: Event[[]] = Event()
         self.layers_changed: Event[[]] = Event()
         """Layers came, went or changed their order, result, visibility or opacity."""
@@ -86,7 +88,9 @@ class Project:
             other for other in self.cubes if other is not cube and not other.measurements and not other.origin
         ]
         alike = [other for other in others if other.cube.shape == cube.cube.shape]
-        return cube.original if cube.original in self.cubes else alike[-1] if alike else None
+        if cube.original and cube.original in self.cubes:
+            return cube.original if cube.original.cube.shape == cube.cube.shape else None
+        return alike[-1] if alike else None
 
     def activate(self, cube: CubeLayer | None) -> None:
         if cube is not self.active:
@@ -240,7 +244,10 @@ class Project:
             return
         self._followed = state
         if cube:
-            olds, cube.aids = cube.aids, {}
+            olds, cube.aids = (
+                cube.aids,
+                {kind: aid for kind, aid in cube.aids.items() if kind not in OF_A_MAP},
+            )
             for kind, old in olds.items():
                 if layer and kind in FOLLOWING and (new := FOLLOWING[kind](layer)):
                     new.visible, new.opacity = old.visible, old.opacity

@@ -45,6 +45,18 @@ def label_axis(plot: pg.PlotWidget, bands: Bands) -> None:
     plot.setLabel("bottom", "Band" if bands.wavelengths_nm is None else "Wavelength (nm)")
 
 
+def shade_unmeasured(plot: pg.PlotWidget, bands: Bands) -> list[pg.LinearRegionItem]:
+    """Behind the curves, where the sensor that a cube was inferred from saw nothing."""
+    shades = [
+        pg.LinearRegionItem(span, brush=widgets.text_colour(26), pen=pg.mkPen(None), movable=False)
+        for span in bands.unmeasured_spans()
+    ]
+    for shade in shades:
+        shade.setZValue(-5)
+        plot.addItem(shade, ignoreBounds=True)
+    return shades
+
+
 def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
     path = QPainterPath()
     low, high = entry.mean - entry.deviation, entry.mean + entry.deviation
@@ -82,7 +94,12 @@ class SpectraPanel(QWidget):
             box.toggled.connect(self._draw_classes)
         self.clear = widgets.button("Clear pins", "Remove the pinned spectra", self._clear_pins)
         self.export = widgets.button("Export…", "Write the pinned and class spectra as CSV", export)
-        side = widgets.column(self.show_classes, self.show_spread, None, self.clear, self.export)
+        self.shades: list[pg.LinearRegionItem] = []
+        self.inferred = widgets.label("Inferred.\nShaded: not\nmeasured.", faint=True)
+        self.inferred.hide()
+        side = widgets.column(
+            self.show_classes, self.show_spread, self.inferred, None, self.clear, self.export
+        )
         widgets.fill(self, widgets.row(self.plot, side, margin=4))
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
@@ -127,7 +144,11 @@ class SpectraPanel(QWidget):
         self._show_summaries([])
         self._draw_pins()
         self._place_markers()
+        while self.shades:
+            self.plot.removeItem(self.shades.pop())
         if cube := self._project.active:
+            self.shades = shade_unmeasured(self.plot, cube.cube.bands)
+            self.inferred.setVisible(cube.cube.bands.unmeasured is not None)
             axis = cube.cube.bands.axis[cube.scene.bands]
             label_axis(self.plot, cube.cube.bands)
             self.plot.setXRange(axis.min(), axis.max(), padding=0.02)

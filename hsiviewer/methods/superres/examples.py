@@ -41,6 +41,10 @@ class Examples:
         """For each patch, whether it is kept back to choose the weights on."""
         return np.arange(len(self.patches)) % _HELD_OUT_EVERY == 1
 
+    @property
+    def count(self) -> int:
+        return int((~np.isnan(self.patches[..., 0])).sum())
+
     def spectra(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         pixels = self.patches[chosen].reshape(-1, self.patches.shape[3])
         return pixels[~np.isnan(pixels[:, 0])].astype(np.float64)
@@ -61,6 +65,14 @@ class SpectralModel(Fitted):
         values = np.full((len(self.dictionary), self.band_count), np.nan)
         values[:, self.bands] = self.dictionary
         return Spectra(values, tuple(f"Atom {index}" for index in range(len(values))), self.examples.bands)
+
+    def coefficients(self, cube: Cube) -> Cube:
+        """A band for each atom, over a cube that has the bands of the training data."""
+        from hsiviewer.methods.superres.atom_maps import atom_maps
+
+        if not len(self.dictionary):
+            raise DataError("This model has no dictionary, since its method needed none.")
+        return atom_maps(self.dictionary, self.scene_of(cube))
 
 
 def require_wavelengths(source: Cube | Spectra) -> np.ndarray:

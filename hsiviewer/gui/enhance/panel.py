@@ -1,0 +1,126 @@
+"""The Enhance tab: training data, sensor, method, Run, and what came of it."""
+
+from pathlib import Path
+
+from PyQt6.QtWidgets import QMenu, QSizePolicy, QWidget
+
+from hsiviewer.gui import widgets
+from hsiviewer.gui.enhance.enhancing import Enhancer
+from hsiviewer.gui.opening import Opener
+from hsiviewer.gui.session import Session
+from hsiviewer.io.sensors import MOST_BANDS, PRESETS
+from hsiviewer.methods.superres.sparse import Settings
+from hsiviewer.project.enhancements import OWN_BANDS
+
+_SENSORS = {key: title for key, (title, _) in PRESETS.items()} | {
+    "even": "Even bins",
+    OWN_BANDS: "The image's own wavelengths",
+}
+
+
+class EnhancePanel(QWidget):
+    def __init__(self, session: Session, opener: Opener, enhancer: Enhancer) -> None:
+        super().__init__()
+        self._project, self._opener, self._enhancer, self.picker = (
+            session.project,
+            opener,
+            enhancer,
+            enhancer.picker,
+        )
+        self.learn = widgets.menu_button(
+            "Learn from", "Choose the hyperspectral examples", self._offer_training
+        )
+        self.atoms = widgets.whole_box("Atoms in the dictionary", 2, 500, Settings().atoms, " atoms")
+        self.learned = widgets.label(wrap=True, faint=True)
+        self.sensor = widgets.combo("Sensor", _SENSORS)
+        self.bins = widgets.whole_box("Number of even bins", 1, MOST_BANDS, 8)
+        self.sensor_file = widgets.icon_button(
+            "folder-open-outline", "Open a sensor's CSV file", self._open_sensor
+        )
+        self.simulate = widgets.button(
+            "Simulate",
+            "Open what this sensor would see of the cube",
+            lambda: enhancer.simulate(self.snr.value() or None),
+        )
+        self.snr = widgets.decimal_box("Signal-to-noise ratio", 0, 100, 0, 0, " dB")
+        self.snr.setSpecialValueText("no noise")
+        self.snr.setToolTip("The simulated image's signal-to-noise ratio")
+        self.run_button = widgets.button(
+            "Run", "Infer the spectra of the whole image (Ctrl+R)", enhancer.run, "play"
+        )
+        self.run_button.setMinimumHeight(30)
+        self.missing, self.summary = widgets.label(wrap=True), widgets.label(wrap=True)
+        self.picker.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.picker.advanced.add(self.picker.shared)
+        training = (
+            widgets.label("Training data", bold=True),
+            widgets.row(self.learn, self.atoms),
+            self.learned,
+        )
+        sensor = (
+            widgets.label("Sensor", bold=True),
+            widgets.row(self.sensor, self.bins, self.sensor_file),
+            widgets.row(self.simulate, self.snr),
+        )
+        widgets.fill(
+            self,
+            widgets.column(
+                *training, *sensor, self.picker, self.run_button, self.missing, self.summary, None, margin=6
+            ),
+        )
+        self.sensor.currentIndexChanged.connect(self._sensor_chosen)
+        self.bins.valueChanged.connect(self._sensor_chosen)
+        self._project.spectral.changed.connect(self._refresh)
+        self._project.layers_changed.connect(self._refresh)
+        self._refresh()
+
+    def _offer_training(self, menu: QMenu) -> None:
+        cube, enhancer = self._project.active, self._enhancer
+        for text, regions in (("This whole cube", False), ("Its drawn regions", True)):
+            if action := menu.addAction(
+                text, lambda regions=regions: enhancer.learn_from_cube(self.atoms.value(), regions)
+            ):
+                action.setEnabled(
+                    bool(cube and not cube.measurements and (cube.regions.counts or not regions))
+                )
+        menu.addAction(
+            "A cube, a library or a saved model…", lambda: enhancer.learn_from_file(self.atoms.value())
+        )
+
+    def _open_sensor(self) -> None:
+        if location := self._opener.ask("Open a sensor", "Sensors (*.csv *.txt *.tsv);;All files (*)"):
+            self._enhancer.choose_sensor(location)
+
+    def _sensor_chosen(self) -> None:
+        key = self.sensor.currentData()
+        self._enhancer.choose_sensor(f"even-{self.bins.value()}" if key == "even" else key)
+
+    def _show_sensor(self, sensor: str) -> None:
+        even = sensor.removeprefix("even-").isdecimal()
+        with widgets.silent(self.sensor, self.bins):
+            if even:
+                self.bins.setValue(int(sensor.removeprefix("even-")))
+            elif self.sensor.findData(sensor) < 0:
+                self.sensor.addItem(Path(sensor).name, sensor)
+            self.sensor.setCurrentIndex(self.sensor.findData("even" if even else sensor))
+        self.bins.setVisible(even)
+
+    def _refresh(self) -> None:
+        cube, setup, missing = (
+            self._project.active,
+            self._project.spectral.draft,
+            self._enhancer.what_is_missing(),
+        )
+        self._show_sensor(setup.sensor)
+        model, result = setup.model, cube.enhancement if cube else None
+        widgets.set_text(
+            self.learned,
+            f"{len(model.dictionary)} atoms from {model.examples.count:,} spectra of "
+            f"{Path(model.examples.source).name}"
+            if model
+            else "",
+        )
+        self.simulate.setEnabled(bool(cube and not cube.measurements and setup.sensor != OWN_BANDS))
+        self.run_button.setEnabled(not missing)
+        widgets.set_text(self.missing, "" if result else missing)
+        widgets.set_text(self.summary, "\n".join([*result.lines(), *result.notes]) if result else "")

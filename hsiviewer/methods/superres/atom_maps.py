@@ -1,0 +1,28 @@
+"""How much of each atom the pixels of a hyperspectral cube hold."""
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.cache import Cache
+from hsiviewer.data.cube import CACHE_BYTES, Cube
+from hsiviewer.data.scene import Scene
+from hsiviewer.methods.superres.inferring import Inferred
+from hsiviewer.methods.superres.trial import Image, Predictor
+from hsiviewer.solvers.products import project
+from hsiviewer.solvers.reweighting import code
+
+# Enough to keep the codes sparse, and too little to shrink them visibly.
+_WEIGHT = 0.01
+
+
+def atom_maps(atoms: np.ndarray, scene: Scene) -> Cube:
+
+    def codes(image: Image) -> np.ndarray:
+        pulls = project(image.shapes, np.ascontiguousarray(atoms.T)).reshape(-1, len(atoms)) - _WEIGHT
+        found = np.zeros_like(pulls)
+        code(atoms @ atoms.T, pulls, np.zeros(len(found)), found)
+        return found.reshape(*image.valid.shape, -1) * image.lengths
+
+    basis = np.eye(len(atoms))
+    source = Inferred(scene, 1.0, 1.0, 0.0, Predictor(codes, basis), basis, Cache(CACHE_BYTES))
+    return Cube(source, Bands.plain(len(atoms)), files=scene.cube.files, georeference=scene.cube.georeference)
