@@ -15,6 +15,10 @@ class UsageError(HsiError, ValueError):
     """A method, parameter or option is wrong. The command line exits with 2."""
 
 
+class NoHeaderError(DataError):
+    """Nothing describes a file's layout, so the user has to."""
+
+
 class AmbiguousError(DataError):
     """A file holds several candidates, and the user has to name one of `choices`."""
 

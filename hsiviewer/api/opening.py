@@ -1,6 +1,8 @@
 """Turns paths and arrays into the values that analyses take."""
 
 import numbers
+import operator
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,15 +12,19 @@ import numpy as np
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.location import Step, runs_text, with_steps
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.views import corrected
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.io import library, reading
 from hsiviewer.io.measurement_file import is_measurements, read_measurements
 from hsiviewer.io.pattern_file import pattern_from_json, read_pattern
 from hsiviewer.io.reading import Location
+from hsiviewer.io.region_files import is_regions, read_outlines
+from hsiviewer.io.steps import follow
 from hsiviewer.jobs.job import Progress
 from hsiviewer.methods.detect.search import Data, usable_bands
 
@@ -41,30 +47,98 @@ def checked_seed(seed: object) -> int:
     return int(seed)
 
 
-def open_cube(source: CubeLike) -> Cube:
+def _step_text(key: str, value: Any) -> str:
+    if is_location(value):
+        return os.fspath(value)
+    try:
+        if key == "area":
+            return "{}:{},{}:{}".format(*map(operator.index, np.ravel(value)))
+        if key == "range":
+            return "{:f}-{:f}".format(*value)
+        return (
+            runs_text(sorted(set(map(operator.index, value))))
+            if key == "bad"
+            else ",".join(f"{float(each):.9g}" for each in np.ravel(value))
+        )
+    except (TypeError, ValueError, IndexError):
+        raise UsageError(
+            f"{value!r} cannot be used as the {key}. The help of open_cube says what can."
+        ) from None
+
+
+def open_cube(
+    source: CubeLike,
+    *,
+    layout: str | None = None,
+    axes: str | None = None,
+    wavelengths_nm: Sequence[float] | np.ndarray | Location | None = None,
+    white: CubeLike | None = None,
+    dark: CubeLike | None = None,
+    bad_bands: Sequence[int] | str | None = None,
+    area: tuple[tuple[int, int], tuple[int, int]] | str | None = None,
+    range_nm: tuple[float, float] | str | None = None,
+) -> Cube:
     """Open a file, `FILE::NAME`, `sample:indian-pines`, or an array of (row, column, band).
 
     Values are read when they are needed. Raises `DataError` if the source is no cube.
+
+    `layout` is of a raw file, as in "540x510x224,uint16,bil", and `axes` an array in another order, as in
+    "brc". `wavelengths_nm` is a list or a file. `white` and `dark` are a lab camera's references.
+    `bad_bands` replaces the file's list, or "auto" adds the noisy ones. `area`, ((top, bottom), (left,
+    right)) without the ends, and `range_nm` crop. They act in this order.
     """
-    if isinstance(source, Cube):
-        return source
     given: Any = source
     if isinstance(given, Measurements):
         raise DataError(f"{given.name} holds compressive measurements, not an image.")
-    return reading.read_cube(given) if is_location(source) else Cube.from_array(given)
+
+    def steps(**values: Any) -> list[Step]:
+        return [(key, _step_text(key, value)) for key, value in values.items() if value is not None]
+
+    if is_location(source):
+        cube = reading.read_cube(with_steps(os.fspath(given), *steps(layout=layout, axes=axes)))
+    elif layout or (axes and isinstance(source, Cube)):
+        raise UsageError("A layout is for a raw file, and axes are for a file or an array.")
+    else:
+        cube = source if isinstance(source, Cube) else Cube.from_array(given)
+        cube = reading.with_axes(cube, axes) if axes else cube
+    if all(each is None or is_location(each) for each in (white, dark)):
+        first = steps(wavelengths=wavelengths_nm, white=white, dark=dark)
+    else:
+        first = steps(wavelengths=wavelengths_nm)
+        cube = replace(
+            corrected(cube, *(None if each is None else open_cube(each) for each in (white, dark))),
+            location="array",
+        )
+    later = first + steps(bad=bad_bands, area=area, range=range_nm)
+    return follow(cube, later) if later else cube
 
 
 def open_labels(source: LabelsLike, cube: Cube | Measurements | None = None) -> LabelMap:
     """Open a label map from a file, `sample:indian-pines-labels`, or an array of (row, column).
 
-    0 means unlabelled. With `cube`, the map must have its size, and that size picks among the
-    variables of a `.mat` or `.npz` file.
+    0 means unlabelled. With `cube`, the map must have its size, or that of the image it was cropped from.
+    That size picks among the variables of a `.mat` or `.npz` file. GeoJSON and ENVI regions need the cube.
     """
     given: Any = source.map if isinstance(source, Classification) else source
+    area, whole = (
+        cube.within if isinstance(cube, Cube) and cube.within else (None, cube.size if cube else None)
+    )
     if is_location(given):
-        labels = reading.read_labels(given, cube.size if cube else None)
+        place = cube.georeference if cube else None
+        if (
+            area
+            and cube
+            and is_regions(path := Path(given).expanduser())
+            and read_outlines(path).size == cube.size
+        ):
+            area, whole = None, cube.size
+        labels = reading.read_labels(
+            given, whole, place.moved(-area.top, -area.left) if place and area else place
+        )
     else:
         labels = given if isinstance(given, LabelMap) else LabelMap.from_array(given)
+    if area and labels.array.shape == whole:
+        labels = labels.cropped(area)
     if cube:
         labels.require_size_of(cube)
     return labels

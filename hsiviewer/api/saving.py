@@ -8,7 +8,7 @@ from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.spectra import Spectra
-from hsiviewer.errors import DataError, UsageError
+from hsiviewer.errors import DataError
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
 from hsiviewer.evaluate.enhancement import Enhancement
@@ -16,8 +16,8 @@ from hsiviewer.evaluate.recovery import Recovery
 from hsiviewer.evaluate.unmixing import Unmixing
 from hsiviewer.io import hits_file, measurement_file, model_file, pattern_file, png, writing
 from hsiviewer.io.cube_writing import write_cube
+from hsiviewer.io.library_writing import write_library
 from hsiviewer.io.reading import Location
-from hsiviewer.io.tables import spectra_table, write_table
 from hsiviewer.jobs.job import foreground
 from hsiviewer.methods.fitted import Fitted
 from hsiviewer.render.abundances import blend
@@ -28,6 +28,7 @@ def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Loc
 
     Of a detection it writes the scores; give its `mask_map` for the mask. Of an unmixing it writes a band
     for each endmember, or as `.png` a blend of their colours; give its `class_map` for the classes.
+    Classes can also be written as outlines: `.geojson`, or ENVI's regions of interest, `.xml`.
     """
     if isinstance(result, Unmixing):
         if Path(path).suffix.lower() == ".png":
@@ -60,10 +61,8 @@ def save_cube(
 
 
 def save_library(spectra: Spectra, path: Location) -> None:
-    """Write spectra as CSV, with a column for each."""
-    if Path(path).suffix.lower() != ".csv":
-        raise UsageError(f"Spectra are written as .csv, and {path} has another ending.")
-    write_table(Path(path), spectra_table(spectra, every_band=True), spectra.files)
+    """Write spectra as `.csv`, with a column for each, or as an ENVI library, `.sli`."""
+    write_library(Path(path), spectra)
 
 
 def save_model(result: Classification | Detection | Unmixing | Enhancement | Fitted, path: Location) -> None:

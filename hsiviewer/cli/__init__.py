@@ -7,7 +7,16 @@ from pathlib import Path
 
 import click
 
-from hsiviewer.cli import classifying, comparing, describing, detecting, enhancing, sensing, unmixing
+from hsiviewer.cli import (
+    classifying,
+    comparing,
+    converting,
+    describing,
+    detecting,
+    enhancing,
+    sensing,
+    unmixing,
+)
 from hsiviewer.errors import UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.version import VERSION
@@ -37,7 +46,7 @@ def hsiviewer() -> None:
     hsiviewer [FILE ...]   open the window
     hsiviewer --sample     open it on the Indian Pines sample
 
-    FILE::NAME picks a variable of a .mat or .npz file. The sample is sample:indian-pines, and its
+    FILE::NAME picks a variable of a .mat, .npz or HDF5 file. The sample is sample:indian-pines, and its
     labels are sample:indian-pines-labels. Rows, columns and bands count from 0.
     """
 
@@ -53,6 +62,7 @@ def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
 
 for _command in (
     *describing.COMMANDS,
+    converting.convert,
     classifying.classify,
     comparing.compare,
     *detecting.COMMANDS,

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 @click.option("--class-table", type=Path, metavar="CSV", help="Also write each class's area and accuracy.")
 @click.option("--save-model", type=Path, metavar="FILE", help="Also store the fitted model.")
 @common.analysis_options
+@common.cube_options("cube")
 def classify(
     cube: str,
     train: str | None,
@@ -94,7 +95,13 @@ def classify(
             f"Worth labelling (row,column): {'  '.join(f'{row},{column}' for row, column in places)}"
         )
     _write(result, result.accuracy or (held_out.accuracy if held_out else None), paths)
-    common.print_notes(opened.notes + result.notes + (held_out.notes if held_out else ()))
+    common.print_notes(
+        opened.notes
+        + (training.notes if training else ())
+        + (reference.notes if reference else ())
+        + result.notes
+        + (held_out.notes if held_out else ())
+    )
     if as_json:
         common.print_json(report)
     else:

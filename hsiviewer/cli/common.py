@@ -1,5 +1,6 @@
 """Options and output that the commands share."""
 
+import functools
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import click
+
+from hsiviewer.data.location import with_steps
 
 
 def _settings(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -69,6 +72,38 @@ def endmember_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return click.option("--endmembers", metavar="LIBRARY", help="The materials' spectra.")(
         entry(scale_option(command))
     )
+
+
+_STEP_OPTIONS = (
+    ("--layout", "layout", "RxCxB,TYPE,BIL", "Of a raw file, such as 540x510x224,uint16,bil[,big][,OFFSET]."),
+    ("--axes", "axes", "ORDER", "Of an array: rcb is rows, columns, bands; brc has the bands first."),
+    ("--wavelengths", "wavelengths", "FILE|LIST", "A file, a list in nm, or FIRST..LAST in even steps."),
+    ("--white", "white", "CUBE", "Divide by this white reference."),
+    ("--dark", "dark", "CUBE", "Subtract this dark reference."),
+    ("--bad-bands", "bad", "LIST", "Such as 0-3,107; or none; or auto, which adds the noisy ones."),
+    ("--area", "area", "T:B,L:R", "Take only these rows and columns. Positions then count from its corner."),
+    ("--range", "range", "LOW-HIGH", "Take only these wavelengths, or bands if there are none."),
+)
+
+
+def cube_options(argument: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Options that add steps to the location in that argument."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def run(**given: Any) -> Any:
+            values = {key: given.pop(f"step_{key}") for _, key, _, _ in _STEP_OPTIONS}
+            given[argument] = with_steps(
+                given[argument], *((key, value) for key, value in values.items() if value is not None)
+            )
+            return command(**given)
+
+        made: Callable[..., Any] = run
+        for flag, key, form, about in reversed(_STEP_OPTIONS):
+            made = click.option(flag, f"step_{key}", metavar=form, help=about)(made)
+        return made
+
+    return decorate
 
 
 def listed(text: str) -> list[str]:

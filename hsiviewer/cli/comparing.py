@@ -25,6 +25,7 @@ from hsiviewer.cli import common
 @common.seed_option
 @common.threads_option
 @common.json_option
+@common.cube_options("cube")
 def compare(
     cube: str,
     labels: str,

@@ -2,6 +2,7 @@
 
 import click
 
+from hsiviewer.cli import common
 from hsiviewer.cli.common import json_option, pixel_position, print_json, print_notes
 
 
@@ -28,8 +29,9 @@ def methods(as_json: bool) -> None:
 @click.command()
 @click.argument("file")
 @json_option
+@common.cube_options("file")
 def info(file: str, as_json: bool) -> None:
-    """Describe a cube, a label map, a spectral library or measurements."""
+    """Describe a cube, a label map, regions, a spectral library or measurements."""
     from hsiviewer.io.description import describe_file
 
     facts, lines = describe_file(file)
@@ -45,6 +47,7 @@ def info(file: str, as_json: bool) -> None:
 @click.argument("cube")
 @click.option("--at", required=True, metavar="ROW,COL", callback=pixel_position, help="The pixel, from 0.")
 @click.option("--raw", is_flag=True, help="Every band, with its value as stored.")
+@common.cube_options("cube")
 def spectrum(cube: str, at: tuple[int, int], raw: bool) -> None:
     """Print one pixel's spectrum as CSV.
 

@@ -63,6 +63,7 @@ def _target_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--plot", type=Path, metavar="FILE", help="With --truth, draw them: .png, .svg or .pdf")
 @click.option("--save-model", type=Path, metavar="FILE", help="Also store the template and the background.")
 @common.analysis_options
+@common.cube_options("data")
 def detect(
     data: str,
     threshold: float | None,
@@ -156,6 +157,7 @@ def detect(
 @common.seed_option
 @common.threads_option
 @common.json_option
+@common.cube_options("cube")
 def rates(
     cube: str,
     rates: str,

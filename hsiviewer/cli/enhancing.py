@@ -41,6 +41,7 @@ def sensors(as_json: bool) -> None:
 @common.seed_option
 @common.threads_option
 @common.json_option
+@common.cube_options("cube")
 def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
     """Simulate a multispectral sensor."""
     from hsiviewer import api
@@ -73,6 +74,7 @@ def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
 @common.seed_option
 @common.threads_option
 @common.json_option
+@common.cube_options("train")
 def learn(
     train: str,
     output: Path,
@@ -138,6 +140,7 @@ def learn(
     "--save-model", type=Path, metavar="FILE", help="Also store the model, with this sensor and method."
 )
 @common.analysis_options
+@common.cube_options("cube")
 def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
     """Infer hyperspectral spectra from a multispectral image."""
     from hsiviewer import api

@@ -63,6 +63,7 @@ def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> No
 @common.seed_option
 @common.threads_option
 @common.json_option
+@common.cube_options("cube")
 def sense(cube: str, rate: str, plan: bool, output: Path | None, as_json: bool, **given: Any) -> None:
     """Simulate a compressive camera."""
     from hsiviewer import api

@@ -47,6 +47,7 @@ def _count(ctx: click.Context, option: click.Parameter, text: str | None) -> int
 @_original_option
 @click.option("--truth", metavar="LABELS", help="Report the accuracy of the largest abundance.")
 @common.analysis_options
+@common.cube_options("data")
 def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
     """Find each pixel's fractions of some materials, in a cube or from measurements."""
     from hsiviewer import api

@@ -33,6 +33,10 @@ class Bands:
         """Where each band lies in a plot: its wavelength, or its index if that is unknown."""
         return np.arange(len(self), dtype=float) if self.wavelengths_nm is None else self.wavelengths_nm
 
+    def pick(self, bands: np.ndarray) -> "Bands":
+        lists = self.wavelengths_nm, self.fwhm_nm, self.unmeasured
+        return Bands(self.good[bands], *(None if each is None else each[bands] for each in lists))
+
     def nearest(self, position: float, among: np.ndarray) -> int:
         """The band, of the indices `among`, that lies closest to a position on `axis`."""
         return int(among[np.argmin(np.abs(self.axis[among] - position))])
@@ -43,13 +47,14 @@ class Bands:
         return f"{self.wavelengths_nm[band]:.0f} nm (band {band})"
 
     def unmeasured_spans(self) -> list[tuple[float, float]]:
-        """The stretches of `axis` that they cover."""
-        if self.unmeasured is None:
-            return []
+        return [] if self.unmeasured is None else self.spans(self.unmeasured)
+
+    def spans(self, chosen: np.ndarray) -> list[tuple[float, float]]:
+        """The stretches of `axis` that the chosen bands cover."""
         order = np.argsort(self.axis)
         axis = self.axis[order]
         borders = np.concatenate([axis[:1], (axis[1:] + axis[:-1]) / 2, axis[-1:]])
-        changes = np.flatnonzero(np.diff(self.unmeasured[order], prepend=False, append=False))
+        changes = np.flatnonzero(np.diff(chosen[order], prepend=False, append=False))
         return [(low, high) for low, high in borders[changes].reshape(-1, 2).tolist()]
 
     def joined(self) -> np.ndarray:

@@ -9,10 +9,25 @@ import numpy as np
 from hsiviewer.data.bands import Bands
 from hsiviewer.data.cache import Cache
 from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.location import short_name
 from hsiviewer.data.window import Size, Window, size_text
 from hsiviewer.errors import DataError
 
 CACHE_BYTES = 384 * 2**20
+MOST_BANDS = 100_000
+MOST_PIXELS = 2**30
+
+
+def require_shape(shape: tuple[int, ...], what: str) -> None:
+    if len(shape) != 3 or min(shape) < 1:
+        raise DataError(
+            f"{what} has the shape {shape}; a cube needs rows, columns and bands, at least one of each."
+        )
+    if shape[2] > MOST_BANDS or shape[0] * shape[1] > MOST_PIXELS:
+        raise DataError(
+            f"{what} claims {shape[0]} lines, {shape[1]} samples and {shape[2]} bands. The limits are "
+            f"{MOST_PIXELS:,} pixels and {MOST_BANDS:,} bands."
+        )
 
 
 class Source(Protocol):
@@ -41,6 +56,9 @@ class ArraySource:
     def dtype(self) -> np.dtype:
         return self.array.dtype.newbyteorder("=")
 
+    def turned(self, order: tuple[int, ...]) -> "ArraySource":
+        return ArraySource(self.array.transpose(order))
+
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         block = self.array[rows, columns]
         return np.asarray(block if bands is None else block[:, :, bands], self.dtype)
@@ -67,14 +85,14 @@ class Cube:
     notes: tuple[str, ...] = ()
     """What the reader had to guess or drop."""
     credit: str = ""
+    metadata: tuple[tuple[str, str], ...] = ()
+    """What else the file says, for people to read."""
+    within: tuple[Window, Size] | None = None
+    """For a cropped cube: where it lies in the whole image, and that image's size."""
     cache: Cache = field(default_factory=lambda: Cache(CACHE_BYTES), init=False)
 
     def __post_init__(self) -> None:
-        if len(self.source.shape) != 3 or 0 in self.source.shape:
-            raise DataError(
-                f"{self.location} has the shape {self.source.shape}; "
-                "a cube needs rows, columns and bands, at least one of each."
-            )
+        require_shape(self.shape, self.location)
         if self.dtype.kind not in "buif":
             raise DataError(f"{self.location} holds {self.dtype} values; a cube needs real numbers.")
 
@@ -93,7 +111,7 @@ class Cube:
 
     @property
     def name(self) -> str:
-        return Path(self.location).name
+        return short_name(self.location)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -108,6 +126,10 @@ class Cube:
         return self.source.dtype
 
     @property
+    def nbytes(self) -> int:
+        return self.shape[0] * self.shape[1] * self.shape[2] * self.dtype.itemsize
+
+    @property
     def wavelengths_nm(self) -> np.ndarray | None:
         return self.bands.wavelengths_nm
 
@@ -117,8 +139,7 @@ class Cube:
 
     def read_stored(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
         """Values as the file has them, of every `step`-th row and column of the window."""
-        rows, columns = slice(window.top, window.bottom, step), slice(window.left, window.right, step)
-        return self.source.read(rows, columns, bands)
+        return self.source.read(*window.every(step), bands)
 
     def read(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
         """Scaled float32 values, with NaN wherever there is no data."""

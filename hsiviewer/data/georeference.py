@@ -1,6 +1,8 @@
 """Where an image lies on the ground."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -16,3 +18,16 @@ class Georeference:
         """The x and y of a position in the image, where (0.5, 0.5) is the first pixel's centre."""
         x, x_column, x_row, y, y_column, y_row = self.transform
         return x + column * x_column + row * x_row, y + column * y_column + row * y_row
+
+    def to_pixel(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """The row and column, in fractions of a pixel."""
+        left, x_column, x_row, top, y_column, y_row = self.transform
+        area = x_column * y_row - x_row * y_column or math.nan
+        return (x_column * (y - top) - y_column * (x - left)) / area, (
+            y_row * (x - left) - x_row * (y - top)
+        ) / area
+
+    def moved(self, rows: int, columns: int) -> "Georeference":
+        """Of an image that begins at that pixel."""
+        x, y = self.to_map(rows, columns)
+        return Georeference((x, *self.transform[1:3], y, *self.transform[4:]), self.crs)

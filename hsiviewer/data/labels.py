@@ -2,15 +2,16 @@
 
 import colorsys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.location import short_name
 from hsiviewer.data.measurements import Measurements
-from hsiviewer.data.window import size_text
+from hsiviewer.data.window import Window, size_text
 from hsiviewer.errors import DataError
 
 Colour = tuple[int, int, int]
@@ -54,6 +55,7 @@ class LabelMap:
     georeference: Georeference | None = None
     location: str = "array"
     files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def from_array(
@@ -84,7 +86,11 @@ class LabelMap:
 
     @property
     def name(self) -> str:
-        return Path(self.location).name
+        return short_name(self.location)
+
+    def cropped(self, window: Window) -> "LabelMap":
+        place = self.georeference and self.georeference.moved(window.top, window.left)
+        return replace(self, array=self.array[window.slices].copy(), georeference=place)
 
     def require_size_of(self, cube: Cube | Measurements) -> None:
         if self.array.shape != cube.size:

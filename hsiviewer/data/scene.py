@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from hsiviewer.errors import DataError
 
 SURVEY_SIDE = 32
 SURVEY_BLOCKS = 64
+_FIRST_BLOCKS = 2
+LARGE_BYTES = 256 * 2**20
+"""A larger cube cannot be read whole while the user waits."""
 _GATHER_SIDE = 64
 _STRIP_PIXELS = 8192
 
@@ -102,32 +106,49 @@ def survey_windows(cube: Cube) -> list[Window]:
 
 
 def _survey_windows(cube: Cube) -> list[Window]:
-    blocks = list(Window.whole(cube.size).tiles(SURVEY_SIDE))
-    if len(blocks) <= SURVEY_BLOCKS:
-        return blocks
+    rows, columns = Window.whole(cube.size).borders(SURVEY_SIDE)
+    count = (len(rows) - 1) * (len(columns) - 1)
+
+    def block(index: int) -> Window:
+        i, j = divmod(index, len(columns) - 1)
+        return Window(rows[i], columns[j], rows[i + 1], columns[j + 1])
+
+    if count <= SURVEY_BLOCKS:
+        return [block(index) for index in range(count)]
     # Steps of the golden ratio spread any prefix of this order evenly, and never align with the rows.
-    order = np.argsort(np.arange(len(blocks)) * 0.6180339887498949 % 1, kind="stable")
+    order = np.argsort(np.arange(count) * 0.6180339887498949 % 1, kind="stable")
     good = np.flatnonzero(cube.bands.good)
-    probe = good[:: max(len(good) // 4, 1)]
-    chosen = []
-    for index in order:
-        if not np.isnan(cube.read(blocks[index], probe)).all():
-            chosen.append(index)
-            if len(chosen) == SURVEY_BLOCKS:
-                break
-    return [blocks[index] for index in sorted(chosen)]
+    probe, full = good[:: max(len(good) // 4, 1)], cube.nodata is None and cube.dtype.kind != "f"
+    with_data = (
+        index
+        for index in map(int, order)
+        if full
+        or any(not np.isnan(cube.read(block(index), probe[i : i + 1])).all() for i in range(len(probe)))
+    )
+    return [block(index) for index in sorted(islice(with_data, SURVEY_BLOCKS))]
 
 
 def _usable_bands(cube: Cube) -> np.ndarray:
     good = np.flatnonzero(cube.bands.good)
     if not len(good):
         raise DataError(f"Every band of {cube.name} is marked as bad. Correct its bad-band list (bbl).")
-    present = np.zeros(len(good), int)
+    present, windows = np.zeros(len(good), int), survey_windows(cube)
     low, high = np.full(len(good), np.inf), np.full(len(good), -np.inf)
-    for window in survey_windows(cube):
-        pixels = cube.read(window, good).reshape(-1, len(good))
-        present += (~np.isnan(pixels)).sum(axis=0)
-        low, high = np.fmin(low, np.fmin.reduce(pixels)), np.fmax(high, np.fmax.reduce(pixels))
+    first = windows[:: max(len(windows) // _FIRST_BLOCKS, 1)] if cube.nbytes > LARGE_BYTES else windows
+    for part in (first, [window for window in windows if window not in first]):
+        # A large file is slow to give every band of every block, so only doubtful bands are followed up.
+        clear = (high > low) & (present == present.max())
+        if clear.all():
+            break
+        followed = ~clear | (np.arange(len(good)) == clear.argmax())
+        for window in part:
+            pixels = cube.read(window, good[followed]).reshape(-1, followed.sum())
+            present[followed] += (~np.isnan(pixels)).sum(axis=0)
+            low[followed], high[followed] = (
+                np.fmin(low[followed], np.fmin.reduce(pixels)),
+                np.fmax(high[followed], np.fmax.reduce(pixels)),
+            )
+        present[clear] = present[clear.argmax()]
     if not present.any():
         raise DataError(f"{cube.name} holds no data: every pixel is NaN or the no-data value.")
     varying = high > low

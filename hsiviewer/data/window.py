@@ -46,6 +46,14 @@ class Window:
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
+    @property
+    def text(self) -> str:
+        return f"{self.top}:{self.bottom},{self.left}:{self.right}"
+
+    def every(self, step: int) -> tuple[slice, slice]:
+        """The slices of every `step`-th row and column."""
+        return slice(self.top, self.bottom, step), slice(self.left, self.right, step)
+
     def contains(self, row: int, column: int) -> bool:
         return self.top <= row < self.bottom and self.left <= column < self.right
 
@@ -73,12 +81,23 @@ class Window:
             self.top - outer.top, self.left - outer.left, self.bottom - outer.top, self.right - outer.left
         )
 
-    def tiles(self, side: int) -> Iterator["Window"]:
-        """Cover the window, row by row, with tiles of nearly equal size and at most `side` a side."""
+    def borders(self, side: int) -> tuple[list[int], list[int]]:
+        """The rows and the columns between its `tiles`, and at their ends."""
         rows, columns = (
             np.linspace(start, stop, -((start - stop) // side) + 1).round().astype(int).tolist()
             for start, stop in ((self.top, self.bottom), (self.left, self.right))
         )
+        return rows, columns
+
+    def aligned(self, side: int, size: Size) -> "Window":
+        """Grown to the lines of a grid, as far as an image of `size` reaches."""
+        top, left = (edge // side * side for edge in (self.top, self.left))
+        bottom, right = (-(-edge // side) * side for edge in (self.bottom, self.right))
+        return Window(top, left, bottom, right).overlap(Window.whole(size))
+
+    def tiles(self, side: int) -> Iterator["Window"]:
+        """Cover the window, row by row, with tiles of nearly equal size and at most `side` a side."""
+        rows, columns = self.borders(side)
         for i in range(len(rows) - 1):
             for j in range(len(columns) - 1):
                 yield Window(rows[i], columns[j], rows[i + 1], columns[j + 1])

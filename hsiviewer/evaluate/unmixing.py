@@ -88,7 +88,8 @@ class Unmixing:
     @cached_property
     def shares(self) -> np.ndarray:
         """Each endmember's mean abundance."""
-        return np.asarray(np.nanmean(self.abundances, axis=(0, 1), dtype=np.float64))
+        sums = sum(np.nansum(row, axis=0, dtype=np.float64) for row in self.abundances)
+        return np.asarray(sums / np.count_nonzero(~np.isnan(self.abundances[:, :, 0])))
 
     def judged(self, original: Cube | None, truth: LabelMap | None, job: Job) -> "Unmixing":
         """Each of the truth's classes is paired with one endmember, so that most pixels agree."""

@@ -17,8 +17,10 @@ from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.tables import error_map
 from hsiviewer.gui.session import Session
 from hsiviewer.io.cube_writing import CUBE_TITLES, write_cube
+from hsiviewer.io.library_writing import LIBRARY_TITLES, write_library
 from hsiviewer.io.model_file import write_model
-from hsiviewer.io.tables import Table, spectra_table, write_table
+from hsiviewer.io.region_files import REGION_TITLES
+from hsiviewer.io.tables import Table, write_table
 from hsiviewer.io.writing import MAP_FORMATS, write_map
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
@@ -84,7 +86,7 @@ class Exporter:
             self.export(
                 "regions",
                 LOCATION,
-                _MAP_TITLES,
+                _MAP_TITLES | REGION_TITLES,
                 lambda path, keep, job: write_map(path, labels, None, keep),
                 written,
             )
@@ -104,13 +106,12 @@ class Exporter:
                     (f"{entry.of.name} deviation", entry.deviation),
                 ]
             values = np.array([values for _, values in columns], np.float32).reshape(-1, cube.cube.shape[2])
-            write_table(
-                path,
-                spectra_table(Spectra(values, tuple(name for name, _ in columns), cube.cube.bands)),
-                keep,
-            )
+            write_library(path, Spectra(values, tuple(name for name, _ in columns), cube.cube.bands), keep)
 
-        self.export("spectra", f"{self.stem()}-spectra.csv", _CSV, write)
+        self.export("spectra", f"{self.stem()}-spectra.csv", LIBRARY_TITLES, write)
+
+    def library(self, what: str, name: str, spectra: Callable[[], Spectra]) -> None:
+        self.export(what, name, LIBRARY_TITLES, lambda path, keep, job: write_library(path, spectra(), keep))
 
     def table(self, what: str, rows: Table) -> None:
         name = f"{self.stem()}-{what.replace(' ', '-')}.csv"

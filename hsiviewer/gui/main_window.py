@@ -1,6 +1,6 @@
 """Puts the panels around the image."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from PyQt6.QtCore import Qt
@@ -21,6 +21,8 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.banner import Banner
 from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
+from hsiviewer.gui.cube.editing import CubeEditor
+from hsiviewer.gui.cube.metadata import MetadataPanel
 from hsiviewer.gui.detect.workspace import DetectWorkspace
 from hsiviewer.gui.enhance.workspace import EnhanceWorkspace
 from hsiviewer.gui.exporting import Exporter
@@ -95,6 +97,7 @@ class MainWindow(QMainWindow):
         self.stack = LayerStack(session, self.canvas)
         self.librarian = Librarian(session, self.opener, self)
         self.sensing = Sensing(session, self.opener, self.exporter, self)
+        self.editor = CubeEditor(self)
         self.legend = Legend(session)
         self.welcome = Welcome(self.opener)
         self._centre = _Centre()
@@ -107,7 +110,10 @@ class MainWindow(QMainWindow):
         self.classes = ClassesPanel(session, lambda: self.opener.choose_labels(True))
         self.classifying = Classifying(session, self.canvas)
         self.classify = ClassifyPanel(session, self.classes, self.classifying)
-        self.spectra = SpectraPanel(session, self.exporter.spectra)
+        self.spectra = SpectraPanel(
+            session, self.exporter.spectra, lambda: self.on_cube(self.editor.bad_bands)
+        )
+        self.metadata = MetadataPanel(session)
         self.jobs = JobsPanel(session)
         self.accuracy = AccuracyPanel(session, self.exporter.table, self.show_comparison)
         self.explain = ExplainPanel(session)
@@ -121,7 +127,9 @@ class MainWindow(QMainWindow):
         self.task = self.tasks[0]
         self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
         pages = [page for task in self.tasks for page in task.details.items()]
-        self.details = _tabs([("Spectra", self.spectra), *pages, ("Jobs", self.jobs)])
+        self.details = _tabs(
+            [("Spectra", self.spectra), *pages, ("Metadata", self.metadata), ("Jobs", self.jobs)]
+        )
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.docks = [
@@ -170,6 +178,10 @@ class MainWindow(QMainWindow):
         if type(tool) in (Tool, Inspect):
             return (self.task.tools[0].history if self.task.tools else self.task.history) or cube.regions
         return tool.history or cube.regions
+
+    def on_cube(self, act: Callable[[CubeLayer], object]) -> None:
+        if cube := self.session.project.active:
+            act(cube)
 
     def close_cube(self, cube: CubeLayer) -> None:
         if self._may_discard([cube]):

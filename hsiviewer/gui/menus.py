@@ -1,6 +1,7 @@
 """The window's commands: their menus, shortcuts and when they are available."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QAction, QKeySequence
@@ -29,6 +30,7 @@ class Menus:
         self._file_menu()
         self._edit_menu()
         self._view_menu()
+        self._cube_menu()
         self._analysis_menu()
         self._add(self._menu("&Help"), "About hsiviewer", self._about)
         window.toolbar.arrange([self.open, self.export_map], [self.undo, self.redo, self.fit])
@@ -81,6 +83,7 @@ class Menus:
     def _file_menu(self) -> None:
         menu, opener, export = self._menu("&File"), self._window.opener, self._window.exporter
         self.open = self._add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline")
+        self._add(menu, "Import a raw file or an array…", opener.choose_import)
         self._add(menu, "Open the sample scene", lambda: opener.open([sample.CUBE]))
         self._add(menu, "Open reference labels…", lambda: opener.choose_labels(False), when=_any_cube)
         self._add(menu, "Import training labels…", lambda: opener.choose_labels(True), when=_any_cube)
@@ -101,7 +104,11 @@ class Menus:
         self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
         menu.addSeparator()
         self._add(
-            menu, "Close cube", lambda: self._on_cube(self._window.close_cube), "Ctrl+W", when=_any_cube
+            menu,
+            "Close cube",
+            lambda: self._window.on_cube(self._window.close_cube),
+            "Ctrl+W",
+            when=_any_cube,
         )
         self._add(menu, "Quit", self._window.close, "Ctrl+Q")
 
@@ -140,6 +147,18 @@ class Menus:
                 menu.addAction(toggle)
                 self._conditions[toggle] = _any_cube
 
+    def _cube_menu(self) -> None:
+        menu, editor = self._menu("&Cube"), self._window.editor
+        for text, edit in (
+            ("Wavelengths…", editor.wavelengths),
+            ("Bad bands…", editor.bad_bands),
+            ("Crop…", editor.crop),
+            ("White and dark references…", editor.correct),
+        ):
+            self._add(
+                menu, text, partial(self._window.on_cube, edit), when=lambda cube: not cube.measurements
+            )
+
     def _analysis_menu(self) -> None:
         menu, window = self._menu("&Analysis"), self._window
         self._add(menu, "Run", lambda: window.task.run(), "Ctrl+R", when=_any_cube)
@@ -153,7 +172,7 @@ class Menus:
         self._add(
             menu,
             "Copy the result's command",
-            lambda: self._on_cube(self._copy_command),
+            lambda: self._window.on_cube(self._copy_command),
             when=self._has_result,
         )
 
@@ -167,10 +186,6 @@ class Menus:
         """The name of what Undo or Redo would change, if anything."""
         edited = self._window.edited(cube) if cube else None
         return (edited.undo_title if back else edited.redo_title) or "" if edited else ""
-
-    def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:
-        if self._project.active:
-            act(self._project.active)
 
     def _travel(self, back: bool) -> None:
         self._window.canvas.tool.cancel()

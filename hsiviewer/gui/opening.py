@@ -12,21 +12,22 @@ from hsiviewer import api
 from hsiviewer.api.opening import open_data
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.labels import LabelMap
+from hsiviewer.data.location import absolute, short_name, split_steps
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.scene import Scene
-from hsiviewer.errors import AmbiguousError, DataError
+from hsiviewer.errors import AmbiguousError, DataError, NoHeaderError
+from hsiviewer.gui.cube.importing import ImportDialog
 from hsiviewer.gui.session import Session
 from hsiviewer.io.library import is_library
-from hsiviewer.io.reading import companion_labels, read_labels
+from hsiviewer.io.reading import IMAGE_ENDINGS, Inventory, companion_labels, inventory, read_labels
+from hsiviewer.io.region_files import is_regions
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
 from hsiviewer.methods.sensing.projecting import back_projection
 from hsiviewer.project.layers import CubeLayer
 
-_FILTER = (
-    "Images and label maps (*.hdr *.img *.dat *.raw *.bsq *.bil *.bip *.tif *.tiff *.mat *.npy *.npz *.png);;"
-    "All files (*)"
-)
+_LABELS = " ".join(f"*{ending}" for ending in (*IMAGE_ENDINGS, ".geojson", ".json", ".xml", ".txt"))
+_FILTER = f"All files (*);;Images, labels and regions ({_LABELS})"
 _MOST_RECENT = 6
 
 T = TypeVar("T")
@@ -40,17 +41,26 @@ class _Opened:
     measurements: Measurements | None = None
     spectra: str = ""
     """The location of a library or a pattern."""
+    regions: LabelMap | None = None
+    unclear: Inventory | None = None
+    """Of a file that the user has to say more about."""
 
 
 def _read(location: str, current: Cube | None, job: Job) -> _Opened:
     """A file of one band of class numbers is taken as labels for the current cube; any other as a cube."""
+    if current and not split_steps(location)[1] and is_regions(Path(location)):
+        regions = api.open_labels(location, current)
+        return _Opened(regions=regions, notes=regions.notes)
     if location.lower().endswith(".json") or is_library(location):
         if current is None:
             raise DataError(
                 f"{location} is not an image. If it holds spectra, open a cube to use them on first."
             )
         return _Opened(spectra=location)
-    cube = open_data(location)
+    try:
+        cube = open_data(location)
+    except (AmbiguousError, NoHeaderError):
+        return _Opened(unclear=inventory(location))
     if isinstance(cube, Measurements):
         shown = Scene(back_projection(cube, job), cube.measured_bands)
         return _Opened(
@@ -59,7 +69,7 @@ def _read(location: str, current: Cube | None, job: Job) -> _Opened:
     notes = cube.notes
     if current and cube.shape[2] == 1 and (labels := _as_labels(location, current)):
         try:
-            labels.require_size_of(current)
+            labels = api.open_labels(labels, current)
         except DataError as error:
             notes += (str(error), "It was opened as an image of its own.")
         else:
@@ -108,7 +118,7 @@ class Opener(QObject):
 
         def show(opened: _Opened) -> None:
             self._show(opened, current, original)
-            self.open(rest)
+            self.open(self._ask_how(opened.unclear) + rest if opened.unclear else rest)
 
         self.load(
             location,
@@ -116,6 +126,19 @@ class Opener(QObject):
             show,
             lambda: self.open(rest),
         )
+
+    def choose_import(self) -> None:
+        """Also for a file that would open without a question."""
+        if location := self.ask("Import", _FILTER):
+            self.load(
+                location, lambda chosen, job: inventory(chosen), lambda found: self.open(self._ask_how(found))
+            )
+
+    def _ask_how(self, found: Inventory) -> list[str]:
+        dialog = ImportDialog(self._session, self._window, found)
+        locations = [dialog.location] if dialog.exec() else []
+        dialog.deleteLater()
+        return locations
 
     def choose_labels(self, for_training: bool) -> None:
         cube, project = self._session.project.active, self._session.project
@@ -132,6 +155,7 @@ class Opener(QObject):
                 cube.regions.unsaved = False
             else:
                 project.set_reference(cube, labels)
+            self._session.tell(*labels.notes)
 
         self.load(location, lambda chosen, job: api.open_labels(chosen, cube.cube), show)
 
@@ -164,7 +188,7 @@ class Opener(QObject):
             else:
                 skip()
 
-        title = f"Open {Path(location).name}"
+        title = f"Open {short_name(location)}"
         self._session.runner.submit(
             Request(work, done, title, on_stopped=lambda error: skip() if error else None)
         )
@@ -183,14 +207,17 @@ class Opener(QObject):
                 notes += (
                     f"{opened.labels.name} is now the reference. To train on it, use Sample under Classes.",
                 )
+        if opened.regions and current and current in project.cubes:
+            current.regions.replace_all(opened.regions, "import regions")
+            current.regions.unsaved = False
         self._session.tell(*notes)
 
     def _remember(self, cube: Cube) -> None:
         if cube.files:
-            location = str(Path(cube.location).absolute())
+            location = absolute(cube.location)
             others = [entry for entry in self.recent if entry != location]
             QSettings().setValue("recent", [location, *others][:_MOST_RECENT])
             self.recent_changed.emit()
 
     def _folder(self) -> str:
-        return str(Path(self.recent[0]).parent) if self.recent else ""
+        return str(Path(self.recent[0].partition("::")[0]).parent) if self.recent else ""

@@ -26,7 +26,7 @@ class Session(QObject):
         self.project = Project()
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self.runner = Runner(self._posted.emit, self._job_changed, self.fail)
-        self._progress = Throttle(self._announce_running)
+        self._progress = Throttle(self._announce_running, self)
         self.project.closed.connect(self.runner.cancel_owned_by)
 
     def tell(self, *sentences: str) -> None:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtGui import QPalette
 from PyQt6.QtWidgets import QDialog, QWidget
 
 from hsiviewer.data.cube import Cube
@@ -36,16 +35,12 @@ class SideBySide(QDialog):
         self.choice = widgets.combo("What to compare", {})
         self.caption = widgets.label(wrap=True)
         self.titles = [widgets.label(wrap=True, bold=True) for _ in range(2)]
-        self.boxes = [pg.ViewBox(lockAspect=True, invertY=True, enableMenu=False) for _ in range(2)]
+        self.views = [widgets.picture_view(f"{side} picture") for side in ("Left", "Right")]
+        self.boxes = [view.centralWidget for view in self.views]
         self.images = [pg.ImageItem(axisOrder="row-major", autoDownsample=False) for _ in range(2)]
-        self.views = []
-        for side, box, image in zip(("Left", "Right"), self.boxes, self.images, strict=True):
-            view = pg.GraphicsView(background=widgets.theme_colour(QPalette.ColorRole.Window).darker(125))
-            view.setAccessibleName(f"{side} picture")
-            view.setCentralItem(box)
+        for box, image in zip(self.boxes, self.images, strict=True):
             box.addItem(image)
             box.sigRangeChangedManually.connect(lambda _, box=box: self._follow(box))
-            self.views.append(view)
         sides = widgets.row(*(widgets.column(*parts) for parts in zip(self.titles, self.views, strict=True)))
         if layout := sides.layout():
             for index in range(2):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import QObject, QTimer
 
 _PAUSE_MS = 120
 
@@ -10,11 +10,12 @@ _PAUSE_MS = 120
 class Throttle(QTimer):
     """Runs an action once, a short while after the first of any number of requests."""
 
-    def __init__(self, action: Callable[[], None]) -> None:
-        super().__init__()
+    def __init__(self, action: Callable[[], None], parent: QObject, pause_ms: int = _PAUSE_MS) -> None:
+        super().__init__(parent)
         self.setSingleShot(True)
+        self.setInterval(pause_ms)
         self.timeout.connect(action)
 
     def request(self) -> None:
         if not self.isActive():
-            self.start(_PAUSE_MS)
+            self.start()

@@ -1,9 +1,8 @@
 """What the window shows while no cube is open."""
 
-from pathlib import Path
-
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from hsiviewer.data.location import short_name
 from hsiviewer.gui import widgets
 from hsiviewer.gui.opening import Opener
 from hsiviewer.io import sample
@@ -18,7 +17,7 @@ class Welcome(QWidget):
         font.setPointSizeF(font.pointSizeF() * 2.2)
         title.setFont(font)
         about = widgets.label(
-            "Open a hyperspectral cube, or drop one on this window: ENVI, GeoTIFF, MATLAB or NumPy.",
+            "Open a hyperspectral cube, or drop one on this window: ENVI, GeoTIFF, HDF5, MATLAB and more.",
             wrap=True,
         )
         self.open = widgets.button(
@@ -48,5 +47,5 @@ class Welcome(QWidget):
     def _list_recent(self) -> None:
         self.recent.clear()
         for location in self._opener.recent:
-            QListWidgetItem(Path(location).name, self.recent).setToolTip(widgets.tooltip(location))
+            QListWidgetItem(short_name(location), self.recent).setToolTip(widgets.tooltip(location))
         self._recent_box.setVisible(bool(self._opener.recent))

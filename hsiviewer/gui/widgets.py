@@ -166,6 +166,8 @@ def dialog_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPus
     ok = box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
     assert ok
     ok.setDefault(True)
+    for other in box.findChildren(QPushButton):
+        other.setAutoDefault(other is ok)
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
     return box, ok
@@ -208,6 +210,24 @@ def plot(name: str) -> pg.PlotWidget:
         axis.setTextPen(text_colour(200))
         axis.enableAutoSIPrefix(False)
     return made
+
+
+def picture_view(name: str) -> pg.GraphicsView:
+    """Its `centralWidget` is a view box that pans and zooms."""
+    made = pg.GraphicsView(background=theme_colour(QPalette.ColorRole.Window).darker(125))
+    made.setAccessibleName(name)
+    made.setCentralItem(pg.ViewBox(lockAspect=True, invertY=True, enableMenu=False))
+    return made
+
+
+def on_edit(editor: QWidget, action: Callable[[], object]) -> None:
+    """For a combo box, a number box, a check box or a line of text."""
+    name = next(
+        name
+        for name in ("currentIndexChanged", "valueChanged", "toggled", "textChanged")
+        if hasattr(editor, name)
+    )
+    getattr(editor, name).connect(lambda: action())
 
 
 def log_axis(target: pg.PlotWidget, side: str) -> None:

@@ -75,3 +75,14 @@ def _nm_per_unit(unit: str, largest: float, notes: list[str]) -> float:
     reason = "have no known unit" if stated is None else f"cannot be in {unit}, as stated"
     notes.append(f"The wavelengths {reason}; from their size they are in {'nm' if guessed == 1 else 'µm'}.")
     return guessed
+
+
+def band_lists(bands: Bands) -> dict[str, np.ndarray]:
+    """What is known of each band, by ENVI's names."""
+    known = {
+        "wavelength": bands.wavelengths_nm,
+        "fwhm": bands.fwhm_nm,
+        "bbl": None if bands.good.all() else bands.good.astype(int),
+        "unmeasured": None if bands.unmeasured is None else bands.unmeasured.astype(int),
+    }
+    return {name: values for name, values in known.items() if values is not None}

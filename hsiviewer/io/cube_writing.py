@@ -13,6 +13,7 @@ from hsiviewer.data.scene import strips
 from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import envi
+from hsiviewer.io.band_metadata import band_lists
 from hsiviewer.io.envi_georeference import georeference_fields
 from hsiviewer.io.envi_header import escape, header_text
 from hsiviewer.io.gdal import open_dataset, placement
@@ -40,15 +41,7 @@ class _Export:
 
     @property
     def lists(self) -> dict[str, np.ndarray]:
-        """What is known of each band, by ENVI's names."""
-        bands = self.cube.bands
-        known = {
-            "wavelength": bands.wavelengths_nm,
-            "fwhm": bands.fwhm_nm,
-            "bbl": None if bands.good.all() else bands.good.astype(int),
-            "unmeasured": None if bands.unmeasured is None else bands.unmeasured.astype(int),
-        }
-        return {name: values for name, values in known.items() if values is not None}
+        return band_lists(self.cube.bands)
 
 
 def _write_npy(files: list[Path], export: _Export) -> None:
@@ -72,8 +65,7 @@ def _write_envi(files: list[Path], export: _Export) -> None:
         "interleave": "bil",
         "byte order": 0,
         **georeference_fields(export.cube.georeference),
-        **({"wavelength units": "Nanometers"} if "wavelength" in export.lists else {}),
-        **{name: values.tolist() for name, values in export.lists.items()},
+        **envi.band_fields(export.cube.bands),
         **({"band names": [escape(name) for name in export.names]} if export.names else {}),
         **envi.record_field(export.record),
     }

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hsiviewer.data.cube import Cube
+from hsiviewer.data.location import runs_text
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.io.archive import listed as exact_list
@@ -12,6 +13,7 @@ from hsiviewer.io.gdal import crs_name
 from hsiviewer.io.library import is_library, read_library
 from hsiviewer.io.measurement_file import is_measurements, read_measurements
 from hsiviewer.io.reading import read_cube
+from hsiviewer.io.region_files import is_regions, read_outlines
 
 Description = tuple[dict[str, Any], list[tuple[str, str]]]
 """For JSON, and as named lines."""
@@ -58,7 +60,7 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
         "Stored as": facts["dtype"],
         "Wavelengths": span("wavelengths_nm", " nm") or "unknown",
         "Band widths": span("fwhm_nm", " nm"),
-        "Bad bands": ", ".join(map(str, cube.bad_bands)) or "none",
+        "Bad bands": runs_text(cube.bad_bands),
         "No data": facts["nodata"],
         "Gain": span("gains"),
         "Offset": span("offsets"),
@@ -117,5 +119,17 @@ def describe_file(location: str) -> Description:
         return _describe_measurements(read_measurements(Path(location).expanduser()))
     if is_library(location):
         return _describe_library(read_library(location))
+    if is_regions(path := Path(location).expanduser()):
+        regions = read_outlines(path).regions
+        facts = {
+            "location": location,
+            "regions": len(regions),
+            "names": [region.name for region in regions],
+            "notes": [],
+        }
+        return facts, [
+            ("Location", location),
+            *((f"Region {n}", f"{r.name}: {len(r.shapes)} shapes") for n, r in enumerate(regions)),
+        ]
     cube = read_cube(location, header_only=True)
     return describe_cube(cube), description_lines(cube)

@@ -1,100 +1,41 @@
 """ENVI: a text header beside a flat binary file."""
 
-import gzip
 import math
-import zlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 import numpy as np
 
-from hsiviewer.data.cube import ArraySource, Cube, Source
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.cube import Cube, Source, require_shape
 from hsiviewer.data.labels import LabelClass, default_colour
 from hsiviewer.data.spectra import Spectra
-from hsiviewer.data.window import size_text
+from hsiviewer.data.window import Window, size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.band_metadata import make_bands, per_band, with_unmeasured
+from hsiviewer.io.band_metadata import band_lists, make_bands, per_band, with_unmeasured
 from hsiviewer.io.envi_georeference import georeference_fields, read_georeference
 from hsiviewer.io.envi_header import Header, escape, header_text, read_header
+from hsiviewer.io.esri import is_esri
 from hsiviewer.io.map_record import MapRecord
-from hsiviewer.io.mapped import MappedSource
+from hsiviewer.io.raw import AXES, Layout
+from hsiviewer.io.siblings import binary_of, find_header
 
-LARGEST_UNPACKED_BYTES = 4 * 2**30
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
-# For each interleave, which of (row, column, band) each axis of the file is.
-_AXES = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}
-_BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".sli", ".gz")
-_OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
-                  ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf")  # fmt: skip
 _RECORD_FIELD = "hsiviewer record"
 # ENVI lists a name for every number up to the largest. Past this, the record alone carries them.
 _LARGEST_LISTED_CLASS = 65535
 
 
-def _siblings(path: Path) -> dict[str, Path]:
-    return {entry.name.lower(): entry for entry in sorted(path.parent.iterdir())}
-
-
-def _first_file(path: Path, names: list[str]) -> Path | None:
-    exact = [path.with_name(name) for name in names]
-    found = next((entry for entry in exact if entry.is_file()), None)
-    if found is None:
-        siblings = _siblings(path)
-        loose = [siblings[name.lower()] for name in names if name.lower() in siblings]
-        found = next((entry for entry in loose if entry.is_file()), None)
-    return found
-
-
-def find_header(path: Path) -> Path | None:
-    if path.suffix.lower() == ".hdr":
-        return path
-    # Notes or statistics that share a header's stem are not its binary.
-    stems = [path.name] + ([] if path.suffix.lower() in _OTHER_ENDINGS else [path.stem])
-    if path.suffix.lower() == ".gz":
-        stems.append(Path(path.stem).stem)
-    return _first_file(path, [stem + ".hdr" for stem in stems])
-
-
-def _find_binary(header: Path) -> Path:
-    names = [header.stem + ending for ending in _BINARY_ENDINGS]
-    if found := _first_file(header, names):
-        return found
-    for entry in _siblings(header).values():
-        if entry.suffix.lower() not in _OTHER_ENDINGS and entry.is_file():
-            stem = Path(entry.stem).stem if entry.suffix.lower() == ".gz" else entry.stem
-            if stem.lower() == header.stem.lower():
-                return entry
-    raise DataError(f"The binary file of {header} is missing. Looked beside it for {', '.join(names)}.")
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """A source that knows its shape from the header, but has no binary to read from."""
-
-    shape: tuple[int, ...]
-    stored: np.dtype
-    axes: tuple[int, ...]
-    offset: int
-
-    @property
-    def dtype(self) -> np.dtype:
-        return self.stored.newbyteorder("=")
-
-    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        raise DataError("Only the header of this cube was opened.")
-
-
-def _layout(header: Header) -> _Layout:
+def _layout(header: Header) -> Layout:
     shape = tuple(header.integer(name, 1) for name in ("lines", "samples", "bands"))
-    if shape[2] > 100_000 or max(shape) >= 2**31:
-        raise DataError(f"{header.path} claims {shape[0]} lines, {shape[1]} samples and {shape[2]} bands.")
+    require_shape(shape, str(header.path))
     code = header.integer("data type", 0)
     if code not in _TYPES:
         known = ", ".join(str(code) for code in _TYPES)
         raise DataError(f"{header.path}: data type {code} is not one of ENVI's real types ({known}).")
     interleave = header.get("interleave").lower() or "bsq"
-    if interleave not in _AXES:
+    if interleave not in AXES:
         raise DataError(f"{header.path}: the interleave must be bsq, bil or bip, not '{interleave}'.")
     order = header.integer("byte order", 0, 0)
     if order > 1:
@@ -103,35 +44,7 @@ def _layout(header: Header) -> _Layout:
         if any(header.numbers(name, 2, []) or []):
             raise DataError(f"{header.path} has {name}, which cannot be read. Convert the file with GDAL.")
     stored = np.dtype("<>"[order] + _TYPES[code])
-    return _Layout(shape, stored, _AXES[interleave], header.integer("header offset", 0, 0))
-
-
-def _map_binary(binary: Path, layout: _Layout, compressed: bool) -> Source:
-    count = math.prod(layout.shape)
-    expected = layout.offset + count * layout.stored.itemsize
-    if compressed:
-        if expected > LARGEST_UNPACKED_BYTES:
-            raise DataError(
-                f"{binary} would unpack to {expected:,} bytes, past the limit of "
-                f"{LARGEST_UNPACKED_BYTES >> 30} GB for compressed cubes. Unpack it with gunzip first."
-            )
-        try:
-            with gzip.open(binary) as stream:
-                data = stream.read(expected)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise DataError(f"{binary} is truncated or is not a gzip file: {error}") from error
-    actual = len(data) if compressed else binary.stat().st_size
-    if actual < expected:
-        raise DataError(
-            f"{binary} is truncated: its header calls for {expected:,} bytes, but it has {actual:,}."
-        )
-    if compressed:
-        flat = np.frombuffer(data, layout.stored, count, layout.offset)
-    else:
-        flat = np.asarray(np.memmap(binary, layout.stored, "r", layout.offset, count))
-    in_file = flat.reshape([layout.shape[axis] for axis in layout.axes])
-    array = in_file.transpose(np.argsort(layout.axes))
-    return ArraySource(array) if compressed else MappedSource(array, binary)
+    return Layout.packed(shape, stored, AXES[interleave], header.integer("header offset", 0, 0))
 
 
 def _calibration(header: Header, count: int, notes: list[str]) -> tuple[np.ndarray | None, ...]:
@@ -157,7 +70,7 @@ def read_cube(path: Path, header_only: bool = False) -> Cube:
 
 
 def is_library(header: Path) -> bool:
-    return "spectral library" in read_header(header).get("file type").lower()
+    return not is_esri(header) and "spectral library" in read_header(header).get("file type").lower()
 
 
 def read_library(path: Path) -> Spectra:
@@ -165,15 +78,19 @@ def read_library(path: Path) -> Spectra:
     header = read_header(find_header(path) or path)
     layout = _layout(header)
     if is_library(header.path) and layout.shape[2] == 1:
-        layout = replace(layout, shape=(layout.shape[0], 1, layout.shape[1]), axes=_AXES["bip"])
+        layout = Layout.packed(
+            (layout.shape[0], 1, layout.shape[1]), layout.stored, AXES["bip"], layout.offset
+        )
     elif layout.shape[:2] != (1, 1):
         raise DataError(f"{path} is an image of {size_text(layout.shape)}, not a spectral library.")
     cube = _read(path, header, layout, False)
-    found = Spectra.named(cube.to_array()[:, 0], header.names("spectra names"), cube.bands, path, cube.notes)
+    exact = cube.gains is None and cube.offsets is None and cube.nodata is None
+    values = cube.read_stored(Window.whole(cube.size)) if exact else cube.to_array()
+    found = Spectra.named(values[:, 0], header.names("spectra names"), cube.bands, path, cube.notes)
     return replace(found, files=cube.files)
 
 
-def _read(path: Path, header: Header, layout: _Layout, header_only: bool) -> Cube:
+def _read(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube:
     count = layout.shape[2]
     notes: list[str] = []
     bands = make_bands(
@@ -189,18 +106,21 @@ def _read(path: Path, header: Header, layout: _Layout, header_only: bool) -> Cub
     gains, offsets = _calibration(header, count, notes)
     source: Source = layout
     files: tuple[Path, ...] = (header.path,)
-    try:
-        binary = _find_binary(header.path) if path == header.path else path
-    except DataError as error:
-        if not header_only:
-            raise
-        notes.append(str(error))
-    else:
+    if binary := binary_of(path, header.path, notes if header_only else None):
         compressed = header.integer("file compression", 0, 0) == 1 or binary.suffix.lower() == ".gz"
-        source, files = _map_binary(binary, layout, compressed), (header.path, binary)
+        source, files = layout.open(binary, compressed), (header.path, binary)
     nodata = header.number("data ignore value")
     return Cube(
-        source, bands, str(path), files, nodata, gains, offsets, read_georeference(header), tuple(notes)
+        source,
+        bands,
+        str(path),
+        files,
+        nodata,
+        gains,
+        offsets,
+        read_georeference(header),
+        tuple(notes),
+        metadata=header.short_fields,
     )
 
 
@@ -262,3 +182,8 @@ def write_map(files: list[Path], array: np.ndarray, record: MapRecord) -> None:
 def record_field(record: MapRecord) -> dict[str, object]:
     packed = quote(record.to_json(), safe='":[]/')
     return {_RECORD_FIELD: [packed[start : start + 1000] for start in range(0, len(packed), 1000)]}
+
+
+def band_fields(bands: Bands) -> dict[str, object]:
+    units: dict[str, object] = {} if bands.wavelengths_nm is None else {"wavelength units": "Nanometers"}
+    return units | {name: values.tolist() for name, values in band_lists(bands).items()}

@@ -31,6 +31,14 @@ class Header:
     def get(self, name: str) -> str:
         return self.fields.get(name, "")
 
+    @property
+    def short_fields(self) -> tuple[tuple[str, str], ...]:
+        return tuple(
+            (name, " ".join(value.split()))
+            for name, value in self.fields.items()
+            if 0 < len(value) <= 300 and not name.startswith("hsiviewer")
+        )
+
     def number(self, name: str) -> float | None:
         if not self.get(name):
             return None
@@ -43,7 +51,7 @@ class Header:
         value = self.number(name)
         if value is None:
             if default is None:
-                raise DataError(f"{self.path} has no '{name}' line, which an ENVI header needs.")
+                raise DataError(f"{self.path} has no '{name}' line, which a header needs.")
             return default
         if not value.is_integer() or value < low:
             raise DataError(
@@ -63,10 +71,14 @@ class Header:
         return [unescape(" ".join(part.split("\n")).strip()) for part in listed.split(",")] if listed else []
 
 
-def read_header(path: Path) -> Header:
+def header_content(path: Path) -> str:
     if path.stat().st_size > LARGEST_HEADER_BYTES:
         raise DataError(f"{path} is larger than {LARGEST_HEADER_BYTES >> 20} MB, so it is no ENVI header.")
-    lines = iter([line for line in text.decode(path.read_bytes()).split("\n") if line.strip()[:1] not in ";"])
+    return text.decode(path.read_bytes())
+
+
+def read_header(path: Path) -> Header:
+    lines = iter([line for line in header_content(path).split("\n") if line.strip()[:1] not in ";"])
     if not next(lines, "").strip().upper().startswith("ENVI"):
         raise DataError(f"{path} is not an ENVI header: it does not begin with the word ENVI.")
     fields = {}

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from hsiviewer.data.location import split_steps
 from hsiviewer.errors import DataError, HsiError
+
+LARGEST_UNPACKED_BYTES = 4 * 2**30
 
 
 @contextmanager
@@ -27,8 +30,19 @@ def require_file(path: Path) -> None:
         raise DataError(f"{path} is empty.")
 
 
+def require_unpackable(
+    path: Path, size: int, advice: str = "Save it as ENVI, GeoTIFF or .npy, which are read as needed."
+) -> None:
+    if size > LARGEST_UNPACKED_BYTES:
+        raise DataError(
+            f"{path} would unpack to {size:,} bytes, past the limit of {LARGEST_UNPACKED_BYTES >> 30} "
+            f"GB for what is held in memory. {advice}"
+        )
+
+
 def split_location(location: str) -> tuple[Path, str | None]:
     """The file, which must exist, and the name after `::`."""
+    location = split_steps(location)[0]
     file, separator, name = location.rpartition("::")
     with explained(Path(location), "readable"):
         if not separator or Path(location).exists():

@@ -45,3 +45,14 @@ def crs_name(georeference: Georeference | None) -> str | None:
     with rasterio.Env():
         code = rasterio.CRS.from_wkt(georeference.crs).to_epsg()
     return f"EPSG:{code}" if code else georeference.crs
+
+
+def on_earth(georeference: Georeference | None) -> Georeference | None:
+    """The same, if it can be turned into longitude and latitude."""
+    if georeference is None or georeference.crs is None:
+        return None
+    import rasterio
+
+    with rasterio.Env():
+        crs = rasterio.CRS.from_wkt(georeference.crs)
+        return georeference if crs.is_projected or crs.is_geographic else None

@@ -6,8 +6,12 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hsiviewer.data.georeference import Georeference
 from hsiviewer.errors import UsageError
+from hsiviewer.io.gdal import on_earth
+from hsiviewer.io.outlines import LON_LAT, reproject
 from hsiviewer.io.staging import staged
 from hsiviewer.io.tables import write_table
 from hsiviewer.methods.detect.hits import Hit
@@ -28,13 +32,8 @@ def _points(hits: list[Hit], place: Georeference | None) -> list[tuple[float, fl
 def _collection(hits: list[Hit], place: Georeference | None) -> dict[str, Any]:
     """GeoJSON is in longitude and latitude. Without a coordinate system, it can only have x and y."""
     points = _points(hits, place)
-    if place and place.crs and points:
-        import rasterio.warp
-
-        if (crs := rasterio.CRS.from_wkt(place.crs)).is_projected or crs.is_geographic:
-            points = list(
-                zip(*rasterio.warp.transform(crs, "EPSG:4326", *zip(*points, strict=True)), strict=True)
-            )
+    if (earthly := on_earth(place)) and earthly.crs and points:
+        points = reproject(np.array(points), earthly.crs, LON_LAT).tolist()
     features = [
         {"type": "Feature", "geometry": {"type": "Point", "coordinates": point}, "properties": asdict(hit)}
         for hit, point in zip(hits, points, strict=True)

@@ -1,22 +1,27 @@
 """Opens a spectrum or a spectral library, in any format."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from hsiviewer.data.bands import Bands
+from hsiviewer.data.location import split_steps
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io import envi, library_text, npy
+from hsiviewer.io import envi, erdas, field_spectra, library_text, npy
+from hsiviewer.io.band_metadata import make_bands
 from hsiviewer.io.faults import explained, split_location
 from hsiviewer.io.reading import Location, read_variables
+from hsiviewer.io.region_files import is_regions
+from hsiviewer.io.siblings import find_header, first_file
 from hsiviewer.io.variables import find_spectra
 
 TEXT_ENDINGS = (".csv", ".txt", ".tsv", ".asc", ".dat")
+LIBRARY_ENDINGS = (".sli", ".hdr", ".npy", ".npz", ".mat", *TEXT_ENDINGS, *field_spectra.READERS)
 
 
 def spectra_of_array(values: np.ndarray, what: str, band_counts: Collection[int] = ()) -> Spectra:
@@ -32,17 +37,49 @@ def spectra_of_array(values: np.ndarray, what: str, band_counts: Collection[int]
     return Spectra.named(table, (), Bands.plain(table.shape[1]), Path(what))
 
 
+def _instrument(path: Path) -> Callable[[Path], Spectra] | None:
+    """Older ASD software numbers its files, as in leaf.007."""
+    if path.suffix[1:].isdecimal():
+        with path.open("rb") as stream:
+            return field_spectra.read_asd if stream.read(2).lower() == b"as" else None
+    return field_spectra.READERS.get(path.suffix.lower())
+
+
+def _read_text(path: Path) -> Spectra:
+    try:
+        return library_text.read_spectra(path)
+    except DataError:
+        binary = first_file(path, [path.stem + ".sli"])
+        if (
+            binary is None
+            or not library_text.read_rows(path)
+            or "spectra names" not in library_text.read_rows(path)[0][1]
+        ):
+            raise
+        found = envi.read_library(binary)
+        return replace(
+            found,
+            notes=(*found.notes, f"{path.name} only describes spectra. They were read from {binary.name}."),
+        )
+
+
 def is_library(location: Location) -> bool:
     """Whether the file can only be meant as spectra, and not as an image."""
-    if os.fspath(location).startswith("sample:"):
+    if os.fspath(location).startswith("sample:") or split_steps(os.fspath(location))[1]:
         return False
     path, name = split_location(os.fspath(location))
     with explained(path, "readable"):
         if path.suffix.lower() == ".npy":
             return npy.read_array(path).ndim == 1
         if path.suffix.lower() == ".mat":
-            return not name and "datalib" in (read_variables(path) or ())
-        header = envi.find_header(path)
+            # The USGS library; or endmembers with their abundances, and no cube.
+            held = set(read_variables(path) or ())
+            return not name and ("datalib" in held or held == {"M", "A"})
+        if is_regions(path):
+            return False
+        if _instrument(path) or path.suffix.lower() == ".spc":
+            return True
+        header = find_header(path)
         return envi.is_library(header) if header else path.suffix.lower() in TEXT_ENDINGS
 
 
@@ -58,12 +95,21 @@ def read_library(location: Location, band_counts: Collection[int] = ()) -> Spect
             )
         elif path.suffix.lower() == ".npy":
             found = spectra_of_array(npy.read_array(path), str(path), band_counts)
-        elif envi.find_header(path):
+        elif reader := _instrument(path):
+            found = reader(path)
+        elif path.suffix.lower() == ".spc":
+            centres, widths = erdas.read_spc(path)
+            found = Spectra.named(
+                widths[None], ["Band width (nm)"], make_bands(len(widths), [], centres, "nm", widths), path
+            )
+        elif is_regions(path):
+            raise DataError(f"{path} holds regions, not spectra.")
+        elif find_header(path):
             found = envi.read_library(path)
         elif path.suffix.lower() in TEXT_ENDINGS:
-            found = library_text.read_spectra(path)
+            found = _read_text(path)
         else:
-            endings = ", ".join((".sli", ".hdr", ".npy", ".npz", ".mat", *TEXT_ENDINGS))
+            endings = ", ".join(LIBRARY_ENDINGS)
             raise DataError(
                 f"{path} is not a spectral library that can be read: its ending is none of {endings}."
             )

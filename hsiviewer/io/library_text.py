@@ -12,7 +12,6 @@ from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.band_metadata import make_bands
 
-LARGEST_BYTES = 256 * 2**20
 _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a"}
 _AXIS_NAME = re.compile(r"wave|wvl|lambda|λ|^wl\b|^\(?(nm|[uµμ]m|microns?)\)?$", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"^(band|channel|index|id|no\.?|#)?( ?(number|index|no\.?))?$", re.IGNORECASE)
@@ -70,7 +69,7 @@ def _rows(content: str) -> list[Row]:
     return [(number, cells[:width]) for number, cells in rows]
 
 
-def _is_axis(values: np.ndarray) -> bool:
+def is_axis(values: np.ndarray) -> bool:
     """Steady steps in one direction, but for the joins between detectors, at the size of wavelengths."""
     if len(values) < 2 or not (values > 0).all():
         return False
@@ -104,14 +103,14 @@ def _in_rows(
     if start and len(heading := rows[start - 1][1]) == width:
         found = [re.fullmatch(r"\D*?(\d+(?:[.,]\d+)?) ?(?:nm|[uµμ]m)?", cell) for cell in heading[labels:]]
         stated = np.array([text.number(match[1]) if match else 0 for match in found])
-        if _is_axis(stated) and stated[0] != 1:
+        if is_axis(stated) and stated[0] != 1:
             axis, about = stated, heading[-1]
     values, names = _numbers(rows[start:], labels, width, path), [cells[0] for _, cells in rows[start:]]
     counted = np.array_equal(values[0] - values[0, 0], np.arange(width - labels)) and values[0, 0] in (0, 1)
     if (
         axis is None
         and len(values) > 1
-        and (counted or _AXIS_NAME.search(names[0]) or _is_axis(values[0][np.isfinite(values[0])]))
+        and (counted or _AXIS_NAME.search(names[0]) or is_axis(values[0][np.isfinite(values[0])]))
     ):
         return values[1:], names[1:], None if counted else values[0], names[0]
     return values, names, axis, about
@@ -145,14 +144,14 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
         heading = [f"{above[0]} {heading[0]}", *above[1:]] if _AXIS_NAME.search(above[0]) else heading
     names = heading if len(heading) == width and (width > 1 or start == 1) else [""] * width
     about = " ".join(line for line in titles if re.match(r"x units", line, re.IGNORECASE))
-    across = not any(names) and table.shape[1] > 1 and _is_axis(table[:, 0])
-    if across and (width > table.shape[1] or not _is_axis(table[0])):
+    across = not any(names) and table.shape[1] > 1 and is_axis(table[:, 0])
+    if across and (width > table.shape[1] or not is_axis(table[0])):
         return table.T[1:], [""] * (table.shape[1] - 1), table[:, 0], ""
     columns = list(range(width))
     if width > 1 and _INDEX_NAME.match(names[0]) and table[0, 0] < 100 and not (table[0] % 1).any():
         columns.pop(0)
     named = [column for column in columns if _AXIS_NAME.search(names[column])]
-    if len(columns) > 1 and (named or _is_axis(table[columns[0]])):
+    if len(columns) > 1 and (named or is_axis(table[columns[0]])):
         axis = table[where := (named or columns)[0]]
         columns = [
             c for c in columns if c != where and c not in named and not _NOT_A_SPECTRUM.match(names[c])
@@ -167,13 +166,22 @@ def _in_columns(rows: list[Row], path: Path) -> tuple[np.ndarray, list[str], np.
 
 
 def _content(path: Path) -> str:
-    if path.stat().st_size > LARGEST_BYTES:
-        raise DataError(f"{path} is larger than {LARGEST_BYTES >> 20} MB, the limit for spectra as text.")
-    return unicodedata.normalize("NFKC", text.decode(path.read_bytes()))
+    return unicodedata.normalize("NFKC", text.read_text(path))
 
 
 def read_rows(path: Path) -> list[Row]:
     return _rows(_content(path))
+
+
+def bare_numbers(path: Path) -> np.ndarray | None:
+    """The columns of a table of numbers, without any heading; a single row counts as a column."""
+    rows = [cells for _, cells in read_rows(path)]
+    while rows and not all(map(_is_number, rows[0])):
+        rows.pop(0)
+    if not rows or any(len(cells) != len(rows[0]) or not all(map(_is_number, cells)) for cells in rows):
+        return None
+    table = np.array([[_value(cell) for cell in cells] for cells in rows], float)
+    return table if len(table) == 1 else table.T
 
 
 def read_spectra(path: Path) -> Spectra:

@@ -1,6 +1,7 @@
 """Saved models, for every task."""
 
 import dataclasses
+import os
 import typing
 import zipfile
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.bands import Bands
+from hsiviewer.data.location import split_steps
 from hsiviewer.data.sensor import Sensor
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.errors import DataError
@@ -65,7 +67,7 @@ def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
 
 
 def is_model(location: Location) -> bool:
-    path = Path(location).expanduser()
+    path = Path(split_steps(os.fspath(location))[0]).expanduser()
     with explained(path, "NumPy archive"):
         return path.is_file() and zipfile.is_zipfile(path) and archive_task(path) in TASKS
 

@@ -1,5 +1,6 @@
 """NumPy's `.npy` and `.npz`. Nothing is ever unpickled."""
 
+import math
 import zipfile
 import zlib
 from dataclasses import replace
@@ -9,8 +10,11 @@ from typing import IO
 
 import numpy as np
 
+from hsiviewer.data.cube import Cube
 from hsiviewer.errors import DataError
+from hsiviewer.io.faults import require_unpackable
 from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.mapped import MappedSource
 from hsiviewer.io.variables import Variable, Variables
 
 
@@ -34,8 +38,19 @@ def read_array(path: Path) -> np.ndarray:
     return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
 
 
+def read_cube(path: Path) -> Cube:
+    cube = Cube.from_array(array := read_array(path), str(path), (path,))
+    with path.open("rb") as stream:
+        _describe(stream)
+        offset = stream.tell()
+    return replace(cube, source=MappedSource(path, array.dtype, cube.shape, (*array.strides, 0)[:3], offset))
+
+
 def _load_member(path: Path, member: str) -> np.ndarray:
     with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+        shape, dtype = _describe(stream)
+        require_unpackable(path, math.prod(shape) * dtype.itemsize)
+        stream.seek(0)
         return np.lib.format.read_array(stream, allow_pickle=False)
 
 

@@ -2,7 +2,11 @@
 
 import codecs
 import re
+from pathlib import Path
 
+from hsiviewer.errors import DataError
+
+LARGEST_BYTES = 256 * 2**20
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
@@ -20,6 +24,12 @@ def decode(data: bytes) -> str:
         except UnicodeDecodeError:
             text = data.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    if path.stat().st_size > LARGEST_BYTES:
+        raise DataError(f"{path} is larger than {LARGEST_BYTES >> 20} MB, the limit for text.")
+    return decode(path.read_bytes())
 
 
 def number(text: str) -> float:

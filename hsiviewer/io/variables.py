@@ -4,17 +4,18 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hsiviewer.data.bands import Bands
-from hsiviewer.data.cube import ArraySource, Cube, Source
+from hsiviewer.data.cube import ArraySource, Cube, Source, require_shape
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Size, size_text
-from hsiviewer.errors import AmbiguousError, DataError
+from hsiviewer.errors import AmbiguousError, DataError, UsageError
 from hsiviewer.io.band_metadata import make_bands, with_unmeasured
 
-_WAVELENGTHS = re.compile(r"wav|wvl|wl|lambda", re.IGNORECASE)
+_WAVELENGTHS = re.compile(r"wav|wvl|wl|lambda|cent(er|re)_?wav", re.IGNORECASE)
 # Up to this many bands, an array beside a deeper one is a preview picture.
 _MOST_PICTURE_BANDS = 4
 
@@ -60,39 +61,84 @@ def _stated_size(variables: Variables) -> Size | None:
 
 def _vector(variables: Variables, count: int, named: Callable[[str], object]) -> np.ndarray | None:
     for name, variable in variables.items():
-        if named(name) and np.prod(variable.shape) == count == max(variable.shape, default=1):
+        if named(name.rpartition("/")[2]) and np.prod(variable.shape) == count == max(
+            variable.shape, default=1
+        ):
             return variable.load()
     return None
 
 
-def find_cube(path: Path, variables: Variables, name: str | None) -> Cube:
+def _flat(variables: Variables) -> list[str]:
+    """The matrices of bands by pixels."""
     size = _stated_size(variables)
-    images = [key for key, v in variables.items() if _is_image(v)]
-    flat = [key for key in images if size and size[0] * size[1] in variables[key].shape]
+    return [key for key, v in variables.items() if size and _is_image(v) and size[0] * size[1] in v.shape]
+
+
+def cube_names(variables: Variables) -> list[str]:
+    """The variables that could be the cube."""
     deep = [key for key, v in variables.items() if len(v.shape) == 3]
     spectral = [key for key in deep if variables[key].shape[2] > _MOST_PICTURE_BANDS]
-    chosen = _choose(path, variables, name, spectral or flat or deep or images, "cube")
+    return spectral or _flat(variables) or deep or [key for key, v in variables.items() if _is_image(v)]
+
+
+def choose_cube(path: Path, variables: Variables, name: str | None) -> str:
+    return _choose(path, variables, name, cube_names(variables), "cube")
+
+
+def turned(source: Any, axes: str) -> Source:
+    """`axes` says what each of its axes holds."""
+    if sorted(axes.lower()) != ["b", "c", "r"]:
+        raise UsageError(
+            "Axes are the letters r, c and b, for rows, columns and bands, in the array's order, not "
+            f"'{axes}'."
+        )
+    return source.turned(tuple(axes.lower().index(letter) for letter in "rcb"))
+
+
+def axes_doubt(shape: tuple[int, ...]) -> tuple[str, ...]:
+    if shape[1] == shape[2] != shape[0] and min(shape) > 1:
+        return (
+            f"The array is {size_text(shape)}, and its last axis was taken for the bands. If the first "
+            "holds them, use --axes brc or ::axes=brc, or File > Import.",
+        )
+    return ()
+
+
+def find_cube(path: Path, variables: Variables, name: str | None, axes: str | None = None) -> Cube:
+    chosen, size = choose_cube(path, variables, name), _stated_size(variables)
     variable = variables[chosen]
     location = str(path) if name is None else f"{path}::{name}"
     source: Source
     if variable.lazy and len(variable.shape) == 3:
+        require_shape(tuple(sorted(variable.shape, reverse=True)), location)
         source = variable.lazy()
-    elif size and chosen in flat:
+    elif size and chosen in _flat(variables):
         matrix = variable.load()
         pixels = matrix.T if matrix.shape[1] == size[0] * size[1] else matrix
         source = ArraySource(pixels.reshape(*size, -1, order="F"))
     else:
         source = Cube.from_array(variable.load(), location).source
     notes: list[str] = []
-    bands = _bands(variables, source.shape[2], notes)
-    return Cube(source, bands, location, (path,), notes=tuple(notes))
+    listed = [
+        axis
+        for axis in range(3)
+        if source.shape[axis] > 1 and _vector(variables, source.shape[axis], _WAVELENGTHS.match) is not None
+    ]
+    if not axes and len(listed) == 1 and listed[0] < 2 and len(variable.shape) == 3:
+        axes = ("brc", "rbc")[listed[0]]
+        notes.append(
+            f"The wavelengths fit the array's {('first', 'second')[listed[0]]} axis, so that holds the bands."
+        )
+    notes += () if axes or listed else axes_doubt(source.shape)
+    source = turned(source, axes) if axes else source
+    return Cube(source, _bands(variables, source.shape[2], notes), location, (path,), notes=tuple(notes))
 
 
 def _bands(variables: Variables, count: int, notes: list[str]) -> Bands:
     wavelengths = _vector(variables, count, _WAVELENGTHS.match)
     unit = "nm" if any(_WAVELENGTHS.match(key) and key.endswith("_nm") for key in variables) else ""
     fwhm = _vector(variables, count, lambda key: key.lower().startswith("fwhm"))
-    good = _vector(variables, count, lambda key: key.lower() == "bbl")
+    good = _vector(variables, count, lambda key: key.lower() in ("bbl", "good_wavelengths"))
     unmeasured = _vector(variables, count, lambda key: key == "unmeasured")
     return with_unmeasured(make_bands(count, notes, wavelengths, unit, fwhm, good), unmeasured)
 
@@ -135,6 +181,7 @@ def _usgs_library(path: Path, variables: Variables) -> Spectra:
 def find_spectra(path: Path, variables: Variables, name: str | None, band_counts: Collection[int]) -> Spectra:
     if name in (None, "datalib") and "datalib" in variables:
         return _usgs_library(path, variables)
+    name = "M" if name is None and set(variables) == {"M", "A"} else name
     axes = {max(v.shape, default=0) for key, v in variables.items() if _WAVELENGTHS.match(key)}
     tables = [
         key

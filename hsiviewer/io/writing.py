@@ -12,6 +12,7 @@ from hsiviewer.data.scores import ScoreMap
 from hsiviewer.errors import UsageError
 from hsiviewer.io import envi, geotiff, matlab, npy, png
 from hsiviewer.io.map_record import MapRecord, with_gdal_sidecar
+from hsiviewer.io.region_files import REGION_WRITERS
 from hsiviewer.io.staging import staged
 
 
@@ -36,18 +37,23 @@ def _format_of(path: Path) -> MapFormat:
     ending = path.suffix.lower().replace(".tiff", ".tif")
     if ending not in MAP_FORMATS:
         raise UsageError(
-            f"The ending of {path} picks its format, and must be one of {', '.join(MAP_FORMATS)}."
+            f"The ending of {path} picks its format, and must be one of {', '.join(MAP_FORMATS)}; or, "
+            f"for classes, {' or '.join(REGION_WRITERS)}."
         )
     return MAP_FORMATS[ending]
 
 
 def map_files(path: Path) -> list[Path]:
-    return _format_of(path).files(path)
+    return [path] if path.suffix.lower() in REGION_WRITERS else _format_of(path).files(path)
 
 
 def write_map(
     path: Path, made: LabelMap | ScoreMap, origin: Origin | None = None, inputs: Iterable[Path] = ()
 ) -> None:
+    if isinstance(made, LabelMap) and (as_text := REGION_WRITERS.get(path.suffix.lower())):
+        with staged([path], inputs) as (draft,):
+            draft.write_text(as_text(made), "utf-8")
+        return
     chosen = _format_of(path)
     record = MapRecord(made.classes if isinstance(made, LabelMap) else (), made.georeference, origin)
     smallest = np.uint8 if record.largest < 2**8 else np.uint16 if record.largest < 2**16 else np.int32

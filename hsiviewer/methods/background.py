@@ -9,7 +9,7 @@ import numpy as np
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.scene import Scene
 from hsiviewer.jobs.job import Job
-from hsiviewer.methods.features import statistics
+from hsiviewer.methods.moments import moments
 from hsiviewer.methods.sensing.projecting import centred
 from hsiviewer.methods.sensing.rebuilding import by_band
 
@@ -67,8 +67,8 @@ class Background:
 
 def background_of(scene: Scene, job: Job) -> Background:
     def compute() -> Background:
-        stats = statistics(scene, job)
-        return Background(stats.mean, stats.covariance, stats.pixels)
+        whole = moments(scene, job)
+        return Background(whole.mean, whole.covariance, whole.count)
 
     return scene.cube.cache.get(("background", scene.key), compute)
 

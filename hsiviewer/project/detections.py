@@ -65,10 +65,10 @@ class DetectionLayer(ScoreLayer):
         table[:, 3] = np.minimum(145 + 300 * np.linspace(0, 1, 256) ** 2, 255)
         return table
 
-    def colours(self, window: Window) -> np.ndarray:
-        rgba = super().colours(window)
+    def colours(self, window: Window, step: int = 1) -> np.ndarray:
+        rgba = super().colours(window, step)
         if self.edges and self.presented and self.presented.rim is not None:
-            rgba[self.presented.rim[window.slices]] = *EDGE_COLOUR, 255
+            rgba[self.presented.rim[window.every(step)]] = *EDGE_COLOUR, 255
         return rgba
 
     def present(self, presented: Presented) -> None:

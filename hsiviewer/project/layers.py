@@ -34,8 +34,8 @@ class Layer:
 class Overlay(Layer):
     """A layer over a cube. It has a colour for each pixel."""
 
-    def colours(self, window: Window) -> np.ndarray:
-        """uint8 (row, column, RGBA)."""
+    def colours(self, window: Window, step: int = 1) -> np.ndarray:
+        """uint8 (row, column, RGBA), of every `step`-th row and column."""
         raise NotImplementedError
 
     def describe(self, row: int, column: int) -> str:
@@ -64,8 +64,8 @@ class ScoreLayer(Overlay):
     def table(self) -> np.ndarray:
         return colour_table(self.colour_map)
 
-    def colours(self, window: Window) -> np.ndarray:
-        values = self.values[window.slices]
+    def colours(self, window: Window, step: int = 1) -> np.ndarray:
+        values = self.values[window.every(step)]
         low, high = self.limits
         levels = (np.nan_to_num(values, nan=low).clip(low, high) - low) * (255 / (high - low))
         rgba = self.table.take(levels.astype(np.uint8), axis=0)
@@ -90,8 +90,8 @@ class Look:
 class PictureLayer(Overlay):
     look: Look
 
-    def colours(self, window: Window) -> np.ndarray:
-        return self.look.rgba[window.slices].copy()
+    def colours(self, window: Window, step: int = 1) -> np.ndarray:
+        return self.look.rgba[window.every(step)].copy()
 
     def describe(self, row: int, column: int) -> str:
         return ""
@@ -112,8 +112,8 @@ class ClassOverlay(Overlay):
     def shown(self) -> LabelMap:
         raise NotImplementedError
 
-    def colours(self, window: Window) -> np.ndarray:
-        return paint_labels(self.shown.array[window.slices], self.shown.classes)
+    def colours(self, window: Window, step: int = 1) -> np.ndarray:
+        return paint_labels(self.shown.array[window.every(step)], self.shown.classes)
 
     def describe(self, row: int, column: int) -> str:
         number = self.shown.array[row, column]

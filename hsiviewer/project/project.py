@@ -82,6 +82,26 @@ class Project:
             self.set_reference(layer, original.reference.labels, visible=False)
         return layer
 
+    def add_part(self, scene: Scene, whole: CubeLayer, area: Window) -> CubeLayer:
+        """A cube that was made from that area of another. It gets the other's regions and reference."""
+        layer = self.add_cube(scene)
+        if whole.regions.classes:
+            layer.regions.replace_all(whole.regions.snapshot().cropped(area), "take over the regions")
+            layer.regions.unsaved = False
+        if whole.reference:
+            self.set_reference(layer, whole.reference.labels.cropped(area), whole.reference.visible)
+        return layer
+
+    def replace_scene(self, cube: CubeLayer, scene: Scene) -> None:
+        """The same pixels, with other wavelengths or bad bands."""
+        named = cube.cube.wavelengths_nm is not scene.cube.wavelengths_nm
+        cube.scene = scene
+        if named or not np.isin(cube.display.bands, scene.bands).all():
+            cube.display = first_display(scene)
+        if cube is self.active:
+            self.active_changed.emit()
+        self.layers_changed.emit()
+
     def original_of(self, cube: CubeLayer) -> CubeLayer | None:
         """The one it was made from, or else the newest open file of the same shape."""
         others = [

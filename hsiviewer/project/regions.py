@@ -59,11 +59,15 @@ class Regions:
         """A class got another name or colour: the old one, and the new."""
         self._paint = np.zeros((*cube.size, 2), np.int32)
         self._order = 0
+        self._copy: np.ndarray | None = None
         self._undo: list[_Edit] = []
         self._redo: list[_Edit] = []
 
     def snapshot(self) -> LabelMap:
-        return LabelMap(self.labels.copy(), self.classes, self._cube.georeference, LOCATION)
+        """Its array is shared with other snapshots, and must not be changed."""
+        if self._copy is None:
+            self._copy = self.labels.copy()
+        return LabelMap(self._copy, self.classes, self._cube.georeference, LOCATION)
 
     def find(self, number: int) -> LabelClass | None:
         return next((entry for entry in self.classes if entry.number == number), None)
@@ -174,6 +178,7 @@ class Regions:
                 self.counts[number] = self.counts.get(number, 0) + sign * count
         self.counts = {number: count for number, count in self.counts.items() if count}
         self.labels[window.slices] = labels
+        self._copy = None if window.area else self._copy
         return before
 
     def _announce(self, before: list[_State]) -> None:

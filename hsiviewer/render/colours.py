@@ -7,6 +7,7 @@ import numpy as np
 from hsiviewer.data.labels import LabelClass
 
 COLOUR_MAPS = ("grey", "viridis", "magma", "cividis", "turbo", "coolwarm")
+_LARGEST_LOOKUP = 2**16
 EDGE_COLOUR = (0, 235, 255)
 """Of a mask's outline. No level of magma is near it."""
 
@@ -26,6 +27,10 @@ def paint_labels(labels: np.ndarray, classes: tuple[LabelClass, ...]) -> np.ndar
     """uint8 (row, column, RGBA), transparent where a pixel is in none of the classes."""
     numbers = np.array([0] + [entry.number for entry in classes])
     table = np.array([(0, 0, 0, 0)] + [(*entry.colour, 255) for entry in classes], np.uint8)
+    if numbers.max() < _LARGEST_LOOKUP:
+        lookup = np.zeros((numbers.max() + 2, 4), np.uint8)
+        lookup[numbers] = table
+        return lookup.view(np.uint32).take(labels, mode="clip")[..., None].view(np.uint8)
     positions = np.searchsorted(numbers, labels).clip(max=len(classes))
     return table[np.where(numbers[positions] == labels, positions, 0)]
 

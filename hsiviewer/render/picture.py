@@ -1,11 +1,15 @@
 """The picture of a cube: one band through a colour map, or three as red, green and blue."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from hsiviewer.data.cache import Cache
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.scene import Scene
+from hsiviewer.data.scene import LARGE_BYTES, Scene
 from hsiviewer.data.window import Window
 from hsiviewer.render.colours import colour_table
 from hsiviewer.render.stretch import Limits, Stretch, fit_stretch
@@ -18,8 +22,10 @@ MODES = {
 }
 _PRESETS_NM = {"true": (640, 550, 470), "infrared": (850, 650, 550)}
 _PRESET_REACH_NM = 70
-LARGEST_SIDE = 4096
-"""A longer image is thinned to this for display."""
+WHOLE_PIXELS = 2**20
+"""A larger image is drawn thinned, or in part."""
+_TILE_SIDE = 128
+_OVERVIEW_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,7 @@ class Picture:
     """Image pixels to one picture pixel, along each side."""
     stretches: tuple[Stretch, ...]
     display: Display
+    window: Window
 
 
 def preset_bands(mode: str, scene: Scene) -> tuple[int, ...] | None:
@@ -84,20 +91,75 @@ def first_display(scene: Scene) -> Display:
     return Display("true", true) if true else Display("three", _spread(scene))
 
 
-def render_picture(cube: Cube, display: Display, whole: bool = False) -> Picture:
-    """With `whole`, it is not thinned."""
-    step = 1 if whole else -(-max(cube.size) // LARGEST_SIDE)
-    channels = cube.cache.get(
-        ("picture", display.bands, step),
-        lambda: cube.read(Window.whole(cube.size), np.array(display.bands), step),
+def overview_step(cube: Cube) -> int:
+    """A power of two. Thinning skips whole rows of the file, but seldom whole pages of a row."""
+    reading = cube.nbytes / _OVERVIEW_BYTES if cube.nbytes > LARGE_BYTES else 1
+    needed = max(reading, math.sqrt(cube.size[0] * cube.size[1] / WHOLE_PIXELS), 1)
+    return 2 ** math.ceil(math.log2(needed))
+
+
+def read_thinned(
+    cube: Cube,
+    bands: tuple[int, ...],
+    window: Window,
+    step: int,
+    check: Callable[[], None],
+    cache: Cache | None = None,
+) -> np.ndarray:
+    """Tile by tile. With a `cache`, the window must begin on a multiple of `step` times the tiles' side."""
+    side = _TILE_SIDE * step
+
+    def tile(top: int, left: int) -> np.ndarray:
+        check()
+        part = Window(top, left, top + side, left + side).overlap(
+            Window.whole(cube.size) if cache else window
+        )
+        read = partial(cube.read, part, np.array(bands), step)
+        return cache.get((bands, part, step), read) if cache else read()
+
+    return np.vstack(
+        [
+            np.hstack([tile(top, left) for left in range(window.left, window.right, side)])
+            for top in range(window.top, window.bottom, side)
+        ]
     )
-    stretches = tuple(
-        fit_stretch(channels[:, :, index], display.stretch, display.percent, display.limits[index])
-        for index in range(len(display.bands))
-    )
+
+
+def _coloured(channels: np.ndarray, stretches: tuple[Stretch, ...], display: Display) -> np.ndarray:
     levels = [stretch(channels[:, :, index]) for index, stretch in enumerate(stretches)]
     rgba = (
         colour_table(display.colour_map)[levels[0]] if len(levels) == 1 else np.stack([*levels, levels[0]], 2)
     )
     rgba[:, :, 3] = np.where(np.isnan(channels).any(axis=2), 0, 255)
-    return Picture(rgba, step, stretches, display)
+    return rgba
+
+
+def render_picture(
+    cube: Cube, display: Display, step: int | None = None, check: Callable[[], None] = lambda: None
+) -> Picture:
+    """Of the whole image. Without a `step`, a large one is thinned to an overview."""
+    every, whole = step or overview_step(cube), Window.whole(cube.size)
+    channels = cube.cache.get(
+        ("picture", display.bands, every), lambda: read_thinned(cube, display.bands, whole, every, check)
+    )
+    stretches = tuple(
+        fit_stretch(channels[:, :, index], display.stretch, display.percent, display.limits[index])
+        for index in range(len(display.bands))
+    )
+    return Picture(_coloured(channels, stretches, display), every, stretches, display, whole)
+
+
+def render_detail(
+    cube: Cube,
+    overview: Picture,
+    window: Window,
+    step: int,
+    check: Callable[[], None],
+    cache: Cache | None = None,
+) -> Picture:
+    """Of at least that window, in the overview's stretch."""
+    window = window.aligned(_TILE_SIDE * step, cube.size) if cache else window
+    channels = read_thinned(cube, overview.display.bands, window, step, check, cache)
+    return replace(
+        overview, rgba=_coloured(channels, overview.stretches, overview.display), step=step, window=window
+    )

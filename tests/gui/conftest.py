@@ -4,6 +4,7 @@ import pytest
 from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QMessageBox
 
+from hsiviewer.gui.cube.preview import PreviewDialog
 from hsiviewer.gui.main_window import MainWindow
 from tests.gui.user import User
 
@@ -15,6 +16,9 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setattr(QMessageBox, "warning", lambda *args: QMessageBox.StandardButton.Discard)
+    monkeypatch.setattr(
+        PreviewDialog, "exec", lambda dialog: pytest.fail(f"Unanswered: {dialog.windowTitle()}")
+    )
     # As in the application: Qt objects must be collected on this thread only.
     gc.disable()
     window = MainWindow()

@@ -92,6 +92,10 @@ def test_random_actions(user, seed):
     files.append(user.folder / "measured.npz")
     results = set()
     user.project.result_changed.connect(lambda: results.add(user.cube and user.cube.current_result))
+    user.drop(*files[:2])
+    user.paint_stripes()
+    user.run()
+    user.wait()
     for _ in range(600):
         if user.cube is None:
             user.drop(*files[:2])

@@ -5,9 +5,10 @@ import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication, QInputDialog
+from PyQt6.QtWidgets import QApplication
 from scipy.io import savemat
 
+from hsiviewer.gui.cube.importing import ImportDialog
 from hsiviewer.render.colours import colour_table
 from tests.gui.user import LEFT, PLAIN
 from tests.support import ramp, write_envi
@@ -49,7 +50,7 @@ def test_dropped_labels_become_the_reference_if_they_fit(striped):
 
 def test_window_asks_which_cube(user):
     savemat(user.folder / "two.mat", {"a": ramp(), "b": ramp(shape=(2, 2, 2))})
-    user.monkeypatch.setattr(QInputDialog, "getItem", lambda *args, **options: (args[3][1], True))
+    user.answer_dialog(ImportDialog, lambda dialog: user.choose(dialog.array, dialog.array.itemData(1)))
     user.drop(user.folder / "two.mat")
     assert user.cube.cube.shape == (2, 2, 2)
 

@@ -15,7 +15,6 @@ from hsiviewer.gui.enhance.panel import EnhancePanel
 from hsiviewer.gui.enhance.responses import ResponsesPanel
 from hsiviewer.gui.side_by_side import Pair, cube_pair
 from hsiviewer.gui.task import Command, Task
-from hsiviewer.io.tables import spectra_table
 from hsiviewer.io.writing import write_map
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
@@ -118,7 +117,7 @@ class EnhanceWorkspace:
 
     def _export_atoms(self) -> None:
         if model := self._project.spectral.draft.model:
-            self._exporter.table("atoms", spectra_table(model.atoms, True))
+            self._exporter.library("atoms", "atoms.csv", lambda: model.atoms)
 
     def _export_model(self) -> None:
         cube = self._project.active

@@ -80,6 +80,7 @@ class Canvas(pg.GraphicsView):
         self._grabbed_at: QPointF | None = None
         self._panned = False
         self._fitted = True
+        self._size: tuple[int, int] | None = None
         self._pixel: tuple[int, int] | None = None
         self.box.sigRangeChangedManually.connect(self._moved_by_user)
         session.project.active_changed.connect(self._cube_changed)
@@ -119,6 +120,11 @@ class Canvas(pg.GraphicsView):
     def screen_pixel(self) -> float:
         """The width of one screen pixel, in image pixels."""
         return self.box.viewRect().width() / max(self.box.width(), 1)
+
+    @property
+    def device_pixel(self) -> float:
+        """The same for the finer pixels of a high-resolution screen."""
+        return self.screen_pixel / self.devicePixelRatioF()
 
     def point_at(self, position: QPointF) -> Point:
         point = self.box.mapSceneToView(self.mapToScene(position.toPoint()))
@@ -223,4 +229,8 @@ class Canvas(pg.GraphicsView):
         self.drawing = False
         self.tool.cancel()
         self._hover(None)
-        self.fit()
+        before, cube = self._size, self._session.project.active
+        self._size = cube.cube.size if cube else None
+        # Cubes of one size are usually of one place, and are compared by switching between them.
+        if self._fitted or self._size != before:
+            self.fit()

@@ -15,6 +15,7 @@ from hsiviewer.gui.session import Session
 from hsiviewer.jobs.runner import Request
 from hsiviewer.project.selecting import ClassSpectrum, class_spectra
 
+BAD_SHADE = (214, 69, 61, 45)
 _SETTLE_MS = 120
 _YIELD_SECONDS = 0.6
 
@@ -45,16 +46,17 @@ def label_axis(plot: pg.PlotWidget, bands: Bands) -> None:
     plot.setLabel("bottom", "Band" if bands.wavelengths_nm is None else "Wavelength (nm)")
 
 
-def shade_unmeasured(plot: pg.PlotWidget, bands: Bands) -> list[pg.LinearRegionItem]:
-    """Behind the curves, where the sensor that a cube was inferred from saw nothing."""
-    shades = [
-        pg.LinearRegionItem(span, brush=widgets.text_colour(26), pen=pg.mkPen(None), movable=False)
-        for span in bands.unmeasured_spans()
-    ]
-    for shade in shades:
-        shade.setZValue(-5)
-        plot.addItem(shade, ignoreBounds=True)
+def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object) -> list[pg.LinearRegionItem]:
+    shades = [pg.LinearRegionItem(span, brush=colour, pen=pg.mkPen(None), movable=False) for span in spans]
+    for item in shades:
+        item.setZValue(-5)
+        plot.addItem(item, ignoreBounds=True)
     return shades
+
+
+def shade_unmeasured(plot: pg.PlotWidget, bands: Bands) -> list[pg.LinearRegionItem]:
+    """Where the sensor that a cube was inferred from saw nothing."""
+    return shade(plot, bands.unmeasured_spans(), widgets.text_colour(26))
 
 
 def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
@@ -70,7 +72,7 @@ def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
 
 
 class SpectraPanel(QWidget):
-    def __init__(self, session: Session, export: Callable[[], None]) -> None:
+    def __init__(self, session: Session, export: Callable[[], None], mark_bad: Callable[[], None]) -> None:
         super().__init__()
         self._session, self._project = session, session.project
         self.plot = widgets.plot("Spectra")
@@ -93,12 +95,13 @@ class SpectraPanel(QWidget):
             box.setChecked(True)
             box.toggled.connect(self._draw_classes)
         self.clear = widgets.button("Clear pins", "Remove the pinned spectra", self._clear_pins)
-        self.export = widgets.button("Export…", "Write the pinned and class spectra as CSV", export)
+        self.export = widgets.button("Export…", "Write the pinned and class spectra", export)
+        self.bad = widgets.button("Bad bands…", "Mark the bands to leave out. They are shaded red.", mark_bad)
         self.shades: list[pg.LinearRegionItem] = []
-        self.inferred = widgets.label("Inferred.\nShaded: not\nmeasured.", faint=True)
+        self.inferred = widgets.label("Grey: not\nmeasured", faint=True)
         self.inferred.hide()
         side = widgets.column(
-            self.show_classes, self.show_spread, self.inferred, None, self.clear, self.export
+            self.show_classes, self.show_spread, self.inferred, None, self.bad, self.clear, self.export
         )
         widgets.fill(self, widgets.row(self.plot, side, margin=4))
         self._settle = QTimer(self)
@@ -147,7 +150,11 @@ class SpectraPanel(QWidget):
         while self.shades:
             self.plot.removeItem(self.shades.pop())
         if cube := self._project.active:
-            self.shades = shade_unmeasured(self.plot, cube.cube.bands)
+            bands = cube.cube.bands
+            self.shades = shade(self.plot, bands.spans(~bands.good), BAD_SHADE) + shade_unmeasured(
+                self.plot, bands
+            )
+            self.bad.setEnabled(not cube.measurements)
             self.inferred.setVisible(cube.cube.bands.unmeasured is not None)
             axis = cube.cube.bands.axis[cube.scene.bands]
             label_axis(self.plot, cube.cube.bands)

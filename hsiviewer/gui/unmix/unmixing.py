@@ -103,7 +103,7 @@ class Unmixer(QObject):
         )
 
         def work(job: Job) -> tuple[Recovery, Scene]:
-            job.preview = lambda estimate: Look(render_picture(estimate, display, whole=True).rgba)
+            job.preview = lambda estimate: Look(render_picture(estimate, display, 1).rgba)
             result = run_recovery(measured, method, settings, job)
             return result.judged(original.cube, job) if original else result, Scene.of(result.cube)
 

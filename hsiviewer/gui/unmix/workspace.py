@@ -15,7 +15,6 @@ from hsiviewer.gui.unmix.fit import FitPanel
 from hsiviewer.gui.unmix.gallery import GalleryPanel
 from hsiviewer.gui.unmix.panel import UnmixPanel
 from hsiviewer.gui.unmix.unmixing import Unmixer
-from hsiviewer.io.tables import spectra_table, write_table
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
 from hsiviewer.project.abundances import unmixing_of
@@ -115,14 +114,7 @@ class UnmixWorkspace:
     def _export_endmembers(self) -> None:
         if cube := self._project.active:
             members = self.collecting.members
-            self._exporter.export(
-                "endmembers",
-                LOCATION,
-                {".csv": "CSV table"},
-                lambda path, keep, job: write_table(
-                    path, spectra_table(spectra_on(members, cube.scene), True), keep
-                ),
-            )
+            self._exporter.library("endmembers", LOCATION, lambda: spectra_on(members, cube.scene))
 
     def _open_rebuilt(self, result: Unmixing) -> None:
         if cube := self._project.active:

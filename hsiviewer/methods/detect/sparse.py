@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hsiviewer.data.location import CROP_ADVICE
 from hsiviewer.data.scene import strips
 from hsiviewer.data.window import Window, size_text
 from hsiviewer.errors import DataError
@@ -43,10 +44,9 @@ class Settings(base.Settings):
     precision: float = converging.precision(0.003)
 
 
-def _space(search: Search, name: str) -> FeatureSpace:
+def _space(search: Search, name: str, kept: int) -> FeatureSpace:
     """The longer the pattern, the fewer leading directions are kept of each cell."""
     background, bands = search.background, len(search.bands)
-    kept = min(LONGEST_STACK // len(search.pattern), bands)
     if kept < bands:
         search.notes.append(
             f"Each of the {len(search.pattern)} cells is matched in {kept} principal components."
@@ -60,19 +60,20 @@ def _space(search: Search, name: str) -> FeatureSpace:
 
 
 def pose(search: Search, settings: Settings, weight: float, job: Job) -> Problem:
-    space, scene = _space(search, settings.space), search.scene
+    kept = min(LONGEST_STACK // len(search.pattern), len(search.bands))
+    per_pixel = 4 * (kept + len(search.pattern) + _WORKING_PLANES * len(search.layouts))
+    if per_pixel * search.size[0] * search.size[1] > MOST_BYTES:
+        raise DataError(
+            f"This method holds the whole image, and {size_text(search.size)} pixels would take more than "
+            f"{MOST_BYTES >> 30} GB of memory. Up to {MOST_BYTES // per_pixel:,} pixels would fit. "
+            f"{CROP_ADVICE} ace has no such limit."
+        )
+    space, scene = _space(search, settings.space, kept), search.scene
 
     def features(spectra: np.ndarray) -> np.ndarray:
         return space(spectra) if settings.space == "raw" else unit_length(space(spectra))
 
     template = features(search.spectra[search.spectrum_of].astype(np.float32)).astype(np.float64)
-    per_pixel = 4 * (template.shape[1] + len(template) + _WORKING_PLANES * len(search.layouts))
-    if per_pixel * search.size[0] * search.size[1] > MOST_BYTES:
-        raise DataError(
-            f"This method holds the whole image, and {size_text(search.size)} pixels would take more than "
-            f"{MOST_BYTES >> 30} GB of memory. Up to {MOST_BYTES // per_pixel:,} pixels would fit. "
-            "ace has no such limit."
-        )
     image = np.empty((*search.size, template.shape[1]), np.float32)
 
     def fill(strip: Window) -> None:

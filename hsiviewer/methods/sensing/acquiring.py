@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.data.bands import Bands
 from hsiviewer.data.cube import Cube
+from hsiviewer.data.location import CROP_ADVICE
 from hsiviewer.data.measurements import GIVEN, OPERATORS, SCHEMES, Acquisition, Measurements
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.scene import Scene, strips
@@ -23,6 +24,7 @@ from hsiviewer.solvers.randomness import normals
 
 MOST_DENSE_VALUES = 2**26
 _VALUES_AT_ONCE = 2**21
+_MOST_BYTES = 4 * 2**30
 
 
 def require_fit(pattern: Pattern, size: Size) -> None:
@@ -95,6 +97,12 @@ def acquire(cube: Cube, taken: Acquisition, job: Job, endmembers: Spectra | None
             raise UsageError("The decorrelating scheme needs the endmembers (--endmembers).")
         mixing = Mixing.of(endmembers, cube.bands, scene.bands)
         scene, notes = Scene(cube, mixing.bands), [*mixing.notes, *mixing.require_independent()]
+    channels = 1 if taken.scheme == "dense" else len(scene.bands)
+    if (needed := 12 * taken.count * channels + 64 * job.threads * cube.size[0] * cube.size[1]) > _MOST_BYTES:
+        raise DataError(
+            f"Measuring {size_text(cube.size)} pixels would take {needed / 2**30:.1f} GB of memory. Up "
+            f"to {cube.size[0] * cube.size[1] * _MOST_BYTES // needed:,} pixels would fit. {CROP_ADVICE}"
+        )
     valid = np.vstack(job.map(lambda strip: scene.read(strip).valid, strips(cube.size), "Reading"))
     if not valid.any():
         raise DataError(f"No pixel of {cube.name} has data in all of its usable bands.")

@@ -5,6 +5,7 @@ import numpy as np
 from hsiviewer.data.cube import ArraySource, Cube
 from hsiviewer.data.scene import Scene, strips
 from hsiviewer.data.sensor import Sensor
+from hsiviewer.data.spilling import large_array
 from hsiviewer.data.window import Window
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.sensing.acquiring import checked_snr
@@ -17,7 +18,7 @@ def simulate(cube: Cube, sensor: Sensor, snr_db: float | None, seed: int, job: J
     """The noise is white, and as strong in every band."""
     scene, notes, snr_db = Scene.of(cube), list[str](), checked_snr(snr_db)
     matrix = np.ascontiguousarray(sensor.matrix(require_wavelengths(cube)[scene.bands], cube.name, notes).T)
-    image, windows = np.empty((*cube.size, len(sensor)), np.float32), strips(cube.size)
+    image, windows = large_array((*cube.size, len(sensor))), strips(cube.size)
 
     def fill(strip: Window) -> tuple[float, int]:
         tile = scene.read(strip)

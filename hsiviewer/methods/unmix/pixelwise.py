@@ -7,6 +7,7 @@ import numpy as np
 
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.spilling import large_array
 from hsiviewer.data.window import Size, Window, size_text
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
@@ -37,8 +38,7 @@ def unmix_scene(
     scene: Scene, code: Coder, count: int, inside: np.ndarray | None, job: Job
 ) -> tuple[np.ndarray, np.ndarray]:
     """Abundances of (row, column, endmember) and the misfit: NaN without data, and 0 outside `inside`."""
-    require_room(scene.size, count, f"{count} abundance maps", "Use fewer endmembers.")
-    abundances, misfit = np.empty((*scene.size, count), np.float32), np.empty(scene.size, np.float32)
+    abundances, misfit = large_array((*scene.size, count)), np.empty(scene.size, np.float32)
 
     def fill(window: Window) -> None:
         tile = scene.read(window)

@@ -1,0 +1,1 @@
+"""Importing, describing and editing a cube."""

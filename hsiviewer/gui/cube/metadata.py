@@ -1,0 +1,47 @@
+"""What is known about the active cube."""
+
+from PyQt6.QtWidgets import QApplication, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from hsiviewer.gui import widgets
+from hsiviewer.gui.session import Session
+from hsiviewer.io.description import description_lines
+from hsiviewer.jobs.runner import Request
+
+
+class MetadataPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.lines: list[tuple[str, str]] = []
+        self.table = QTreeWidget()
+        self.table.setAccessibleName("Metadata")
+        self.table.setRootIsDecorated(False)
+        self.table.setColumnCount(2)
+        self.table.setHeaderHidden(True)
+        if (header := self.table.header()) is not None:
+            header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        copy = widgets.button("Copy", "Copy the table as text", self._copy)
+        widgets.fill(self, widgets.row(self.table, widgets.column(copy, None), margin=4))
+        session.project.active_changed.connect(self._refresh)
+
+    def showEvent(self, event: object) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if self.isVisible() and (layer := self._session.project.active):
+            cube = layer.cube
+            others = [*(("Note", note) for note in cube.notes), *cube.metadata]
+            others += [("Made by", layer.origin.command("cube.hdr"))] if layer.origin else []
+            self._session.runner.submit(
+                Request(lambda job: description_lines(cube) + others, self._show, key="metadata")
+            )
+
+    def _show(self, lines: list[tuple[str, str]]) -> None:
+        self.lines = lines
+        self.table.clear()
+        for name, value in lines:
+            QTreeWidgetItem(self.table, [name, value[:300]]).setToolTip(1, widgets.tooltip(value[:2000]))
+
+    def _copy(self) -> None:
+        if clipboard := QApplication.clipboard():
+            clipboard.setText("\n".join(f"{name}\t{value}" for name, value in self.lines))
