@@ -3,6 +3,7 @@
 from hsiviewer.api.classifying import classify, compare, estimate, explain, suggest
 from hsiviewer.api.detecting import compare_rates, detect
 from hsiviewer.api.enhancing import learn, resample, superres
+from hsiviewer.api.exploring import band_math, identify, profile, threshold, transform, treat
 from hsiviewer.api.models import apply, list_methods
 from hsiviewer.api.opening import (
     make_pattern,
@@ -12,6 +13,7 @@ from hsiviewer.api.opening import (
     open_measurements,
     open_pattern,
 )
+from hsiviewer.api.presenting import open_project, save_figure, save_project, save_report
 from hsiviewer.api.saving import (
     save_cube,
     save_hits,
@@ -32,6 +34,7 @@ from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
 from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.recovery import Recovery
+from hsiviewer.evaluate.transforming import Transform
 from hsiviewer.evaluate.unmixing import Unmixing
 
 __all__ = [
@@ -44,14 +47,17 @@ __all__ = [
     "Pattern",
     "Recovery",
     "Spectra",
+    "Transform",
     "Unmixing",
     "apply",
+    "band_math",
     "classify",
     "compare",
     "compare_rates",
     "detect",
     "estimate",
     "explain",
+    "identify",
     "import_measurements",
     "learn",
     "list_methods",
@@ -61,17 +67,25 @@ __all__ = [
     "open_library",
     "open_measurements",
     "open_pattern",
+    "open_project",
+    "profile",
     "recover",
     "resample",
     "save_cube",
+    "save_figure",
     "save_hits",
     "save_library",
     "save_map",
     "save_measurements",
     "save_model",
     "save_pattern",
+    "save_project",
+    "save_report",
     "sense",
     "suggest",
     "superres",
+    "threshold",
+    "transform",
+    "treat",
     "unmix",
 ]

@@ -13,6 +13,7 @@ from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.detection import Detection
 from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.recovery import Recovery
+from hsiviewer.evaluate.transforming import Transform
 from hsiviewer.evaluate.unmixing import Unmixing
 from hsiviewer.io import hits_file, measurement_file, model_file, pattern_file, png, writing
 from hsiviewer.io.cube_writing import write_cube
@@ -23,7 +24,7 @@ from hsiviewer.methods.fitted import Fitted
 from hsiviewer.render.abundances import blend
 
 
-def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Location) -> None:
+def save_map(result: Classification | Detection | Unmixing | Transform | LabelMap, path: Location) -> None:
     """Write a map as `.tif`, `.hdr` (ENVI), `.npy`, `.png` or `.mat`, with classes and georeference.
 
     Of a detection it writes the scores; give its `mask_map` for the mask. Of an unmixing it writes a band
@@ -37,7 +38,7 @@ def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Loc
             return
         with foreground(1) as job:
             write_cube(Path(path), result.layers, job, result.origin, result.endmembers.names, result.inputs)
-    elif isinstance(result, Classification | Detection):
+    elif isinstance(result, Classification | Detection | Transform):
         writing.write_map(Path(path), result.map, result.origin, result.inputs)
     elif isinstance(result, LabelMap):
         writing.write_map(Path(path), result, inputs=result.files)
@@ -46,7 +47,7 @@ def save_map(result: Classification | Detection | Unmixing | LabelMap, path: Loc
 
 
 def save_cube(
-    source: Cube | Unmixing | Recovery | Enhancement,
+    source: Cube | Unmixing | Recovery | Enhancement | Transform,
     path: Location,
     *,
     threads: int | None = None,

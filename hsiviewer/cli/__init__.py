@@ -14,6 +14,8 @@ from hsiviewer.cli import (
     describing,
     detecting,
     enhancing,
+    exploring,
+    presenting,
     sensing,
     unmixing,
 )
@@ -69,6 +71,8 @@ for _command in (
     *sensing.COMMANDS,
     *unmixing.COMMANDS,
     *enhancing.COMMANDS,
+    *exploring.COMMANDS,
+    *presenting.COMMANDS,
 ):
     hsiviewer.add_command(_command)
 

@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 @click.argument("cube")
 @click.option("--train", metavar="LABELS", help="Label map of the training pixels. Only kmeans needs none.")
 @click.option("--test", metavar="LABELS", help="Label map to score on. Training pixels are left out of it.")
-@click.option(
-    "-o", "--output", required=True, type=Path, metavar="MAP", help=".tif, .hdr, .npy, .png or .mat"
-)
+@common.map_output
 @click.option("--estimate", is_flag=True, help="Estimate the accuracy by leaving out whole training regions.")
 @click.option(
     "--explain", metavar="ROW,COL", callback=common.pixel_position, help="Say why a pixel got its class."
@@ -34,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--save-model", type=Path, metavar="FILE", help="Also store the fitted model.")
 @common.analysis_options
 @common.cube_options("cube")
+@common.presented
 def classify(
     cube: str,
     train: str | None,
@@ -47,7 +46,7 @@ def classify(
     threads: int | None,
     as_json: bool,
     **paths: Path | None,
-) -> None:
+) -> object:
     """Learn classes from labelled pixels and map them."""
     from hsiviewer import api
     from hsiviewer.methods.registry import find_method
@@ -106,6 +105,7 @@ def classify(
         common.print_json(report)
     else:
         click.echo("\n".join(lines))
+    return result
 
 
 def _summary(result: "Classification", output: Path | None) -> list[str]:

@@ -57,6 +57,12 @@ scale_option = click.option(
 operator_option = click.option(
     "--operator", type=click.Choice(["circulant", "gaussian"]), default="circulant", show_default=True
 )
+cube_output = click.option(
+    "-o", "--output", required=True, type=Path, metavar="CUBE", help=".hdr, .tif, .npy or .mat"
+)
+map_output = click.option(
+    "-o", "--output", required=True, type=Path, metavar="MAP", help=".tif, .hdr, .npy, .png or .mat"
+)
 snr_option = click.option("--snr", "snr_db", type=float, metavar="DB", help="Add white noise at this ratio.")
 
 
@@ -124,22 +130,69 @@ def files_of(*locations: str | None) -> tuple[Path, ...]:
     return tuple(Path(location.partition("::")[0]).expanduser() for location in locations if location)
 
 
-def check_ending(path: Path | None, ending: str) -> None:
-    if path and path.suffix.lower() != ending:
-        raise click.UsageError(f"{path} must end in {ending}.")
+def check_ending(path: Path | None, *endings: str) -> None:
+    if path and path.suffix.lower() not in endings:
+        raise click.UsageError(f"{path} must end in {' or '.join(endings)}.")
 
 
 def check_figure(path: Path | None) -> None:
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise click.UsageError("--plot must end in one of .png, .svg, .pdf.")
+    from hsiviewer.render.figure import figure_ending
+
+    if path:
+        figure_ending(path)
 
 
-def write_figure(path: Path | None, draw: Callable[[Path], None]) -> None:
+def write_figure(path: Path | None, drawing: Callable[..., None]) -> None:
     from hsiviewer.io.staging import staged
+    from hsiviewer.render.figure import Page, render_figure
 
     if path:
         with staged([path]) as (draft,):
-            draw(draft)
+            draft.write_bytes(render_figure(drawing, Page(), path.suffix.lower())[0])
+
+
+def treatment_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    kinds = click.Choice(["none", "normalised", "continuum", "derivative", "second-derivative"])
+    smoothing = click.option("--smoothing", default=1, metavar="BANDS", help="An odd number to smooth over.")
+    return click.option("--treatment", type=kinds, default="none", help="What to do to the spectra first.")(
+        smoothing(command)
+    )
+
+
+_PRESENTATIONS = {
+    "figure": ((".png", ".svg", ".pdf"), "Also draw the map"),
+    "report": ((".html",), "Also write a report"),
+    "project": ((".hsiproj",), "Also store a project for the window"),
+}
+
+
+def presented(command: Callable[..., Any]) -> Callable[..., None]:
+    """For a command that returns its result: adds --figure, --report and --project."""
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        from hsiviewer import api
+
+        paths = {name: path for name in _PRESENTATIONS if (path := given.pop(name))}
+        for name, path in paths.items():
+            check_ending(path, *_PRESENTATIONS[name][0])
+            if path in given.values():
+                raise click.UsageError(f"Two outputs would be written to {path}.")
+        check_outputs(
+            [],
+            paths.values(),
+            files_of(*(each for each in given.values() if isinstance(each, str) and len(each) < 255)),
+        )
+        result = command(**given)
+        for name, path in paths.items():
+            print_notes(getattr(api, f"save_{name}")(result, path) or ())
+
+    made: Callable[..., None] = run
+    for name, (endings, about) in reversed(_PRESENTATIONS.items()):
+        made = click.option(f"--{name}", type=Path, metavar="FILE", help=f"{about}: {', '.join(endings)}")(
+            made
+        )
+    return made
 
 
 def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:

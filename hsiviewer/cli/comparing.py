@@ -1,5 +1,6 @@
 """The `compare` command."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -70,9 +71,7 @@ def compare(
         )
     if output:
         write_table(output, comparison.table())
-    common.write_figure(
-        plot, lambda path: draw_chart(comparison_chart(comparison.rows, comparison.plan.swept), path)
-    )
+    common.write_figure(plot, partial(draw_chart, comparison_chart(comparison.rows, comparison.plan.swept)))
     common.print_notes(opened.notes + comparison.notes)
     if as_json:
         common.print_json(comparison.describe())

@@ -1,5 +1,7 @@
 """Commands that only look: `methods`, `info` and `spectrum`."""
 
+from typing import Any
+
 import click
 
 from hsiviewer.cli import common
@@ -26,15 +28,27 @@ def methods(as_json: bool) -> None:
                 click.echo(f"      {name}={about['default']}: {about['allowed']}")
 
 
+def _describe_project(file: str) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    from hsiviewer import api
+
+    project = api.open_project(file)
+    cubes, commands = (
+        [cube.location for cube in project.cubes],
+        [made.origin.command() for made in project.results],
+    )
+    lines = [*(("Cube", each) for each in cubes), *(("Result", each) for each in commands)]
+    return {"location": file, "cubes": cubes, "commands": commands, "notes": []}, lines
+
+
 @click.command()
 @click.argument("file")
 @json_option
 @common.cube_options("file")
 def info(file: str, as_json: bool) -> None:
-    """Describe a cube, a label map, regions, a spectral library or measurements."""
+    """Describe a cube, a label map, regions, spectra, measurements or a project."""
     from hsiviewer.io.description import describe_file
 
-    facts, lines = describe_file(file)
+    facts, lines = _describe_project(file) if file.lower().endswith(".hsiproj") else describe_file(file)
     print_notes(facts["notes"])
     if as_json:
         print_json(facts)
@@ -46,19 +60,33 @@ def info(file: str, as_json: bool) -> None:
 @click.command()
 @click.argument("cube")
 @click.option("--at", required=True, metavar="ROW,COL", callback=pixel_position, help="The pixel, from 0.")
+@click.option(
+    "--to",
+    metavar="ROW,COL",
+    callback=pixel_position,
+    help="Give a column for each pixel of the line to here.",
+)
+@common.treatment_options
 @click.option("--raw", is_flag=True, help="Every band, with its value as stored.")
 @common.cube_options("cube")
-def spectrum(cube: str, at: tuple[int, int], raw: bool) -> None:
+def spectrum(
+    cube: str, at: tuple[int, int], to: tuple[int, int] | None, raw: bool, treatment: str, smoothing: int
+) -> None:
     """Print one pixel's spectrum as CSV.
 
     Values are scaled as the file says. Bad bands are left out, and no-data values are empty.
     """
+    from hsiviewer import api
     from hsiviewer.data.spectra import Spectra
     from hsiviewer.io.reading import read_cube
     from hsiviewer.io.tables import spectra_table, table_text
 
     opened = read_cube(cube)
     spectra = Spectra(opened.spectrum(*at, raw)[None], ("value",), opened.bands)
+    if raw and (to or treatment != "none" or smoothing != 1):
+        raise click.UsageError("--raw gives one pixel as it is stored. Leave out the other options.")
+    if not raw:
+        spectra = api.treat(api.profile(opened, at, to) if to else spectra, treatment, smoothing=smoothing)
     print_notes(opened.notes)
     click.echo(table_text(spectra_table(spectra, every_band=raw), "nan" if raw else ""), nl=False)
 

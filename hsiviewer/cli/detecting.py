@@ -1,6 +1,7 @@
 """The `detect` and `rates` commands."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,7 @@ def _target_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--save-model", type=Path, metavar="FILE", help="Also store the template and the background.")
 @common.analysis_options
 @common.cube_options("data")
+@common.presented
 def detect(
     data: str,
     threshold: float | None,
@@ -74,7 +76,7 @@ def detect(
     threads: int | None,
     as_json: bool,
     **given: Any,
-) -> None:
+) -> object:
     """Find a template or a pattern, in a cube or in measurements."""
     from hsiviewer import api
     from hsiviewer.api.opening import open_data
@@ -121,11 +123,11 @@ def detect(
     if (accuracy := result.accuracy) and given["curves"]:
         write_table(given["curves"], accuracy.table())
     if accuracy:
-        common.write_figure(given["plot"], lambda path: draw_curves(accuracy.curves, path))
+        common.write_figure(given["plot"], partial(draw_curves, accuracy.curves))
     common.print_notes(opened.notes + result.notes)
     if as_json:
         common.print_json({**result.describe(), "output": str(given["output"])})
-        return
+        return result
     origin = result.origin
     click.echo(f"Wrote {given['output']}: {result.summary()}, by {origin.method}, in {origin.seconds:.1f} s.")
     if result.hits:
@@ -137,6 +139,7 @@ def detect(
             f"Average precision {accuracy.average_precision:.3f}, area under the ROC {accuracy.auc:.4f}."
         )
         click.echo(accuracy.summary())
+    return result
 
 
 @click.command()
@@ -193,9 +196,7 @@ def rates(
         )
     if output:
         write_table(output, sweep.table())
-    common.write_figure(
-        plot, lambda path: draw_chart(rate_chart(sweep.rows, "error_rate", "Wrong pixels (%)"), path)
-    )
+    common.write_figure(plot, partial(draw_chart, rate_chart(sweep.rows, "error_rate", "Wrong pixels (%)")))
     common.print_notes(opened.notes + sweep.notes)
     if as_json:
         common.print_json({"rows": sweep.rows, "notes": sweep.notes})

@@ -1,6 +1,7 @@
 """The `sensors`, `resample`, `learn` and `superres` commands."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,6 @@ from hsiviewer.cli import common
 _SENSOR_HELP = "A name from 'hsiviewer sensors', even-N, or a CSV file."
 _region_option = click.option(
     "--region", metavar="MASK", help="Learn only from the marked pixels of the training cube."
-)
-_cube_output = click.option(
-    "-o", "--output", required=True, type=Path, metavar="CUBE", help=".hdr, .tif, .npy or .mat"
 )
 
 
@@ -37,7 +35,7 @@ def sensors(as_json: bool) -> None:
 @click.argument("cube")
 @click.option("--sensor", required=True, metavar="NAME|FILE", help=_SENSOR_HELP)
 @common.snr_option
-@_cube_output
+@common.cube_output
 @common.seed_option
 @common.threads_option
 @common.json_option
@@ -119,7 +117,7 @@ def learn(
 @click.option(
     "--scale", type=float, metavar="FACTOR", help="Multiply the image by this, to the training data's units."
 )
-@_cube_output
+@common.cube_output
 @click.option(
     "--novelty",
     type=Path,
@@ -141,7 +139,8 @@ def learn(
 )
 @common.analysis_options
 @common.cube_options("cube")
-def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
+@common.presented
+def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -> object:
     """Infer hyperspectral spectra from a multispectral image."""
     from hsiviewer import api
     from hsiviewer.data.scores import ScoreMap
@@ -181,7 +180,7 @@ def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -
         write_map(paths["errors"], ScoreMap(errors.angles, opened.georeference), result.origin)
     if errors:
         parts = errors.angles, errors.cumulative(), errors.by_band, errors.examples, errors.components
-        common.write_figure(paths["plot"], lambda path: draw_errors(path, *parts))
+        common.write_figure(paths["plot"], partial(draw_errors, *parts))
     if paths["save_model"]:
         api.save_model(result, paths["save_model"])
     seconds = time.perf_counter() - began
@@ -194,6 +193,7 @@ def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -
             f"{seconds:.1f} s."
         )
         click.echo("\n".join(result.lines()))
+    return result
 
 
 COMMANDS = (sensors, resample, learn, superres)

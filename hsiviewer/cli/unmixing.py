@@ -48,7 +48,8 @@ def _count(ctx: click.Context, option: click.Parameter, text: str | None) -> int
 @click.option("--truth", metavar="LABELS", help="Report the accuracy of the largest abundance.")
 @common.analysis_options
 @common.cube_options("data")
-def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> None:
+@common.presented
+def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> object:
     """Find each pixel's fractions of some materials, in a cube or from measurements."""
     from hsiviewer import api
     from hsiviewer.api.opening import open_data
@@ -88,7 +89,7 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> N
     common.print_notes(opened.notes + result.notes)
     if as_json:
         common.print_json({**result.describe(), "output": str(paths["output"])})
-        return
+        return result
     origin, names, shares = result.origin, result.endmembers.names, result.shares
     click.echo(
         f"Wrote {paths['output']}: {len(names)} endmembers by {origin.method}, in {origin.seconds:.1f} s."
@@ -101,11 +102,12 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> N
         click.echo(f"The endmembers' condition number is {result.condition:,.1f}.")
     for line in result.lines():
         click.echo(line)
+    return result
 
 
 @click.command()
 @click.argument("measurements", metavar="M.npz")
-@click.option("-o", "--output", required=True, type=Path, metavar="CUBE", help=".hdr, .tif, .npy or .mat")
+@common.cube_output
 @_original_option
 @common.analysis_options
 def recover(measurements: str, output: Path, settings: dict[str, Any], as_json: bool, **given: Any) -> None:

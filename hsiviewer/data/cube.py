@@ -130,6 +130,11 @@ class Cube:
         return self.shape[0] * self.shape[1] * self.shape[2] * self.dtype.itemsize
 
     @property
+    def cost(self) -> int:
+        """The bytes that lie behind it. A computed cube reads all bands of another for any of its own."""
+        return max(self.nbytes, getattr(self.source, "cost", 0))
+
+    @property
     def wavelengths_nm(self) -> np.ndarray | None:
         return self.bands.wavelengths_nm
 
@@ -168,6 +173,12 @@ class Cube:
     def to_array(self) -> np.ndarray:
         """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""
         return self.read(Window.whole(self.size))
+
+    def plane(self, band: int) -> np.ndarray:
+        """One band, scaled, as float32 (row, column)."""
+        rows, columns = self.size
+        windows = (Window(top, 0, min(top + 256, rows), columns) for top in range(0, rows, 256))
+        return np.vstack([self.read(window, np.array([band]))[:, :, 0] for window in windows])
 
     def require_pixel(self, row: int, column: int) -> None:
         if not Window.whole(self.size).contains(row, column):

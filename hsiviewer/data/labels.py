@@ -3,6 +3,7 @@
 import colorsys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -87,6 +88,10 @@ class LabelMap:
     @property
     def name(self) -> str:
         return short_name(self.location)
+
+    @cached_property
+    def counts(self) -> dict[int, int]:
+        return pixel_counts(self.array)
 
     def cropped(self, window: Window) -> "LabelMap":
         place = self.georeference and self.georeference.moved(window.top, window.left)

@@ -29,4 +29,5 @@ class Origin:
         words += ["--method", self.method] if self.method else []
         for name, value in self.parameters.items():
             words += ["--set", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
-        return shlex.join([*words, "--seed", str(self.seed), "-o", output])
+        words += ["--seed", str(self.seed)] if self.method or self.seed else []
+        return shlex.join([*words, "-o", output])

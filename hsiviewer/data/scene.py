@@ -53,8 +53,8 @@ class Scene:
         """Tells this scene's entries in the cube's cache from those on other bands."""
         return self.bands.tobytes()
 
-    def read(self, window: Window) -> Tile:
-        values = self.cube.read(window, None if len(self.bands) == self.cube.shape[2] else self.bands)
+    def read(self, window: Window, step: int = 1) -> Tile:
+        values = self.cube.read(window, None if len(self.bands) == self.cube.shape[2] else self.bands, step)
         valid = ~np.isnan(values.min(axis=2))
         values[~valid] = 0
         return Tile(values, valid)

@@ -10,7 +10,7 @@ from hsiviewer.errors import DataError
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class Part:
     whole: Source
     window: Window
     bands: np.ndarray
@@ -42,7 +42,7 @@ def cropped(cube: Cube, window: Window) -> Cube:
     before, size = cube.within or (Window.whole(cube.size), cube.size)
     return replace(
         cube,
-        source=_Part(cube.source, window, np.arange(cube.shape[2])),
+        source=Part(cube.source, window, np.arange(cube.shape[2])),
         georeference=cube.georeference and cube.georeference.moved(window.top, window.left),
         within=(window.moved(before.top, before.left), size),
     )
@@ -50,12 +50,12 @@ def cropped(cube: Cube, window: Window) -> Cube:
 
 def on_bands(cube: Cube, bands: np.ndarray) -> Cube:
     gains, offsets = (None if each is None else each[bands] for each in (cube.gains, cube.offsets))
-    source = _Part(cube.source, Window.whole(cube.size), bands)
+    source = Part(cube.source, Window.whole(cube.size), bands)
     return replace(cube, source=source, bands=cube.bands.pick(bands), gains=gains, offsets=offsets)
 
 
 @dataclass(frozen=True, eq=False)
-class _Corrected:
+class Corrected:
     cube: Cube
     white: Cube | None
     dark: Cube | None
@@ -105,7 +105,7 @@ def _spread(reference: Cube, cube: Cube, notes: list[str]) -> Cube:
 def corrected(cube: Cube, white: Cube | None, dark: Cube | None) -> Cube:
     """(value - dark) / (white - dark), and no data where the white is not above the dark."""
     notes = list(cube.notes)
-    source = _Corrected(cube, *(each and _spread(each, cube, notes) for each in (white, dark)))
+    source = Corrected(cube, *(each and _spread(each, cube, notes) for each in (white, dark)))
     files = cube.files + tuple(path for each in (white, dark) if each for path in each.files)
     return replace(
         cube, source=source, files=files, nodata=None, gains=None, offsets=None, notes=tuple(notes)

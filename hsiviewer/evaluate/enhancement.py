@@ -170,7 +170,7 @@ def run_enhancement(
         cube.files,
         georeference=cube.georeference,
     )
-    distance = Novelty(problem)
+    distance = Novelty.of(problem)
     unlike = float((distance(survey.pixels[:: len(survey.pixels) // _SAMPLED | 1]) > 1).mean())
     if unlike > _MANY_UNLIKE:
         notes.append(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hsiviewer.data.georeference import Georeference
-from hsiviewer.data.labels import LabelClass, LabelMap, pixel_counts
+from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.evaluate.accuracy import Accuracy
 
 Rows = list[list[object]]
@@ -22,9 +22,9 @@ def pixel_area_m2(georeference: Georeference | None) -> float | None:
     return abs(a * d - b * c) * crs.linear_units_factor[1] ** 2 if crs.is_projected else None
 
 
-def class_table(mapped: LabelMap, accuracy: Accuracy | None) -> Rows:
+def class_table(mapped: LabelMap, accuracy: Accuracy | None, counts: dict[int, int] | None = None) -> Rows:
     """Each class's area in the map and, with test pixels, its producer's and user's accuracy."""
-    counts, area = pixel_counts(mapped.array), pixel_area_m2(mapped.georeference)
+    counts, area = counts or mapped.counts, pixel_area_m2(mapped.georeference)
     classes = {entry.number: entry for entry in (*(accuracy.classes if accuracy else ()), *mapped.classes)}
     scores = {}
     if accuracy:
@@ -61,5 +61,5 @@ def confusion_table(accuracy: Accuracy) -> Rows:
 
 def error_map(truth: np.ndarray, mapped: LabelMap) -> LabelMap:
     """`CORRECT` or `WRONG` at each pixel that has a class in `truth`."""
-    verdicts = np.where(truth == 0, 0, np.where(truth == mapped.array, CORRECT.number, WRONG.number))
+    verdicts = (truth > 0).view(np.uint8) << (truth != mapped.array).view(np.uint8)
     return LabelMap(verdicts.astype(np.int32), (CORRECT, WRONG), mapped.georeference)

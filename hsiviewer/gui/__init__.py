@@ -18,6 +18,7 @@ def run(locations: list[str]) -> int:
     from hsiviewer.gui.system_libraries import require_libraries
 
     require_libraries()
+    from PyQt6.QtCore import QByteArray, QSettings, QTimer
     from PyQt6.QtWidgets import QApplication
     from pyqtgraph.util.garbage_collector import GarbageCollector
 
@@ -34,8 +35,12 @@ def run(locations: list[str]) -> int:
     sys.excepthook = lambda kind, error, trace: window.session.fail(error)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: app.exit(0))
-    window.showMaximized()
-    window.opener.open(locations)
+    window.ended.connect(lambda: app.exit(0))
+    if window.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray)):
+        window.show()
+    else:
+        window.showMaximized()
+    QTimer.singleShot(0, lambda: window.autosave.offer(lambda: window.opener.open(locations)))
     status = app.exec()
     collector.timer.stop()
     window.hide()

@@ -152,7 +152,7 @@ class ChartDialog(QDialog):
     def _draw(self, chart: Chart) -> None:
         self.plot.clear()
         self.legend.clear()
-        self.plot.getAxis("bottom").setTicks([list(enumerate(chart.ticks)), []])
+        widgets.set_ticks(self.plot, "bottom", list(enumerate(chart.ticks)))
         self.plot.setLabel("bottom", chart.x_title)
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5

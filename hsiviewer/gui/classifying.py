@@ -106,6 +106,8 @@ class Classifying(QObject):
         def work(job: Job) -> Classification:
             test, notes = align_reference(train, reference) if train and reference else (None, [])
             result = run_classification(cube.cube, train, test, method, settings, 0, job, first)
+            # Counted here, so that the Accuracy tab need not.
+            _ = result.map.counts
             return replace(result, notes=(*notes, *result.notes))
 
         def show(partial: MapTile | LossCurve) -> None:

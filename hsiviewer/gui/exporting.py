@@ -25,6 +25,8 @@ from hsiviewer.io.writing import MAP_FORMATS, write_map
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
 from hsiviewer.methods.fitted import Fitted
+from hsiviewer.project.document import result_of
+from hsiviewer.project.layers import Layer, MapLayer, Overlay, ScoreLayer
 from hsiviewer.project.regions import LOCATION
 from hsiviewer.project.selecting import class_spectra
 
@@ -76,6 +78,19 @@ class Exporter:
             what, name, CUBE_TITLES, lambda path, keep, job: write_cube(path, cube, job, origin, names, keep)
         )
 
+    def layer(self, layer: Layer | None) -> None:
+        cube, made = self._session.project.active, result_of(layer) if isinstance(layer, Overlay) else None
+        if cube and isinstance(layer, MapLayer | ScoreLayer):
+            values = layer.labels if isinstance(layer, MapLayer) else ScoreMap(layer.values)
+            self.write_map(
+                "layer",
+                "layer",
+                replace(values, georeference=cube.cube.georeference),
+                made.origin if made else None,
+            )
+        else:
+            self._session.tell("Select a map, a mask or scores in the list of layers first.")
+
     def regions(self) -> None:
         if cube := self._session.project.active:
             labels = cube.regions.snapshot()
@@ -117,7 +132,7 @@ class Exporter:
         name = f"{self.stem()}-{what.replace(' ', '-')}.csv"
         self.export(what, name, _CSV, lambda path, keep, job: write_table(path, rows, keep))
 
-    def write_map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin) -> None:
+    def write_map(self, what: str, suffix: str, made: LabelMap | ScoreMap, origin: Origin | None) -> None:
         self.export_map(what, suffix, lambda path, keep, job: write_map(path, made, origin, keep))
 
     def export_map(self, what: str, suffix: str, write: Write) -> None:
@@ -134,11 +149,11 @@ class Exporter:
         cube = self._session.project.active
         return re.sub(r"[^\w.-]+", "-", Path(cube.name.removeprefix("sample:")).stem) if cube else "scene"
 
-    def ask(self, what: str, name: str, formats: dict[str, str]) -> Path | None:
+    def ask(self, what: str, name: str, formats: dict[str, str], verb: str = "Export") -> Path | None:
         filters = {f"{title} (*{ending})": ending for ending, title in formats.items()}
         folder = Path(QSettings().value("export folder", "", str))
         text, chosen = QFileDialog.getSaveFileName(
-            self._window, f"Export {what}", str(folder / name), ";;".join(filters)
+            self._window, f"{verb} {what}", str(folder / name), ";;".join(filters)
         )
         if not text:
             return None

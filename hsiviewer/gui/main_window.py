@@ -1,23 +1,25 @@
 """Puts the panels around the image."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QByteArray, QSettings, Qt, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PyQt6.QtWidgets import (
     QDockWidget,
     QFrame,
     QMainWindow,
-    QMessageBox,
     QScrollArea,
     QStackedWidget,
     QTabWidget,
     QWidget,
 )
 
+from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.gui import widgets
+from hsiviewer.gui.autosave import Autosave
 from hsiviewer.gui.banner import Banner
 from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
@@ -25,10 +27,16 @@ from hsiviewer.gui.cube.editing import CubeEditor
 from hsiviewer.gui.cube.metadata import MetadataPanel
 from hsiviewer.gui.detect.workspace import DetectWorkspace
 from hsiviewer.gui.enhance.workspace import EnhanceWorkspace
+from hsiviewer.gui.explore.workspace import ExploreWorkspace
 from hsiviewer.gui.exporting import Exporter
+from hsiviewer.gui.figures.exporting import Figures
+from hsiviewer.gui.go_to import GoToDialog
+from hsiviewer.gui.help import Tour
 from hsiviewer.gui.image.canvas import Canvas, Tool
+from hsiviewer.gui.image.inset import Inset
 from hsiviewer.gui.image.legend import Legend
 from hsiviewer.gui.image.pixel_tools import Inspect
+from hsiviewer.gui.image.second_view import SecondView
 from hsiviewer.gui.image.stack import LayerStack
 from hsiviewer.gui.library import Librarian
 from hsiviewer.gui.menus import Menus
@@ -42,6 +50,7 @@ from hsiviewer.gui.panels.jobs import JobsPanel
 from hsiviewer.gui.panels.layers import LayersPanel
 from hsiviewer.gui.panels.spectra import SpectraPanel
 from hsiviewer.gui.panels.training import TrainingPanel
+from hsiviewer.gui.projects import Projects
 from hsiviewer.gui.sensing import Sensing
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.side_by_side import SideBySide
@@ -51,10 +60,11 @@ from hsiviewer.gui.toolbar import ToolBar
 from hsiviewer.gui.unmix.workspace import UnmixWorkspace
 from hsiviewer.gui.welcome import Welcome
 from hsiviewer.project.history import History
-from hsiviewer.project.layers import CubeLayer
+from hsiviewer.project.layers import CubeLayer, Mark
 from hsiviewer.project.regions import LOCATION, Regions
 
 Area = Qt.DockWidgetArea
+_LAYOUT_VERSION = 1
 
 
 class _Centre(QStackedWidget):
@@ -86,6 +96,8 @@ def _tabs(pages: Iterable[tuple[str, QWidget]]) -> QTabWidget:
 
 
 class MainWindow(QMainWindow):
+    ended = pyqtSignal(arguments=[])
+
     def __init__(self) -> None:
         super().__init__()
         self.setWindowIcon(widgets.icon("cube-outline"))
@@ -99,13 +111,20 @@ class MainWindow(QMainWindow):
         self.sensing = Sensing(session, self.opener, self.exporter, self)
         self.editor = CubeEditor(self)
         self.legend = Legend(session)
-        self.welcome = Welcome(self.opener)
+        self.welcome = Welcome(self.opener, lambda: self.tour.start())
         self._centre = _Centre()
         self._centre.addWidget(self.welcome)
-        self._centre.addWidget(widgets.row(self.canvas, self.legend))
+        self.second, self.inset = SecondView(session, self.canvas), Inset(session, self.canvas)
+        self.tour, self.figures, self.projects = Tour(self), Figures(self), Projects(self)
+        self.autosave = Autosave(session, self.projects, self)
+        widgets.stretch(
+            views := widgets.row(self.canvas, self.second.pane, self.legend), self.canvas, self.second.pane
+        )
+        widgets.stretch(page := widgets.column(views, self.second.bar, self.tour), views)
+        self._centre.addWidget(page)
         self.banner = self._centre.banner
         self.setCentralWidget(self._centre)
-        self.layers = LayersPanel(session, self.close_cube)
+        self.layers = LayersPanel(session, self.projects.close_cube)
         self.display = DisplayPanel(session)
         self.classes = ClassesPanel(session, lambda: self.opener.choose_labels(True))
         self.classifying = Classifying(session, self.canvas)
@@ -123,22 +142,44 @@ class MainWindow(QMainWindow):
         self.unmix = UnmixWorkspace(self)
         self.enhance = EnhanceWorkspace(self)
         self.tasks = [self._classify_task(), self.detect.task, self.unmix.task, self.enhance.task]
+        self.explore = ExploreWorkspace(self)
+        unmixer = self.unmix.unmixer
+        self.pickers = [
+            self.classifying.picker,
+            self.detect.detecting.picker,
+            unmixer.picker,
+            unmixer.recovery,
+            self.enhance.enhancer.picker,
+        ]
         self._side_by_side: SideBySide | None = None
         self.task = self.tasks[0]
         self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
         pages = [page for task in self.tasks for page in task.details.items()]
         self.details = _tabs(
-            [("Spectra", self.spectra), *pages, ("Metadata", self.metadata), ("Jobs", self.jobs)]
+            [
+                ("Spectra", self.spectra),
+                *pages,
+                *self.explore.pages.items(),
+                ("Metadata", self.metadata),
+                ("Jobs", self.jobs),
+            ]
         )
+        for page in self.explore.pages.values():
+            self.details.setTabVisible(self.details.indexOf(page), False)
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        self.docks = [
+        docks = [
             self._dock("Layers", self.layers, Area.LeftDockWidgetArea),
             self._dock("Display", _scrolling(self.display), Area.LeftDockWidgetArea),
+            self._dock("Library", self.explore.library, Area.LeftDockWidgetArea),
             self._dock("Analysis", self.analysis, Area.RightDockWidgetArea),
             self._dock("Details", self.details, Area.BottomDockWidgetArea),
         ]
-        self.toolbar = ToolBar(session, self.canvas, [tool for task in self.tasks for tool in task.tools])
+        self.docks = {dock.windowTitle(): dock for dock in docks}
+        self.tabifyDockWidget(self.docks["Display"], self.docks["Library"])
+        self.toolbar = ToolBar(
+            session, self.canvas, [*(tool for task in self.tasks for tool in task.tools), self.explore.tool]
+        )
         self.addToolBar(self.toolbar)
         self.status = StatusBar(session)
         self.setStatusBar(self.status)
@@ -154,6 +195,11 @@ class MainWindow(QMainWindow):
         self.canvas.tool_changed.connect(self._tool_changed)
         self.classifying.live.set_shown(True)
         self._show_details()
+        self.opener.project_given.connect(
+            lambda location, then: self.projects.open(Path(location).expanduser(), then)
+        )
+        self.autosave.timeout.connect(self.show_state)
+        self._first_layout = self.saveState(_LAYOUT_VERSION)
         self.resize(1366, 740)
         self._cube_changed()
 
@@ -183,9 +229,15 @@ class MainWindow(QMainWindow):
         if cube := self.session.project.active:
             act(cube)
 
-    def close_cube(self, cube: CubeLayer) -> None:
-        if self._may_discard([cube]):
-            self.session.project.close_cube(cube)
+    def go_to(self, cube: CubeLayer) -> None:
+        dialog = GoToDialog(cube.cube, self)
+        if dialog.exec():
+            if self.canvas.zoomed_window is None:
+                self.canvas.show_window(Window.at(*dialog.pixel).grown(40, cube.cube.size))
+            self.canvas.centre_on((dialog.pixel[0] + 0.5, dialog.pixel[1] + 0.5))
+            self.session.project.set_marks(cube, "go to", (Mark(*dialog.pixel, (255, 255, 255), 22),))
+            self.session.hover(dialog.pixel)
+        dialog.deleteLater()
 
     def show_comparison(self) -> None:
         if self.comparison is None:
@@ -203,11 +255,19 @@ class MainWindow(QMainWindow):
             self.banner.hide()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        if self._may_discard(self.session.project.cubes):
-            self.hide()
-            self.session.close()
-        elif event:
+        """It may have to wait for a save, so it ends the application itself."""
+        if event:
             event.ignore()
+        self.projects.unless_kept(self._quit)
+
+    def _quit(self) -> None:
+        self._keep_layout()
+        QSettings().setValue("geometry", self.saveGeometry())
+        self.hide()
+        self.autosave.stop()
+        self.session.close()
+        self.autosave.discard()
+        self.ended.emit()
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and _dropped_files(event):
@@ -272,7 +332,9 @@ class MainWindow(QMainWindow):
 
     def _inspected(self, row: int, column: int) -> None:
         page = self.details.currentWidget()
-        if page and page.isVisible() and page in self.task.inspectors:
+        if self.explore.library.identifying.isChecked() and self.explore.library.isVisible():
+            self.explore.library.identify((row, column))
+        elif page and page.isVisible() and page in self.task.inspectors:
             self.task.inspectors[page]((row, column))
         else:
             self.spectra.toggle_pin(row, column)
@@ -287,10 +349,9 @@ class MainWindow(QMainWindow):
                 self.show_task(task)
 
     def _take_spectra(self, location: str) -> None:
-        if self.task.take_library is None or location.lower().endswith(".json"):
+        if location.lower().endswith(".json"):
             self.show_task(self.detect.task)
-        if self.task.take_library:
-            self.task.take_library(location)
+        (self.task.take_library or self.explore.library.open)(location)
 
     def _show_training(self, losses: list[float] | None = None) -> None:
         """The tab is there while a method trains, and while its result is the current one."""
@@ -306,34 +367,48 @@ class MainWindow(QMainWindow):
         if learned and losses and len(losses) == 1:
             self.details.setCurrentWidget(self.training)
 
+    def show_state(self) -> None:
+        cube, path = self.session.project.active, self.projects.path
+        names = [cube.name] if cube else []
+        self.setWindowTitle(
+            " - ".join([*names, *([path.stem] if path else []), "hsiviewer"]).replace("[*]", "") + "[*]"
+        )
+        self.setWindowModified(self.projects.unsaved)
+
     def _cube_changed(self) -> None:
         cube = self.session.project.active
-        self.setWindowTitle(f"{cube.name} - hsiviewer" if cube else "hsiviewer")
+        self.show_state()
         if cube and self._centre.currentWidget() is not self.welcome:
             return
+        self._keep_layout()
         self._centre.setCurrentIndex(int(cube is not None))
         self.banner.right_margin = self.legend.width() if cube else 0
         self.banner.place()
         self.banner.raise_()
-        for dock in self.docks:
+        for dock in self.docks.values():
             dock.setVisible(cube is not None)
-        layers, display, analysis, details = self.docks
+        if cube and not self.restoreState(
+            QSettings().value("layout", QByteArray(), QByteArray), _LAYOUT_VERSION
+        ):
+            self._size_docks()
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._first_layout, _LAYOUT_VERSION)
+        for dock in self.docks.values():
+            dock.show()
+        self._size_docks()
+
+    def _size_docks(self) -> None:
+        layers, display, _, analysis, details = self.docks.values()
         letter = self.fontMetrics().averageCharWidth()
+        display.raise_()
         self.resizeDocks([layers, analysis], [38 * letter, 48 * letter], Qt.Orientation.Horizontal)
-        self.resizeDocks([layers, display], [2, 3], Qt.Orientation.Vertical)
+        self.resizeDocks([layers, display], [1, 2], Qt.Orientation.Vertical)
         self.resizeDocks([details], [max(self.height() * 28 // 100, 200)], Qt.Orientation.Vertical)
 
-    def _may_discard(self, cubes: list[CubeLayer]) -> bool:
-        if not any(cube.regions.unsaved for cube in cubes):
-            return True
-        buttons = QMessageBox.StandardButton
-        question = (
-            "The drawn regions have not been exported, and would be lost.\nFile > Export regions keeps them."
-        )
-        answer = QMessageBox.warning(
-            self, "Discard the regions?", question, buttons.Discard | buttons.Cancel, buttons.Cancel
-        )
-        return answer == buttons.Discard
+    def _keep_layout(self) -> None:
+        if self._centre.currentWidget() is not self.welcome:
+            QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
 
 
 def _dropped_files(event: QDropEvent) -> list[str]:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QApplication, QMenu, QMessageBox
 
+from hsiviewer.data.location import short_name
 from hsiviewer.gui import widgets
+from hsiviewer.gui.help import shortcut_dialog
 from hsiviewer.gui.task import Command, Condition, Task
 from hsiviewer.io import sample
 from hsiviewer.project.layers import CubeLayer
@@ -32,8 +34,11 @@ class Menus:
         self._view_menu()
         self._cube_menu()
         self._analysis_menu()
-        self._add(self._menu("&Help"), "About hsiviewer", self._about)
-        window.toolbar.arrange([self.open, self.export_map], [self.undo, self.redo, self.fit])
+        helping = self._menu("&Help")
+        self._add(helping, "Tour of the sample scene", window.tour.start)
+        self._add(helping, "Shortcuts", lambda: shortcut_dialog(window).show(), "F1")
+        self._add(helping, "About hsiviewer", self._about)
+        window.toolbar.arrange([self.open, self.save, self.export_map], [self.undo, self.redo, self.fit])
         for event in (
             self._project.layers_changed,
             self._project.pins_changed,
@@ -77,18 +82,50 @@ class Menus:
         for command in commands:
             self._owners[self._add(menu, command.text, command.run, when=command.when)] = task
 
+    def _add_on_cube(
+        self, menu: QMenu, text: str, act: Callable[[CubeLayer], object], keys: str = ""
+    ) -> None:
+        self._add(menu, text, partial(self._window.on_cube, act), keys, when=_any_cube)
+
+    def _offer_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for location in self._window.opener.recent:
+            menu.addAction(
+                short_name(location).replace("&", "&&"), partial(self._window.opener.open, [location])
+            )
+        if menu.isEmpty():
+            widgets.offer(menu, "Nothing yet", lambda: None, False)
+
     def _has_result(self, cube: CubeLayer) -> object:
         return self._window.task.origin(cube)
 
     def _file_menu(self) -> None:
         menu, opener, export = self._menu("&File"), self._window.opener, self._window.exporter
         self.open = self._add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline")
+        recent = QMenu("Open recent", menu)
+        recent.aboutToShow.connect(lambda: self._offer_recent(recent))
+        menu.addMenu(recent)
         self._add(menu, "Import a raw file or an array…", opener.choose_import)
         self._add(menu, "Open the sample scene", lambda: opener.open([sample.CUBE]))
         self._add(menu, "Open reference labels…", lambda: opener.choose_labels(False), when=_any_cube)
         self._add(menu, "Import training labels…", lambda: opener.choose_labels(True), when=_any_cube)
         self._add(menu, "Import measurements…", self._window.sensing.take_in)
         menu.addSeparator()
+        projects, figures = self._window.projects, self._window.figures
+        self.save = self._add(
+            menu, "Save project", projects.save, "Ctrl+S", "content-save-outline", _any_cube
+        )
+        self._add(menu, "Save project as…", lambda: projects.save(ask=True), "Ctrl+Shift+S", when=_any_cube)
+        menu.addSeparator()
+        self._add_on_cube(menu, "Export figure…", figures.export_map, "Ctrl+P")
+        self._add(
+            menu,
+            "Export plot as a figure…",
+            lambda: figures.export_plot(figures.shown_plot),
+            "Ctrl+Shift+P",
+            when=_any_cube,
+        )
+        self._add(menu, "Export report…", projects.report, when=_any_cube)
         self.export_map = self._add(
             menu,
             "Export map…",
@@ -99,17 +136,18 @@ class Menus:
         )
         for task in self._window.tasks:
             self._add_for(task, menu, task.exports)
+        self._add(
+            menu,
+            "Export selected layer…",
+            lambda: export.layer(self._window.layers.selected),
+            when=lambda cube: cube.maps or cube.aids,
+        )
         self._add(menu, "Export cube…", export.cube, when=lambda cube: not cube.measurements)
         self._add(menu, "Export regions…", export.regions, when=lambda cube: cube.regions.counts)
         self._add(menu, "Export spectra…", export.spectra, when=lambda cube: cube.pins or cube.regions.counts)
         menu.addSeparator()
-        self._add(
-            menu,
-            "Close cube",
-            lambda: self._window.on_cube(self._window.close_cube),
-            "Ctrl+W",
-            when=_any_cube,
-        )
+        self._add_on_cube(menu, "Close cube", projects.close_cube, "Ctrl+W")
+        self._add(menu, "Close project", projects.close, when=_any_cube)
         self._add(menu, "Quit", self._window.close, "Ctrl+Q")
 
     def _edit_menu(self) -> None:
@@ -130,6 +168,7 @@ class Menus:
             "redo",
             lambda cube: self._step(cube, back=False),
         )
+        self._add_on_cube(menu, "Copy the view as a figure", self._window.figures.copy_map, "Ctrl+Shift+C")
         menu.addSeparator()
         self._add(menu, "Add class", classes.add_class, "N", when=_any_cube)
         self._add(menu, "Rename class", classes.rename_class, "F2", when=lambda cube: cube.regions.classes)
@@ -141,8 +180,23 @@ class Menus:
         self.fit = self._add(menu, "Fit the image", canvas.fit, "Ctrl+0", "fit-to-screen-outline", _any_cube)
         self._add(menu, "Zoom in", lambda: canvas.zoom(1.5), "Ctrl++ Ctrl+=", when=_any_cube)
         self._add(menu, "Zoom out", lambda: canvas.zoom(1 / 1.5), "Ctrl+-", when=_any_cube)
+        self._add_on_cube(menu, "Go to…", self._window.go_to, "Ctrl+G")
         menu.addSeparator()
-        for dock in self._window.docks:
+        second = self._window.second
+        for text, mode, keys in (("Linked side by side", "beside", "Ctrl+2"), ("Swipe", "swipe", "Ctrl+3")):
+            self._add(
+                menu,
+                text,
+                partial(second.toggle, mode),
+                keys,
+                when=_any_cube,
+            )
+        inset = self._add(menu, "Overview inset", lambda: self._window.inset.set_wanted(inset.isChecked()))
+        inset.setCheckable(True)
+        inset.setChecked(True)
+        menu.addSeparator()
+        self._add(menu, "Reset the layout", self._window.reset_layout, when=_any_cube)
+        for dock in self._window.docks.values():
             if toggle := dock.toggleViewAction():
                 menu.addAction(toggle)
                 self._conditions[toggle] = _any_cube
@@ -158,6 +212,13 @@ class Menus:
             self._add(
                 menu, text, partial(self._window.on_cube, edit), when=lambda cube: not cube.measurements
             )
+        menu.addSeparator()
+        explore = self._window.explore
+        self._add_on_cube(menu, "PCA, MNF and denoising…", explore.transform)
+        self._add_on_cube(menu, "Band math…", explore.band_math, "Ctrl+M")
+        self._add(menu, "Threshold a layer", explore.show_threshold, "Ctrl+T", when=_any_cube)
+        self._add(menu, "Scatter plot", lambda: explore.show(explore.scatter), when=_any_cube)
+        self._add(menu, "Spectral library", explore.show_library, "Ctrl+L", when=_any_cube)
 
     def _analysis_menu(self) -> None:
         menu, window = self._menu("&Analysis"), self._window

@@ -47,7 +47,7 @@ class MethodPicker(QWidget):
 
     def __init__(self, task: str) -> None:
         super().__init__()
-        self._task = task
+        self.task = task
         self.box = widgets.combo("Method", {})
         self.box.setMaxVisibleItems(30)
         self.box.setItemDelegate(QStyledItemDelegate(self.box))
@@ -70,7 +70,7 @@ class MethodPicker(QWidget):
 
     @property
     def method(self) -> Method:
-        return find_method(self._task, self.box.currentData())
+        return find_method(self.task, self.box.currentData())
 
     @property
     def form(self) -> ParameterForm:
@@ -86,11 +86,21 @@ class MethodPicker(QWidget):
     def values_of(self, name: str) -> dict[str, Value]:
         return {**(self._forms[name].values() if name in self._forms else {}), **self.shared.values()}
 
+    def state(self) -> dict[str, Any]:
+        return {"method": self.method.name, "values": {name: self.values_of(name) for name in self._forms}}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name, values in state["values"].items():
+            self.choose(name)
+            self.form.reset(values)
+            self.shared.reset(values)
+        self.choose(state["method"])
+
     def _list_methods(self) -> None:
         model = self.box.model()
         assert isinstance(model, QStandardItemModel)
         group = None
-        for method in methods_of(self._task):
+        for method in methods_of(self.task):
             if method.group != group:
                 group = method.group
                 heading = QStandardItem(group)

@@ -25,10 +25,11 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request
 from hsiviewer.methods.sensing.projecting import back_projection
 from hsiviewer.project.layers import CubeLayer
+from hsiviewer.project.project_file import is_project
 
 _LABELS = " ".join(f"*{ending}" for ending in (*IMAGE_ENDINGS, ".geojson", ".json", ".xml", ".txt"))
 _FILTER = f"All files (*);;Images, labels and regions ({_LABELS})"
-_MOST_RECENT = 6
+_MOST_RECENT = 10
 
 T = TypeVar("T")
 
@@ -89,6 +90,7 @@ def _as_labels(location: str, cube: Cube) -> LabelMap | None:
 
 class Opener(QObject):
     recent_changed = pyqtSignal(arguments=[])
+    project_given = pyqtSignal(str, object, arguments=["location", "then"])
     spectra_given = pyqtSignal(str, arguments=["location"])
 
     def __init__(self, session: Session, window: QWidget) -> None:
@@ -114,6 +116,9 @@ class Opener(QObject):
         if not locations:
             return
         location, rest = locations[0], locations[1:]
+        if is_project(location):
+            self.project_given.emit(location, lambda: self.open(rest))
+            return
         current = self._session.project.active
 
         def show(opened: _Opened) -> None:
@@ -200,7 +205,8 @@ class Opener(QObject):
             self.spectra_given.emit(opened.spectra)
         if opened.scene:
             current = project.add_cube(opened.scene, opened.measurements, None, original)
-            self._remember(opened.scene.cube)
+            if opened.scene.cube.files:
+                self.remember(opened.scene.cube.location)
         if opened.labels and current and current in project.cubes:
             project.set_reference(current, opened.labels, visible=not opened.scene)
             if not opened.scene:
@@ -212,12 +218,10 @@ class Opener(QObject):
             current.regions.unsaved = False
         self._session.tell(*notes)
 
-    def _remember(self, cube: Cube) -> None:
-        if cube.files:
-            location = absolute(cube.location)
-            others = [entry for entry in self.recent if entry != location]
-            QSettings().setValue("recent", [location, *others][:_MOST_RECENT])
-            self.recent_changed.emit()
+    def remember(self, location: str) -> None:
+        others = [entry for entry in self.recent if entry != absolute(location)]
+        QSettings().setValue("recent", [absolute(location), *others][:_MOST_RECENT])
+        self.recent_changed.emit()
 
     def _folder(self) -> str:
         return str(Path(self.recent[0].partition("::")[0]).parent) if self.recent else ""

@@ -1,5 +1,7 @@
 """A form made from declared parameters."""
 
+from collections.abc import Mapping
+
 from PyQt6.QtCore import pyqtBoundSignal, pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
@@ -59,16 +61,20 @@ class ParameterForm(QWidget):
             form.addRow(caption, editor)
         self.reset()
 
-    def reset(self) -> None:
+    def reset(self, values: Mapping[str, Value] | None = None) -> None:
+        """To these values, and the others to their defaults."""
         with widgets.silent(self):
             for parameter in self._parameters:
-                editor = self.editors[parameter.name]
+                editor, value = (
+                    self.editors[parameter.name],
+                    (values or {}).get(parameter.name, parameter.default),
+                )
                 if isinstance(editor, QComboBox):
-                    editor.setCurrentText(str(parameter.default))
+                    editor.setCurrentText(str(value))
                 elif isinstance(editor, QCheckBox):
-                    editor.setChecked(bool(parameter.default))
+                    editor.setChecked(bool(value))
                 else:
-                    editor.setValue(parameter.default)  # type: ignore[arg-type]
+                    editor.setValue(value)  # type: ignore[arg-type]
         self.changed.emit()
 
     def values(self) -> dict[str, Value]:

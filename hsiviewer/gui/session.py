@@ -19,6 +19,7 @@ class Session(QObject):
     """A new `Picture` of the active cube."""
     inspected = pyqtSignal(int, int, arguments=["row", "column"])
     """A click with the Inspect tool."""
+    menu_wanted = pyqtSignal(int, int, arguments=["row", "column"])
     _posted = pyqtSignal(object, arguments=["function"])
 
     def __init__(self) -> None:

@@ -41,10 +41,8 @@ class SideBySide(QDialog):
         for box, image in zip(self.boxes, self.images, strict=True):
             box.addItem(image)
             box.sigRangeChangedManually.connect(lambda _, box=box: self._follow(box))
-        sides = widgets.row(*(widgets.column(*parts) for parts in zip(self.titles, self.views, strict=True)))
-        if layout := sides.layout():
-            for index in range(2):
-                layout.setStretch(index, 1)  # type: ignore[attr-defined]
+        columns = [widgets.column(*parts) for parts in zip(self.titles, self.views, strict=True)]
+        widgets.stretch(sides := widgets.row(*columns), *columns)
         hint = widgets.label("Drag and use the wheel in either picture.", faint=True)
         footer = widgets.row(
             widgets.label("Show"),

@@ -1,5 +1,7 @@
 """What the window shows while no cube is open."""
 
+from collections.abc import Callable
+
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from hsiviewer.data.location import short_name
@@ -9,7 +11,7 @@ from hsiviewer.io import sample
 
 
 class Welcome(QWidget):
-    def __init__(self, opener: Opener) -> None:
+    def __init__(self, opener: Opener, tour: Callable[[], None]) -> None:
         super().__init__()
         self._opener = opener
         title = widgets.label("hsiviewer", bold=True)
@@ -26,7 +28,10 @@ class Welcome(QWidget):
         self.sample = widgets.button(
             "Try the sample scene", sample.CREDIT, lambda: opener.open([sample.CUBE]), "image-outline"
         )
-        for button in (self.open, self.sample):
+        self.tour = widgets.button(
+            "Take the tour", "A few steps through the sample scene", tour, "compass-outline"
+        )
+        for button in (self.open, self.sample, self.tour):
             button.setMinimumHeight(40)
         self.recent = QListWidget()
         self.recent.setAccessibleName("Recent files")
@@ -35,9 +40,9 @@ class Welcome(QWidget):
         self._recent_box = widgets.column(widgets.label("Recent files", bold=True), self.recent)
         credit = widgets.label(f"Sample: {sample.CREDIT}.", wrap=True, faint=True)
         card = widgets.column(
-            None, title, about, widgets.row(self.open, self.sample), credit, self._recent_box, None
+            None, title, about, widgets.row(self.open, self.sample, self.tour), credit, self._recent_box, None
         )
-        card.setFixedWidth(460)
+        card.setFixedWidth(500)
         if layout := card.layout():
             layout.setSpacing(14)
         widgets.fill(self, widgets.row(None, card, None))

@@ -1,15 +1,16 @@
 """Small widgets in the application's style. Text that users type is never read as markup."""
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import pyqtgraph as pg
 import qtawesome
-from PyQt6.QtCore import QObject, Qt
-from PyQt6.QtGui import QColor, QIcon, QPalette, QPixmap
+from PyQt6.QtCore import QObject, QPoint, Qt
+from PyQt6.QtGui import QColor, QContextMenuEvent, QIcon, QPalette, QPixmap
 from PyQt6.QtWidgets import (
     QApplication,
+    QBoxLayout,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -28,7 +29,6 @@ from PyQt6.QtWidgets import (
 from hsiviewer.data.labels import Colour
 
 ACCENT: Colour = (0, 114, 178)
-CHANNEL_COLOURS: tuple[Colour, ...] = ((220, 60, 60), (40, 160, 70), (60, 110, 230))
 
 
 def theme_colour(role: QPalette.ColorRole, alpha: int = 255) -> QColor:
@@ -85,6 +85,7 @@ def set_text(target: QLabel, text: str) -> None:
 def button(text: str, tip: str, action: Callable[[], object], icon_name: str = "") -> QPushButton:
     made = QPushButton(icon(icon_name) if icon_name else QIcon(), text)
     made.setToolTip(tooltip(tip))
+    made.setAutoDefault(False)
     made.clicked.connect(lambda: action())
     return made
 
@@ -153,6 +154,7 @@ def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushBut
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))
     made.setAccessibleName(text or tip)
+    made.setAutoDefault(False)
     menu = QMenu(made)
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(lambda: offer(menu))
@@ -201,8 +203,53 @@ def fill(target: QWidget, content: QWidget) -> None:
     layout.addWidget(content)
 
 
-def plot(name: str) -> pg.PlotWidget:
-    made = pg.PlotWidget(background=theme_colour(QPalette.ColorRole.Base), enableMenu=False)
+def stretch(holder: QWidget, *parts: QWidget) -> None:
+    """These parts of a row or a column share its spare room equally."""
+    if isinstance(layout := holder.layout(), QBoxLayout):
+        for part in parts:
+            layout.setStretchFactor(part, 1)
+
+
+def offer(menu: QMenu, text: str, action: Callable[[], object], enabled: object = True) -> None:
+    if made := menu.addAction(text, action):
+        made.setEnabled(bool(enabled))
+
+
+def pop_up(menu: QMenu, place: QPoint) -> None:
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.popup(place)
+
+
+class Plot(pg.PlotWidget):
+    """Its menu exports it, through the `figures` of the main window."""
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        owner = self.parent()
+        while owner is not None and not hasattr(owner, "figures"):
+            owner = owner.parent()
+        if owner is not None:
+            menu = QMenu(self)
+            menu.addAction("Export as a figure…", lambda: owner.figures.export_plot(self))
+            menu.addAction("Copy", lambda: owner.figures.export_plot(self, copy=True))
+            menu.addAction("Show all", lambda: self.enableAutoRange())
+            pop_up(menu, event.globalPos())
+
+
+def set_ticks(
+    target: pg.PlotWidget, side: str, ticks: list[tuple[float, str]], minor: Sequence[tuple[float, str]] = ()
+) -> None:
+    axis = target.getAxis(side)
+    axis.setTicks([ticks, list(minor)])
+    axis.fixed_ticks = ticks
+
+
+def name_curve(legend: pg.LegendItem, curve: pg.PlotDataItem, name: str) -> None:
+    curve.setObjectName(name)
+    legend.addItem(curve, html.escape(name if len(name) < 40 else name[:38] + "…"))
+
+
+def plot(name: str) -> Plot:
+    made = Plot(background=theme_colour(QPalette.ColorRole.Base), enableMenu=False)
     made.setAccessibleName(name)
     for side in ("left", "bottom"):
         axis = made.getAxis(side)
@@ -232,8 +279,8 @@ def on_edit(editor: QWidget, action: Callable[[], object]) -> None:
 
 def log_axis(target: pg.PlotWidget, side: str) -> None:
     """Label an axis whose values are base-10 logarithms of shares."""
-    powers = [(-power, f"{10.0**-power:g}".replace("e-0", "e-")) for power in range(10)]
-    target.getAxis(side).setTicks([powers[::2], powers[1::2]])
+    powers = [(float(-power), f"{10.0**-power:g}".replace("e-0", "e-")) for power in range(10)]
+    set_ticks(target, side, powers[::2], powers[1::2])
 
 
 @contextmanager

@@ -5,8 +5,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hsiviewer.data.georeference import Georeference
 
+LON_LAT = "OGC:CRS84"
 # Warning filters belong to the process, so two threads must not swap them at once.
 _FILTER_LOCK = threading.Lock()
 
@@ -56,3 +59,28 @@ def on_earth(georeference: Georeference | None) -> Georeference | None:
     with rasterio.Env():
         crs = rasterio.CRS.from_wkt(georeference.crs)
         return georeference if crs.is_projected or crs.is_geographic else None
+
+
+def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
+    """Of (point, x and y)."""
+    import rasterio
+    from rasterio import warp
+
+    with rasterio.Env():
+        return np.array(warp.transform(source, target, points[:, 0], points[:, 1])).T
+
+
+def ground_steps(georeference: Georeference | None, row: float, column: float) -> np.ndarray | None:
+    """Metres towards true east and north (rows) of a step by one column and by one row (columns) there."""
+    if (place := on_earth(georeference)) is None or place.crs is None:
+        return None
+    points = np.array(
+        [place.to_map(row + down, column + across) for down, across in ((0, 0), (0, 1), (1, 0))]
+    )
+    try:
+        longitude, latitude = reproject(points, place.crs, LON_LAT)[0]
+        local = reproject(points, place.crs, f"+proj=aeqd +lat_0={latitude} +lon_0={longitude} +datum=WGS84")
+    except Exception:  # GDAL has no one type for a point outside a projection.
+        return None
+    steps = (local[1:] - local[0]).T
+    return steps if np.isfinite(steps).all() and np.linalg.det(steps) else None

@@ -10,9 +10,9 @@ import numpy as np
 
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.io import text
-from hsiviewer.io.gdal import on_earth
+from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
 from hsiviewer.io.map_record import RECORD_KEY, require_version
-from hsiviewer.io.outlines import LON_LAT, PIXELS, Outlines, Region, Shape, checked_shape, reproject, trace
+from hsiviewer.io.outlines import PIXELS, Outlines, Region, Shape, checked_shape, trace
 
 FORMAT_VERSION = 1
 _NAMES = ("class_name", "classname", "class", "label", "category", "name")

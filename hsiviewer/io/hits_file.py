@@ -10,8 +10,7 @@ import numpy as np
 
 from hsiviewer.data.georeference import Georeference
 from hsiviewer.errors import UsageError
-from hsiviewer.io.gdal import on_earth
-from hsiviewer.io.outlines import LON_LAT, reproject
+from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
 from hsiviewer.io.staging import staged
 from hsiviewer.io.tables import write_table
 from hsiviewer.methods.detect.hits import Hit

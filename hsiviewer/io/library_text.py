@@ -209,4 +209,5 @@ def read_spectra(path: Path) -> Spectra:
         axis, values = axis[::-1], values[:, ::-1]
     unit = _UNIT.search(about)
     bands = make_bands(values.shape[1], notes, axis, unit[1] if unit else "")
-    return Spectra.named(values, names, bands, path, notes)
+    # The apostrophe that keeps a spreadsheet from running a name is no part of it.
+    return Spectra.named(values, [re.sub(r"^'(?=[-=+@])", "", name) for name in names], bands, path, notes)

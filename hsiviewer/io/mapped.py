@@ -1,5 +1,6 @@
 """Memory-mapped files, guarded against being rewritten while they are open."""
 
+import contextlib
 import mmap
 import os
 import weakref
@@ -35,6 +36,10 @@ class MappedSource:
         if self._advised:
             # Reading ahead would fetch megabytes around each pixel of an overview.
             self._maps[1].madvise(mmap.MADV_RANDOM)
+            for each in self._maps:
+                with contextlib.suppress(AttributeError, OSError):
+                    # One value of each band would otherwise make 2 MB of each resident.
+                    each.madvise(mmap.MADV_NOHUGEPAGE)
 
     def turned(self, order: tuple[int, ...]) -> "MappedSource":
         """For a source that nothing reads yet."""

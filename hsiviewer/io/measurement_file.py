@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,10 @@ def require_ending(path: Path) -> None:
 
 def write_measurements(path: Path, measured: Measurements, inputs: Iterable[Path] = ()) -> None:
     require_ending(path)
+    write_archive(path, *measurement_parts(measured), inputs, pack=False)
+
+
+def measurement_parts(measured: Measurements) -> tuple[dict[str, Any], dict[str, Any]]:
     manifest = {
         "version": FORMAT_VERSION,
         "task": "sense",
@@ -45,7 +50,7 @@ def write_measurements(path: Path, measured: Measurements, inputs: Iterable[Path
         "georeference": measured.georeference and asdict(measured.georeference),
     }
     arrays = {name: getattr(measured, name) for name in ("values", "valid", "matrix", "endmembers")}
-    write_archive(path, manifest, arrays, inputs, pack=False)
+    return manifest, arrays
 
 
 def _fault(found: Measurements) -> str | None:
@@ -87,39 +92,43 @@ def _fault(found: Measurements) -> str | None:
 
 def read_measurements(path: Path) -> Measurements:
     with open_archive(path, "measurement") as (manifest, arrays):
-        require_version(manifest["version"], FORMAT_VERSION, path)
-        if manifest["task"] != "sense":
-            raise DataError(f"{path} is a saved model, not measurements.")
-        (rows, columns), shifts, place = manifest["size"], manifest["shifts"], manifest["georeference"]
-        taken = Acquisition(
-            (int(rows), int(columns)),
-            manifest["scheme"],
-            manifest["operator"],
-            int(manifest["count"]),
-            int(manifest["seed"]),
-            None if manifest["snr_db"] is None else float(manifest["snr_db"]),
-            shifts
-            and Shifts(
-                tuple((int(row), int(column)) for row, column in shifts["offsets"]),
-                int(shifts["count"]),
-                int(shifts["height"]),
-            ),
-        )
-        found = Measurements(
-            arrays["values"],
-            taken,
-            Bands(
-                np.array(manifest["good"], bool),
-                *(unlisted(manifest[k]) for k in ("wavelengths_nm", "fwhm_nm")),
-            ),
-            arrays.get("valid"),
-            arrays.get("matrix"),
-            arrays.get("endmembers"),
-            place and Georeference(tuple(place["transform"]), place["crs"]),
-            str(path),
-            (path,),
-            endmember_names=tuple(map(str, manifest.get("endmember_names", ()))),
-        )
-        if fault := _fault(found):
-            raise DataError(f"The measurement file {path} is damaged: {fault}.")
-        return found
+        return measurements_from(manifest, arrays, path)
+
+
+def measurements_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Measurements:
+    require_version(manifest["version"], FORMAT_VERSION, path)
+    if manifest["task"] != "sense":
+        raise DataError(f"{path} is a saved model, not measurements.")
+    (rows, columns), shifts, place = manifest["size"], manifest["shifts"], manifest["georeference"]
+    taken = Acquisition(
+        (int(rows), int(columns)),
+        manifest["scheme"],
+        manifest["operator"],
+        int(manifest["count"]),
+        int(manifest["seed"]),
+        None if manifest["snr_db"] is None else float(manifest["snr_db"]),
+        shifts
+        and Shifts(
+            tuple((int(row), int(column)) for row, column in shifts["offsets"]),
+            int(shifts["count"]),
+            int(shifts["height"]),
+        ),
+    )
+    found = Measurements(
+        arrays["values"],
+        taken,
+        Bands(
+            np.array(manifest["good"], bool),
+            *(unlisted(manifest[k]) for k in ("wavelengths_nm", "fwhm_nm")),
+        ),
+        arrays.get("valid"),
+        arrays.get("matrix"),
+        arrays.get("endmembers"),
+        place and Georeference(tuple(place["transform"]), place["crs"]),
+        str(path),
+        (path,),
+        endmember_names=tuple(map(str, manifest.get("endmember_names", ()))),
+    )
+    if fault := _fault(found):
+        raise DataError(f"The measurement file {path} is damaged: {fault}.")
+    return found

@@ -33,6 +33,11 @@ FORMAT_VERSION = 1
 
 
 def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
+    write_archive(path, *model_parts(model), inputs)
+
+
+def model_parts(model: Fitted) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The manifest and the arrays."""
     own: dict[str, Any]
     if isinstance(model, Model):
         own = {
@@ -63,7 +68,7 @@ def write_model(path: Path, model: Fitted, inputs: Iterable[Path] = ()) -> None:
         "bands": model.bands.tolist(),
         "wavelengths_nm": listed(model.wavelengths_nm),
     }
-    write_archive(path, manifest | own, arrays, inputs)
+    return manifest | own, arrays
 
 
 def is_model(location: Location) -> bool:
@@ -74,37 +79,41 @@ def is_model(location: Location) -> bool:
 
 def read_model(path: Path) -> Fitted:
     with open_archive(path, "model") as (manifest, arrays):
-        require_version(manifest["version"], FORMAT_VERSION, path)
-        if (task := manifest["task"]) not in TASKS:
-            raise DataError(f"{path} is not a model: it was written by '{task}'.")
-        method = find_method(task, manifest["method"])
-        common = (
-            method,
-            method.configure(manifest["parameters"]),
-            int(manifest["band_count"]),
-            np.array(manifest["bands"], int),
-            unlisted(manifest["wavelengths_nm"]),
+        return model_from(manifest, arrays, path)
+
+
+def model_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Fitted:
+    require_version(manifest["version"], FORMAT_VERSION, path)
+    if (task := manifest["task"]) not in TASKS:
+        raise DataError(f"{path} is not a model: it was written by '{task}'.")
+    method = find_method(task, manifest["method"])
+    common = (
+        method,
+        method.configure(manifest["parameters"]),
+        int(manifest["band_count"]),
+        np.array(manifest["bands"], int),
+        unlisted(manifest["wavelengths_nm"]),
+    )
+    if task == "superres":
+        bands = Bands(np.isin(np.arange(common[2]), common[3]), common[4], unlisted(manifest["fwhm_nm"]))
+        stored = manifest["sensor"]
+        sensor = stored and Sensor(
+            stored["name"], stored["shape"], np.array(stored["table"]), tuple(stored["band_names"])
         )
-        if task == "superres":
-            bands = Bands(np.isin(np.arange(common[2]), common[3]), common[4], unlisted(manifest["fwhm_nm"]))
-            stored = manifest["sensor"]
-            sensor = stored and Sensor(
-                stored["name"], stored["shape"], np.array(stored["table"]), tuple(stored["band_names"])
-            )
-            examples = superres.Examples(arrays["patches"], bands, manifest["source"])
-            return SpectralModel(*common, examples, arrays["dictionary"], sensor)
-        if task == "unmix":
-            bands = Bands(np.ones(common[2], bool), common[4])
-            return MixtureModel(
-                *common, Spectra(arrays["endmembers"], tuple(manifest["names"]), bands, str(path), (path,))
-            )
-        if task == "detect":
-            pattern = manifest["pattern"] and pattern_from_json(manifest["pattern"], path)
-            return Detector(*common, pattern, rebuild(Background, arrays, "background"))
-        return Model(
-            *common,
-            rebuild(typing.get_type_hints(method.run)["return"], arrays, "classifier"),
-            classes_from_json(manifest["classes"]),
-            manifest["seed"],
-            rebuild(Examples, arrays, "examples"),
+        examples = superres.Examples(arrays["patches"], bands, manifest["source"])
+        return SpectralModel(*common, examples, arrays["dictionary"], sensor)
+    if task == "unmix":
+        bands = Bands(np.ones(common[2], bool), common[4])
+        return MixtureModel(
+            *common, Spectra(arrays["endmembers"], tuple(manifest["names"]), bands, str(path), (path,))
         )
+    if task == "detect":
+        pattern = manifest["pattern"] and pattern_from_json(manifest["pattern"], path)
+        return Detector(*common, pattern, rebuild(Background, arrays, "background"))
+    return Model(
+        *common,
+        rebuild(typing.get_type_hints(method.run)["return"], arrays, "classifier"),
+        classes_from_json(manifest["classes"]),
+        manifest["seed"],
+        rebuild(Examples, arrays, "examples"),
+    )

@@ -11,9 +11,9 @@ from hsiviewer.data.georeference import Georeference
 from hsiviewer.data.labels import MOST_CLASSES, Colour, LabelClass, LabelMap, default_colour
 from hsiviewer.data.window import Size, Window, size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import on_earth
+from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
 
-PIXELS, LON_LAT = "pixels", "OGC:CRS84"
+PIXELS = "pixels"
 _FARTHEST = 1e8
 
 
@@ -40,14 +40,6 @@ class Outlines:
     regions: list[Region]
     size: Size | None = None
     """Of the image that they were drawn on, if the file says."""
-
-
-def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
-    import rasterio
-    from rasterio import warp
-
-    with rasterio.Env():
-        return np.array(warp.transform(source, target, points[:, 0], points[:, 1])).T
 
 
 def _in_pixels(points: np.ndarray, system: str | None, place: Georeference | None) -> np.ndarray:

@@ -228,3 +228,15 @@ def companion_labels(cube: Cube) -> list[str]:
     path = cube.files[0]
     with explained(path, kind):
         return [f"{path}::{name}" for name in label_names(_CONTAINERS[kind](path), cube.size)]
+
+
+def is_class_map(location: Location) -> bool:
+    """Whether it is one band of a few whole numbers."""
+    try:
+        return bool(
+            read_cube(location).shape[2] == 1
+            and 0 < len((labels := read_labels(location)).classes) <= 60
+            and labels.array.any()
+        )
+    except DataError:
+        return False

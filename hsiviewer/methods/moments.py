@@ -64,3 +64,24 @@ def moments(scene: Scene, job: Job) -> Moments:
     if not found.count:
         raise DataError(f"No pixel of {scene.cube.name} has data in all of its usable bands.")
     return found
+
+
+def noise_covariance(scene: Scene, job: Job) -> np.ndarray:
+    """Half the covariance of the differences between diagonal neighbours, as in Spectral Python."""
+    down, across = (int(side > 1) for side in scene.size)
+
+    def differences(strip: Window) -> np.ndarray:
+        tile = scene.read(Window(strip.top, 0, min(strip.bottom + down, scene.size[0]), strip.right))
+        rows, columns = tile.valid.shape
+        first, second = (
+            tile.crop(Window(0, 0, rows - down, columns - across)),
+            tile.crop(Window(down, across, rows, columns)),
+        )
+        return (first.values - second.values)[first.valid & second.valid]
+
+    return (
+        scene.cube.cache.get(
+            ("noise", scene.key), lambda: _gather(scene, differences, "Measuring the noise", job)
+        ).covariance
+        / 2
+    )

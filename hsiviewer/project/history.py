@@ -32,6 +32,11 @@ class History(Generic[T]):
         self.draft = draft
         self.changed.emit()
 
+    def reset(self, draft: T) -> None:
+        """With nothing to undo."""
+        self._undo, self._redo, self.draft = [], [], draft
+        self.changed.emit()
+
     def undo(self) -> None:
         self._replay(self._undo, self._redo)
 

@@ -15,11 +15,18 @@ from hsiviewer.evaluate.accuracy import Accuracy
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.enhancement import Enhancement
 from hsiviewer.evaluate.held_out import Estimate
+from hsiviewer.evaluate.transforming import Transform
 from hsiviewer.project.regions import Regions
 from hsiviewer.render.colours import colour_table, paint_labels
 from hsiviewer.render.picture import Display
 
 _ids = itertools.count(1)
+
+
+def reserve_ids(last: int) -> None:
+    """New layers get higher ones than those that a project brings."""
+    global _ids
+    _ids = itertools.count(max(next(_ids), last + 1))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -52,6 +59,8 @@ class ScoreLayer(Overlay):
     edges: tuple[np.ndarray, np.ndarray] | None = None
     """The outline of a mask to draw over it, as `outline` gives it."""
     colour_map: str = "magma"
+    transform: Transform | None = None
+    """The band math that made it."""
 
     @classmethod
     def from_zero(cls, name: str, values: np.ndarray) -> "ScoreLayer":
@@ -208,6 +217,8 @@ class CubeLayer(Layer):
     """The cube that this one, or its measurements, should resemble."""
     enhancement: Enhancement | None = None
     """The result whose inferred cube this is."""
+    transform: Transform | None = None
+    """The result whose components, or denoised cube, this is."""
     current_class: int = 0
     """The number of the class that the tools draw."""
 

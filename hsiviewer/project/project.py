@@ -8,6 +8,7 @@ from hsiviewer.data.labels import LabelClass, LabelMap
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.origin import Origin
 from hsiviewer.data.scene import Scene
+from hsiviewer.data.spectra import Spectra
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.classification import Classification
 from hsiviewer.evaluate.held_out import Estimate
@@ -35,6 +36,8 @@ class Project:
         self.sketch = History("template or pattern", Draft())
         self.endmembers = History[tuple[Endmember, ...]]("endmembers", ())
         self.spectral = History("training data or sensor", Setup())
+        self.collected = History[tuple[Endmember, ...]]("my spectra", ())
+        self.libraries = History[tuple[Spectra, ...]]("libraries", ())
         self.active_changed: Event[[]] = Event()
         self.layers_changed: Event[[]] = Event()
         """Layers came, went or changed their order, result, visibility or opacity."""
@@ -74,13 +77,16 @@ class Project:
             and np.isin(original.display.bands, scene.bands).all()
         ):
             layer.display = replace(original.display, limits=(None, None, None))
-        layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
-        layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
-        self.cubes.append(layer)
+        self.adopt(layer)
         self.activate(layer)
         if original and original.reference and original.cube.size == scene.size:
             self.set_reference(layer, original.reference.labels, visible=False)
         return layer
+
+    def adopt(self, layer: CubeLayer) -> None:
+        layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
+        layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
+        self.cubes.append(layer)
 
     def add_part(self, scene: Scene, whole: CubeLayer, area: Window) -> CubeLayer:
         """A cube that was made from that area of another. It gets the other's regions and reference."""

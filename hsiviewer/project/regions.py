@@ -36,6 +36,17 @@ class _State:
     """(row, column, 2): the class number, and the order in which it was painted."""
 
 
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """The regions as they are saved. The window holds all that was painted."""
+
+    classes: tuple[LabelClass, ...]
+    polygons: tuple[Polygon, ...]
+    window: Window
+    paint: np.ndarray
+    order: int
+
+
 @dataclass(eq=False)
 class _Edit:
     title: str
@@ -46,7 +57,7 @@ class _Edit:
 class Regions:
     """Polygons stay editable under and over brush strokes, because every pixel remembers its order."""
 
-    def __init__(self, cube: Cube) -> None:
+    def __init__(self, cube: Cube, drawn: Drawn | None = None) -> None:
         self._cube = cube
         self.classes: tuple[LabelClass, ...] = ()
         self.polygons: tuple[Polygon, ...] = ()
@@ -62,6 +73,15 @@ class Regions:
         self._copy: np.ndarray | None = None
         self._undo: list[_Edit] = []
         self._redo: list[_Edit] = []
+        self._touched = _NOWHERE
+        self.revision = 0
+        if drawn:
+            self._order = drawn.order
+            self._swap(_State(drawn.classes, drawn.polygons, drawn.window, drawn.paint))
+
+    def drawn(self) -> Drawn:
+        state = self._state(self._touched)
+        return Drawn(state.classes, state.polygons, state.window, state.paint, self._order)
 
     def snapshot(self) -> LabelMap:
         """Its array is shared with other snapshots, and must not be changed."""
@@ -178,11 +198,12 @@ class Regions:
                 self.counts[number] = self.counts.get(number, 0) + sign * count
         self.counts = {number: count for number, count in self.counts.items() if count}
         self.labels[window.slices] = labels
-        self._copy = None if window.area else self._copy
+        if window.area:
+            self._copy, self._touched = None, self._touched.union(window) if self._touched.area else window
         return before
 
     def _announce(self, before: list[_State]) -> None:
-        self.unsaved = bool(self.counts)
+        self.unsaved, self.revision = bool(self.counts), self.revision + 1
         window = before[0].window
         for state in before[1:]:
             window = window.union(state.window)

@@ -45,8 +45,11 @@ def stroke(start: Point, end: Point, diameter: int, size: Size) -> Patch:
 
 def inside(points: tuple[Point, ...], window: Window) -> np.ndarray:
     """The pixels of the window whose centres lie in the polygon, by the even-odd rule."""
-    rows, columns = _centres(window)
-    mask = np.zeros(window.size, bool)
+    return contains(points, *_centres(window))
+
+
+def contains(points: tuple[Point, ...], rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    mask = np.zeros(np.broadcast_shapes(rows.shape, columns.shape), bool)
     for (row, column), (next_row, next_column) in zip(points, points[1:] + points[:1], strict=True):
         if row != next_row:
             crossing = column + (rows - row) * (next_column - column) / (next_row - row)

@@ -1,15 +1,13 @@
 """Comparisons as charts: bars for methods, or a line for each over a sweep."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hsiviewer.data.labels import Colour, default_colour
-
-# The palette's yellow is lost on white.
-_COLOUR_NUMBERS = (5, 6, 3, 7, 1, 2, 8, 9, 10, 11, 13, 14, 17, 19, 16, 12, 18, 15, 4)
+from hsiviewer.data.labels import Colour
+from hsiviewer.render.colours import line_colour
+from hsiviewer.render.figure import Page, hexadecimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,21 +51,16 @@ def comparison_chart(
         own = [row for row in rows if row["method"] == name]
         x = np.array([np.nan if row[key] is None else ticks.index(row[key]) for row in own], float)
         mean, deviation = (100 * np.array([row[measure + end] or 0 for row in own]) for end in ("", "_sd"))
-        series.append(
-            Series(name, default_colour(_COLOUR_NUMBERS[index % len(_COLOUR_NUMBERS)]), x, mean, deviation)
-        )
+        series.append(Series(name, line_colour(index), x, mean, deviation))
     return Chart(
         series, (swept or "").replace("_", " ").capitalize(), [str(tick) for tick in ticks], not swept, title
     )
 
 
-def draw_chart(chart: Chart, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure((6.4, 4), layout="constrained")
+def draw_chart(chart: Chart, figure: Any, page: Page) -> None:
     axes = figure.add_subplot(xlabel=chart.x_title, ylabel=chart.y_title)
     for series in chart.series:
-        colour = "#" + bytes(series.colour).hex()
+        colour = hexadecimal(series.colour)
         if chart.bars:
             axes.bar(series.x, series.percent, 0.6, yerr=series.deviation, color=colour, capsize=3)
         elif np.isnan(series.x).any():
@@ -86,4 +79,3 @@ def draw_chart(chart: Chart, path: Path) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     if not chart.bars:
         axes.legend(frameon=False)
-    figure.savefig(path, dpi=200)

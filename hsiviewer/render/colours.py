@@ -4,9 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from hsiviewer.data.labels import LabelClass
+from hsiviewer.data.labels import Colour, LabelClass, default_colour
 
 COLOUR_MAPS = ("grey", "viridis", "magma", "cividis", "turbo", "coolwarm")
+CHANNEL_COLOURS: tuple[Colour, ...] = ((220, 60, 60), (40, 160, 70), (60, 110, 230))
+_LINE_NUMBERS = (5, 6, 3, 7, 1, 2, 8, 9, 10, 11, 13, 14, 17, 19, 16, 12, 18, 15, 4)
 _LARGEST_LOOKUP = 2**16
 EDGE_COLOUR = (0, 235, 255)
 """Of a mask's outline. No level of magma is near it."""
@@ -43,3 +45,8 @@ def outline(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     x = np.concatenate([np.c_[x_upright, x_upright], np.c_[x_level, x_level + 1]])
     y = np.concatenate([np.c_[y_upright, y_upright + 1], np.c_[y_level, y_level]])
     return x.ravel().astype(float), y.ravel().astype(float)
+
+
+def line_colour(index: int) -> Colour:
+    """For curves, from 0. The palette's yellow, which is lost on white, comes last."""
+    return default_colour(_LINE_NUMBERS[index % len(_LINE_NUMBERS)])

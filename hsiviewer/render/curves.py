@@ -1,14 +1,14 @@
 """The ROC and precision-recall curves as a figure."""
 
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from hsiviewer.render.figure import Page
 
-def draw_curves(curves: dict[str, np.ndarray], path: Path) -> None:
-    from matplotlib.figure import Figure
 
-    figure = Figure((8, 3.6), layout="constrained")
+def draw_curves(curves: dict[str, np.ndarray], figure: Any, page: Page) -> None:
+    figure.set_figheight(0.45 * figure.get_figwidth())
     roc, recall = figure.subplots(1, 2)
     false = curves["false_alarm_rate"]
     roc.semilogx(np.maximum(false, false[false > 0].min() / 2), curves["detection_rate"])
@@ -17,4 +17,3 @@ def draw_curves(curves: dict[str, np.ndarray], path: Path) -> None:
     recall.set(xlabel="Recall", ylabel="Precision", xlim=(0, 1.02), ylim=(0, 1.02))
     for axes in (roc, recall):
         axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(path, dpi=200)

@@ -93,7 +93,7 @@ def first_display(scene: Scene) -> Display:
 
 def overview_step(cube: Cube) -> int:
     """A power of two. Thinning skips whole rows of the file, but seldom whole pages of a row."""
-    reading = cube.nbytes / _OVERVIEW_BYTES if cube.nbytes > LARGE_BYTES else 1
+    reading = cube.cost / _OVERVIEW_BYTES if cube.cost > LARGE_BYTES else 1
     needed = max(reading, math.sqrt(cube.size[0] * cube.size[1] / WHOLE_PIXELS), 1)
     return 2 ** math.ceil(math.log2(needed))
 

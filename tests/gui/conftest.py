@@ -28,7 +28,9 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
         window.activateWindow()
     made = User(window, qtbot, monkeypatch, tmp_path)
     yield made
+    window.autosave.stop()
     window.session.close()
+    window.autosave.discard()
     window.hide()
     window.deleteLater()
     qtbot.wait(1)

@@ -18,8 +18,10 @@ Ask = Callable[[str, str], str]
 
 
 class StepDialog(PreviewDialog):
-    def __init__(self, session: Session, parent: QWidget, cube: CubeLayer, *texts: str) -> None:
-        super().__init__(session, parent, *texts)
+    def __init__(
+        self, session: Session, parent: QWidget, cube: CubeLayer, title: str, accept: str, about: str
+    ) -> None:
+        super().__init__(session, parent, title, accept, about)
         self._cube = cube
 
     def steps(self) -> list[Step]:

@@ -24,7 +24,9 @@ _Preview = tuple[Cube, np.ndarray, np.ndarray]
 
 
 class PreviewDialog(QDialog):
-    def __init__(self, session: Session, parent: QWidget, title: str, accept: str, about: str) -> None:
+    def __init__(
+        self, session: Session, parent: QWidget, title: str, accept: str, about: str, letters: int = 52
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.resize(860, 520)
@@ -45,7 +47,7 @@ class PreviewDialog(QDialog):
         self.plot.setFixedHeight(160)
         buttons, self.ok = widgets.dialog_buttons(self, accept)
         left = widgets.column(widgets.label(about, wrap=True, faint=True), fields, self.message, None)
-        left.setFixedWidth(self.fontMetrics().averageCharWidth() * 52)
+        left.setFixedWidth(self.fontMetrics().averageCharWidth() * letters)
         widgets.fill(
             self, widgets.column(widgets.row(left, widgets.column(view, self.plot)), buttons, margin=10)
         )
@@ -61,6 +63,9 @@ class PreviewDialog(QDialog):
     def maker(self) -> Maker:
         """What makes the cube that the form now describes. It is called on another thread."""
         raise NotImplementedError
+
+    def describe(self, cube: Cube) -> str:
+        return "\n".join(["{:,} rows, {:,} columns, {:,} bands.".format(*cube.shape), *cube.notes])
 
     def changed(self, *_: object) -> None:
         self.ok.setEnabled(True)
@@ -87,9 +92,7 @@ class PreviewDialog(QDialog):
             self.message.setText(found)
             return
         cube, rgba, spectrum = found
-        self.message.setText(
-            "\n".join(["{:,} rows, {:,} columns, {:,} bands.".format(*cube.shape), *cube.notes])
-        )
+        self.message.setText(self.describe(cube))
         self.image.setImage(rgba, autoLevels=False)
         self._box.autoRange()
         label_axis(self.plot, cube.bands)

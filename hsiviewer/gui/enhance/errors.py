@@ -12,8 +12,8 @@ from hsiviewer.gui.enhance.enhancing import Enhancer
 from hsiviewer.gui.panels.spectra import label_axis, shade_unmeasured, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
 from hsiviewer.project.layers import Mark
+from hsiviewer.render.colours import line_colour
 
-_COLOURS = (widgets.ACCENT, (213, 94, 0), (0, 158, 115), (204, 121, 167))
 VIEWS = {
     "cumulative": "Cumulative error",
     "bands": "Error by wavelength",
@@ -111,7 +111,7 @@ class ErrorsPanel(QWidget):
     def _draw_pairs(self, spectra: Spectra) -> None:
         for index, values in enumerate(spectra.values):
             style = Qt.PenStyle.DashLine if index % 2 else Qt.PenStyle.SolidLine
-            self.plot.addItem(curve := spectrum_curve(_COLOURS[index // 2], style=style))
+            self.plot.addItem(curve := spectrum_curve(line_colour(index // 2), style=style))
             show_spectrum(curve, spectra.bands, values)
             if index < 2:
                 self._legend.addItem(curve, "inferred" if index else "true")

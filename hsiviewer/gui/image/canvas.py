@@ -104,8 +104,21 @@ class Canvas(pg.GraphicsView):
             self._fitted = True
 
     def show_window(self, window: Window) -> None:
-        self.box.setRange(QRectF(window.left, window.top, *window.size[::-1]), padding=0)
+        self.show_rectangle(QRectF(window.left, window.top, *window.size[::-1]))
+
+    def show_rectangle(self, rectangle: QRectF) -> None:
+        self.box.setRange(rectangle, padding=0)
         self._moved_by_user()
+
+    def centre_on(self, point: Point) -> None:
+        rectangle = self.box.viewRect()
+        rectangle.moveCenter(QPointF(point[1], point[0]))
+        self.show_rectangle(rectangle)
+
+    @property
+    def zoomed_window(self) -> Window | None:
+        """None while the whole image is fitted."""
+        return None if self._fitted else self.visible_window
 
     def zoom(self, factor: float) -> None:
         self.box.scaleBy((1 / factor, 1 / factor))

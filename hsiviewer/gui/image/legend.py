@@ -8,9 +8,10 @@ from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy, Q
 from hsiviewer.data.labels import Colour
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
-from hsiviewer.project.layers import MapLayer, PictureLayer, ScoreLayer
+from hsiviewer.project.composing import key_of, picture_key
 from hsiviewer.render.colours import colour_table
-from hsiviewer.render.picture import MODES, Picture
+from hsiviewer.render.map_figure import Key
+from hsiviewer.render.picture import Picture
 
 _TICKS = 5
 
@@ -68,34 +69,19 @@ class Legend(QWidget):
     def _refresh(self) -> None:
         cube, picture = self._project.active, self._picture
         top = next((layer for layer in reversed(cube.overlays[:-1]) if layer.visible), None) if cube else None
-        self.entries.clear()
-        scaled = False
-        if isinstance(top, MapLayer):
-            self.title.setText(top.name)
-            for entry in top.shown.classes:
-                self._add(entry.name, entry.colour)
-        elif isinstance(top, PictureLayer):
-            scaled = bool(top.look.colour_map)
-            self.title.setText(top.look.title or top.name)
-            if scaled:
-                self.bar.set_scale(colour_table(top.look.colour_map), np.linspace(0, 1, 256))
-            for name, colour in top.look.entries:
-                self._add(name, colour)
-        elif isinstance(top, ScoreLayer):
-            scaled = True
-            self.title.setText(top.name)
-            self.bar.set_scale(colour_table(top.colour_map), np.linspace(*top.limits, 256))
+        key = Key()
+        if top:
+            key = key_of(top)
         elif cube and picture and picture.display == cube.display:
-            names = [cube.cube.bands.label(band) for band in cube.display.bands]
-            scaled = len(names) == 1
-            self.title.setText(names[0] if scaled else MODES[cube.display.mode])
-            if scaled:
-                self.bar.set_scale(colour_table(cube.display.colour_map), picture.stretches[0].levels)
-            else:
-                for name, colour in zip(names, widgets.CHANNEL_COLOURS, strict=True):
-                    self._add(name, colour)
-        self.bar.setVisible(scaled)
-        self.entries.setVisible(not scaled)
+            key = picture_key(cube.cube, picture)
+        self.title.setText(key.title)
+        self.entries.clear()
+        for name, colour in key.entries:
+            self._add(name, colour)
+        if key.levels is not None:
+            self.bar.set_scale(colour_table(key.colour_map), key.levels)
+        self.bar.setVisible(key.levels is not None)
+        self.entries.setVisible(key.levels is None)
 
     def _add(self, name: str, colour: Colour) -> None:
         item = QListWidgetItem(widgets.swatch(colour), name, self.entries)

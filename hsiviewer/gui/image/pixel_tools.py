@@ -18,11 +18,17 @@ class Inspect(Tool):
     title = "Inspect"
     icon = "crosshairs"
     shortcut = "I"
-    hint = "Click to pin or unpin a spectrum; with the Explain or Fit tab open, to see the pixel's result."
+    hint = (
+        "Click to pin or unpin a spectrum; with Explain or Fit open, to see its result. Right-click for more."
+    )
     cursor = Qt.CursorShape.CrossCursor
 
     def click(self, row: int, column: int) -> None:
         self.session.inspected.emit(row, column)
+
+    def right_click(self, point: Point) -> None:
+        if pixel := self.canvas.pixel_at(point):
+            self.session.menu_wanted.emit(*pixel)
 
 
 class Brush(Tool):

@@ -98,7 +98,9 @@ class AccuracyPanel(QWidget):
         layer = cube.current_result if cube else None
         scored = layer.scored if layer else None
         self._accuracy = accuracy = scored.accuracy if scored else None
-        self._classes = class_table(layer.labels, accuracy) if layer else []
+        self._classes = (
+            class_table(layer.labels, accuracy, layer.result.map.counts) if layer and layer.result else []
+        )
         self.export.setEnabled(layer is not None)
         if self._export_matrix:
             self._export_matrix.setEnabled(accuracy is not None)

@@ -13,7 +13,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.panels.histogram import Histogram
 from hsiviewer.gui.session import Session
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.render.colours import COLOUR_MAPS
+from hsiviewer.render.colours import CHANNEL_COLOURS, COLOUR_MAPS
 from hsiviewer.render.picture import MODES, Display, Picture, preset_bands
 from hsiviewer.render.stretch import STRETCHES
 
@@ -129,6 +129,6 @@ class DisplayPanel(QWidget):
                 )
 
     def _show_histograms(self, picture: Picture) -> None:
-        colours = widgets.CHANNEL_COLOURS if len(picture.stretches) == 3 else (_GREY,)
+        colours = CHANNEL_COLOURS if len(picture.stretches) == 3 else (_GREY,)
         for channel, stretch, colour in zip(self.channels, picture.stretches, colours, strict=False):
             channel.histogram.show_stretch(stretch, colour)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QPainterPath
 from PyQt6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
 
@@ -13,7 +13,10 @@ from hsiviewer.data.bands import Bands
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.runner import Request
+from hsiviewer.methods.transform.treatments import TREATMENTS, treated
+from hsiviewer.project.endmembers import Endmember
 from hsiviewer.project.selecting import ClassSpectrum, class_spectra
+from hsiviewer.render.colours import CHANNEL_COLOURS
 
 BAD_SHADE = (214, 69, 61, 45)
 _SETTLE_MS = 120
@@ -72,6 +75,8 @@ def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
 
 
 class SpectraPanel(QWidget):
+    treatment_changed = pyqtSignal(arguments=[])
+
     def __init__(self, session: Session, export: Callable[[], None], mark_bad: Callable[[], None]) -> None:
         super().__init__()
         self._session, self._project = session, session.project
@@ -94,15 +99,27 @@ class SpectraPanel(QWidget):
         for box in (self.show_classes, self.show_spread):
             box.setChecked(True)
             box.toggled.connect(self._draw_classes)
-        self.clear = widgets.button("Clear pins", "Remove the pinned spectra", self._clear_pins)
-        self.export = widgets.button("Export…", "Write the pinned and class spectra", export)
+        self.clear = widgets.icon_button("pin-off-outline", "Remove the pinned spectra", self._clear_pins)
+        self.export = widgets.icon_button("export-variant", "Export the pinned and class spectra", export)
         self.bad = widgets.button("Bad bands…", "Mark the bands to leave out. They are shaded red.", mark_bad)
         self.shades: list[pg.LinearRegionItem] = []
-        self.inferred = widgets.label("Grey: not\nmeasured", faint=True)
+        self.inferred = widgets.label("Grey: not measured", faint=True)
         self.inferred.hide()
-        side = widgets.column(
-            self.show_classes, self.show_spread, self.inferred, None, self.bad, self.clear, self.export
+        self.kind = widgets.combo("Treatment of the spectra", TREATMENTS)
+        self.smoothing = widgets.combo(
+            "Smoothing", {"1": "No smoothing"} | {str(n): f"Smooth over {n} bands" for n in (5, 9, 15, 25)}
         )
+        for choice in (self.kind, self.smoothing):
+            choice.currentIndexChanged.connect(self._retreat)
+        self.library_curves: list[pg.PlotDataItem] = []
+        self._overlaid: list[Endmember] = []
+        self._cursor: np.ndarray | None = None
+        boxes, buttons = (
+            widgets.row(self.show_classes, self.show_spread),
+            widgets.row(self.bad, self.clear, self.export),
+        )
+        side = widgets.column(self.kind, self.smoothing, boxes, self.inferred, None, buttons)
+        side.setFixedWidth(max(boxes.sizeHint().width(), self.fontMetrics().averageCharWidth() * 27))
         widgets.fill(self, widgets.row(self.plot, side, margin=4))
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
@@ -112,6 +129,25 @@ class SpectraPanel(QWidget):
         self._project.display_changed.connect(self._place_markers)
         self._project.pins_changed.connect(self._draw_pins)
         self._project.regions_changed.connect(lambda window: self._settle.start(_SETTLE_MS))
+
+    @property
+    def treatment(self) -> tuple[str, int]:
+        return self.kind.currentData(), int(self.smoothing.currentData())
+
+    def overlay(self, spectra: list[Endmember]) -> None:
+        self._overlaid = spectra
+        self._draw_pins()
+
+    def _show(self, curve: pg.PlotDataItem, bands: Bands, values: np.ndarray) -> None:
+        show_spectrum(curve, bands, treated(values, bands, *self.treatment))
+
+    def _retreat(self) -> None:
+        self._show_cursor(None, self._cursor)
+        self._draw_pins()
+        self._draw_classes()
+        self.plot.setLabel("left", "" if self.treatment[0] == "none" else self.kind.currentText())
+        self.plot.enableAutoRange(axis="y")
+        self.treatment_changed.emit()
 
     def _marker(self, channel: int) -> pg.InfiniteLine:
         line = pg.InfiniteLine(movable=True)
@@ -135,7 +171,7 @@ class SpectraPanel(QWidget):
         for channel, line in enumerate(self.markers):
             line.setVisible(channel < len(shown))
             if cube and channel < len(shown) and not line.moving:
-                colour = widgets.CHANNEL_COLOURS[channel] if len(shown) == 3 else widgets.text_colour(170)
+                colour = CHANNEL_COLOURS[channel] if len(shown) == 3 else widgets.text_colour(170)
                 line.setPen(colour, width=1.5)
                 line.setHoverPen(colour, width=4)
                 line.setValue(cube.cube.bands.axis[shown[channel]])
@@ -144,6 +180,7 @@ class SpectraPanel(QWidget):
         for key in ("class spectra", "first spectrum"):
             self._session.runner.cancel_key(key)
         self.cursor_curve.setData([], [], connect="all")
+        self._cursor, self._overlaid = None, []
         self._show_summaries([])
         self._draw_pins()
         self._place_markers()
@@ -173,18 +210,25 @@ class SpectraPanel(QWidget):
     def _show_cursor(self, pixel: object, spectrum: np.ndarray | None) -> None:
         # The last spectrum stays when the cursor leaves, since it leaves to drag a marker over it.
         if spectrum is not None and (cube := self._project.active):
-            show_spectrum(self.cursor_curve, cube.cube.bands, spectrum)
+            self._cursor = spectrum
+            self._show(self.cursor_curve, cube.cube.bands, spectrum)
 
     def _draw_pins(self) -> None:
         cube = self._project.active
-        for curve in self.pin_curves:
+        for curve in self.pin_curves + self.library_curves:
             self.plot.removeItem(curve)
         self._legend.clear()
-        self.pin_curves = []
+        self.pin_curves, self.library_curves = [], []
+        for member in self._overlaid:
+            self.library_curves.append(curve := spectrum_curve(member.colour, style=Qt.PenStyle.DashLine))
+            self._show(curve, member.bands, member.values)
+            self.plot.addItem(curve)
+            widgets.name_curve(self._legend, curve, member.name)
         for pin in cube.pins if cube else ():
             assert cube
             self.pin_curves.append(curve := spectrum_curve(pin.colour, 1.0))
-            show_spectrum(curve, cube.cube.bands, pin.spectrum)
+            self._show(curve, cube.cube.bands, pin.spectrum)
+            curve.setObjectName(pin.name)
             curve.setZValue(2)
             self.plot.addItem(curve)
             if pin in cube.pins[-6:]:
@@ -233,15 +277,18 @@ class SpectraPanel(QWidget):
             self.plot.removeItem(item)
         self.class_items = []
         cube = self._project.active
-        self.show_spread.setEnabled(self.show_classes.isChecked())
+        self.show_spread.setEnabled(self.show_classes.isChecked() and self.treatment[0] == "none")
         if cube is None or not self.show_classes.isChecked():
             return
         for entry in self.summaries:
             curve = spectrum_curve(entry.of.colour, 1.0)
-            show_spectrum(curve, cube.cube.bands, entry.mean)
+            self._show(curve, cube.cube.bands, entry.mean)
+            curve.setObjectName(entry.of.name)
             curve.setZValue(1)
             self.class_items += (
-                [curve, _spread(cube.cube.bands, entry)] if self.show_spread.isChecked() else [curve]
+                [curve, _spread(cube.cube.bands, entry)]
+                if self.show_spread.isChecked() and self.treatment[0] == "none"
+                else [curve]
             )
         for item in self.class_items:
             self.plot.addItem(item)

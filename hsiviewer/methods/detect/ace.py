@@ -11,13 +11,9 @@ from hsiviewer.methods.detect.search import Scores, Search
 from hsiviewer.methods.detect.terms import coherence_terms, cosine, typical_cosine
 
 
-def _signed_root(scores: np.ndarray) -> np.ndarray:
-    return np.sign(scores) * np.sqrt(np.abs(scores))
-
-
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     cosines, turns = score_cells(search, coherence_terms(search), cosine, settings, job)
-    return Scores(cosines * np.abs(cosines), turns, _signed_root, typical_cosine(search) ** 2)
+    return Scores(cosines * np.abs(cosines), turns, "square root", typical_cosine(search) ** 2)
 
 
 METHOD = Method(

@@ -12,7 +12,7 @@ from hsiviewer.methods.detect.terms import mahalanobis
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
     search.require_variation(search.background)
-    return Scores(np.where(search.valid, mahalanobis(search, search.background), np.nan), None, np.cbrt)
+    return Scores(np.where(search.valid, mahalanobis(search, search.background), np.nan), None, "cube root")
 
 
 METHOD = Method(

@@ -8,13 +8,13 @@ from hsiviewer.methods.detect import SHAPES
 from hsiviewer.methods.detect.base import CellSettings
 from hsiviewer.methods.detect.cellwise import score_cells
 from hsiviewer.methods.detect.search import Scores, Search
-from hsiviewer.methods.detect.terms import angle_terms, cosine, log_closeness
+from hsiviewer.methods.detect.terms import angle_terms, cosine
 
 
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     search.require_shape()
     cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job)
-    return Scores(-np.degrees(np.arccos(cosines)), turns, log_closeness, 0.0)
+    return Scores(-np.degrees(np.arccos(cosines)), turns, "log closeness", 0.0)
 
 
 METHOD = Method(

@@ -1,6 +1,5 @@
 """What a detector is given, and what it gives back."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -29,8 +28,8 @@ class Scores:
     """float32 (row, column), NaN where the pattern does not lie wholly on pixels with data."""
     turns: np.ndarray | None = None
     """For each pixel, the index into `pattern.TURNS` of the best layout."""
-    normalised: Callable[[np.ndarray], np.ndarray] | None = np.asarray
-    """A rising function that makes the background's scores about normal. None for a sparse map."""
+    normalised: str | None = "linear"
+    """Which of `thresholds.SCALES` makes the background's scores about normal. None for a sparse map."""
     match: float | None = None
     """What another pixel of the template's material would typically score, if that is known."""
     residuals: tuple[float, ...] = ()

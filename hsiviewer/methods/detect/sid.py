@@ -9,7 +9,6 @@ from hsiviewer.methods.detect import SHAPES
 from hsiviewer.methods.detect.base import CellSettings
 from hsiviewer.methods.detect.cellwise import score_cells
 from hsiviewer.methods.detect.search import Scores, Search
-from hsiviewer.methods.detect.terms import log_closeness
 from hsiviewer.solvers.divergence import Divergences
 
 
@@ -20,7 +19,7 @@ def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
         return -np.array([divergences(row) for row in values]), np.ones(1, np.float32)
 
-    return Scores(*score_cells(search, terms, np.divide, settings, job), log_closeness, 0.0)
+    return Scores(*score_cells(search, terms, np.divide, settings, job), "log closeness", 0.0)
 
 
 METHOD = Method(

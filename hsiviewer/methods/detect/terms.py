@@ -57,10 +57,6 @@ def cosine(product: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.nda
     return (product / np.maximum(np.sqrt(first) * np.sqrt(second), np.float32(1e-30))).clip(-1, 1)
 
 
-def log_closeness(negated_distances: np.ndarray) -> np.ndarray:
-    return -np.log(np.maximum(-negated_distances, 1e-12))
-
-
 def typical_cosine(search: Search) -> float:
     """The whitened cosine between the template and another pixel of its material."""
     whitened = search.whitened(search.background)[0]

@@ -1,5 +1,6 @@
 """Where to cut a score map."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,13 @@ from hsiviewer.methods.detect.search import Scores
 # A normal background exceeds this many deviations at one pixel in a thousand.
 _DEVIATIONS = 3.09
 _DEVIATIONS_PER_MEDIAN_DISTANCE = 1.4826
+SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "linear": np.asarray,
+    "square root": lambda scores: np.sign(scores) * np.sqrt(np.abs(scores)),
+    "cube root": np.cbrt,
+    "log closeness": lambda negated_distances: -np.log(np.maximum(-negated_distances, 1e-12)),
+}
+_MOST_SPLITS = 2**20
 
 
 def lloyd_max(ascending: np.ndarray) -> float:
@@ -18,6 +26,7 @@ def lloyd_max(ascending: np.ndarray) -> float:
     """
     if ascending[0] == ascending[-1]:
         return float(ascending[0])
+    ascending = ascending[:: -(len(ascending) // _MOST_SPLITS + 1)][::-1]
     centred = ascending - ascending.mean(dtype=np.float64)
     sums, counts = np.cumsum(centred[:-1], dtype=np.float64), np.arange(1.0, len(ascending))
     split = int(np.argmax(sums**2 / (counts * counts[::-1]))) + 1
@@ -34,7 +43,7 @@ def choose_threshold(scores: Scores, settings: Any, cells: int) -> float:
         return float(ascending[max(len(ascending) - 1 - int(settings.false_alarm * len(ascending)), 0)])
     if scores.normalised is None:
         return lloyd_max(ascending)
-    normal = scores.normalised(ascending)
+    normal = SCALES[scores.normalised](ascending)
     low, middle, high = normal[[len(normal) // 4, len(normal) // 2, 3 * len(normal) // 4]]
     limit = middle + _DEVIATIONS * _DEVIATIONS_PER_MEDIAN_DISTANCE * (high - low) / 2
     unusual = float(ascending[max(int(np.searchsorted(normal, limit, "right")) - 1, 0)])

@@ -3,7 +3,9 @@
 import numpy as np
 
 from hsiviewer.data.cache import Cache
+from hsiviewer.data.cube import Cube
 from hsiviewer.data.scene import Scene
+from hsiviewer.data.spilling import large_array
 from hsiviewer.data.window import Window
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.superres.trial import Image, Predictor
@@ -31,6 +33,19 @@ class Inferred:
         self.basis, self._cache = np.ascontiguousarray(basis, np.float32), cache
         self._noise = noise
         self.shape = (*scene.size, basis.shape[1])
+
+    @classmethod
+    def from_codes(cls, codes: np.ndarray, basis: np.ndarray) -> "Inferred":
+        scene = Scene(Cube.from_array(codes), np.arange(len(basis)))
+        return cls(scene, 1.0, 1.0, 0.0, Predictor(lambda image: image.values, basis), basis, Cache(0))
+
+    def all_codes(self, job: Job) -> np.ndarray:
+        codes = large_array((*self._scene.size, len(self.basis)))
+        for tile, found in job.each(
+            self._codes, self._tiles(Window.whole(self._scene.size)), "Inferring spectra"
+        ):
+            codes[tile.slices] = found
+        return codes
 
     def with_basis(self, basis: np.ndarray) -> "Inferred":
         return Inferred(

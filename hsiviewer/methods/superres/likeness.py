@@ -1,6 +1,8 @@
 """How alike multispectral pixels are, and how far one lies from the training data."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,18 +37,26 @@ class Space:
         return project(_raw(pixels, self.darkest) - self.mean, self.matrix)
 
 
+@dataclass(frozen=True, eq=False)
 class Novelty:
     """The distance to the nearest example, over that which 99% of the held-out examples keep within."""
 
-    def __init__(self, problem: Trial) -> None:
+    space: Space
+    points: np.ndarray
+    unit: float
+
+    @classmethod
+    def of(cls, problem: Trial) -> "Novelty":
+        fitting, held = (image.values[image.valid] for image, _ in map(problem.part, (False, True)))
+        space = Space.of(fitting)
+        unit = float(np.quantile(cls(space, space(fitting), 1.0)(held), _ORDINARY))
+        return cls(space, space(np.vstack([fitting, held])), max(unit, 1e-3))
+
+    @cached_property
+    def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        fitting, held = (image.values[image.valid] for image, _ in map(problem.part, (False, True)))
-        self._space = Space.of(fitting)
-        self._unit = max(
-            float(np.quantile(KDTree(self._space(fitting)).query(self._space(held))[0], _ORDINARY)), 1e-3
-        )
-        self._tree = KDTree(self._space(np.vstack([fitting, held])))
+        return KDTree(self.points)
 
     def __call__(self, pixels: np.ndarray) -> np.ndarray:
-        return self._tree.query(self._space(pixels.astype(np.float64)))[0] / self._unit
+        return self._tree.query(self.space(pixels.astype(np.float64)))[0] / self.unit

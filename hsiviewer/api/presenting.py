@@ -1,0 +1,108 @@
+"""Projects, figures and reports."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hsiviewer.api.opening import is_location, open_data, open_labels
+from hsiviewer.data.labels import LabelMap
+from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.reading import Location, is_class_map
+from hsiviewer.io.staging import staged
+from hsiviewer.jobs.job import Job, foreground
+from hsiviewer.project.composing import View, key_of
+from hsiviewer.project.document import Document
+from hsiviewer.project.layers import MapLayer
+from hsiviewer.project.project_file import is_project, read_project, write_project
+from hsiviewer.project.report import write_report
+from hsiviewer.project.results import project_of
+from hsiviewer.render.colours import paint_labels
+from hsiviewer.render.figure import Page, figure_ending, render_figure
+from hsiviewer.render.map_figure import MapDrawing
+
+
+def open_project(path: Location, *, moved: Mapping[str, str] | None = None) -> Document:
+    """`moved` gives the new path of each file that is no longer where the project looks for it."""
+    with foreground(1) as job:
+        return read_project(Path(path).expanduser(), job, moved)
+
+
+def _document(source: Any, job: Job) -> Document:
+    if is_location(source) and is_project(source):
+        return read_project(Path(source).expanduser(), job)
+    if isinstance(source, Document):
+        return source
+    things = source if isinstance(source, list | tuple) else [source]
+    return Document.of(
+        project_of(
+            (open_data(each) if is_location(each) or hasattr(each, "ndim") else each for each in things), job
+        )
+    )
+
+
+def _files(document: Document) -> tuple[Path, ...]:
+    return tuple(path for cube in document.cubes for path in cube.files)
+
+
+def save_project(source: Any, path: Location) -> None:
+    """Store a cube, a result, a list of them or a project, as a `.hsiproj` file that the window opens."""
+    with foreground() as job:
+        write_project(Path(path), document := _document(source, job), job, _files(document))
+
+
+def save_report(source: Any, path: Location, *, title: str | None = None) -> None:
+    """Describe a project, a cube, a result or a list of them in one `.html` file."""
+    with foreground() as job:
+        write_report(
+            Path(path), document := _document(source, job), title or Path(path).stem, job, _files(document)
+        )
+
+
+def _drawing(source: Any, layer: str | None, job: Job) -> tuple[MapDrawing, tuple[Path, ...]]:
+    if isinstance(source, LabelMap) or (
+        is_location(source) and not is_project(source) and is_class_map(source)
+    ):
+        labels = open_labels(source)
+        ground = ground_steps(labels.georeference, labels.array.shape[0] / 2, labels.array.shape[1] / 2)
+        return MapDrawing(
+            paint_labels(labels.array, labels.classes), key_of(MapLayer(name="", labels=labels)), ground
+        ), labels.files
+    document = _document(source, job)
+    cubes = sorted(document.layers(), key=lambda cube: cube.id != document.active)
+    views = {cube.name: View.of(cube, []) for cube in cubes[::-1]}
+    views |= {each.name: View.of(cube, [each], solid=True) for cube in cubes[::-1] for each in cube.overlays}
+    if not cubes:
+        raise DataError("The project has no cube to draw.")
+    if layer is not None and layer not in views:
+        raise UsageError(f"There is no layer '{layer}'. There are: {'; '.join(views)}.")
+    return (View.of(cubes[0]) if layer is None else views[layer]).drawing(None, job.check), _files(document)
+
+
+def save_figure(
+    source: Any,
+    path: Location,
+    *,
+    layer: str | None = None,
+    width_mm: float = 160.0,
+    height_mm: float | None = None,
+    dpi: int = 300,
+    title: str | None = None,
+    legend: bool = True,
+    scale_bar: bool = True,
+    north_arrow: bool = True,
+) -> tuple[str, ...]:
+    """Draw a result, a map, a cube, or a project's view or one `layer` of it, as `.png`, `.svg` or `.pdf`.
+
+    Returns notes on whatever could not be drawn.
+    """
+    page, ending = (
+        Page(width_mm, height_mm, dpi, title, legend, scale_bar, north_arrow),
+        figure_ending(Path(path)),
+    )
+    with foreground() as job:
+        drawing, files = _drawing(source, layer, job)
+    content, notes = render_figure(drawing, page, ending)
+    with staged([Path(path)], files) as (draft,):
+        draft.write_bytes(content)
+    return notes

@@ -1,0 +1,129 @@
+"""The `pca`, `mnf`, `denoise`, `math`, `threshold` and `identify` commands."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hsiviewer.cli import common
+
+
+def _report(result: Any, notes: tuple[str, ...], output: Path, as_json: bool) -> None:
+    common.print_notes(notes)
+    if as_json:
+        common.print_json(result.describe() | {"output": str(output)})
+    else:
+        click.echo(f"Wrote {output}. {result.summary()}")
+
+
+def _transform_command(kind: str, about: str, usual: str) -> click.Command:
+    @click.command(kind, help=about)
+    @click.argument("cube")
+    @click.option("--components", type=int, metavar="N", help=f"How many to keep. Default: {usual}.")
+    @common.cube_output
+    @click.option("--plot", type=Path, metavar="FILE", help="Also draw the variances: .png, .svg or .pdf")
+    @common.threads_option
+    @common.json_option
+    @common.cube_options("cube")
+    def command(
+        cube: str, components: int | None, output: Path, plot: Path | None, threads: int | None, as_json: bool
+    ) -> None:
+        from hsiviewer import api
+        from hsiviewer.render.plot_figure import variance_drawing
+
+        opened = api.open_cube(cube)
+        common.check_figure(plot)
+        common.check_outputs([], [plot], opened.files, [output])
+        with common.progress_bar() as progress:
+            result = api.transform(opened, kind, components, threads=threads, progress=progress)
+            api.save_cube(result, output, threads=threads, progress=progress)
+        assert result.variances is not None
+        common.write_figure(plot, variance_drawing(result.variances, result.kept, kind != "pca"))
+        _report(result, opened.notes, output, as_json)
+
+    return command
+
+
+@click.command("math")
+@click.argument("cube")
+@click.argument("formula", metavar="EXPRESSION", required=False)
+@click.option("--expression", "--preset", metavar="TEXT", help="The same, as an option.")
+@common.map_output
+@common.threads_option
+@common.json_option
+@common.cube_options("cube")
+def band_math(
+    cube: str, formula: str | None, expression: str | None, output: Path, threads: int | None, as_json: bool
+) -> None:
+    """Compute a map from bands.
+
+    b(12) is a band by number, from 0, and w(860) the one nearest to a wavelength in nm; with two numbers they
+    are the mean of a range. The presets are ndvi, ndwi, ndwi-leaf, ndre, red-edge and band-depth.
+    """
+    from hsiviewer import api
+
+    if (formula is None) == (expression is None):
+        raise click.UsageError("Give one expression, such as 'w(860) / w(660)', or a preset such as ndvi.")
+    opened = api.open_cube(cube)
+    common.check_outputs([output], [], opened.files)
+    with common.progress_bar() as progress:
+        result = api.band_math(opened, formula or expression or "", threads=threads, progress=progress)
+    api.save_map(result, output)
+    _report(result, opened.notes, output, as_json)
+
+
+@click.command()
+@click.argument("file", metavar="MAP")
+@click.option("--above", "low", default=-math.inf, metavar="VALUE", help="Take values from this one up.")
+@click.option("--below", "high", default=math.inf, metavar="VALUE", help="Take values from this one down.")
+@click.option("--band", default=0, metavar="N", help="Of a cube, from 0.")
+@common.map_output
+@common.json_option
+def threshold(file: str, low: float, high: float, band: int, output: Path, as_json: bool) -> None:
+    """Make a mask, or regions, of a map's values."""
+    from hsiviewer import api
+
+    if math.isinf(low) and math.isinf(high):
+        raise click.UsageError("Give --above, --below or both.")
+    api.save_map(mask := api.threshold(file, low, high, band=band), output)
+    if as_json:
+        common.print_json({"output": str(output), "pixels": int(mask.array.sum())})
+    else:
+        click.echo(f"Wrote {output}: {mask.array.sum():,} pixels.")
+
+
+@click.command()
+@click.argument("cube")
+@click.option(
+    "--at", required=True, metavar="ROW,COL", callback=common.pixel_position, help="The pixel, from 0."
+)
+@click.option("--library", required=True, metavar="FILE", help="The spectra to rank.")
+@click.option("--top", default=10, type=click.IntRange(1), metavar="N", help="How many to list.")
+@common.treatment_options
+@common.json_option
+@common.cube_options("cube")
+def identify(cube: str, at: tuple[int, int], library: str, top: int, as_json: bool, **treatment: Any) -> None:
+    """Rank a library by its spectral angle to a pixel."""
+    from hsiviewer import api
+
+    matches = api.identify(cube, library, at, **treatment)[:top]
+    if as_json:
+        common.print_json({"matches": [asdict(match) for match in matches]})
+    else:
+        common.print_columns(
+            [["Spectrum", "Angle", "Bands"], *([m.name, f"{m.angle:.2f}°", str(m.bands)] for m in matches)]
+        )
+
+
+COMMANDS = (
+    _transform_command("pca", "Write the principal components.", "all"),
+    _transform_command("mnf", "Write the minimum noise fraction components.", "all"),
+    _transform_command(
+        "denoise", "Rebuild a cube from its first MNF components.", "those with more signal than noise"
+    ),
+    band_math,
+    threshold,
+    identify,
+)

@@ -1,0 +1,1 @@
+"""Libraries, transforms, thresholds, and the plots that explore a cube."""

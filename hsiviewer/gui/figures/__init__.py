@@ -1,0 +1,1 @@
+"""Exporting maps and plots as figures."""

@@ -1,0 +1,109 @@
+"""A plot as plain values, which can be drawn as a figure."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hsiviewer.data.bands import Bands
+from hsiviewer.data.labels import Colour
+from hsiviewer.render.figure import Page, hexadecimal
+
+_MOST_NAMED = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    x: np.ndarray
+    y: np.ndarray
+    """NaN breaks a line."""
+    colour: tuple[int, ...]
+    """With or without an alpha."""
+    kind: str = "line"
+    """`line`, `dashed`, `points`, `area` (closed), `bars`, `spans` (from each x to its y) or `marks`."""
+    name: str = ""
+    width: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class PlotDrawing:
+    traces: list[Trace]
+    x_title: str = ""
+    y_title: str = ""
+    title: str = ""
+    limits: tuple[list[float], list[float]] | None = None
+    ticks: dict[str, list[tuple[float, str]]] = field(default_factory=dict)
+    """By axis, `x` or `y`, where the numbers would not do."""
+    image: tuple[np.ndarray, tuple[float, float, float, float]] | None = None
+    """RGBA from the bottom row up, with its left, right, bottom and top."""
+
+    def __call__(self, figure: Any, page: Page) -> None:
+        axes = figure.add_subplot(
+            xlabel=self.x_title, ylabel=self.y_title, title=self.title if page.title is None else page.title
+        )
+        if self.image:
+            axes.imshow(
+                self.image[0], extent=self.image[1], origin="lower", aspect="auto", interpolation="none"
+            )
+        named = [(_draw(axes, trace), trace.name) for trace in self.traces]
+        for name, ticks in self.ticks.items():
+            getattr(axes, f"set_{name}ticks")([place for place, _ in ticks], [text for _, text in ticks])
+        if self.limits:
+            axes.set(xlim=self.limits[0], ylim=self.limits[1])
+        axes.spines[["top", "right"]].set_visible(False)
+        if page.legend and (named := [pair for pair in named if pair[1]][:_MOST_NAMED]):
+            place = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(named) > 3 else {"loc": "best"}
+            legend = axes.legend(
+                [handle for handle, _ in named], [""] * len(named), labelspacing=0.3, **place
+            )
+            for text, (_, name) in zip(legend.get_texts(), named, strict=True):
+                text.set_text(name)
+
+
+def _draw(axes: Any, trace: Trace) -> Any:
+    colour, x, y = hexadecimal(trace.colour), trace.x, trace.y
+    if trace.kind == "area":
+        return axes.fill(x, y, color=colour, linewidth=0)[0]
+    if trace.kind == "bars":
+        return axes.bar(x, y, trace.width, color=colour)
+    if trace.kind == "spans":
+        return [axes.axvspan(low, high, color=colour, linewidth=0) for low, high in zip(x, y, strict=True)]
+    if trace.kind == "marks":
+        return [axes.axvline(place, color=colour, linewidth=0.7) for place in x]
+    style = {"line": "-", "dashed": "--", "points": "o"}[trace.kind]
+    return axes.plot(x, y, style, color=colour, linewidth=0.5 + 0.4 * trace.width, markersize=3)[0]
+
+
+def broken(bands: Bands, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With a NaN in every gap, which ends the line there."""
+    gaps = np.flatnonzero(~bands.joined()) + 1
+    return np.insert(bands.axis, gaps, np.nan), np.insert(values.astype(float), gaps, np.nan)
+
+
+def spectrum_trace(bands: Bands, values: np.ndarray, colour: Colour, name: str = "") -> Trace:
+    return Trace(*broken(bands, values), colour, "line", name)
+
+
+def spectra_drawing(bands: Bands, traces: list[Trace], title: str, y_title: str = "Value") -> PlotDrawing:
+    """It shades the wavelengths that an inferred cube's sensor did not measure."""
+    low, high = np.reshape(bands.unmeasured_spans(), (-1, 2)).T
+    x_title = "Band" if bands.wavelengths_nm is None else "Wavelength (nm)"
+    return PlotDrawing([Trace(low, high, (128, 128, 128, 40), "spans"), *traces], x_title, y_title, title)
+
+
+def variance_drawing(variances: np.ndarray, kept: int, noise_units: bool) -> PlotDrawing:
+    """On a logarithmic axis."""
+    logarithms = np.log10(np.maximum(variances, 1e-12 * variances.max() or 1))
+    powers = range(int(np.floor(logarithms.min())), int(np.ceil(logarithms.max())) + 1)
+    traces = [
+        Trace(np.arange(len(variances)), logarithms, (0, 114, 178), kind) for kind in ("line", "points")
+    ]
+    traces += [Trace(np.array([kept - 0.5]), np.zeros(1), (213, 94, 0), "marks")] * (kept < len(variances))
+    ticks = [(float(power), f"{10.0**power:g}") for power in powers[:: len(powers) // 6 + 1]]
+    return PlotDrawing(
+        traces,
+        "Component",
+        "Variance over the noise's" if noise_units else "Variance",
+        "Variance by component",
+        ticks={"y": ticks},
+    )

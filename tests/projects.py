@@ -1,0 +1,104 @@
+"""A project with one result of every kind, and a comparison that looks at every field."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+import hsiviewer
+from hsiviewer.data.cube import Cube
+from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.window import Window
+from hsiviewer.evaluate.held_out import estimate_accuracy
+from hsiviewer.jobs.job import foreground
+from hsiviewer.methods.declaration import Method
+from hsiviewer.methods.detect.targets import Target
+from hsiviewer.project.document import Document
+from hsiviewer.project.endmembers import members_of
+from hsiviewer.project.enhancements import Setup
+from hsiviewer.project.results import project_of
+from hsiviewer.project.sketch import Draft, cells_of
+from tests.support import smooth_scene
+
+NAMES = ("<b>a,b}", "$x_1", "=1+1", "水稻")
+CLASSES = tuple(LabelClass(n, name, (60 * n, 90, 200 - 40 * n)) for n, name in enumerate(NAMES, 1))
+TRUTH = np.repeat([[1, 2, 3, 4]], 16, axis=0).repeat(4, axis=1)
+TRAIN = LabelMap((TRUTH * (np.indices(TRUTH.shape)[0] % 8 < 2)).astype(np.int32), CLASSES)
+
+
+def everything(folder):
+    """Its files go into `folder`/data."""
+    (data := folder / "data").mkdir(parents=True)
+    hsiviewer.save_cube(hsiviewer.open_cube(smooth_scene(18, 16)[0], range_nm=(400, 900)), data / "cube.hdr")
+    np.save(data / "white.npy", np.full((1, 16, 26), 2.0))
+    cube = hsiviewer.open_cube(data / "cube.hdr", white=data / "white.npy", bad_bands=[25], area="2:,:")
+    hsiviewer.save_measurements(hsiviewer.sense(cube, 0.5), data / "m.npz")
+    measured, pattern = (
+        hsiviewer.open_measurements(data / "m.npz"),
+        hsiviewer.make_pattern([(0, 0), (1, 2)], [cube.spectrum(3, 3), cube.spectrum(4, 5)]),
+    )
+    model, unmixed = hsiviewer.learn(cube, atoms=4), hsiviewer.unmix(cube, count=3)
+    seen = dataclasses.replace(hsiviewer.resample(cube, "rededge"), files=())
+    things = [
+        hsiviewer.classify(cube, TRAIN, TRUTH, method="omp"),
+        hsiviewer.detect(cube, at=(3, 3), truth=TRUTH == 1, method="ace"),
+        unmixed,
+        hsiviewer.band_math(cube, "ndvi"),
+        hsiviewer.classify(cube, TRAIN, method="sam"),
+        hsiviewer.detect(measured, pattern=pattern, iterations=9),
+        hsiviewer.unmix(measured, unmixed.endmembers, iterations=9),
+        hsiviewer.recover(measured, iterations=9, components=3),
+        hsiviewer.open_cube(seen, area="1:9,:"),
+        hsiviewer.superres(seen, model, "rededge", method="rwl1-sf", original=cube),
+        hsiviewer.transform(cube, "mnf", 3),
+        hsiviewer.transform(cube, "denoise"),
+    ]
+    with foreground() as job:
+        project = project_of(things, job)
+        first = project.cubes[0]
+        project.set_estimate(first.maps[-1], estimate_accuracy(things[4].model, cube, TRAIN, job))
+    project.cubes[1].original = first
+    project.activate(first)
+    project.set_reference(first, LabelMap.from_array(TRUTH), visible=False)
+    project.toggle_aid("confidence")
+    project.toggle_pin(first, 2, 2, cube.spectrum(2, 2))
+    project.set_display(first, first.display.with_band(0, 9).with_limits(1, (0.1, 0.2)))
+    first.regions.add_polygon(((2.5, 2.0), (6.0, 3.0), (5.0, 9.5)), 2)
+    project.sketch.edit(
+        Draft(True, Target(pattern, {"at": "3,3"}), ((3, 3),), first.id, cells_of(pattern, (3, 3)))
+    )
+    project.endmembers.edit(members_of(unmixed.endmembers, (), places=[(first.id, 1, 1)] * 3))
+    project.collected.edit(members_of(model.atoms, ()))
+    project.libraries.edit((model.atoms,))
+    project.spectral.edit(Setup(model, "rededge"))
+    return Document.of(project, {"task": "Detect", "in view": Window(1, 2, 9, 9)})
+
+
+def differences(first, second, folders=("", ""), at="project"):
+    """Where they differ, apart from the folders that their files lie in."""
+    if type(first) is not type(second) and not isinstance(first, np.generic | list):
+        return [at]
+    if isinstance(first, Method):
+        return [at] * (first is not second)
+    if dataclasses.is_dataclass(first):
+        # An overlay's id lasts as long as the window, and a cube's values stand for its source.
+        names = {field.name for field in dataclasses.fields(first)} - {
+            "cache",
+            "id" * hasattr(first, "colours"),
+        }
+        pairs = [(name, getattr(first, name), getattr(second, name)) for name in sorted(names)]
+        if isinstance(first, Cube):
+            pairs = [pair for pair in pairs if pair[0] != "source"] + [
+                ("values", first.to_array(), second.to_array())
+            ]
+    elif isinstance(first, dict) and first.keys() == second.keys():
+        pairs = [(key, first[key], second[key]) for key in first]
+    elif isinstance(first, tuple | list) and len(first) == len(second):
+        pairs = [(index, *pair) for index, pair in enumerate(zip(first, second, strict=True))]
+    elif isinstance(first, np.ndarray):
+        return [at] * (first.dtype != second.dtype or not np.array_equal(first, second, equal_nan=True))
+    elif isinstance(first, str | Path):
+        return [at] * (str(first) != str(second).replace(str(folders[1]), str(folders[0])))
+    else:
+        return [at] * (first != second)
+    return [found for name, *pair in pairs for found in differences(*pair, folders, f"{at}.{name}")]
