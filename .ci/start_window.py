@@ -1,6 +1,8 @@
 """Starts the application as its command does, and fails unless the sample appears in a real window."""
 
+import os
 import sys
+import tempfile
 
 from PyQt6.QtWidgets import QApplication
 
@@ -22,6 +24,9 @@ def show_and_watch(window: MainWindow, show=MainWindow.showMaximized) -> None:
     show(window)
 
 
+# Stored settings would decide how the window is shown.
+private = tempfile.TemporaryDirectory()
+os.environ.update(XDG_CONFIG_HOME=private.name, XDG_STATE_HOME=private.name)
 MainWindow.showMaximized = show_and_watch
 sys.argv[1:] = ["--sample"]
 main()

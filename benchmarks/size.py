@@ -60,11 +60,13 @@ def window() -> None:
     from window import settle, wait_for
 
     from hsiviewer.data.window import Window
+    from hsiviewer.gui.collector import Collector
     from hsiviewer.gui.main_window import MainWindow
 
     app, rows = QApplication(sys.argv), []
     shown = MainWindow()
     shown.show()
+    collector = Collector(lambda: shown.session.runner.idle)
     project, canvas, ticks, clock = shown.session.project, shown.canvas, [], QTimer()
     shown.classify.live.setChecked(False)
     clock.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -123,6 +125,7 @@ def window() -> None:
         project.close_cube(project.active)
     stalls = [f"{name} (ms)" for name in ("pan", "change band", "draw", "classify", "detect")]
     print_table(["interleave", "first picture (s)", *stalls], rows)
+    collector.stop()
     shown.session.close()
     app.quit()
 

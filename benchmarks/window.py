@@ -2,12 +2,11 @@
 
 import os
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from statistics import median
-
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from detection import enlarged
 from PyQt6.QtCore import QEventLoop, Qt, QTimer
@@ -21,6 +20,11 @@ from hsiviewer.evaluate.splits import split_labels
 from hsiviewer.gui.main_window import MainWindow
 from hsiviewer.methods.registry import methods_of
 from hsiviewer.project.detections import presented_of
+
+# Apart from the user's own settings and autosaved work.
+PRIVATE = tempfile.TemporaryDirectory()
+os.environ.update(XDG_CONFIG_HOME=PRIVATE.name, XDG_STATE_HOME=PRIVATE.name)
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
 def wait_for(condition: Callable[[], object]) -> None:

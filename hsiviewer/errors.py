@@ -15,6 +15,10 @@ class UsageError(HsiError, ValueError):
     """A method, parameter or option is wrong. The command line exits with 2."""
 
 
+class ClusterError(HsiError):
+    """The cluster cannot be used at all, so the rest of a batch would fail too."""
+
+
 class NoHeaderError(DataError):
     """Nothing describes a file's layout, so the user has to."""
 

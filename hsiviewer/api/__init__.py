@@ -4,7 +4,7 @@ from hsiviewer.api.classifying import classify, compare, estimate, explain, sugg
 from hsiviewer.api.detecting import compare_rates, detect
 from hsiviewer.api.enhancing import learn, resample, superres
 from hsiviewer.api.exploring import band_math, identify, profile, threshold, transform, treat
-from hsiviewer.api.models import apply, list_methods
+from hsiviewer.api.models import apply, apply_many, list_methods
 from hsiviewer.api.opening import (
     make_pattern,
     open_cube,
@@ -50,6 +50,7 @@ __all__ = [
     "Transform",
     "Unmixing",
     "apply",
+    "apply_many",
     "band_math",
     "classify",
     "compare",

@@ -1,29 +1,20 @@
 """The methods on offer, and fitted models."""
 
+import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hsiviewer.api.opening import CubeLike, Listener, open_cube
-from hsiviewer.evaluate.classification import apply_model
-from hsiviewer.evaluate.detection import apply_detector
-from hsiviewer.evaluate.enhancement import apply_spectral
-from hsiviewer.evaluate.unmixing import apply_mixture
+from hsiviewer.api.opening import CubeLike, Listener, is_location, open_cube
+from hsiviewer.batch.cluster import on_cluster
+from hsiviewer.batch.running import Outcome, run_batch
+from hsiviewer.errors import UsageError
+from hsiviewer.evaluate.applying import apply_fitted
 from hsiviewer.io.model_file import read_model
 from hsiviewer.io.reading import Location
 from hsiviewer.jobs.job import foreground
-from hsiviewer.methods.classify.model import Model
-from hsiviewer.methods.detect.detector import Detector
 from hsiviewer.methods.fitted import Fitted
 from hsiviewer.methods.registry import TASKS, methods_of
-from hsiviewer.methods.superres.examples import SpectralModel
-from hsiviewer.methods.unmix.pixelwise import MixtureModel
-
-_APPLY: dict[type, Any] = {
-    Model: apply_model,
-    Detector: apply_detector,
-    MixtureModel: apply_mixture,
-    SpectralModel: apply_spectral,
-}
 
 
 def list_methods() -> dict[str, list[dict[str, Any]]]:
@@ -31,13 +22,50 @@ def list_methods() -> dict[str, list[dict[str, Any]]]:
     return {task: [method.describe() for method in methods_of(task)] for task in TASKS}
 
 
+def _model(source: Fitted | Location) -> Fitted:
+    if not (isinstance(source, Fitted) or is_location(source)):
+        raise UsageError(f"A model is a result's `model`, or a saved one, not {type(source).__name__}.")
+    return source if isinstance(source, Fitted) else read_model(Path(source).expanduser())
+
+
 def apply(
     model: Fitted | Location, cube: CubeLike, *, threads: int | None = None, progress: Listener | None = None
 ) -> Any:
-    """Run a result's `model`, or a saved one, on a cube that has the same bands and scale.
+    """Run a result's `model`, or a saved one, on a cube of the same scale. Other bands are resampled.
 
     Returns a result of the kind that the model came from.
     """
-    loaded = model if isinstance(model, Fitted) else read_model(Path(model))
     with foreground(threads, progress) as job:
-        return _APPLY[type(loaded)](loaded, open_cube(cube), job)
+        return apply_fitted(_model(model), open_cube(cube), job)
+
+
+def apply_many(
+    model: Fitted | Location,
+    cubes: Iterable[Location],
+    out_dir: Location,
+    *,
+    file_format: str = "tif",
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    threads: int | None = None,
+    progress: Listener | None = None,
+    finished: Callable[[Outcome], None] | None = None,
+) -> list[Outcome]:
+    """Write a result for each file, but skip those that are finished, and go on past those that fail.
+
+    Each outcome has `cube`, `output`, `status` (`done`, `skipped` or `failed`), `message` and `seconds`, and
+    is also given to `finished` as it comes. With a `scheduler`, the tiles run on dask.distributed.
+    """
+    listed: list[Any] = [cubes] if is_location(cubes) else list(cubes)
+    if not all(map(is_location, listed)):
+        raise UsageError("A batch takes the names of files. For an array or an open cube, use apply.")
+    loaded = _model(model)
+    with foreground(threads, progress, finished) as job, on_cluster(job, scheduler):
+        return run_batch(
+            loaded,
+            [os.fspath(each) for each in listed],
+            Path(out_dir).expanduser(),
+            f".{file_format}",
+            overwrite,
+            job,
+        )

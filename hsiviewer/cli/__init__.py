@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from hsiviewer.cli import (
+    applying,
     classifying,
     comparing,
     converting,
@@ -73,6 +74,7 @@ for _command in (
     *enhancing.COMMANDS,
     *exploring.COMMANDS,
     *presenting.COMMANDS,
+    applying.apply,
 ):
     hsiviewer.add_command(_command)
 

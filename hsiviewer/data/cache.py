@@ -31,7 +31,7 @@ class Cache:
     """Keeps what was used last. Callers must not change the values they get."""
 
     def __init__(self, limit_bytes: int) -> None:
-        self._limit = limit_bytes
+        self.limit_bytes = limit_bytes
         self._used = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
@@ -58,8 +58,8 @@ class Cache:
     def _store(self, key: Hashable, value: Any) -> None:
         size = _bytes_of(value)
         with self._lock:
-            if size <= self._limit:
+            if size <= self.limit_bytes:
                 self._entries[key] = value, size
                 self._used += size
-                while self._used > self._limit:
+                while self._used > self.limit_bytes:
                     self._used -= self._entries.popitem(last=False)[1][1]

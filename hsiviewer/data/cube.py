@@ -1,6 +1,7 @@
 """The lazy image cube."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
@@ -55,6 +56,10 @@ class ArraySource:
     @property
     def dtype(self) -> np.dtype:
         return self.array.dtype.newbyteorder("=")
+
+    @property
+    def contiguous(self) -> bool:
+        return self.array.flags.c_contiguous and self.array.dtype.isnative
 
     def turned(self, order: tuple[int, ...]) -> "ArraySource":
         return ArraySource(self.array.transpose(order))
@@ -169,6 +174,18 @@ class Cube:
         if stored.dtype.kind == "f":
             values[np.isinf(values)] = np.nan
         return values
+
+    @cached_property
+    def direct(self) -> bool:
+        """Whether whole rows are stored just as `read` would give them, but for infinities."""
+        if (
+            self.dtype != np.float32
+            or self.gains is not None
+            or self.offsets is not None
+            or not (self.nodata is None or np.isnan(self.nodata))
+        ):
+            return False
+        return bool(getattr(self.source, "contiguous", False))
 
     def to_array(self) -> np.ndarray:
         """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""

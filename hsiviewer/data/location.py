@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path, PurePath
 
+SAMPLES = "sample:indian-pines", "sample:indian-pines-labels"
 STEPS = ("layout", "axes", "wavelengths", "bad", "area", "range", "white", "dark")
 CROP_ADVICE = "Take a part with Cube > Crop, or with --area TOP:BOTTOM,LEFT:RIGHT."
 _STEP = re.compile(f"::({'|'.join(STEPS)})=")
@@ -47,6 +48,12 @@ def with_files(location: str, change: Callable[[str], str]) -> str:
 
 def absolute(location: str) -> str:
     return with_files(location, lambda file: str(Path(file).expanduser().absolute()))
+
+
+def names_its_file(location: str, files: tuple[Path, ...]) -> bool:
+    """Whether it can be opened again. A computed cube's location is only a name."""
+    named = location.partition("::")[0]
+    return named in SAMPLES or Path(named) in files
 
 
 def short_name(location: str) -> str:

@@ -13,6 +13,7 @@ from hsiviewer.errors import DataError
 SURVEY_SIDE = 32
 SURVEY_BLOCKS = 64
 _FIRST_BLOCKS = 2
+_FEW_BLOCKS = 8
 LARGE_BYTES = 256 * 2**20
 """A larger cube cannot be read whole while the user waits."""
 _GATHER_SIDE = 64
@@ -53,8 +54,22 @@ class Scene:
         """Tells this scene's entries in the cube's cache from those on other bands."""
         return self.bands.tobytes()
 
-    def read(self, window: Window, step: int = 1) -> Tile:
+    @property
+    def direct(self) -> bool:
+        """Whether a strip is read without a copy."""
+        return self.cube.direct and len(self.bands) == self.cube.shape[2]
+
+    def read(self, window: Window, step: int = 1, checked: bool = True) -> Tile:
+        """The values may be the cube's own, so leave them. Unless `checked`, they may not be finite."""
+        if self.direct and (stored := self.cube.read_stored(window, None, step)).flags.c_contiguous:
+            with np.errstate(all="ignore"):
+                finite = not checked or np.isfinite(np.vdot(stored, stored))
+            if finite:
+                (shared := stored.view()).flags.writeable = False
+                return Tile(shared, np.ones(stored.shape[:2], bool))
         values = self.cube.read(window, None if len(self.bands) == self.cube.shape[2] else self.bands, step)
+        if self.cube.dtype.kind != "f" and self.cube.nodata is None:
+            return Tile(values, np.ones(values.shape[:2], bool))
         valid = ~np.isnan(values.min(axis=2))
         values[~valid] = 0
         return Tile(values, valid)
@@ -105,6 +120,25 @@ def survey_windows(cube: Cube) -> list[Window]:
     return cube.cache.get("survey windows", lambda: _survey_windows(cube))
 
 
+def glimpse(cube: Cube) -> np.ndarray:
+    """(pixel, band), as `Cube.read` gives them: the middle row of each survey block, or a few blocks."""
+
+    def read() -> np.ndarray:
+        windows = survey_windows(cube)
+        if cube.nbytes > LARGE_BYTES:
+            windows = windows[:: max(len(windows) // _FIRST_BLOCKS, 1)]
+        elif len(windows) > _FEW_BLOCKS:
+            windows = [Window(top := (w.top + w.bottom) // 2, w.left, top + 1, w.right) for w in windows]
+        return np.vstack(
+            [
+                np.empty((0, cube.shape[2]), np.float32),
+                *(cube.read(w).reshape(-1, cube.shape[2]) for w in windows),
+            ]
+        )
+
+    return cube.cache.get("glimpse", read)
+
+
 def _survey_windows(cube: Cube) -> list[Window]:
     rows, columns = Window.whole(cube.size).borders(SURVEY_SIDE)
     count = (len(rows) - 1) * (len(columns) - 1)
@@ -119,12 +153,12 @@ def _survey_windows(cube: Cube) -> list[Window]:
     order = np.argsort(np.arange(count) * 0.6180339887498949 % 1, kind="stable")
     good = np.flatnonzero(cube.bands.good)
     probe, full = good[:: max(len(good) // 4, 1)], cube.nodata is None and cube.dtype.kind != "f"
-    with_data = (
-        index
-        for index in map(int, order)
-        if full
-        or any(not np.isnan(cube.read(block(index), probe[i : i + 1])).all() for i in range(len(probe)))
-    )
+
+    def has_data(window: Window) -> bool:
+        parts = ((Window.at(window.top, window.left), probe[:1]), (window, probe))
+        return any(not np.isnan(cube.read(*part)).all() for part in parts)
+
+    with_data = (index for index in map(int, order) if full or has_data(block(index)))
     return [block(index) for index in sorted(islice(with_data, SURVEY_BLOCKS))]
 
 
@@ -132,23 +166,26 @@ def _usable_bands(cube: Cube) -> np.ndarray:
     good = np.flatnonzero(cube.bands.good)
     if not len(good):
         raise DataError(f"Every band of {cube.name} is marked as bad. Correct its bad-band list (bbl).")
-    present, windows = np.zeros(len(good), int), survey_windows(cube)
-    low, high = np.full(len(good), np.inf), np.full(len(good), -np.inf)
-    first = windows[:: max(len(windows) // _FIRST_BLOCKS, 1)] if cube.nbytes > LARGE_BYTES else windows
-    for part in (first, [window for window in windows if window not in first]):
-        # A large file is slow to give every band of every block, so only doubtful bands are followed up.
-        clear = (high > low) & (present == present.max())
-        if clear.all():
-            break
-        followed = ~clear | (np.arange(len(good)) == clear.argmax())
-        for window in part:
-            pixels = cube.read(window, good[followed]).reshape(-1, followed.sum())
-            present[followed] += (~np.isnan(pixels)).sum(axis=0)
-            low[followed], high[followed] = (
-                np.fmin(low[followed], np.fmin.reduce(pixels)),
-                np.fmax(high[followed], np.fmax.reduce(pixels)),
-            )
-        present[clear] = present[clear.argmax()]
+    first = glimpse(cube)
+    low, high = (
+        reduce(first, axis=0, initial=start)[good] for reduce, start in ((np.min, np.inf), (np.max, -np.inf))
+    )
+    if (high > low).all():
+        return good
+    # Only the bands that this first look leaves in doubt are followed up, beside one that it does not.
+    present = (~np.isnan(first[:, good])).sum(axis=0)
+    low, high = (
+        np.fmin.reduce(first[:, good], initial=np.inf),
+        np.fmax.reduce(first[:, good], initial=-np.inf),
+    )
+    clear = (high > low) & (present == present.max())
+    followed = ~clear | (np.arange(len(good)) == clear.argmax())
+    for window in () if clear.all() else survey_windows(cube):
+        pixels = cube.read(window, good[followed]).reshape(-1, followed.sum())
+        present[followed] += (~np.isnan(pixels)).sum(axis=0)
+        low[followed] = np.fmin(low[followed], np.fmin.reduce(pixels))
+        high[followed] = np.fmax(high[followed], np.fmax.reduce(pixels))
+    present[clear] = present[clear.argmax()]
     if not present.any():
         raise DataError(f"{cube.name} holds no data: every pixel is NaN or the no-data value.")
     varying = high > low

@@ -138,10 +138,14 @@ def run_detection(
     untested = np.isnan(found.values)
     if untested.all():
         raise DataError(f"There is no place in {data.name} where every cell of the pattern has data.")
-    scores = np.where(untested & search.valid, np.nanmin(found.values), found.values)
+    scores = (
+        np.where(untested & search.valid, np.nanmin(found.values), found.values)
+        if untested.any()
+        else found.values
+    )
     pattern = search.pattern if target else None
     model = Detector(
-        method, settings, len(data.bands), search.bands, data.wavelengths_nm, pattern, search.background
+        method, settings, len(data.bands), search.bands, data.wavelengths_nm, pattern, search.used_background
     )
     inputs = {"cube": data.location, **(target.inputs if target else {})}
     threshold = choose_threshold(found, settings, len(search.pattern))

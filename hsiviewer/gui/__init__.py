@@ -18,20 +18,18 @@ def run(locations: list[str]) -> int:
     from hsiviewer.gui.system_libraries import require_libraries
 
     require_libraries()
-    from PyQt6.QtCore import QByteArray, QSettings, QTimer
+    from PyQt6.QtCore import QByteArray, QSettings
     from PyQt6.QtWidgets import QApplication
-    from pyqtgraph.util.garbage_collector import GarbageCollector
 
+    from hsiviewer.gui.collector import Collector
     from hsiviewer.gui.main_window import MainWindow
 
     app = QApplication(sys.argv[:1])
     app.setApplicationName("hsiviewer")
     app.setOrganizationName("hsiviewer")
     app.setStyle("Fusion")
-    # Python's collector runs on whichever thread allocates, and Qt objects must die on this one. The
-    # timer also wakes the interpreter, which is when it sees a signal.
-    collector = GarbageCollector(interval=0.5)
     window = MainWindow()
+    collector = Collector(lambda: window.session.runner.idle)
     sys.excepthook = lambda kind, error, trace: window.session.fail(error)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: app.exit(0))
@@ -40,9 +38,10 @@ def run(locations: list[str]) -> int:
         window.show()
     else:
         window.showMaximized()
-    QTimer.singleShot(0, lambda: window.autosave.offer(lambda: window.opener.open(locations)))
+    window.opener.open(locations)
+    window.autosave.offer()
     status = app.exec()
-    collector.timer.stop()
+    collector.stop()
     window.hide()
     window.session.close()
     return status

@@ -1,8 +1,6 @@
 """Keeps a copy of what the user has drawn, and offers it after a crash."""
 
 import uuid
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import platformdirs
@@ -67,31 +65,41 @@ class Autosave(QTimer):
             self._lock.unlock()
             self._lock = None
 
-    def offer(self, then: Callable[[], object]) -> None:
-        """The work that an earlier process left behind, newest first."""
-        for left in sorted(self.path.parent.glob(f"*{ENDING}"), key=lambda path: -path.stat().st_mtime):
-            if (lock := _locked(left)) is None:
-                continue
-            when: str = QDateTime.fromSecsSinceEpoch(int(left.stat().st_mtime)).toString("d MMMM, HH:mm")
-            question = f"hsiviewer ended with drawn work that was not saved ({when}). Restore it?"
-            answer = QMessageBox.question(
-                self._window,
-                "Restore the work?",
-                question,
-                Button.Yes | Button.Discard | Button.Ignore,
-                Button.Yes,
-            )
+    def offer(self) -> None:
+        """The newest work that an earlier process left behind. The question does not hold up the window."""
+        left = sorted(self.path.parent.glob(f"*{ENDING}"), key=lambda path: -path.stat().st_mtime)
+        path, lock = next(((path, lock) for path in left if (lock := _locked(path))), (None, None))
+        if path is None or lock is None:
+            return
+        when: str = QDateTime.fromSecsSinceEpoch(int(path.stat().st_mtime)).toString("d MMMM, HH:mm")
+        text = f"hsiviewer ended with drawn work that was not saved ({when}). Restore it?"
+        box = QMessageBox(
+            QMessageBox.Icon.Question,
+            "Restore the work?",
+            text,
+            Button.Yes | Button.Discard | Button.Ignore,
+            self._window,
+        )
+        box.setEscapeButton(Button.Ignore)
+        box.setModal(False)
+
+        def answered(answer: int) -> None:
+            box.deleteLater()
             if answer == Button.Yes:
-                self._projects.read(left, None, partial(self._adopt, left, lock, then))
+                self._projects.unless_kept(
+                    lambda: self._projects.read(path, None, lambda: self._adopt(path, lock))
+                )
                 return
             if answer == Button.Discard:
-                left.unlink()
+                path.unlink(missing_ok=True)
+                self.offer()
             lock.unlock()
-        then()
 
-    def _adopt(self, path: Path, lock: QLockFile, then: Callable[[], object]) -> None:
+        box.finished.connect(answered)
+        box.show()
+
+    def _adopt(self, path: Path, lock: QLockFile) -> None:
         self.discard()
         self.path, self._lock, self._written = path, lock, [None]
         for cube in self._session.project.cubes:
             cube.regions.unsaved = bool(cube.regions.counts)
-        then()

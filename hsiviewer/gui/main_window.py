@@ -21,6 +21,7 @@ from hsiviewer.evaluate.classification import Classification
 from hsiviewer.gui import widgets
 from hsiviewer.gui.autosave import Autosave
 from hsiviewer.gui.banner import Banner
+from hsiviewer.gui.batch_dialog import BatchDialog
 from hsiviewer.gui.classifying import Classifying
 from hsiviewer.gui.compare_dialog import CompareDialog
 from hsiviewer.gui.cube.editing import CubeEditor
@@ -137,6 +138,7 @@ class MainWindow(QMainWindow):
         self.accuracy = AccuracyPanel(session, self.exporter.table, self.show_comparison)
         self.explain = ExplainPanel(session)
         self.training = TrainingPanel()
+        self.batch: BatchDialog | None = None
         self.comparison: CompareDialog | None = None
         self.detect = DetectWorkspace(self)
         self.unmix = UnmixWorkspace(self)
@@ -239,6 +241,11 @@ class MainWindow(QMainWindow):
             self.session.hover(dialog.pixel)
         dialog.deleteLater()
 
+    def show_batch(self) -> None:
+        self.batch = self.batch or BatchDialog(self.session, self.opener, self)
+        self.batch.show()
+        self.batch.raise_()
+
     def show_comparison(self) -> None:
         if self.comparison is None:
             self.comparison = CompareDialog(self.session, self.classifying.picker, self.exporter.table, self)
@@ -253,6 +260,7 @@ class MainWindow(QMainWindow):
             self.session.cancel_newest()
         else:
             self.banner.hide()
+            self.on_cube(lambda cube: self.session.project.set_marks(cube, "go to", ()))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         """It may have to wait for a save, so it ends the application itself."""

@@ -230,6 +230,7 @@ class Menus:
         self._add(
             menu, "Simulate measurements…", window.sensing.simulate, when=lambda cube: not cube.measurements
         )
+        self._add(menu, "Apply a model to many cubes…", window.show_batch)
         self._add(
             menu,
             "Copy the result's command",

@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
     QDoubleSpinBox,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QMenu,
     QPushButton,
     QSizePolicy,
@@ -141,6 +142,20 @@ def whole_box(name: str, low: int, high: int, value: int, suffix: str = "") -> Q
     made.setValue(value)
     made.setSuffix(suffix)
     return made
+
+
+def line_edit(name: str, hint: str = "") -> QLineEdit:
+    made = QLineEdit()
+    made.setAccessibleName(name)
+    made.setPlaceholderText(hint)
+    return made
+
+
+def with_browse(field: QLineEdit, browse: Callable[[], str]) -> QWidget:
+    tip = f"Choose: {field.accessibleName().lower()}"
+    return row(
+        field, icon_button("folder-open-outline", tip, lambda: field.setText(browse() or field.text()))
+    )
 
 
 def average_box() -> QComboBox:

@@ -41,6 +41,10 @@ class MappedSource:
                     # One value of each band would otherwise make 2 MB of each resident.
                     each.madvise(mmap.MADV_NOHUGEPAGE)
 
+    @property
+    def contiguous(self) -> bool:
+        return self._sources[0].contiguous
+
     def turned(self, order: tuple[int, ...]) -> "MappedSource":
         """For a source that nothing reads yet."""
         self._sources = [source.turned(order) for source in self._sources]

@@ -59,7 +59,7 @@ def model_parts(model: Fitted) -> tuple[dict[str, Any], dict[str, Any]]:
     else:
         assert isinstance(model, Detector)
         own = {"task": "detect", "pattern": model.pattern and pattern_json(model.pattern)}
-        arrays = flatten(model.background, "background")
+        arrays = flatten(model.background, "background") if model.background else {}
     manifest = {
         "version": FORMAT_VERSION,
         "method": model.method.name,
@@ -109,7 +109,11 @@ def model_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Fitted:
         )
     if task == "detect":
         pattern = manifest["pattern"] and pattern_from_json(manifest["pattern"], path)
-        return Detector(*common, pattern, rebuild(Background, arrays, "background"))
+        return Detector(
+            *common,
+            pattern,
+            rebuild(Background, arrays, "background") if "background.mean" in arrays else None,
+        )
     return Model(
         *common,
         rebuild(typing.get_type_hints(method.run)["return"], arrays, "classifier"),

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -91,6 +91,8 @@ class Job:
         """Set to ask a solver for its present estimate, instead of a finished one."""
         self.preview: Callable[[Any], Any] = lambda estimate: estimate
         """Turns a solver's estimate into what its watcher wants, on the job's own thread."""
+        self.remote: Callable[..., Iterator[Any]] | None = None
+        """Runs portable work on other machines."""
         self._stage = ""
         self._stage_began = time.monotonic()
 
@@ -124,15 +126,28 @@ class Job:
     def silenced(self) -> "Job":
         """A job for an inner step: cancelled together with this one, but it tells nobody anything."""
         inner = Job(self._pool, self.threads)
-        inner._cancelled = self._cancelled
+        inner._cancelled, inner.remote = self._cancelled, self.remote
         return inner
 
-    def each(self, work: Callable[[T], R], items: Iterable[T], stage: str) -> Iterator[tuple[T, R]]:
+    def within(self, title: str) -> "Job":
+        """The same, but its progress is reported, under this title."""
+        inner = self.silenced()
+        if listener := self._on_progress:
+            inner._on_progress = lambda now: listener(replace(now, stage=f"{title}: {now.stage}"))
+        return inner
+
+    def each(
+        self, work: Callable[[T], R], items: Iterable[T], stage: str, portable: bool = False
+    ) -> Iterator[tuple[T, R]]:
         """Run `work` on the pool for every item, and yield (item, result) as they finish.
 
         Only a few items are queued at a time. That bounds memory and lets jobs share the pool fairly.
-        `work` must not call `each` itself.
+        `work` must not call `each` itself. It is `portable` if it changes nothing outside, and so can
+        run on another machine.
         """
+        if portable and self.remote:
+            yield from self.remote(work, list(items), self, stage)
+            return
         waiting = list(items)[::-1]
         total = len(waiting)
         finished: queue.SimpleQueue[Future[R]] = queue.SimpleQueue()
@@ -156,10 +171,10 @@ class Job:
             for future in running:
                 future.cancel()
 
-    def map(self, work: Callable[[T], R], items: Iterable[T], stage: str) -> list[R]:
+    def map(self, work: Callable[[T], R], items: Iterable[T], stage: str, portable: bool = False) -> list[R]:
         """Like `each`, but returns the results in the order of the items."""
         listed = list(items)
-        results = dict(self.each(lambda index: work(listed[index]), range(len(listed)), stage))
+        results = dict(self.each(lambda index: work(listed[index]), range(len(listed)), stage, portable))
         return [results[index] for index in range(len(listed))]
 
     def _unless_cancelled(self, work: Callable[[T], R], item: T) -> R:
@@ -169,7 +184,9 @@ class Job:
 
 @contextmanager
 def foreground(
-    threads: int | None = None, on_progress: Callable[[Progress], None] | None = None
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_partial: Callable[[Any], None] | None = None,
 ) -> Iterator[Job]:
     """A job with a pool of its own, driven by the calling thread."""
     if threads is None:
@@ -177,7 +194,7 @@ def foreground(
     if threads < 1:
         raise UsageError(f"threads must be 1 or more, not {threads}.")
     with serial_blas, ThreadPoolExecutor(threads, "hsiviewer-tile") as pool:
-        job = Job(pool, threads, on_progress)
+        job = Job(pool, threads, on_progress, on_partial)
         try:
             yield job
         finally:

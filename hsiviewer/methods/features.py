@@ -9,6 +9,7 @@ from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.solvers.products import project
+from hsiviewer.solvers.sweeps import scatter
 
 # Added to the noise variance, as a share of each band's variance, so that noise-free and duplicate
 # bands cannot be amplified without bound.
@@ -38,19 +39,10 @@ def statistics(scene: Scene, job: Job) -> Statistics:
 def _statistics(scene: Scene, job: Job) -> Statistics:
     def moments(window: Window) -> tuple[int, np.ndarray, np.ndarray, int, np.ndarray]:
         tile = scene.read(window)
-        values, valid = tile.values.astype(np.float64), tile.valid
-        pixels = values[valid]
-        mean = pixels.sum(axis=0) / max(len(pixels), 1)
-        pixels -= mean
+        values, valid = tile.values, tile.valid
         across = (values[:, 1:] - values[:, :-1])[valid[:, 1:] & valid[:, :-1]]
-        down = (values[1:] - values[:-1])[valid[1:] & valid[:-1]]
-        return (
-            len(pixels),
-            mean,
-            pixels.T @ pixels,
-            len(across) + len(down),
-            across.T @ across + down.T @ down,
-        )
+        steps = np.vstack([across, (values[1:] - values[:-1])[valid[1:] & valid[:-1]]], dtype=np.float64)
+        return int(valid.sum()), *scatter(values[valid]), len(steps), steps.T @ steps
 
     blocks = job.map(moments, survey_windows(scene.cube), "Measuring the scene")
     counts, means, scatters, pairs, differences = zip(*blocks, strict=True)

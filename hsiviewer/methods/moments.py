@@ -10,6 +10,7 @@ from hsiviewer.data.scene import Scene, strips
 from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.solvers.sweeps import scatter
 
 # A fixed number of partial sums bounds the memory, and keeps the result the same at any thread count.
 _PARTS = 64
@@ -23,10 +24,7 @@ class Moments:
 
     @classmethod
     def of(cls, samples: np.ndarray) -> "Moments":
-        centred = samples.astype(np.float64)
-        mean = centred.sum(axis=0) / max(len(samples), 1)
-        centred -= mean
-        return cls(len(samples), mean, centred.T @ centred)
+        return cls(samples.size // samples.shape[-1], *scatter(samples))
 
     def joined(self, other: "Moments") -> "Moments":
         count, shift = self.count + other.count, other.mean - self.mean
@@ -56,7 +54,7 @@ def moments(scene: Scene, job: Job) -> Moments:
 
     def pixels(window: Window) -> np.ndarray:
         tile = scene.read(window)
-        return tile.values.reshape(-1, len(scene.bands)) if tile.valid.all() else tile.values[tile.valid]
+        return tile.values if tile.valid.all() else tile.values[tile.valid]
 
     found = scene.cube.cache.get(
         ("moments", scene.key), lambda: _gather(scene, pixels, "Measuring the scene", job)
@@ -77,7 +75,8 @@ def noise_covariance(scene: Scene, job: Job) -> np.ndarray:
             tile.crop(Window(0, 0, rows - down, columns - across)),
             tile.crop(Window(down, across, rows, columns)),
         )
-        return (first.values - second.values)[first.valid & second.valid]
+        steps = first.values - second.values
+        return steps if tile.valid.all() else steps[first.valid & second.valid]
 
     return (
         scene.cube.cache.get(

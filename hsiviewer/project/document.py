@@ -36,6 +36,8 @@ from hsiviewer.project.sketch import Draft
 from hsiviewer.render.picture import Display
 
 Result = Classification | Detection | Unmixing | Enhancement | Transform
+_PASSING = ("selection", "cell")
+"""The aids that last only while their tab is open."""
 
 
 def result_of(layer: Overlay) -> Result | None:
@@ -81,7 +83,8 @@ class SavedCube:
             cube.id, cube.name, cube.scene, cube.display, cube.visible, cube.opacity,
             cube.regions.drawn(), cube.drawn.visible, cube.drawn.opacity, cube.current_class,
             tuple(map(copy.copy, maps)), maps.index(cube.reference) if cube.reference else None,
-            {kind: copy.copy(aid) for kind, aid in cube.aids.items() if results}, cube.pins,
+            {kind: copy.copy(aid) for kind, aid in cube.aids.items() if results and kind not in _PASSING},
+            cube.pins,
             cube.measurements, cube.origin, cube.original.id if cube.original else None,
             cube.enhancement, cube.transform,
         )  # fmt: skip

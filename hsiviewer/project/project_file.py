@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.location import absolute, with_files
+from hsiviewer.data.location import absolute, names_its_file, with_files
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.window import size_text
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io import npy, sample
+from hsiviewer.io import npy
 from hsiviewer.io.faults import explained, require_file, require_unpackable
 from hsiviewer.io.map_record import require_version
 from hsiviewer.io.measurement_file import measurement_parts, measurements_from, read_measurements
@@ -49,11 +49,6 @@ class MissingFileError(DataError):
 
 def is_project(location: str | os.PathLike[str]) -> bool:
     return os.fspath(location).lower().endswith(ENDING)
-
-
-def _names_its_file(data: Cube | Measurements) -> bool:
-    named = data.location.partition("::")[0]
-    return named == sample.CUBE or Path(named) in data.files
 
 
 class _Writer:
@@ -108,7 +103,7 @@ class _Writer:
             self._measured = {each.scene.cube: each.measurements for each in value.saved if each.measurements}
         if isinstance(value, Cube) and value in self._measured:
             return "back-projection", {"measurements": self._measured[value]}
-        if isinstance(value, Cube | Measurements) and _names_its_file(value):
+        if isinstance(value, Cube | Measurements) and names_its_file(value.location, value.files):
             places = {"location": with_files(value.location, self._relative), "was": absolute(value.location)}
             return "cube file" if isinstance(value, Cube) else "measurement file", places | {
                 "shape": value.shape

@@ -1,6 +1,7 @@
 """Lays results from the API out as a project, as the window would have."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -80,7 +81,8 @@ def project_of(things: Iterable[object], job: Job) -> Project:
 
     for thing in things:
         if isinstance(thing, Cube | Measurements):
-            layer_of(thing)
+            cube = layer_of(thing)
+            cube.display = replace(cube.display, colour_map="viridis" if cube.cube.shape[2] == 1 else "grey")
         elif isinstance(thing, Classification | Detection | Unmixing):
             cube = layer_of(thing.cube if isinstance(thing, Classification) else thing.data)
             project.bring_forward(cube, _overlay(thing))

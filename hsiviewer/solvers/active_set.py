@@ -8,6 +8,7 @@ An l1 penalty on non-negative weights is linear, so the lasso is the same proble
 import numpy as np
 
 from hsiviewer.solvers.compiling import kernel
+from hsiviewer.solvers.products import read_only
 
 # Lets an atom that depends on the active ones enter. The step then runs to a bound, which drops another.
 _RIDGE = 1e-12
@@ -15,7 +16,7 @@ _OPTIMAL = 1e-11
 
 
 @kernel
-def _factor(gram: np.ndarray, active: np.ndarray, first: int, count: int, lower: np.ndarray) -> None:
+def factor(gram: np.ndarray, active: np.ndarray, first: int, count: int, lower: np.ndarray) -> None:
     """Rows `first` to `count - 1` of the Cholesky factor, with the reciprocals on its diagonal."""
     for i in range(first, count):
         for j in range(i + 1):
@@ -29,7 +30,7 @@ def _factor(gram: np.ndarray, active: np.ndarray, first: int, count: int, lower:
 
 
 @kernel
-def _solve(lower: np.ndarray, count: int, values: np.ndarray) -> None:
+def substitute(lower: np.ndarray, count: int, values: np.ndarray) -> None:
     for i in range(count):
         total = values[i]
         for k in range(i):
@@ -67,13 +68,13 @@ def solve_one(
         weights[active[0]] = 1
     factored, entered = 0, -1
     for _ in range(10 * total + 30):
-        _factor(gram, active, factored, count, lower)
+        factor(gram, active, factored, count, lower)
         factored, level = count, 0.0
         for i in range(count):
             trial[i], ones[i] = pull[active[i]], 1.0
-        _solve(lower, count, trial)
+        substitute(lower, count, trial)
         if simplex:
-            _solve(lower, count, ones)
+            substitute(lower, count, ones)
             excess, spread = -1.0, 0.0
             for i in range(count):
                 excess, spread = excess + trial[i], spread + ones[i]
@@ -176,7 +177,7 @@ class Unmixer:
 
     def __call__(self, pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """float32 weights of (..., atom), and the root of each pixel's mean squared misfit."""
-        flat = np.require(pixels, np.float32, ["C", "W"]).reshape(-1, self._atoms.shape[1])
+        flat = read_only(pixels, np.float32)
         weights, misfit = np.empty((len(flat), len(self._atoms)), np.float32), np.empty(len(flat), np.float32)
         _unmix(flat, self._atoms, *self._arguments, weights, misfit)
         return weights.reshape(*pixels.shape[:-1], -1), misfit.reshape(pixels.shape[:-1])

@@ -16,19 +16,24 @@ from numba.extending import intrinsic
 from hsiviewer.solvers.compiling import kernel
 
 # Six rows of 64 bytes fill twelve of AVX2's sixteen registers with sums.
-_ROWS = 6
+ROWS = 6
 _PANEL_BYTES = 64
 # This many rows stay in the second-level cache while every panel passes over them.
-_CHUNK = 40 * _ROWS
+_CHUNK = 40 * ROWS
 
 
 @intrinsic
-def _multiply_block(typing: Any, left: Any, row: Any, panel: Any, out: Any, out_row: Any, column: Any) -> Any:
-    """`out[out_row : out_row + 6, column : column + width] = left[row : row + 6] @ panel`, unchecked."""
+def multiply_block(
+    typing: Any, left: Any, row: Any, panel: Any, terms: Any, out: Any, out_row: Any, column: Any
+) -> Any:
+    """`out[out_row : out_row + 6, column : column + width] = left[row : row + 6] @ panel`, unchecked.
+
+    Only the first `terms` rows of the panel are used.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        a, b, c = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 3))
-        first_row, first_out_row, first_column = arguments[1], arguments[4], arguments[5]
+        a, b, c = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 4))
+        first_row, first_out_row, first_column = arguments[1], arguments[5], arguments[6]
         depth, out_width = builder.extract_value(a.shape, 1), builder.extract_value(c.shape, 1)
         lanes = _PANEL_BYTES * 8 // left.dtype.bitwidth
         vector = ir.VectorType(context.get_data_type(left.dtype), lanes)
@@ -37,22 +42,22 @@ def _multiply_block(typing: Any, left: Any, row: Any, panel: Any, out: Any, out_
         def address(array: Any, line: Any, width: Any, offset: Any) -> Any:
             return builder.gep(array.data, [builder.add(builder.mul(line, width), offset)])
 
-        sums = [cgutils.alloca_once_value(builder, ir.Constant(vector, None)) for _ in range(_ROWS)]
-        with cgutils.for_range(builder, depth) as loop:
+        sums = [cgutils.alloca_once_value(builder, ir.Constant(vector, None)) for _ in range(ROWS)]
+        with cgutils.for_range(builder, arguments[3]) as loop:
             start = address(b, loop.index, depth.type(lanes), depth.type(0))
-            terms = builder.load(builder.bitcast(start, vector.as_pointer()), align=1)
+            line = builder.load(builder.bitcast(start, vector.as_pointer()), align=1)
             for i, total in enumerate(sums):
                 factor = builder.load(address(a, builder.add(first_row, depth.type(i)), depth, loop.index))
                 single = builder.insert_element(ir.Constant(vector, None), factor, ir.IntType(32)(0))
                 product = builder.fmul(
-                    builder.shuffle_vector(single, single, everywhere), terms, flags=["contract"]
+                    builder.shuffle_vector(single, single, everywhere), line, flags=["contract"]
                 )
                 builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
         for i, total in enumerate(sums):
             target = address(c, builder.add(first_out_row, depth.type(i)), out_width, first_column)
             builder.store(builder.load(total), builder.bitcast(target, vector.as_pointer()), align=1)
 
-    return types.void(left, types.intp, panel, out, types.intp, types.intp), generate
+    return types.void(left, types.intp, panel, types.intp, out, types.intp, types.intp), generate
 
 
 def pack(matrix: np.ndarray) -> np.ndarray:
@@ -66,35 +71,42 @@ def pack(matrix: np.ndarray) -> np.ndarray:
 @kernel
 def multiply(left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
     """`out[:] = left @ matrix`, where `panels` is `pack(matrix)`. All are C-contiguous, of one type."""
-    count, width = len(left), panels.shape[2]
-    whole = count - count % _ROWS
-    tail = np.zeros((_ROWS, left.shape[1]), left.dtype)
+    (count, depth), width = left.shape, panels.shape[2]
+    whole = count - count % ROWS
+    tail = np.zeros((ROWS, left.shape[1]), left.dtype)
     for i in range(count - whole):
         for k in range(left.shape[1]):
             tail[i, k] = left[whole + i, k]
-    edge = np.empty((_ROWS, width), left.dtype)
+    edge = np.empty((ROWS, width), left.dtype)
     for start in range(0, count, _CHUNK):
         for index in range(len(panels)):
             panel, column = panels[index], index * width
             columns = min(width, out.shape[1] - column)
-            for row in range(start, min(start + _CHUNK, count), _ROWS):
+            for row in range(start, min(start + _CHUNK, count), ROWS):
                 if row < whole and columns == width:
-                    _multiply_block(left, row, panel, out, row, column)
+                    multiply_block(left, row, panel, depth, out, row, column)
                     continue
                 if row < whole:
-                    _multiply_block(left, row, panel, edge, 0, 0)
+                    multiply_block(left, row, panel, depth, edge, 0, 0)
                 else:
-                    _multiply_block(tail, 0, panel, edge, 0, 0)
-                for i in range(min(_ROWS, count - row)):
+                    multiply_block(tail, 0, panel, depth, edge, 0, 0)
+                for i in range(min(ROWS, count - row)):
                     for j in range(columns):
                         out[row + i, column + j] = edge[i, j]
+
+
+def read_only(pixels: np.ndarray, dtype: Any) -> np.ndarray:
+    """As a table, copied only if it must be. A kernel would be compiled twice for arrays of both kinds."""
+    flat = np.require(pixels, dtype, ["C", "A"]).reshape(-1, pixels.shape[-1])
+    flat.flags.writeable = False
+    return flat
 
 
 def project(pixels: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """`pixels @ matrix` for pixels of (..., k), in the matrix's floating-point type."""
     if pixels.shape[-1] != len(matrix):
         raise ValueError(f"Cannot multiply {pixels.shape} by {matrix.shape}.")
-    flat = np.require(pixels, matrix.dtype, ["C", "W"]).reshape(-1, len(matrix))
+    flat = read_only(pixels, matrix.dtype)
     result = np.empty((len(flat), matrix.shape[1]), matrix.dtype)
     multiply(flat, pack(matrix), result)
     return result.reshape(*pixels.shape[:-1], matrix.shape[1])

@@ -123,8 +123,6 @@ app.exec()
 
 
 def test_regions_are_offered_after_the_process_is_killed(user):
-    asked = []
-    user.monkeypatch.setattr(QMessageBox, "question", lambda *args: asked.append(args[1]) or Button.Yes)
     environment = os.environ | {"XDG_CONFIG_HOME": str(user.folder)}
     with subprocess.Popen(
         [sys.executable, "-c", DRAW, user.save("cube.npy", striped_scene()[0])],
@@ -132,12 +130,13 @@ def test_regions_are_offered_after_the_process_is_killed(user):
         env=environment,
     ) as child:
         child.stdout.readline()
-        user.window.autosave.offer(lambda: None)
+        user.window.autosave.offer()
         child.kill()
-    assert not asked
-    user.window.autosave.offer(lambda: None)
+    assert user.window.findChild(QMessageBox) is None
+    user.window.autosave.offer()
+    user.push(user.window.findChild(QMessageBox).button(Button.Yes))
     user.wait()
-    assert (len(asked), user.regions.counts, len(user.regions.polygons)) == (1, {1: 35}, 1)
+    assert (user.regions.counts, len(user.regions.polygons)) == ({1: 35}, 1)
     assert user.window.projects.unsaved
     user.window.close()
     assert not list(user.window.autosave.path.parent.iterdir())

@@ -195,3 +195,13 @@ def test_real_matlab_files():
     assert salton.shape == (51, 56, 224)
     assert salton.wavelengths_nm[0] == pytest.approx(365.9, abs=0.1)
     assert salton.bad_bands
+
+
+def test_the_sample_is_what_tensorly_loads(pines, pines_labels):
+    from tensorly.datasets import load_indian_pines
+
+    theirs = load_indian_pines()
+    for ours, expected in zip(
+        (pines.to_array(), pines_labels, pines.wavelengths_nm), (theirs.tensor, *theirs.ticks), strict=True
+    ):
+        np.testing.assert_array_equal(ours, expected)

@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 from sklearn.linear_model import LassoLars
 
+from hsiviewer.solvers import signed_set
 from hsiviewer.solvers.lasso import admm, decompose, fista, lasso_stages, sparsa
+from hsiviewer.solvers.products import unit_length
 from hsiviewer.solvers.unrolled import Fitting, Network, train
 from tests.solvers.references import problem
 
@@ -87,3 +89,26 @@ def test_training_lowers_the_loss_and_reports_each_epoch(network):
     assert losses == sorted(losses, reverse=True)
     assert fitting.loss(learned.unknowns())[0] == pytest.approx(losses[-1])
     assert losses[-1] < 0.8 * losses[0]
+
+
+@pytest.mark.parametrize("weight", [0.003, 0.05, 0.5, 1.5])
+@pytest.mark.parametrize("offset", [0, 3])
+def test_the_active_set_reaches_scikit_learns_objective(weight, offset):
+    from sklearn.linear_model import Lasso
+
+    rng = np.random.default_rng(0)
+    atoms, signals = (unit_length(rng.normal(offset, 1, (count, 12))) for count in (60, 15))
+    atoms[7], signals[0] = atoms[3], 0
+    theirs = (
+        Lasso(weight / 12, fit_intercept=False, tol=1e-10, max_iter=10**6).fit(atoms.T, signals[1:].T).coef_
+    )
+
+    def cost(codes):
+        return np.square(signals[1:] - codes @ atoms).sum(axis=1) / 2 + weight * np.abs(codes).sum(axis=1)
+
+    for precision in (0, 0.01):
+        support, weights = signed_set.lasso(
+            np.float32(atoms @ atoms.T), np.float32(signals @ atoms.T), 12, weight, precision
+        )
+        np.put_along_axis(codes := np.zeros((15, 61)), support.astype(int), weights, 1)
+        assert not codes[0].any() and (cost(codes[1:, :60]) <= cost(theirs) * (1 + precision + 1e-4)).all()

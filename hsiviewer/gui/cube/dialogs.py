@@ -32,16 +32,9 @@ class StepDialog(PreviewDialog):
         return lambda job: follow(cube, steps)
 
     def file_field(self, title: str, hint: str, ask: Ask) -> QLineEdit:
-        field = QLineEdit()
-        field.setAccessibleName(title)
-        field.setPlaceholderText(hint)
+        field = widgets.line_edit(title, hint)
         field.textChanged.connect(self.changed)
-        browse = widgets.icon_button(
-            "folder-open-outline",
-            f"Choose the file: {title.lower()}",
-            lambda: field.setText(ask(title, "All files (*)") or field.text()),
-        )
-        self.form.addRow(title, widgets.row(field, browse))
+        self.form.addRow(title, widgets.with_browse(field, lambda: ask(title, "All files (*)")))
         return field
 
 

@@ -93,7 +93,7 @@ class ProfilePanel(QWidget):
                 shown, CHANNEL_COLOURS if len(shown) == 3 else [widgets.ACCENT], strict=True
             ):
                 self.plot.addItem(curve := spectrum_curve(colour))
-                curve.setData(distances, self.spectra.values[:, band], connect="finite")
+                curve.setData(distances, self.spectra.values[:, band], connect="finite", symbol=None)
                 curve.setObjectName(bands.label(band))
             self.image.setImage(rgba, autoLevels=False)
             self.image.setRect(QRectF(-0.5, bands.axis.min(), distances[-1] + 1, np.ptp(bands.axis) or 1))

@@ -23,6 +23,10 @@ from hsiviewer.solvers.pursuit import class_residuals
 CODE_MEANING = "weight in the sparse code"
 
 
+def l1_weight() -> float:
+    return parameter(0.2, "Of the l1 norm. Higher gives sparser codes.", 1e-5, 0.9)
+
+
 class FeatureSettings(Protocol):
     @property
     def features(self) -> str: ...
@@ -42,7 +46,7 @@ class GreedySettings(base.Settings):
 
 @dataclass(frozen=True)
 class LassoSettings(base.Settings):
-    weight: float = parameter(0.2, "Of the l1 norm. Higher gives sparser codes.", 1e-5, 0.9)
+    weight: float = l1_weight()
     iterations: int = parameter(200, "Steps of the solver for each pixel.", 1, 2000)
     features: str = base.feature_choice("mnf")
     components: int = base.component_count()

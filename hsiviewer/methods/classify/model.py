@@ -76,7 +76,7 @@ class Model(Fitted):
             windows.sort(key=lambda window: not window.overlap(first).area)
 
         labels, confidence = np.zeros(cube.size, np.int32), np.zeros(cube.size, np.float32)
-        for window, tile in job.each(partial(self._classify, scene), windows, "Classifying"):
+        for window, tile in job.each(partial(self._classify, scene), windows, "Classifying", portable=True):
             labels[window.slices], confidence[window.slices] = tile.labels, tile.confidence
             job.publish(tile)
         if self.settings.majority > 1:

@@ -21,9 +21,14 @@ _NEAR_ROWS = 64
 
 
 def score_cells(
-    search: Search, terms: Terms, score: Callable[..., np.ndarray], settings: CellSettings, job: Job
+    search: Search,
+    terms: Terms,
+    score: Callable[..., np.ndarray],
+    settings: CellSettings,
+    job: Job,
+    checked: bool = True,
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """The scores, and the best turn."""
+    """The scores, and the best turn. Terms whose last one shows a missing value need no `checked` pixels."""
     pixels, size, layouts = search.pixels, search.size, list(search.layouts.values())
     count = len(search.pattern)
     weakest = settings.by_weakest(count)
@@ -40,8 +45,9 @@ def score_cells(
             reach = strip.moved(int(rows.min()), 0).union(strip.moved(int(rows.max()), 0))
             if not (window := reach.overlap(Window.whole(size))).area:
                 continue
-            tile = pixels.read(window)
-            parts = terms(tile.values, window)
+            parts = terms((tile := pixels.read(window, checked)).values, window)
+            if not (checked or np.isfinite(parts[-1]).all()):
+                parts = terms((tile := pixels.read(window)).values, window)
             if weakest:
                 parts = [score(*parts)]
             shape = *window.size, len(search.spectra)
@@ -61,5 +67,5 @@ def score_cells(
             planes[layout][places[layout].overlap(strip).within(strip).slices] = scored
         return best_layout(planes, list(search.layouts))
 
-    values, turns = zip(*job.map(search_strip, strips(size), "Searching"), strict=True)
+    values, turns = zip(*job.map(search_strip, strips(size), "Searching", portable=True), strict=True)
     return np.vstack(values), None if turns[0] is None else np.vstack(turns)

@@ -11,5 +11,5 @@ from hsiviewer.methods.fitted import Fitted
 class Detector(Fitted):
     pattern: Pattern | None
     """On the cube's bands."""
-    background: Background
+    background: Background | None
     """That of the first scene, so that scores mean the same in every other."""

@@ -18,7 +18,9 @@ class Pixels:
         self.scene, self._job = scene, job
         key, cache = ("held pixels", scene.key), scene.cube.cache
         fits = 4 * scene.size[0] * scene.size[1] * len(scene.bands) <= HELD_BYTES
-        self._held: Tile | None = cache.get(key, self._load) if hold and fits else cache.peek(key)
+        self._held: Tile | None = (
+            cache.get(key, self._load) if hold and fits and not scene.direct else cache.peek(key)
+        )
 
     def _load(self) -> Tile:
         size = self.scene.size
@@ -31,15 +33,17 @@ class Pixels:
         self._job.map(fill, strips(size), "Reading")
         return whole
 
-    def read(self, window: Window) -> Tile:
-        return self._held.crop(window) if self._held else self.scene.read(window)
+    def read(self, window: Window, checked: bool = True) -> Tile:
+        return self._held.crop(window) if self._held else self.scene.read(window, checked=checked)
 
     def plane(self, key: Hashable, compute: Callable[[Tile], np.ndarray]) -> np.ndarray:
         """One value for each pixel, cached with the cube."""
 
         def whole() -> np.ndarray:
             windows = strips(self.scene.size)
-            return np.vstack(self._job.map(lambda strip: compute(self.read(strip)), windows, "Preparing"))
+            return np.vstack(
+                self._job.map(lambda strip: compute(self.read(strip)), windows, "Preparing", portable=True)
+            )
 
         return self.scene.cube.cache.get(("plane", key, self.scene.key), whole)
 

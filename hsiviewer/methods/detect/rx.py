@@ -1,7 +1,5 @@
 """Reed and Xiaoli's anomaly detector: the squared Mahalanobis distance from the scene."""
 
-import numpy as np
-
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.declaration import Method
 from hsiviewer.methods.detect import ANOMALIES
@@ -12,7 +10,7 @@ from hsiviewer.methods.detect.terms import mahalanobis
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
     search.require_variation(search.background)
-    return Scores(np.where(search.valid, mahalanobis(search, search.background), np.nan), None, "cube root")
+    return Scores(mahalanobis(search, search.background).copy(), None, "cube root")
 
 
 METHOD = Method(

@@ -13,7 +13,7 @@ from hsiviewer.methods.detect.terms import angle_terms, cosine
 
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     search.require_shape()
-    cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job)
+    cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job, checked=False)
     return Scores(-np.degrees(np.arccos(cosines)), turns, "log closeness", 0.0)
 
 

@@ -55,7 +55,7 @@ class Search:
         self, data: Data, pattern: Pattern | None, settings: Any, job: Job, fitted: Detector | None = None
     ) -> None:
         self.data, self.size, self.notes = data, data.size, list[str]()
-        self._settings, self._job, self._background = settings, job, fitted.background if fitted else None
+        self._settings, self._job, self.used_background = settings, job, fitted.background if fitted else None
         usable = fitted.scene_of(data).bands if fitted and isinstance(data, Cube) else usable_bands(data)
         pattern = pattern or Pattern.of([(0, 0)], [np.ones(len(data.bands))])
         what = "the pattern" if len(pattern) > 1 else "the template"
@@ -100,7 +100,7 @@ class Search:
     @property
     def pixels(self) -> Pixels:
         # A pattern is not searched click after click, and should not double the memory.
-        return Pixels(self.scene, self._job, hold=len(self.pattern) == 1)
+        return Pixels(self.scene, self._job, hold=len(self.pattern) == 1 and not self._job.remote)
 
     @property
     def valid(self) -> np.ndarray:
@@ -108,13 +108,13 @@ class Search:
 
     @property
     def background(self) -> Background:
-        if self._background is None:
-            self._background = (
+        if self.used_background is None:
+            self.used_background = (
                 measured_background(self.data, self.channels, self._job)
                 if isinstance(self.data, Measurements)
                 else background_of(self.scene, self._job)
             )
-        return self._background
+        return self.used_background
 
     def require_shape(self) -> None:
         if len(self.bands) < 2:

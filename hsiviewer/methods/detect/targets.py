@@ -7,7 +7,7 @@ import numpy as np
 
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.pattern import Pattern
-from hsiviewer.data.scene import Scene
+from hsiviewer.data.scene import Scene, glimpse
 from hsiviewer.data.window import Window
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
@@ -80,8 +80,13 @@ def from_clicks(data: Data, places: list[tuple[int, int]], side: int, job: Job) 
 
 
 def scene_mean(data: Data, job: Job) -> np.ndarray:
-    """On the usable bands."""
-    return centred(data, job).mean if isinstance(data, Measurements) else statistics(Scene.of(data), job).mean
+    """On the usable bands. Of a cube, only roughly."""
+    if isinstance(data, Measurements):
+        return centred(data, job).mean
+    scene = Scene.of(data)
+    pixels = glimpse(data)[::3, scene.bands]
+    pixels = pixels[~np.isnan(pixels).any(axis=1)]
+    return pixels.mean(axis=0, dtype=np.float64) if len(pixels) else statistics(scene, job).mean
 
 
 def find_mismatch(

@@ -2,26 +2,32 @@
 
 import numpy as np
 
-from hsiviewer.data.scene import Tile
 from hsiviewer.data.window import Window
 from hsiviewer.methods.background import Background
 from hsiviewer.methods.detect.cellwise import Terms
 from hsiviewer.methods.detect.search import Search
 from hsiviewer.solvers.products import project
+from hsiviewer.solvers.sweeps import Distances, products_and_squares
 
 
 def _squares(vectors: np.ndarray) -> np.ndarray:
     return np.einsum("...k,...k->...", vectors, vectors)
 
 
+def _products(values: np.ndarray, filters: np.ndarray) -> np.ndarray:
+    """A matrix product works on 16 filters at once, which would be wasted on a few."""
+    return project(values, filters) if filters.shape[1] > 3 else products_and_squares(values, filters.T, 1)[0]
+
+
 def mahalanobis(search: Search, background: Background) -> np.ndarray:
-    """Each pixel's squared distance from the background."""
-    mean, whitening = background.mean.astype(np.float32), background.whitening.astype(np.float32)
-
-    def compute(tile: Tile) -> np.ndarray:
-        return _squares(project(tile.values - mean, whitening))
-
-    return search.pixels.plane(("mahalanobis", background.key), compute)
+    """Each pixel's squared distance from the background, and NaN without data."""
+    distances = search.scene.cube.cache.get(
+        ("distances", background.key), lambda: Distances(background.mean, background.whitening)
+    )
+    return search.pixels.plane(
+        ("mahalanobis", background.key),
+        lambda tile: np.where(tile.valid, distances(tile.values), np.float32(np.nan)),
+    )
 
 
 def filter_terms(search: Search, background: Background) -> Terms:
@@ -29,7 +35,7 @@ def filter_terms(search: Search, background: Background) -> Terms:
     whitened = search.whitened(background)
     filters = (background.whitening @ whitened.T).astype(np.float32)
     shift, own = (background.mean @ filters).astype(np.float32), _squares(whitened).astype(np.float32)
-    return lambda values, window: (project(values, filters) - shift, own)
+    return lambda values, window: (_products(values, filters) - shift, own)
 
 
 def coherence_terms(search: Search) -> Terms:
@@ -41,13 +47,13 @@ def coherence_terms(search: Search) -> Terms:
 
 def angle_terms(search: Search) -> Terms:
     """The three products of the spectra as they are, in units that keep their squares within float32."""
-    unit = np.abs(search.background.mean).max() or 1.0
+    unit = np.abs(search.spectra).max()
     spectra = search.spectra / unit
-    columns, own = (spectra.T / unit).astype(np.float32), _squares(spectra).astype(np.float32)
-    lengths = search.pixels.plane(("length", unit), lambda tile: _squares(tile.values / np.float32(unit)))
+    own = _squares(spectra).astype(np.float32)
 
     def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
-        return project(values, columns), own, lengths[window.slices][:, :, None]
+        products, lengths = products_and_squares(values, spectra, 1 / unit)
+        return products, own, lengths
 
     return terms
 

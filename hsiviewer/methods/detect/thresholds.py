@@ -1,11 +1,13 @@
 """Where to cut a score map."""
 
+import bisect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from hsiviewer.methods.detect.search import Scores
+from hsiviewer.solvers.sweeps import best_split
 
 # A normal background exceeds this many deviations at one pixel in a thousand.
 _DEVIATIONS = 3.09
@@ -16,7 +18,6 @@ SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "cube root": np.cbrt,
     "log closeness": lambda negated_distances: -np.log(np.maximum(-negated_distances, 1e-12)),
 }
-_MOST_SPLITS = 2**20
 
 
 def lloyd_max(ascending: np.ndarray) -> float:
@@ -26,10 +27,7 @@ def lloyd_max(ascending: np.ndarray) -> float:
     """
     if ascending[0] == ascending[-1]:
         return float(ascending[0])
-    ascending = ascending[:: -(len(ascending) // _MOST_SPLITS + 1)][::-1]
-    centred = ascending - ascending.mean(dtype=np.float64)
-    sums, counts = np.cumsum(centred[:-1], dtype=np.float64), np.arange(1.0, len(ascending))
-    split = int(np.argmax(sums**2 / (counts * counts[::-1]))) + 1
+    split = best_split(ascending)
     return float(ascending[:split].mean(dtype=np.float64) + ascending[split:].mean(dtype=np.float64)) / 2
 
 
@@ -37,16 +35,17 @@ def choose_threshold(scores: Scores, settings: Any, cells: int) -> float:
     """The mask is the scores above it."""
     if settings.threshold == "level":
         return float(settings.level)
-    ascending = np.sort(scores.values[~np.isnan(scores.values)])
+    ascending = np.sort(scores.values, axis=None)
+    ascending = ascending[: np.searchsorted(ascending, ascending.dtype.type(np.nan))]
     if settings.threshold == "false-alarm":
         # As if every pixel were background, so that the true rate cannot be higher.
         return float(ascending[max(len(ascending) - 1 - int(settings.false_alarm * len(ascending)), 0)])
     if scores.normalised is None:
         return lloyd_max(ascending)
-    normal = SCALES[scores.normalised](ascending)
-    low, middle, high = normal[[len(normal) // 4, len(normal) // 2, 3 * len(normal) // 4]]
+    normal, count = SCALES[scores.normalised], len(ascending)
+    low, middle, high = normal(ascending[[count // 4, count // 2, 3 * count // 4]])
     limit = middle + _DEVIATIONS * _DEVIATIONS_PER_MEDIAN_DISTANCE * (high - low) / 2
-    unusual = float(ascending[max(int(np.searchsorted(normal, limit, "right")) - 1, 0)])
+    unusual = float(ascending[max(bisect.bisect_right(ascending, limit, key=normal) - 1, 0)])
     if cells > 1:
         # An arrangement is rare even where its materials are common, so its matches lead the top scores.
         return min(max(unusual, lloyd_max(ascending)), lloyd_max(ascending[-max(len(ascending) // 50, 20) :]))

@@ -74,8 +74,8 @@ class Inferred:
     def prepare(self, window: Window, job: Job) -> None:
         """Work out that window's tiles in parallel, ahead of reading it."""
         missing = [tile for tile in self._tiles(window) if self._cache.peek(tile) is None]
-        for _ in job.each(self._codes, missing, "Inferring spectra"):
-            pass
+        for tile, codes in job.each(self._compute, missing, "Inferring spectra", portable=True):
+            self._cache.get(tile, codes.view)
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         step, basis = rows.step or 1, self.basis if bands is None else self.basis[:, bands]

@@ -17,7 +17,7 @@ from hsiviewer.solvers.products import project
 KINDS = {"pca": "Principal components", "mnf": "Minimum noise fraction", "denoise": "MNF denoising"}
 # Where an MNF component's variance is this many times the noise's, its signal is as strong as its noise.
 _WORTH_KEEPING = 2.0
-_PIXELS_AT_ONCE = 2**15
+_PIXELS_AT_ONCE = 2**11
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +54,11 @@ class Projection:
             tile = self.scene.read(
                 Window(top, columns.start, min(top + height, rows.stop), columns.stop), step
             )
-            np.subtract(tile.values, self.mean, out=tile.values)
+            centred = tile.values - self.mean
             if self.back is None:
-                found = project(tile.values, self.forward[:, chosen])
+                found = project(centred, self.forward[:, chosen])
             else:
-                found = project(project(tile.values, self.forward), self.back[:, chosen]) + level[chosen]
+                found = project(project(centred, self.forward), self.back[:, chosen]) + level[chosen]
             found[~tile.valid] = np.nan
             return found
 

@@ -40,13 +40,13 @@ def unmix_scene(
     """Abundances of (row, column, endmember) and the misfit: NaN without data, and 0 outside `inside`."""
     abundances, misfit = large_array((*scene.size, count)), np.empty(scene.size, np.float32)
 
-    def fill(window: Window) -> None:
+    def solve(window: Window) -> tuple[np.ndarray, np.ndarray]:
         tile = scene.read(window)
         own, error = code(tile.values)
         if inside is not None:
             own[~inside[window.slices]] = error[~inside[window.slices]] = 0
         own[~tile.valid] = error[~tile.valid] = np.nan
-        abundances[window.slices], misfit[window.slices] = own, error
+        return own, error
 
     pixels = int(np.clip(_ENDMEMBER_PIXELS // count, 64, 2048))
     width = min(pixels, scene.size[1])
@@ -56,5 +56,6 @@ def unmix_scene(
         for top in range(0, scene.size[0], height)
         for left in range(0, scene.size[1], width)
     ]
-    job.map(fill, windows, "Unmixing")
+    for window, found in job.each(solve, windows, "Unmixing", portable=True):
+        abundances[window.slices], misfit[window.slices] = found
     return abundances, misfit

@@ -1,0 +1,1 @@
+"""Runs a saved model over many cubes, on this machine or on a cluster."""
