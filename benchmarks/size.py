@@ -151,7 +151,7 @@ def measured(*arguments: object) -> tuple[float, float, float]:
 
 def commands() -> None:
     rows = []
-    for interleave, height, header in lines(ROWS, ROWS // 10):
+    for interleave, height, header in lines(ROWS // 10, ROWS):
         # Both sizes are timed from the system's cache, since only the larger would wait for the disk.
         with header.with_suffix(".img").open("rb") as stream:
             while stream.read(2**24):

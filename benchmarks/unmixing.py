@@ -6,6 +6,7 @@ They need the label maps and spectra in ../shared/data.
 import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pylops
@@ -173,43 +174,22 @@ def peer_separation(measured: hsiviewer.Measurements, spectra: np.ndarray, itera
 
 
 def speed() -> None:
-    cube, labels, spectra = scene(256)
-    measured, gram, truth = hsiviewer.sense(cube, 1 / 16), spectra @ spectra.T, np.eye(6)[labels - 1]
-
-    def enough(run) -> int:
-        """The first of 10, 20, 30, ... iterations that passes 60 dB."""
-        for iterations in range(10, 2000, 10):
-            error = run(iterations) - truth
-            if np.vdot(error @ gram, error) < 1e-6 * np.vdot(truth @ gram, truth):
-                return iterations
-        raise RuntimeError("60 dB was not reached")
-
-    runs = {
-        "ours": lambda count: hsiviewer.unmix(measured, spectra, iterations=count, precision=0).abundances,
-        "ppxa": lambda count: (
-            hsiviewer.unmix(measured, spectra, iterations=count, precision=0, solver="ppxa").abundances
-        ),
-        "peer": lambda count: peer_separation(measured, spectra, count),
-    }
-    counts = {name: enough(run) for name, run in runs.items()}
-    rivals = {name: lambda name=name: runs[name](counts[name]) for name in runs}
-    times = alternate(rivals | {"default": lambda: hsiviewer.unmix(measured, spectra)})
+    cube, _, spectra = scene(256)
+    measured = hsiviewer.sense(cube, 1 / 16)
+    times = alternate(
+        {
+            name: partial(hsiviewer.unmix, measured, spectra, **given)
+            for name, given in (("default", {}), ("`solver=ppxa`", {"solver": "ppxa"}))
+        }
+    )
     tracemalloc.start()
-    hsiviewer.unmix(hsiviewer.open_measurements(measured), spectra)
+    hsiviewer.unmix(measured, spectra)
     peak = tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
-    titles = {"ours": "`ss-tv`", "ppxa": "`ss-tv solver=ppxa`", "peer": "PyLops with PyProximal"}
-    rows = [
-        [
-            f"{titles[name]}, to 60 dB",
-            str(counts[name]),
-            f"{times[name]:.2f}",
-            f"{times[name] / times['ours']:.1f}",
-        ]
-        for name in runs
-    ]
-    rows.append([f"`ss-tv` to its own stop, allocating {peak:.0f} MB", "", f"{times['default']:.2f}", ""])
-    print_table(["rate 1/16", "iterations", "seconds", "ratio"], rows)
+    print_table(
+        ["`ss-tv` at 1/16, to its own stop (s)", *times, "allocated (MB)"],
+        [["", *(f"{each:.2f}" for each in times.values()), f"{peak:.0f}"]],
+    )
 
     cube, spectra = jasper()
     values = np.tile(cube.to_array(), (2, 2, 1))
