@@ -3,6 +3,7 @@
 They need 4.4 GB in the temporary folder, and Linux, whose /proc gives the memory.
 """
 
+import gc
 import gzip
 import os
 import subprocess
@@ -123,6 +124,9 @@ def window() -> None:
         assert project.active.current_result and len(project.active.maps) == 2
         shown.show_task(shown.tasks[0])
         project.close_cube(project.active)
+        # Unmap it now. Once the file is deleted that takes seconds, which would count as a stall.
+        pause(0.5)
+        gc.collect()
     stalls = [f"{name} (ms)" for name in ("pan", "change band", "draw", "classify", "detect")]
     print_table(["interleave", "first picture (s)", *stalls], rows)
     collector.stop()

@@ -7,6 +7,7 @@ import pytest
 
 import hsiviewer
 from hsiviewer.evaluate.splits import split_labels
+from hsiviewer.version import VERSION
 
 ROOT = Path(__file__).parents[1]
 METHOD_PAGES = {
@@ -17,6 +18,15 @@ METHOD_PAGES = {
     "superres": "enhancers.md",
 }
 SCRIPTING = (ROOT / "docs" / "scripting.md").read_text("utf-8")
+PAGES = [*ROOT.glob("*.md"), *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    page.name: [
+        line
+        for block in re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        for line in re.findall(r"^hsiviewer (.*)", block, re.MULTILINE)
+    ]
+    for page in PAGES
+}
 
 
 @pytest.fixture
@@ -26,10 +36,11 @@ def folder(tmp_path, monkeypatch, pines_labels):
     return tmp_path
 
 
-@pytest.mark.parametrize("line", re.findall(r"^hsiviewer (.*)", SCRIPTING, re.MULTILINE))
-def test_commands_run(folder, command, line):
-    status, output, _ = command(*shlex.split(line))
-    assert (status, bool(output)) == (0, True)
+@pytest.mark.parametrize("page", [name for name, lines in EXAMPLES.items() if lines])
+def test_commands_run(folder, command, page):
+    for line in EXAMPLES[page]:
+        status, output, errors = command(*shlex.split(line))
+        assert (status, bool(output)) == (0, True), (line, errors)
 
 
 def test_python_example_runs(folder):
@@ -45,6 +56,19 @@ def test_every_public_name_and_method_is_documented():
 
 
 def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / (file or page.name)
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ \[?([^]\n]*)", target.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [each.lower().replace(" ", "-") for each in headings], (page.name, anchor)
+
+
+def test_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES if page.name != "README.md" and f"{page.name})" not in readme] == []
+
+
+def test_citation_has_the_version():
+    assert f"\nversion: {VERSION}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -21,13 +21,12 @@ def run(locations: list[str]) -> int:
     from PyQt6.QtCore import QByteArray, QSettings
     from PyQt6.QtWidgets import QApplication
 
+    from hsiviewer.gui.appearance import dress
     from hsiviewer.gui.collector import Collector
     from hsiviewer.gui.main_window import MainWindow
 
     app = QApplication(sys.argv[:1])
-    app.setApplicationName("hsiviewer")
-    app.setOrganizationName("hsiviewer")
-    app.setStyle("Fusion")
+    dress(app)
     window = MainWindow()
     collector = Collector(lambda: window.session.runner.idle)
     sys.excepthook = lambda kind, error, trace: window.session.fail(error)

@@ -20,6 +20,7 @@ from hsiviewer.methods.classify.suggesting import suggest_places
 from hsiviewer.methods.classify.training import LossCurve
 from hsiviewer.methods.warming import warm_up
 from hsiviewer.project.layers import CubeLayer, MapLayer, Mark
+from hsiviewer.render.colours import colour_table
 
 _SUGGESTIONS = 5
 
@@ -166,10 +167,16 @@ class Classifying(QObject):
 
     def _warm_up(self) -> None:
         method = self.picker.method
+
+        def work(job: Job) -> None:
+            # The first colour map imports matplotlib, which would stall the window's thread.
+            colour_table("magma")
+            warm_up(method, job)
+
         if self._project.active and method.name not in self._warm:
             self._session.runner.submit(
                 Request(
-                    lambda job: warm_up(method, job),
+                    work,
                     lambda _: self._warm.add(method.name),
                     f"Prepare {method.name}",
                     key="warm up",

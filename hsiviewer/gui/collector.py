@@ -20,6 +20,8 @@ class Collector(QTimer):
     def __init__(self, idle: Callable[[], bool]) -> None:
         super().__init__()
         gc.disable()
+        # What exists by now lasts as long as the window, so collections need not look at it.
+        gc.freeze()
         self._idle, self._due = idle, time.monotonic() + _FULL_SECONDS
         self.timeout.connect(self._collect)
         self.start(_EVERY_MS)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from hsiviewer.data.location import short_name
-from hsiviewer.gui import widgets
+from hsiviewer.gui import appearance, widgets
 from hsiviewer.gui.help import shortcut_dialog
 from hsiviewer.gui.task import Command, Condition, Task
 from hsiviewer.io import sample
@@ -195,11 +195,24 @@ class Menus:
         inset.setCheckable(True)
         inset.setChecked(True)
         menu.addSeparator()
+        menu.addMenu(self._theme_menu(menu))
         self._add(menu, "Reset the layout", self._window.reset_layout, when=_any_cube)
         for dock in self._window.docks.values():
             if toggle := dock.toggleViewAction():
                 menu.addAction(toggle)
                 self._conditions[toggle] = _any_cube
+
+    def _theme_menu(self, parent: QMenu) -> QMenu:
+        def choose(theme: str) -> None:
+            appearance.choose_theme(theme)
+            self._window.session.tell("The colours change at the next start.")
+
+        menu, group = QMenu("Colours", parent), QActionGroup(parent)
+        for theme, title in appearance.THEMES.items():
+            group.addAction(action := self._add(menu, title, partial(choose, theme)))
+            action.setCheckable(True)
+            action.setChecked(theme == appearance.chosen_theme())
+        return menu
 
     def _cube_menu(self) -> None:
         menu, editor = self._menu("&Cube"), self._window.editor

@@ -82,7 +82,11 @@ def test_visible_part_comes_first(user):
     # Threads may finish in any order, so look at the order in which the tiles are handed out.
     queued, each = [], Job.each
     user.monkeypatch.setattr(
-        Job, "each", lambda job, work, items, stage: queued.append(items) or each(job, work, items, stage)
+        Job,
+        "each",
+        lambda job, work, items, *more, **given: (
+            queued.append(items) or each(job, work, items, *more, **given)
+        ),
     )
     user.run("sam")
     user.wait()

@@ -1,6 +1,5 @@
 """Drives the window with real mouse and key events."""
 
-import os
 import threading
 
 import numpy as np
@@ -37,7 +36,7 @@ class User:
         return banner.message.text() if banner.isVisible() and banner.is_error else None
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=int(os.environ.get("W", 120_000)))
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
 
     def wait(self):
         self.qtbot.wait(5)

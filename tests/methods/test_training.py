@@ -57,5 +57,5 @@ def test_model_refuses_other_bands(tmp_path):
     ).model
     with pytest.raises(DataError, match="fitted on 3 bands"):
         hsiviewer.apply(model, cube[:, :, :2])
-    with pytest.raises(DataError, match="up to 100 nm"):
-        hsiviewer.apply(model, write_envi(tmp_path, cube, extra="wavelength = {400, 500, 700}"))
+    with pytest.raises(DataError, match="do not cover"):
+        hsiviewer.apply(model, write_envi(tmp_path, cube, extra="wavelength = {500, 600, 700}"))

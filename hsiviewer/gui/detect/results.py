@@ -95,8 +95,10 @@ class DetectionsPanel(QWidget):
         self.level.setVisible(kind == "level")
 
     def _refresh(self) -> None:
-        if self.isVisible() and (presented := presented_of(self._project.active)) is not self._presented:
-            self._show(presented)
+        presented = presented_of(self._project.active)
+        if presented is not self._presented:
+            # While hidden it only lets go, so that it does not keep a closed cube in memory.
+            self._show(presented if self.isVisible() else None)
 
     def _show(self, presented: Presented | None) -> None:
         self._presented = presented

@@ -102,10 +102,11 @@ class DetectWorkspace:
 
     def _layers_changed(self) -> None:
         cube = self._project.active
-        if cube and (presented := presented_of(cube)) is not self._presented:
+        if (presented := presented_of(cube)) is not self._presented:
             self._presented = presented
             self.convergence.finish(presented.result.residuals if presented else (), self._window.details)
-            self._project.set_marks(cube, "hit", ())
+            if cube:
+                self._project.set_marks(cube, "hit", ())
         self._mark()
 
     def _mark(self) -> None:

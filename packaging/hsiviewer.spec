@@ -1,0 +1,73 @@
+"""PyInstaller's recipe for Linux, Windows and macOS. It has been run on Linux only."""
+
+import os
+import sys
+from pathlib import Path
+
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+from PyInstaller.config import CONF
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+from PyQt6.QtGui import QImage
+
+from hsiviewer.version import VERSION
+
+root = Path(CONF["specpath"]).parent
+icon = str(Path(CONF["workpath"], "hsiviewer.png"))
+if not QImage(str(root / "hsiviewer/gui/icon.svg")).save(icon):
+    sys.exit("The icon cannot be drawn.")
+
+found = Analysis(
+    [str(root / "hsiviewer/__main__.py")],
+    pathex=[str(root)],
+    datas=[
+        *collect_data_files("hsiviewer", excludes=["**/__pycache__"]),
+        *collect_data_files("rasterio"),
+        *collect_data_files("tensorly", includes=["datasets/data/Indian_pines_*"]),
+        # The packages' metadata holds their licences. Ours would name the folder that it was built in.
+        *(each for each in copy_metadata("hsiviewer", recursive=True) if not each[1].startswith("hsiviewer")),
+    ],
+    # Commands, methods and file writers are imported by name.
+    hiddenimports=[
+        *collect_submodules("hsiviewer"),
+        *collect_submodules("rasterio", lambda name: ".rio" not in name),
+        *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),
+    ],
+    hooksconfig={"matplotlib": {"backends": "Agg"}},
+    excludes=["tensorly", "distributed", "dask", "tkinter", "pytest", "hypothesis", "mypy", "cvxpy"],
+    # Numba keys its cache by the source file. Without one, it would compile anew in every working folder.
+    module_collection_mode={"hsiviewer.solvers": "py"},
+)
+modules = PYZ(found.pure)
+
+
+def program(name: str, console: bool) -> EXE:
+    return EXE(
+        modules,
+        found.scripts,
+        name=name,
+        console=console,
+        exclude_binaries=True,
+        upx=False,
+        icon=None if sys.platform == "linux" else icon,
+        argv_emulation=sys.platform == "darwin",
+    )
+
+
+programs = [program("hsiviewer", console=sys.platform != "darwin")]
+if os.name == "nt":
+    # There, a program that can print always opens a console.
+    programs.append(program("hsiviewer-window", console=False))
+folder = COLLECT(*programs, found.binaries, found.datas, name="hsiviewer")
+
+if sys.platform == "darwin":
+    from PyInstaller.building.osx import BUNDLE
+
+    documents = {"CFBundleTypeRole": "Editor", "CFBundleTypeExtensions": ["hsiproj", "hdr", "bsq", "bil", "bip"]}
+    BUNDLE(
+        folder,
+        name="hsiviewer.app",
+        icon=icon,
+        version=VERSION,
+        info_plist={"CFBundleDocumentTypes": [{"CFBundleTypeName": "Hyperspectral data", **documents}]},
+    )
