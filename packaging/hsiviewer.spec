@@ -63,7 +63,10 @@ folder = COLLECT(*programs, found.binaries, found.datas, name="hsiviewer")
 if sys.platform == "darwin":
     from PyInstaller.building.osx import BUNDLE
 
-    documents = {"CFBundleTypeRole": "Editor", "CFBundleTypeExtensions": ["hsiproj", "hdr", "bsq", "bil", "bip"]}
+    documents = {
+        "CFBundleTypeRole": "Editor",
+        "CFBundleTypeExtensions": ["hsiproj", "hdr", "bsq", "bil", "bip"],
+    }
     BUNDLE(
         folder,
         name="hsiviewer.app",

@@ -41,7 +41,7 @@ def begin(task: int) -> None:
 
 
 def click(tool: str, *pixels: tuple[int, int]) -> None:
-    window.toolbar.tool_actions[tool].trigger()
+    window.toolbar.use(tool)
     for row, column in pixels:
         place = window.canvas.position_of((row + 0.5, column + 0.5))
         QTest.mouseClick(window.canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
@@ -68,16 +68,16 @@ def classifying() -> None:
 
 def detecting() -> None:
     begin(1)
-    click("Template", (18, 47))
+    click("Template", (15, 49))
     window.details.setCurrentWidget(window.detect.results)
     photograph("detecting")
-    click("Pattern", (18, 47), (18, 53), (24, 53))
+    click("Pattern", (15, 49), (15, 55), (21, 55))
     photograph("pattern")
 
 
 def unmixing() -> None:
     begin(2)
-    window.unmix.panel.endmembers.count.setValue(5)
+    window.unmix.panel.endmembers.count.setValue(4)
     window.unmix.panel.endmembers.search.click()
     settle()
     window.task.run()

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from hsiviewer.cli import common
+from hsiviewer.data.words import counted
 
 _SENSOR_HELP = "A name from 'hsiviewer sensors', even-N, or a CSV file."
 _region_option = click.option(
@@ -55,7 +56,7 @@ def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
             {"output": str(output), "wavelengths_nm": made.bands.axis.tolist(), "notes": made.notes}
         )
     else:
-        click.echo(f"Wrote {output}: {made.shape[2]} bands.")
+        click.echo(f"Wrote {output}: {counted(made.shape[2], 'band')}.")
 
 
 @click.command()

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from hsiviewer.cli import common
+from hsiviewer.data.words import counted
 
 
 def _report(result: Any, notes: tuple[str, ...], output: Path, as_json: bool) -> None:
@@ -91,7 +92,7 @@ def threshold(file: str, low: float, high: float, band: int, output: Path, as_js
     if as_json:
         common.print_json({"output": str(output), "pixels": int(mask.array.sum())})
     else:
-        click.echo(f"Wrote {output}: {mask.array.sum():,} pixels.")
+        click.echo(f"Wrote {output}: {counted(int(mask.array.sum()), 'pixel')}.")
 
 
 @click.command()

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from hsiviewer.cli import common
+from hsiviewer.data.words import counted
 
 _OUTPUTS = ("output", "classes", "residual", "rebuilt", "save_endmembers", "save_model")
 _LISTED = 12
@@ -92,7 +93,8 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
         return result
     origin, names, shares = result.origin, result.endmembers.names, result.shares
     click.echo(
-        f"Wrote {paths['output']}: {len(names)} endmembers by {origin.method}, in {origin.seconds:.1f} s."
+        f"Wrote {paths['output']}: {counted(len(names), 'endmember')} by {origin.method}, in "
+        f"{origin.seconds:.1f} s."
     )
     largest = sorted(shares.argsort()[::-1][:_LISTED])
     common.print_columns(

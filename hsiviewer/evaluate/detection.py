@@ -16,6 +16,7 @@ from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.origin import Origin
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.data.scores import ScoreMap
+from hsiviewer.data.words import counted
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate.ranking import DetectionAccuracy
 from hsiviewer.jobs.job import Job
@@ -103,7 +104,7 @@ class Detection:
     def summary(self) -> str:
         count = len(self.hits)
         places = f"{count:,}{' or more' * (count == MOST_HITS)} place{'s' * (count != 1)}"
-        return f"{places}, {int(self.mask.sum()):,} pixels above {self.threshold:.3g}"
+        return f"{places}, {counted(int(self.mask.sum()), 'pixel')} above {self.threshold:.3g}"
 
     def describe(self) -> dict[str, Any]:
         return {

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PyQt6.QtWidgets import QLineEdit, QSpinBox, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.errors import UsageError
 from hsiviewer.evaluate.comparing import TRAIN_SIZE, Comparison, Plan, plan_comparison, run_comparison
@@ -44,11 +44,9 @@ class CompareDialog(ChartDialog):
         self._picker = picker
         self.methods = MethodList(list(methods_of("classify")), _FIRST_CHOICE)
         self.split = SplitForm()
-        self.repeats = QSpinBox()
-        self.repeats.setRange(1, 100)
-        self.repeats.setValue(3)
+        self.repeats = widgets.whole_box("Repeats", 1, 100, 3)
         self.sweep = widgets.combo("What to sweep", {})
-        self.values = QLineEdit()
+        self.values = widgets.line_edit("Values to sweep")
         for title, field in (("Repeats", self.repeats), ("Sweep", self.sweep), ("Values", self.values)):
             self.split.rows.addRow(title, field)
         self.message.setText("Each method runs with its parameters as they are set in the Classify tab.")

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _GESTURES = {
     "Pan, in any tool": "Space and drag, or the middle button",
     "Zoom": "Wheel",
+    "Move a cursor on the image": "Arrows; with Ctrl, 10 pixels",
+    "Click, drag, right-click there": "Space, Shift and arrows, Menu",
     "Smaller or larger brush": "[ and ]",
     "Finish a polygon": "Enter, or double-click",
     "Identify or collect a pixel": "Right-click, with Inspect",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QByteArray, QSettings, Qt, pyqtSignal
+from PyQt6.QtCore import QByteArray, QChildEvent, QSettings, Qt, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PyQt6.QtWidgets import (
     QDockWidget,
@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import (
     QMainWindow,
     QScrollArea,
     QStackedWidget,
+    QTabBar,
     QTabWidget,
     QWidget,
 )
@@ -88,9 +89,10 @@ def _scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
-def _tabs(pages: Iterable[tuple[str, QWidget]]) -> QTabWidget:
+def _tabs(name: str, pages: Iterable[tuple[str, QWidget]]) -> QTabWidget:
     tabs = QTabWidget()
     tabs.setDocumentMode(True)
+    tabs.findChildren(QTabBar)[0].setAccessibleName(name)
     for title, page in pages:
         tabs.addTab(page, title)
     return tabs
@@ -155,16 +157,17 @@ class MainWindow(QMainWindow):
         ]
         self._side_by_side: SideBySide | None = None
         self.task = self.tasks[0]
-        self.analysis = _tabs((task.title, _scrolling(task.panel)) for task in self.tasks)
+        self.analysis = _tabs("Task", ((task.title, _scrolling(task.panel)) for task in self.tasks))
         pages = [page for task in self.tasks for page in task.details.items()]
         self.details = _tabs(
+            "Details",
             [
                 ("Spectra", self.spectra),
                 *pages,
                 *self.explore.pages.items(),
                 ("Metadata", self.metadata),
                 ("Jobs", self.jobs),
-            ]
+            ],
         )
         for page in self.explore.pages.values():
             self.details.setTabVisible(self.details.indexOf(page), False)
@@ -211,7 +214,7 @@ class MainWindow(QMainWindow):
             self.analysis.setCurrentIndex(self.tasks.index(task))
             self._show_details()
             if self.canvas.tool in before.tools:
-                self.toolbar.tool_actions["Inspect"].trigger()
+                self.toolbar.use("Inspect")
             before.set_shown(False)
             task.set_shown(True)
             self.menus.refresh()
@@ -276,6 +279,11 @@ class MainWindow(QMainWindow):
         self.session.close()
         self.autosave.discard()
         self.ended.emit()
+
+    def childEvent(self, event: QChildEvent | None) -> None:
+        # Qt makes the tabs of stacked docks itself.
+        if event and event.polished() and isinstance(bar := event.child(), QTabBar):
+            bar.setAccessibleName("Panels")
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and _dropped_files(event):
@@ -349,7 +357,7 @@ class MainWindow(QMainWindow):
 
     def _details_changed(self) -> None:
         if self.details.currentWidget() in self.task.inspectors:
-            self.toolbar.tool_actions["Inspect"].trigger()
+            self.toolbar.use("Inspect")
 
     def _tool_changed(self) -> None:
         for task in self.tasks:

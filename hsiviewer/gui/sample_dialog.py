@@ -1,6 +1,6 @@
 """How to take training pixels from a reference map."""
 
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from hsiviewer.evaluate.splits import SPLIT_TITLES
 from hsiviewer.gui import widgets
@@ -16,13 +16,11 @@ class SplitForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.kind = widgets.combo("Split", SPLIT_TITLES)
-        self.amount = QSpinBox()
-        self.amount.setAccessibleName("Training size")
+        self.amount = widgets.whole_box("Training size", 1, 99, 10)
         self.unit = widgets.combo(
             "Unit of the training size", {"share": "% of each class", "count": "pixels a class"}
         )
-        self.seed = QSpinBox()
-        self.seed.setRange(0, 9999)
+        self.seed = widgets.whole_box("Seed", 0, 9999, 0)
         about = widgets.label(wrap=True, faint=True)
         about.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.rows = form = QFormLayout(self)
@@ -34,8 +32,6 @@ class SplitForm(QWidget):
         self.kind.currentIndexChanged.connect(lambda: about.setText(_ABOUT[self.kind.currentData()]))
         self.unit.currentIndexChanged.connect(lambda index: self.amount.setRange(1, 100_000 if index else 99))
         self.kind.setCurrentIndex(self.kind.findData("drawn"))
-        self.amount.setRange(1, 99)
-        self.amount.setValue(10)
 
     def values(self) -> tuple[str, float, int]:
         """The kind, amount and seed that `split_labels` takes."""

@@ -32,7 +32,7 @@ class ToolBar(QToolBar):
         self._options.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self._options.setContentsMargins(8, 0, 0, 0)
         self._options.setEnabled(False)
-        self.tool_actions["Inspect"].trigger()
+        self.use("Inspect")
         session.project.active_changed.connect(lambda: self._options.setEnabled(bool(session.project.active)))
 
     def arrange(self, *groups: list[QAction]) -> None:
@@ -46,10 +46,13 @@ class ToolBar(QToolBar):
         action.setCheckable(True)
         action.setShortcut(tool.shortcut)
         action.setToolTip(f"{tool.title} ({tool.shortcut})")
-        action.triggered.connect(lambda: self._use(tool))
+        action.triggered.connect(lambda: self.use(tool.title))
         return action
 
-    def _use(self, tool: Tool) -> None:
+    def use(self, title: str) -> None:
+        """Also while there is no cube, when the actions would ignore a trigger."""
+        tool = self.tools[title]
+        self.tool_actions[title].setChecked(True)
         self._hint.setText("  " + tool.hint)
         for other in self.tools.values():
             if other.options:

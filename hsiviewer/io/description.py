@@ -8,6 +8,7 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.location import runs_text
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.words import counted, shape_text
 from hsiviewer.io.archive import listed as exact_list
 from hsiviewer.io.gdal import crs_name
 from hsiviewer.io.library import is_library, read_library
@@ -56,7 +57,7 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
 
     lines = {
         "Location": cube.location,
-        "Size": f"{facts['rows']} rows, {facts['columns']} columns, {facts['bands']} bands",
+        "Size": shape_text((facts["rows"], facts["columns"], facts["bands"])),
         "Stored as": facts["dtype"],
         "Wavelengths": span("wavelengths_nm", " nm") or "unknown",
         "Band widths": span("fwhm_nm", " nm"),
@@ -85,7 +86,10 @@ def _describe_library(found: Spectra) -> Description:
         "wavelengths_nm": exact_list(found.wavelengths_nm),
         "notes": list(found.notes),
     }
-    lines = [("Location", found.location), ("Size", f"{len(found)} spectra, {len(found.bands)} bands")]
+    lines = [
+        ("Location", found.location),
+        ("Size", f"{counted(len(found), 'spectrum')}, {counted(len(found.bands), 'band')}"),
+    ]
     return facts, [
         *lines,
         ("Wavelengths", _span(found)),
@@ -105,7 +109,7 @@ def _describe_measurements(found: Measurements) -> Description:
         **found.describe(),
         "notes": [],
     }
-    size = "{} rows, {} columns, {} bands".format(*found.shape)
+    size = shape_text(found.shape)
     return facts, [
         ("Location", found.location),
         ("Size", size),

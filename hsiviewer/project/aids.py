@@ -3,6 +3,7 @@
 import numpy as np
 
 from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.words import counted
 from hsiviewer.evaluate.tables import error_map
 from hsiviewer.project.layers import MapLayer, Overlay, ScoreLayer
 
@@ -27,7 +28,7 @@ def cell_layer(layer: MapLayer, truth: LabelClass, mapped: LabelClass | None) ->
     if (scored := layer.scored) is None:
         return None
     chosen = (scored.truth == truth.number) & (scored.mapped == (mapped.number if mapped else 0))
-    entry = LabelClass(1, f"{chosen.sum():,} pixels", _HIGHLIGHT)
+    entry = LabelClass(1, counted(int(chosen.sum()), "pixel"), _HIGHLIGHT)
     name = f"{truth.name}, mapped as {mapped.name if mapped else 'unclassified'}"
     return MapLayer(name=name, labels=LabelMap(2 - chosen.astype(np.int32), (entry, _OTHERS)), opacity=0.75)
 

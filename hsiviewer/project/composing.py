@@ -61,7 +61,11 @@ class View:
     def of(cls, cube: CubeLayer, overlays: list[Overlay] | None = None, solid: bool = False) -> "View":
         """Without `overlays`, those that are visible. With `solid`, they are opaque."""
         copies: list[Overlay] = []
-        for layer in [each for each in cube.overlays if each.visible] if overlays is None else overlays:
+        visible = [each for each in cube.overlays if each.visible]
+        if cube.current_result in visible:
+            # Without the window's outlines, they would look like blotches in the map that they taught.
+            visible = [each for each in visible if not isinstance(each, RegionsLayer)]
+        for layer in visible if overlays is None else overlays:
             if not isinstance(layer, RegionsLayer):
                 copies.append(copy.copy(layer))
             elif layer.regions.counts:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.data.labels import LabelClass, LabelMap
+from hsiviewer.data.words import counted
 from hsiviewer.evaluate.spectral_errors import SpectralErrors
 from hsiviewer.methods.superres.examples import SpectralModel
 from hsiviewer.project.layers import MapLayer, ScoreLayer
@@ -21,7 +22,7 @@ class Setup:
 
 def unlike_layer(novelty: np.ndarray) -> MapLayer:
     flagged = novelty > 1
-    entry = LabelClass(1, f"{flagged.sum():,} pixels", (255, 0, 200))
+    entry = LabelClass(1, counted(int(flagged.sum()), "pixel"), (255, 0, 200))
     return MapLayer(
         name="Unlike the training data", labels=LabelMap(flagged.astype(np.int32), (entry,)), opacity=0.7
     )

@@ -6,105 +6,155 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QMessageBox
 
 import hsiviewer
 from hsiviewer.data.labels import pixel_counts
+from hsiviewer.gui.library import LibraryDialog
 from tests.gui.user import LEFT, RIGHT
-from tests.support import striped_scene
+from tests.support import striped_scene, write_envi
 
-KEYS = [
-    "B",
-    "B",
-    "E",
-    "P",
-    "R",
-    "W",
-    "I",
-    "T",
-    "A",
-    "M",
-    "N",
-    "N",
-    "Esc",
-    "Return",
-    "Del",
-    "Ctrl+Z",
-    "Ctrl+Shift+Z",
-    "Ctrl+R",
-]
+ACTIONS = 1000
+HARMLESS_KEYS = "B B B E P R W I T A M L H Esc Ctrl+R Ctrl+2 Ctrl+3 Ctrl+T Ctrl+L Ctrl+0 Ctrl+= Left Down"
+EDITING_KEYS = "N N Return Del Ctrl+Z Ctrl+Z Ctrl+Shift+Z Space Shift+Right"
 
 
-@pytest.mark.parametrize("seed", range(2))
+class Monkey:
+    def __init__(self, user, seed):
+        self.user, self.window, self.rng = user, user.window, random.Random(seed)
+        values, truth, _ = striped_scene(noise=0.2)
+        values[:2] = np.nan
+        listed = ",".join(map(str, np.linspace(400, 2400, values.shape[2])))
+        hsiviewer.save_measurements(hsiviewer.sense(values, 0.4), user.folder / "measured.npz")
+        hsiviewer.save_library(hsiviewer.open_library(values[9, ::13]), user.folder / "library.csv")
+        self.files = [
+            write_envi(user.folder, values, extra=f"wavelength = {{{listed}}}"),
+            user.save("truth.npy", truth),
+            user.save("row.npy", values[5:6, :, :2]),
+            user.folder / "measured.npz",
+            user.folder / "library.csv",
+            user.folder / "missing.tif",
+        ]
+        self.project = user.folder / "work.hsiproj"
+        user.answer_file_dialog(self.project)
+        user.answer_dialog(LibraryDialog, lambda dialog: None)
+        user.monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Yes)
+        self.wand_pending, self.checked = False, 0
+
+    def drawn(self):
+        return {cube.id: cube.regions.labels.tobytes() for cube in self.user.project.cubes}
+
+    def pixel(self):
+        return self.rng.randint(-2, 32), self.rng.randint(-2, 38)
+
+    def push(self, *buttons):
+        QTest.mouseClick(self.rng.choice(buttons), LEFT)
+
+    def click_in(self, *widgets):
+        widget = self.rng.choice(widgets)
+        place = QPoint(
+            self.rng.randrange(widget.width() + 1), self.rng.randrange(min(widget.height() + 1, 90))
+        )
+        QTest.mouseClick(widget, LEFT, pos=place)
+
+    def wait(self):
+        self.user.wait()
+        self.wand_pending = False
+
+    def save_and_reopen(self):
+        self.user.press("Esc")
+        self.wait()
+        before = self.drawn()
+        self.user.press("Ctrl+S")
+        self.user.menu("Close project")
+        self.wait()
+        assert not self.user.project.cubes
+        self.user.drop(self.project)
+        assert self.drawn() == before
+        self.checked += 1
+
+    def undo_and_redo_all(self):
+        self.wait()
+        before, regions, steps = self.drawn(), self.user.regions, 0
+        self.user.press("B")
+        while regions.undo_title:
+            self.user.press("Ctrl+Z")
+            steps += 1
+        for _ in range(steps):
+            self.user.press("Ctrl+Shift+Z")
+        assert self.drawn() == before
+        self.checked += bool(steps)
+
+    def harmless(self):
+        """With their weights, the actions that must leave the regions as they are."""
+        user, window, rng = self.user, self.window, self.rng
+        panel, unmix, enhance = window.classify, window.unmix, window.enhance
+        return {
+            lambda: user.press(rng.choice(HARMLESS_KEYS.split())): 22,
+            lambda: self.push(
+                panel.confidence, panel.suggest, panel.live, panel.run_button, window.accuracy.errors,
+                unmix.panel.endmembers.search, unmix.gallery.residual, unmix.panel.stop, window.spectra.clear,
+                enhance.panel.simulate, enhance.panel.run_button, window.explore.library.identifying,
+            ): 9,
+            lambda: self.click_in(
+                window.layers.list.viewport(), window.accuracy.table.viewport(),
+                window.classes.table.viewport(), unmix.gallery.maps.viewport(),
+                window.detect.panel.pattern.editor, window.detect.results.table.viewport(),
+            ): 10,
+            lambda: window.details.setCurrentIndex(rng.randrange(window.details.count())): 4,
+            lambda: QTest.keyClick(window.display.mode, rng.choice([Qt.Key.Key_Up, Qt.Key.Key_Down])): 2,
+            lambda: window.opener.open([str(rng.choice(self.files))]): 2,
+            lambda: window.analysis.setCurrentIndex(rng.choice([0, rng.randrange(len(window.tasks))])): 6,
+            lambda: window.detect.panel.picker.choose(rng.choice(["ace-sam", "l1", "mf-tv", "rx"])): 1,
+            lambda: panel.picker.choose(rng.choice(["multiscale", "omp", "kmeans", "sam"])): 2,
+            lambda: enhance.enhancer.learn_from_cube(4, False): 0.4,
+            lambda: user.press("Ctrl+S"): 1,
+            lambda: user.press("Ctrl+W"): 0.6,
+            self.wait: 4,
+        }  # fmt: skip
+
+    def editing(self):
+        user, window, rng = self.user, self.window, self.rng
+        return {
+            lambda: user.press(rng.choice(EDITING_KEYS.split())): 10,
+            lambda: user.drag(self.pixel(), self.pixel()): 20,
+            lambda: user.click(self.pixel(), rng.choice([LEFT, LEFT, RIGHT])): 15,
+            lambda: self.push(
+                window.classes.remove, window.layers.remove, window.explore.threshold.selection.region
+            ): 1.5,
+            self.save_and_reopen: 0.5,
+            self.undo_and_redo_all: 0.5,
+        }
+
+    def play(self, count):
+        user, harmless = self.user, self.harmless()
+        actions = harmless | self.editing()
+        for _ in range(count):
+            if user.cube is None:
+                user.drop(*self.files[:2])
+            user.dismiss_menu()
+            user.canvas.setFocus()
+            action, before = self.rng.choices(list(actions), list(actions.values()))[0], self.drawn()
+            steady = action in harmless and not self.wand_pending
+            self.wand_pending |= action not in harmless and user.canvas.tool.title == "Magic wand"
+            action()
+            user.qtbot.wait(1)
+            if steady:
+                assert all(before.get(key, now) == now for key, now in self.drawn().items())
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_random_actions(user, seed):
-    rng, window = random.Random(seed), user.window
-    values, truth, _ = striped_scene(noise=0.2)
-    values[:2] = np.nan
-    files = [
-        user.save("cube.npy", values),
-        user.save("truth.npy", truth),
-        user.save("row.npy", values[5:6, :, :2]),
-    ]
-    panel = window.classify
-    buttons = [panel.confidence, panel.suggest, panel.live, panel.run_button, window.accuracy.errors,
-               window.unmix.panel.endmembers.search, window.unmix.gallery.residual, window.unmix.panel.stop,
-               window.classes.remove, window.layers.remove, window.spectra.clear]  # fmt: skip
-
-    def pixel():
-        return rng.randint(-2, 32), rng.randint(-2, 38)
-
-    def click_in(widget):
-        QTest.mouseClick(
-            widget, LEFT, pos=QPoint(rng.randrange(widget.width()), rng.randrange(min(widget.height(), 90)))
-        )
-
-    def pick_method():
-        panel.picker.box.setCurrentIndex(
-            panel.picker.box.findData(rng.choice(["multiscale", "omp", "kmeans", "sam"]))
-        )
-
-    actions = {
-        lambda: user.press(rng.choice(KEYS)): 30,
-        lambda: user.drag(pixel(), pixel()): 20,
-        lambda: user.click(pixel(), rng.choice([LEFT, LEFT, RIGHT])): 15,
-        lambda: QTest.mouseClick(rng.choice(buttons), LEFT): 10,
-        lambda: click_in(
-            rng.choice([window.layers.list, window.accuracy.table, window.classes.table]).viewport()
-        ): 10,
-        lambda: window.details.setCurrentIndex(rng.randrange(window.details.count())): 4,
-        lambda: QTest.keyClick(window.display.mode, rng.choice([Qt.Key.Key_Up, Qt.Key.Key_Down])): 2,
-        lambda: window.opener.open([str(rng.choice(files))]): 2,
-        lambda: user.press("Ctrl+W"): 0.5,
-        lambda: window.analysis.setCurrentIndex(rng.choice([0, rng.randrange(len(window.tasks))])): 6,
-        lambda: window.detect.panel.picker.choose(rng.choice(["ace-sam", "l1", "mf-tv", "rx"])): 1,
-        lambda: click_in(
-            rng.choice(
-                [
-                    window.detect.panel.pattern.editor,
-                    window.detect.results.table.viewport(),
-                    window.unmix.gallery.maps.viewport(),
-                ]
-            )
-        ): 3,
-        pick_method: 3,
-        user.wait: 5,
-    }
-    hsiviewer.save_measurements(hsiviewer.sense(values, 0.4), user.folder / "measured.npz")
-    files.append(user.folder / "measured.npz")
-    results = set()
+    monkey, results = Monkey(user, seed), set()
     user.project.result_changed.connect(lambda: results.add(user.cube and user.cube.current_result))
-    user.drop(*files[:2])
+    user.drop(*monkey.files[:2])
     user.paint_stripes()
     user.run()
     user.wait()
-    for _ in range(600):
-        if user.cube is None:
-            user.drop(*files[:2])
-        user.canvas.setFocus()
-        rng.choices(list(actions), list(actions.values()))[0]()
-        user.qtbot.wait(1)
-    panel.live.setChecked(False)
+    monkey.play(ACTIONS)
+    user.window.classify.live.setChecked(False)
     user.wait()
-    assert results - {None}
+    assert results - {None} and monkey.checked
     for cube in user.project.cubes:
         assert cube.regions.counts == pixel_counts(cube.regions.labels)
         assert all(layer.result and layer.draft is None for layer in cube.results)

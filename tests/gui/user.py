@@ -65,6 +65,13 @@ class User:
         self.window.activateWindow()
         self.until(self.window.isActiveWindow)
 
+    def dismiss_menu(self):
+        if menu := QApplication.activePopupWidget():
+            menu.close()
+        if not self.window.isActiveWindow():
+            self.window.activateWindow()
+            self.until(self.window.isActiveWindow)
+
     def answer_dialog(self, kind, fill):
         """When such a dialog opens, fill it in and press Enter."""
 

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.scene import Scene
+from hsiviewer.data.words import shape_text
 from hsiviewer.errors import HsiError
 from hsiviewer.gui import widgets
 from hsiviewer.gui.image.cube_view import image_item
@@ -65,7 +66,7 @@ class PreviewDialog(QDialog):
         raise NotImplementedError
 
     def describe(self, cube: Cube) -> str:
-        return "\n".join(["{:,} rows, {:,} columns, {:,} bands.".format(*cube.shape), *cube.notes])
+        return "\n".join([f"{shape_text(cube.shape)}.", *cube.notes])
 
     def changed(self, *_: object) -> None:
         self.ok.setEnabled(True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtWidgets import QLineEdit, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.errors import UsageError
 from hsiviewer.evaluate.rates import MEASURES, METHODS, RATES, RatePlan, RateSweep, sweep_rates
@@ -25,7 +25,8 @@ class RateDialog(ChartDialog):
         super().__init__("Error against rate", session, export, parent)
         self._detecting = detecting
         self.methods = MethodList([method for method in methods_of("detect") if method.needs_labels], METHODS)
-        self.rates = QLineEdit(", ".join(f"{100 * rate:g}" for rate in RATES))
+        self.rates = widgets.line_edit("Rates, in percent")
+        self.rates.setText(", ".join(f"{100 * rate:g}" for rate in RATES))
         self.repeats = widgets.whole_box("Repeats", 1, 100, 3)
         self.measure = widgets.combo("What to plot", MEASURES)
         self.form = CameraForm()

@@ -88,7 +88,7 @@ class DetectWorkspace:
         self._mark()
 
     def _use_tool(self, is_pattern: bool) -> None:
-        self._window.toolbar.tool_actions[self.tools[is_pattern].title].trigger()
+        self._window.toolbar.use(self.tools[is_pattern].title)
 
     def _tool_changed(self) -> None:
         if (tool := self._window.canvas.tool) in self.tools:

@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 from hsiviewer import api
 from hsiviewer.data.labels import default_colour
 from hsiviewer.data.spectra import Spectra
+from hsiviewer.data.words import counted
 from hsiviewer.errors import DataError
 from hsiviewer.gui import widgets
 from hsiviewer.gui.exporting import Exporter
@@ -234,7 +235,7 @@ class LibraryPanel(QWidget):
             (index, "") for index in range(len(names))
         ]
         rows = [row for row in rows if all(word in names[row[0]].casefold() for word in words)]
-        self.search.setPlaceholderText(f"Search {len(names):,} spectra")
+        self.search.setPlaceholderText(f"Search {counted(len(names), 'spectrum')}")
         self.list.clear()
         self.list.setColumnHidden(1, not self._matches)
         for index, angle in rows[:_MOST_LISTED]:

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.data.window import Window
+from hsiviewer.data.words import counted
 from hsiviewer.evaluate.transforming import MASK
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
@@ -57,7 +58,7 @@ class Selection(QWidget):
         self._offer(0)
 
     def _offer(self, count: int) -> None:
-        self.count.setText(f"{count:,} pixels selected")
+        self.count.setText(f"{counted(count, 'pixel')} selected")
         for button in (self.region, self.as_mask):
             button.setEnabled(count > 0)
 

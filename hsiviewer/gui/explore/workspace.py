@@ -63,7 +63,7 @@ class ExploreWorkspace:
         self._window.docks["Library"].raise_()
         self._window.details.setCurrentWidget(self._window.spectra)
         if self.library.identifying.isChecked():
-            self._window.toolbar.tool_actions["Inspect"].trigger()
+            self._window.toolbar.use("Inspect")
 
     def transform(self, cube: CubeLayer) -> None:
         dialog = TransformDialog(self._session, self._window, cube)

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
 from hsiviewer.data.window import Window
 from hsiviewer.gui import widgets
+from hsiviewer.gui.image.keyboard import KeyboardCursor
 from hsiviewer.gui.session import Session
 from hsiviewer.project.history import History
 from hsiviewer.project.shapes import Point
@@ -81,7 +82,9 @@ class Canvas(pg.GraphicsView):
         self._panned = False
         self._fitted = True
         self._size: tuple[int, int] | None = None
-        self._pixel: tuple[int, int] | None = None
+        self.pixel: tuple[int, int] | None = None
+        """Under the cursor."""
+        self._keyboard = KeyboardCursor(session, self)
         self.box.sigRangeChangedManually.connect(self._moved_by_user)
         session.project.active_changed.connect(self._cube_changed)
 
@@ -151,14 +154,29 @@ class Canvas(pg.GraphicsView):
         row, column = math.floor(point[0]), math.floor(point[1])
         return (row, column) if cube and Window.whole(cube.cube.size).contains(row, column) else None
 
+    def begin_stroke(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
+        self.drawing = True
+        self.tool.press(point, modifiers)
+
+    def move_to(self, point: Point) -> None:
+        if self.drawing:
+            self.tool.drag(point)
+        self._hover(point)
+
+    def end_stroke(self, point: Point) -> None:
+        if self.drawing:
+            self.drawing = False
+            self.tool.release(point)
+            self.released.emit()
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._keyboard.put_away()
         self.setFocus()
         left = event.button() == Qt.MouseButton.LeftButton
         if event.button() == Qt.MouseButton.MiddleButton or (left and (self._space or self.tool.pans)):
             self._grabbed_at, self._panned = event.position(), self._space or not left
         elif left:
-            self.drawing = True
-            self.tool.press(self.point_at(event.position()), event.modifiers())
+            self.begin_stroke(self.point_at(event.position()), event.modifiers())
         elif event.button() == Qt.MouseButton.RightButton and not self.drawing:
             self.tool.right_click(self.point_at(event.position()))
 
@@ -177,10 +195,8 @@ class Canvas(pg.GraphicsView):
                 self._grabbed_at, self._panned = event.position(), True
                 self._moved_by_user()
             return
-        point = self.point_at(event.position())
-        if self.drawing:
-            self.tool.drag(point)
-        self._hover(point)
+        self._keyboard.put_away()
+        self.move_to(self.point_at(event.position()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         point = self.point_at(event.position())
@@ -188,10 +204,8 @@ class Canvas(pg.GraphicsView):
             self._grabbed_at = None
             if not self._panned and (pixel := self.pixel_at(point)):
                 self.tool.click(*pixel)
-        if self.drawing and event.button() == Qt.MouseButton.LeftButton:
-            self.drawing = False
-            self.tool.release(point)
-            self.released.emit()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.end_stroke(point)
 
     def enterEvent(self, event: QEnterEvent) -> None:
         # So that Space pans without a click first; but never while the user is typing.
@@ -202,6 +216,8 @@ class Canvas(pg.GraphicsView):
         self._hover(None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._keyboard.press(event):
+            return
         if event.key() == Qt.Key.Key_Space:
             self._hold_space(True)
         elif not self.tool.key(event.key()):
@@ -210,8 +226,11 @@ class Canvas(pg.GraphicsView):
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
             self._hold_space(False)
+        elif event.key() == Qt.Key.Key_Shift:
+            self._keyboard.end_drag()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._keyboard.end_drag()
         self._hold_space(False)
         super().focusOutEvent(event)
 
@@ -224,8 +243,8 @@ class Canvas(pg.GraphicsView):
     def _hover(self, point: Point | None) -> None:
         self.tool.hover(point)
         pixel = point and self.pixel_at(point)
-        if pixel != self._pixel:
-            self._pixel = pixel
+        if pixel != self.pixel:
+            self.pixel = pixel
             self._session.hover(pixel)
 
     def _hold_space(self, held: bool) -> None:
@@ -241,6 +260,7 @@ class Canvas(pg.GraphicsView):
     def _cube_changed(self) -> None:
         self.drawing = False
         self.tool.cancel()
+        self._keyboard.put_away()
         self._hover(None)
         before, cube = self._size, self._session.project.active
         self._size = cube.cube.size if cube else None

@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDoubleSpinBox, QGraphicsEllipseItem, QSpinBox
+from PyQt6.QtWidgets import QDoubleSpinBox, QGraphicsEllipseItem
 
 from hsiviewer.gui import widgets
 from hsiviewer.gui.image.canvas import Canvas, Tool
@@ -42,11 +42,7 @@ class Brush(Tool):
 
     def __init__(self, session: Session, canvas: Canvas) -> None:
         super().__init__(session, canvas)
-        self.size = QSpinBox()
-        self.size.setRange(1, 200)
-        self.size.setValue(5 if self.erases else 3)
-        self.size.setSuffix(" px")
-        self.size.setAccessibleName(f"{self.title} size")
+        self.size = widgets.whole_box(f"{self.title} size", 1, 200, 5 if self.erases else 3, " px")
         self.options = widgets.row(widgets.label("Size"), self.size)
         self._ring = QGraphicsEllipseItem()
         self._ring.setPen(pg.mkPen("w", width=1.5))

@@ -8,6 +8,7 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QMenu, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from hsiviewer.data.labels import LabelClass
+from hsiviewer.data.words import counted
 from hsiviewer.evaluate.accuracy import Accuracy
 from hsiviewer.evaluate.tables import CORRECT, WRONG, Rows, class_table, confusion_table
 from hsiviewer.gui import widgets
@@ -131,7 +132,9 @@ class AccuracyPanel(QWidget):
         for row, entry in enumerate(classes):
             _, _, pixels, share, area, _, producers, users = by_number[entry.number]
             table.setVerticalHeaderItem(row, _heading(entry, f"{entry.number}  {entry.name[:22]}"))
-            table.setItem(row, 0, _item(_area(pixels, area), f"{pixels:,} pixels, {share:.1%} of the map"))
+            table.setItem(
+                row, 0, _item(_area(pixels, area), f"{counted(pixels, 'pixel')}, {share:.1%} of the map")
+            )
             if accuracy:
                 table.setItem(row, 1, _item(_percent(producers)))
                 table.setItem(row, 2, _item(_percent(users)))

@@ -86,7 +86,7 @@ class UnmixWorkspace:
 
     def _show(self, shown: bool) -> None:
         if shown and not self.collecting.members:
-            self._window.toolbar.tool_actions[self.tool.title].trigger()
+            self._window.toolbar.use(self.tool.title)
         self.unmixer.live.set_shown(shown)
         self._mark()
 
