@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.labels import LabelMap
+from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
 from hsiviewer.io.map_record import RECORD_KEY, require_version
@@ -29,6 +30,8 @@ def _shapes(geometry: Any, system: str | None, path: Path) -> Iterator[Shape]:
             yield from _shapes({"type": kind.removeprefix("Multi"), "coordinates": part}, system, path)
     elif points and kind == "Point":
         yield checked_shape("MultiPoint", [[points]], system, path)
+    elif geometry and kind not in ("Point", "MultiPoint", "LineString", "Polygon"):
+        raise DataError(f"{path} has a geometry of the unknown type '{str(kind)[:30]}'.")
     elif points:
         yield checked_shape(kind, points if kind == "Polygon" else [points], system, path)
 

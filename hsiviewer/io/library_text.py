@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hsiviewer.data.bands import Bands
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
@@ -16,6 +17,7 @@ _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a"}
 _AXIS_NAME = re.compile(r"wave|wvl|lambda|λ|^wl\b|^\(?(nm|[uµμ]m|microns?)\)?$", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"^(band|channel|index|id|no\.?|#)?( ?(number|index|no\.?))?$", re.IGNORECASE)
 _NOT_A_SPECTRUM = re.compile(r"^(fwhm|resolution|bandpass)", re.IGNORECASE)
+_WIDTH_NAME = re.compile(r"fwhm|resolution|bandpass|width", re.IGNORECASE)
 _UNIT = re.compile(r"(?<![a-z])(nm|nanomet|[uµμ]m|micro|wavenumber|cm-1)", re.IGNORECASE)
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
@@ -173,15 +175,32 @@ def read_rows(path: Path) -> list[Row]:
     return _rows(_content(path))
 
 
-def bare_numbers(path: Path) -> np.ndarray | None:
-    """The columns of a table of numbers, without any heading; a single row counts as a column."""
+def read_band_table(path: Path) -> Bands | None:
+    """Wavelengths and perhaps widths, in the file's order, with a row for each band or all in one row."""
     rows = [cells for _, cells in read_rows(path)]
-    while rows and not all(map(_is_number, rows[0])):
-        rows.pop(0)
-    if not rows or any(len(cells) != len(rows[0]) or not all(map(_is_number, cells)) for cells in rows):
+    start = next((i for i, cells in enumerate(rows) if _is_number(cells[0])), len(rows))
+    if not rows[start:] or any(len(cells) != len(rows[-1]) for cells in rows[start:]):
         return None
-    table = np.array([[_value(cell) for cell in cells] for cells in rows], float)
-    return table if len(table) == 1 else table.T
+    table = np.array([[_value(cell) for cell in cells] for cells in rows[start:]], float)
+    columns = table if len(table) == 1 else table.T
+    heading = [cells for cells in rows[max(start - 2, 0) : start] if len(cells) == len(columns)]
+    names = [" ".join(cells[c] for cells in heading) for c in range(len(columns))]
+    for name, column in zip(names, columns, strict=True):
+        if _AXIS_NAME.search(name) and len(lacking := np.flatnonzero(~np.isfinite(column))):
+            raise DataError(f"{path} has no wavelength for its band {lacking[0]}.")
+    counting = [column[0] in (0, 1) and (np.diff(column) == 1).all() for column in columns]
+    axes = [c for c, column in enumerate(columns) if is_axis(column) and not counting[c]]
+    named = [c for c in axes if _AXIS_NAME.search(names[c]) or "cent" in names[c].lower()]
+    if not axes or not (named or axes[0] <= counting[0]):
+        return None
+    where = (named or axes)[0]
+    widths = next((columns[c] for c, name in enumerate(names) if _WIDTH_NAME.search(name)), None)
+    if not any(names) and where + 1 < len(columns):
+        # Or else it is a spectrum.
+        ratios = columns[where + 1] / np.abs(np.median(np.diff(columns[where])))
+        widths = columns[where + 1] if ((ratios > 0.05) & (ratios < 10)).all() else None
+    unit = _UNIT.search(names[where])
+    return make_bands(columns.shape[1], [], columns[where], unit[1] if unit else "", widths)
 
 
 def read_spectra(path: Path) -> Spectra:

@@ -29,19 +29,8 @@ def _bands_from_file(location: str, cube: Cube) -> tuple[Bands, tuple[Path, ...]
         return make_bands(np.size(values := reading.read_array(location, "wavelengths")), [], values), (path,)
     if path.suffix.lower() in library.TEXT_ENDINGS:
         with explained(path, "wavelength"):
-            numbers = library_text.bare_numbers(path)
-        if (
-            numbers is not None
-            and numbers.shape[0] <= 2
-            and library_text.is_axis(numbers[0])
-            and not (numbers[0] == np.arange(numbers.shape[1]) + 1).all()
-        ):
-            widths = (
-                numbers[1]
-                if len(numbers) == 2 and (numbers[1] > 0).all() and (numbers[1] < numbers[0] / 2).all()
-                else None
-            )
-            return make_bands(numbers.shape[1], [], numbers[0], "", widths), (path,)
+            if (bands := library_text.read_band_table(path)) is not None:
+                return bands, (path,)
     found = library.read_library(location, {cube.shape[2]})
     if found.wavelengths_nm is None and len(found) == 1:
         return make_bands(len(found.bands), [], found.values[0]), found.files

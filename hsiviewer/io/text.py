@@ -10,8 +10,21 @@ LARGEST_BYTES = 256 * 2**20
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
+def _fallback(data: bytes) -> str:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    name = declared[1].decode() if declared else "cp1252"
+    try:
+        # One that reads the declaration itself differently cannot be right.
+        return name if b"<?xml".decode(name) == "<?xml" else "cp1252"
+    except (LookupError, UnicodeError):
+        return "cp1252"
+
+
 def decode(data: bytes) -> str:
-    """Follow a byte-order mark; else try UTF-8, then Windows' Latin-1. Line ends become `\\n`."""
+    """Follow a byte-order mark; else try UTF-8, then what XML declares, then Windows' Latin-1.
+
+    Line ends become `\\n`.
+    """
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = data.decode("utf-32", "replace")
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -22,7 +35,7 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+            text = data.decode(_fallback(data), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -82,6 +82,20 @@ def test_foreign_geojson_in_any_coordinates(tmp_path, system):
             open_labels(tmp_path / "r.json", PLAIN)
 
 
+def test_a_misspelt_geometry_is_not_passed_over(tmp_path):
+    save_map(LabelMap(ARRAY, CLASSES, None), path := tmp_path / "r.geojson")
+    path.write_text(path.read_text("utf-8").replace("MultiPolygon", "multipolygon", 1), "utf-8")
+    with pytest.raises(DataError, match="unknown type 'multipolygon'"):
+        open_labels(path, PLAIN)
+
+
+@pytest.mark.parametrize("encoding", ["GBK", "Shift_JIS"])
+def test_xml_in_the_encoding_that_it_declares(tmp_path, encoding):
+    save_map(LabelMap(ARRAY, CLASSES, None), path := tmp_path / "r.xml")
+    path.write_text(path.read_text("utf-8").replace("UTF-8", encoding), encoding)
+    assert open_labels(path, PLAIN).classes == CLASSES
+
+
 def test_ascii_counts_from_one(tmp_path):
     (path := tmp_path / "r.txt").write_text(ASCII, "utf-16")
     found = open_labels(path, PLAIN)

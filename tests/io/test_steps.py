@@ -68,6 +68,34 @@ def test_wavelengths_are_attached(tmp_path, monkeypatch, given):
     assert open_cube(VALUES, wavelengths_nm=given).wavelengths_nm.tolist() == [400, 500, 600, 700]
 
 
+@pytest.mark.parametrize(
+    ("heading", "line", "widths"),
+    [
+        ("band,wavelength,fwhm", "{band},{nm},9", [9] * 4),
+        ("Sensor 7\nChannel;FWHM (nm);Centre (nm);Remark", "{band};9,5;{nm};good", [9.5] * 4),
+        ("band,wavelength,fwhm\n-,um,um", "{band},{um},0.009", [9] * 4),
+        ("", "{band} {um} 0.009", [9] * 4),
+        ("", "{nm}\t9\t0.1\t0.2\t{band}", [9] * 4),
+        ("wavelength,grass", "{nm},9", None),
+        ("", "{nm},0.3", None),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_table_of_bands_gives_widths_and_a_spectrum_does_not(tmp_path, heading, line, widths, order):
+    centres = [400, 500, 600, 700][::order]
+    lines = [line.format(band=band, nm=nm, um=nm / 1000) for band, nm in enumerate(centres)]
+    (tmp_path / "w.txt").write_text("\n".join([heading, *lines]))
+    bands = open_cube(VALUES, wavelengths_nm=tmp_path / "w.txt").bands
+    assert bands.wavelengths_nm.tolist() == centres
+    assert (None if bands.fwhm_nm is None else bands.fwhm_nm.tolist()) == widths
+
+
+def test_a_missing_wavelength_is_named(tmp_path):
+    (tmp_path / "w.csv").write_text("band,wavelength\n1,400\n2,n/a\n3,600\n4,700")
+    with pytest.raises(DataError, match="no wavelength for its band 1"):
+        open_cube(VALUES, wavelengths_nm=tmp_path / "w.csv")
+
+
 @pytest.mark.parametrize("size", [(6, 7), (3, 7), (2, 2)])
 def test_references(tmp_path, size):
     rng = np.random.default_rng(0)
