@@ -60,10 +60,10 @@ def stroke_seconds(window: MainWindow, row: int) -> float:
 
 def cancel_seconds(window: MainWindow, method: str, after: float) -> tuple[float, float] | None:
     """Until the job is gone from the window, and until its threads stop using the processor."""
-    picker, runner = window.classifying.picker, window.session.runner
+    picker, runner = window.classify.classifying.picker, window.session.runner
     picker.box.setCurrentIndex(picker.box.findData(method))
     settle(window)
-    window.classifying.run()
+    window.classify.classifying.run()
     until = time.perf_counter() + after
     wait_for(lambda: time.perf_counter() > until)
     if not runner.visible:
@@ -109,7 +109,7 @@ def main() -> None:
         rows.append([f"{(train > 0).sum():,}", f"{median(times):.0f}", f"{max(times):.0f}"])
     print_table(["training pixels", "stroke to map, median ms", "slowest ms"], rows)
 
-    window.classify.live.setChecked(False)
+    window.classify.panel.live.setChecked(False)
     trials = [(method.name, after) for method in methods_of("classify") for after in (0.03, 0.15, 0.6)]
     timed = [(*seconds, name) for name, after in trials if (seconds := cancel_seconds(window, name, after))]
     gone, idle = max(timed), max(timed, key=lambda trial: trial[1])

@@ -55,7 +55,7 @@ def classifying() -> None:
     project.active.regions.replace_all(replace(reference, array=patches), "sample")
     click("Brush")
     photograph("window")
-    window.details.setCurrentWidget(window.accuracy)
+    window.details.setCurrentWidget(window.classify.accuracy)
     photograph("classifying")
 
     def in_dialog() -> None:

@@ -62,7 +62,10 @@ def test_links_lead_somewhere():
             assert target.exists(), (page.name, file)
             if anchor:
                 headings = re.findall(r"^#+ \[?([^]\n]*)", target.read_text("utf-8"), re.MULTILINE)
-                assert anchor in [each.lower().replace(" ", "-") for each in headings], (page.name, anchor)
+                assert anchor in [each.lower().replace(" ", "-").replace("`", "") for each in headings], (
+                    page.name,
+                    anchor,
+                )
 
 
 def test_readme_lists_every_page():

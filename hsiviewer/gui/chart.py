@@ -19,7 +19,7 @@ from PyQt6.QtWidgets import (
 
 from hsiviewer.errors import HsiError
 from hsiviewer.evaluate.tables import Rows
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Request, State, Ticket
@@ -68,7 +68,7 @@ class ChartDialog(QDialog):
         self.table.setRootIsDecorated(False)
         self.table.setHeaderLabels(["Results"])
         self.table.setMaximumHeight(200)
-        self.plot = widgets.plot("Results")
+        self.plot = plots.plot("Results")
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.setYRange(0, 100)
@@ -152,7 +152,7 @@ class ChartDialog(QDialog):
     def _draw(self, chart: Chart) -> None:
         self.plot.clear()
         self.legend.clear()
-        widgets.set_ticks(self.plot, "bottom", list(enumerate(chart.ticks)))
+        plots.set_ticks(self.plot, "bottom", list(enumerate(chart.ticks)))
         self.plot.setLabel("bottom", chart.x_title)
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5

@@ -72,11 +72,11 @@ class Tour(QFrame):
             ),
             (
                 "The accuracy counts only pixels that were not trained on. Click a count to see its pixels.",
-                lambda: window.details.setCurrentWidget(window.accuracy),
+                lambda: window.details.setCurrentWidget(window.classify.accuracy),
             ),
             (
                 "Click any pixel to see why it got its class, and which training pixels decided.",
-                lambda: window.details.setCurrentWidget(window.explain),
+                lambda: window.details.setCurrentWidget(window.classify.explain),
             ),
             (
                 "Detection needs no classes. Click the white roof near the top, or a field, and its "
@@ -121,7 +121,7 @@ class Tour(QFrame):
             cube.regions.replace_all(
                 replace(labels, array=split_labels(labels.array, "drawn", 0.1, 0).train), "sample"
             )
-            self._window.classifying.run()
+            self._window.classify.classifying.run()
 
     def _show(self, step: int) -> None:
         self.step = step

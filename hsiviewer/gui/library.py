@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QDialog, QLineEdit, QListWidget, QMessageBox, QWidge
 from hsiviewer import api
 from hsiviewer.data.labels import default_colour
 from hsiviewer.data.spectra import Spectra
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.opening import Opener
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
@@ -34,7 +34,7 @@ class LibraryDialog(QDialog):
         self.names.setAccessibleName("Spectra")
         self.names.setUniformItemSizes(True)
         self.names.addItems(library.names)
-        self.plot = widgets.plot("Chosen spectra")
+        self.plot = plots.plot("Chosen spectra")
         label_axis(self.plot, library.bands)
         self.buttons, self._ok = widgets.dialog_buttons(self, "Use")
         hint = widgets.label("Ctrl-click picks several, and Ctrl+A all." if several else "", faint=True)

@@ -1,33 +1,27 @@
 """Puts the panels around the image."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QByteArray, QChildEvent, QSettings, Qt, pyqtSignal
+from PyQt6.QtCore import QChildEvent, QSettings, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PyQt6.QtWidgets import (
-    QDockWidget,
-    QFrame,
     QMainWindow,
-    QScrollArea,
     QStackedWidget,
     QTabBar,
-    QTabWidget,
-    QWidget,
 )
 
 from hsiviewer.data.window import Window
-from hsiviewer.evaluate.classification import Classification
 from hsiviewer.gui import widgets
 from hsiviewer.gui.autosave import Autosave
 from hsiviewer.gui.banner import Banner
 from hsiviewer.gui.batch_dialog import BatchDialog
-from hsiviewer.gui.classifying import Classifying
-from hsiviewer.gui.compare_dialog import CompareDialog
+from hsiviewer.gui.classify.workspace import ClassifyWorkspace
 from hsiviewer.gui.cube.editing import CubeEditor
 from hsiviewer.gui.cube.metadata import MetadataPanel
 from hsiviewer.gui.detect.workspace import DetectWorkspace
+from hsiviewer.gui.docks import Docks, scrolling, tabs
 from hsiviewer.gui.enhance.workspace import EnhanceWorkspace
 from hsiviewer.gui.explore.workspace import ExploreWorkspace
 from hsiviewer.gui.exporting import Exporter
@@ -43,30 +37,22 @@ from hsiviewer.gui.image.stack import LayerStack
 from hsiviewer.gui.library import Librarian
 from hsiviewer.gui.menus import Menus
 from hsiviewer.gui.opening import Opener
-from hsiviewer.gui.panels.accuracy import AccuracyPanel
-from hsiviewer.gui.panels.classes import ClassesPanel
-from hsiviewer.gui.panels.classify import ClassifyPanel
 from hsiviewer.gui.panels.display import DisplayPanel
-from hsiviewer.gui.panels.explain import ExplainPanel
 from hsiviewer.gui.panels.jobs import JobsPanel
 from hsiviewer.gui.panels.layers import LayersPanel
 from hsiviewer.gui.panels.spectra import SpectraPanel
-from hsiviewer.gui.panels.training import TrainingPanel
 from hsiviewer.gui.projects import Projects
 from hsiviewer.gui.sensing import Sensing
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.side_by_side import SideBySide
 from hsiviewer.gui.status import StatusBar
-from hsiviewer.gui.task import Command, Task
+from hsiviewer.gui.task import Task
 from hsiviewer.gui.toolbar import ToolBar
 from hsiviewer.gui.unmix.workspace import UnmixWorkspace
 from hsiviewer.gui.welcome import Welcome
 from hsiviewer.project.history import History
 from hsiviewer.project.layers import CubeLayer, Mark
-from hsiviewer.project.regions import LOCATION, Regions
-
-Area = Qt.DockWidgetArea
-_LAYOUT_VERSION = 1
+from hsiviewer.project.regions import Regions
 
 
 class _Centre(QStackedWidget):
@@ -77,25 +63,6 @@ class _Centre(QStackedWidget):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self.banner.place()
-
-
-def _scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea()
-    area.setWidget(content)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setMinimumWidth(content.minimumSizeHint().width() + 16)
-    return area
-
-
-def _tabs(name: str, pages: Iterable[tuple[str, QWidget]]) -> QTabWidget:
-    tabs = QTabWidget()
-    tabs.setDocumentMode(True)
-    tabs.findChildren(QTabBar)[0].setAccessibleName(name)
-    for title, page in pages:
-        tabs.addTab(page, title)
-    return tabs
 
 
 class MainWindow(QMainWindow):
@@ -129,27 +96,21 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._centre)
         self.layers = LayersPanel(session, self.projects.close_cube)
         self.display = DisplayPanel(session)
-        self.classes = ClassesPanel(session, lambda: self.opener.choose_labels(True))
-        self.classifying = Classifying(session, self.canvas)
-        self.classify = ClassifyPanel(session, self.classes, self.classifying)
         self.spectra = SpectraPanel(
             session, self.exporter.spectra, lambda: self.on_cube(self.editor.bad_bands)
         )
         self.metadata = MetadataPanel(session)
         self.jobs = JobsPanel(session)
-        self.accuracy = AccuracyPanel(session, self.exporter.table, self.show_comparison)
-        self.explain = ExplainPanel(session)
-        self.training = TrainingPanel()
         self.batch: BatchDialog | None = None
-        self.comparison: CompareDialog | None = None
+        self.classify = ClassifyWorkspace(self)
         self.detect = DetectWorkspace(self)
         self.unmix = UnmixWorkspace(self)
         self.enhance = EnhanceWorkspace(self)
-        self.tasks = [self._classify_task(), self.detect.task, self.unmix.task, self.enhance.task]
+        self.tasks = [self.classify.task, self.detect.task, self.unmix.task, self.enhance.task]
         self.explore = ExploreWorkspace(self)
         unmixer = self.unmix.unmixer
         self.pickers = [
-            self.classifying.picker,
+            self.classify.classifying.picker,
             self.detect.detecting.picker,
             unmixer.picker,
             unmixer.recovery,
@@ -157,9 +118,9 @@ class MainWindow(QMainWindow):
         ]
         self._side_by_side: SideBySide | None = None
         self.task = self.tasks[0]
-        self.analysis = _tabs("Task", ((task.title, _scrolling(task.panel)) for task in self.tasks))
+        self.analysis = tabs("Task", ((task.title, scrolling(task.panel)) for task in self.tasks))
         pages = [page for task in self.tasks for page in task.details.items()]
-        self.details = _tabs(
+        self.details = tabs(
             "Details",
             [
                 ("Spectra", self.spectra),
@@ -171,17 +132,7 @@ class MainWindow(QMainWindow):
         )
         for page in self.explore.pages.values():
             self.details.setTabVisible(self.details.indexOf(page), False)
-        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        docks = [
-            self._dock("Layers", self.layers, Area.LeftDockWidgetArea),
-            self._dock("Display", _scrolling(self.display), Area.LeftDockWidgetArea),
-            self._dock("Library", self.explore.library, Area.LeftDockWidgetArea),
-            self._dock("Analysis", self.analysis, Area.RightDockWidgetArea),
-            self._dock("Details", self.details, Area.BottomDockWidgetArea),
-        ]
-        self.docks = {dock.windowTitle(): dock for dock in docks}
-        self.tabifyDockWidget(self.docks["Display"], self.docks["Library"])
+        self.docks = Docks(self, self.layers, self.display, self.explore.library, self.analysis, self.details)
         self.toolbar = ToolBar(
             session, self.canvas, [*(tool for task in self.tasks for tool in task.tools), self.explore.tool]
         )
@@ -192,19 +143,17 @@ class MainWindow(QMainWindow):
         session.told.connect(self.banner.tell)
         session.inspected.connect(self._inspected)
         session.project.active_changed.connect(self._cube_changed)
-        session.project.result_changed.connect(self._show_training)
-        self.classifying.trained.connect(self._show_training)
         self.details.currentChanged.connect(self._details_changed)
         self.analysis.currentChanged.connect(lambda index: self.show_task(self.tasks[index]))
         self.opener.spectra_given.connect(self._take_spectra)
         self.canvas.tool_changed.connect(self._tool_changed)
-        self.classifying.live.set_shown(True)
+        self.task.set_shown(True)
         self._show_details()
         self.opener.project_given.connect(
             lambda location, then: self.projects.open(Path(location).expanduser(), then)
         )
         self.autosave.timeout.connect(self.show_state)
-        self._first_layout = self.saveState(_LAYOUT_VERSION)
+        self.docks.note_first_layout()
         self.resize(1366, 740)
         self._cube_changed()
 
@@ -249,12 +198,6 @@ class MainWindow(QMainWindow):
         self.batch.show()
         self.batch.raise_()
 
-    def show_comparison(self) -> None:
-        if self.comparison is None:
-            self.comparison = CompareDialog(self.session, self.classifying.picker, self.exporter.table, self)
-        self.comparison.show()
-        self.comparison.raise_()
-
     def escape(self) -> None:
         """Give up a half-drawn shape; failing that, the newest job; failing that, the message."""
         if self.canvas.tool.cancel():
@@ -272,7 +215,7 @@ class MainWindow(QMainWindow):
         self.projects.unless_kept(self._quit)
 
     def _quit(self) -> None:
-        self._keep_layout()
+        self.docks.remember()
         QSettings().setValue("geometry", self.saveGeometry())
         self.hide()
         self.autosave.stop()
@@ -294,47 +237,6 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
             self.opener.open(_dropped_files(event))
 
-    def _dock(self, title: str, content: QWidget, area: Area) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setWidget(content)
-        if isinstance(content, QTabWidget):
-            # The tabs are its title.
-            dock.setTitleBarWidget(QWidget())
-        self.addDockWidget(area, dock)
-        return dock
-
-    def _classify_task(self) -> Task:
-        export, classifying = self.exporter, self.classifying
-
-        def result(cube: CubeLayer) -> Classification | None:
-            return cube.current_result.result if cube.current_result else None
-
-        return Task(
-            "Classify",
-            self.classify,
-            {"Accuracy": self.accuracy, "Explain": self.explain, "Training": self.training},
-            classifying.run,
-            lambda cube: found.origin if (found := result(cube)) else None,
-            export.map,
-            [
-                Command("Export confidence…", export.confidence, result),
-                Command(
-                    "Export error map…",
-                    export.errors,
-                    lambda cube: cube.current_result and cube.current_result.scored,
-                ),
-                Command("Export model…", export.model, result),
-            ],
-            [
-                Command("Suggest where to draw", classifying.suggest, result),
-                Command("Compare methods…", self.show_comparison, lambda cube: True),
-            ],
-            f"It reads {LOCATION}, which File > Export regions writes.",
-            classifying.live.set_shown,
-            inspectors={self.explain: self.explain.explain},
-        )
-
     def _show_details(self) -> None:
         """Only the current task's tabs. Its first one takes over, unless the task is the usual one."""
         if self.details.currentWidget() is not self.jobs:
@@ -344,7 +246,7 @@ class MainWindow(QMainWindow):
                 self.details.setTabVisible(self.details.indexOf(page), task is self.task)
         if self.task is not self.tasks[0]:
             self.details.setCurrentWidget(next(iter(self.task.details.values())))
-        self._show_training()
+        self.classify.show_training()
 
     def _inspected(self, row: int, column: int) -> None:
         page = self.details.currentWidget()
@@ -369,20 +271,6 @@ class MainWindow(QMainWindow):
             self.show_task(self.detect.task)
         (self.task.take_library or self.explore.library.open)(location)
 
-    def _show_training(self, losses: list[float] | None = None) -> None:
-        """The tab is there while a method trains, and while its result is the current one."""
-        cube = self.session.project.active
-        layer = cube.current_result if cube else None
-        learned = {"loss": losses} if losses else layer.result.learned if layer and layer.result else {}
-        learned = learned if self.task is self.tasks[0] else {}
-        if learned:
-            self.training.show_learned(learned)
-        elif self.details.currentWidget() is self.training:
-            self.details.setCurrentWidget(self.spectra)
-        self.details.setTabVisible(self.details.indexOf(self.training), bool(learned))
-        if learned and losses and len(losses) == 1:
-            self.details.setCurrentWidget(self.training)
-
     def show_state(self) -> None:
         cube, path = self.session.project.active, self.projects.path
         names = [cube.name] if cube else []
@@ -396,35 +284,11 @@ class MainWindow(QMainWindow):
         self.show_state()
         if cube and self._centre.currentWidget() is not self.welcome:
             return
-        self._keep_layout()
         self._centre.setCurrentIndex(int(cube is not None))
         self.banner.right_margin = self.legend.width() if cube else 0
         self.banner.place()
         self.banner.raise_()
-        for dock in self.docks.values():
-            dock.setVisible(cube is not None)
-        if cube and not self.restoreState(
-            QSettings().value("layout", QByteArray(), QByteArray), _LAYOUT_VERSION
-        ):
-            self._size_docks()
-
-    def reset_layout(self) -> None:
-        self.restoreState(self._first_layout, _LAYOUT_VERSION)
-        for dock in self.docks.values():
-            dock.show()
-        self._size_docks()
-
-    def _size_docks(self) -> None:
-        layers, display, _, analysis, details = self.docks.values()
-        letter = self.fontMetrics().averageCharWidth()
-        display.raise_()
-        self.resizeDocks([layers, analysis], [38 * letter, 48 * letter], Qt.Orientation.Horizontal)
-        self.resizeDocks([layers, display], [1, 2], Qt.Orientation.Vertical)
-        self.resizeDocks([details], [max(self.height() * 28 // 100, 200)], Qt.Orientation.Vertical)
-
-    def _keep_layout(self) -> None:
-        if self._centre.currentWidget() is not self.welcome:
-            QSettings().setValue("layout", self.saveState(_LAYOUT_VERSION))
+        self.docks.set_shown(cube is not None)
 
 
 def _dropped_files(event: QDropEvent) -> list[str]:

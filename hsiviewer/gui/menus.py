@@ -24,6 +24,9 @@ def _any_cube(cube: CubeLayer) -> bool:
 
 
 class Menus:
+    undo: QAction
+    redo: QAction
+
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         self._project = window.session.project
@@ -151,7 +154,7 @@ class Menus:
         self._add(menu, "Quit", self._window.close, "Ctrl+Q")
 
     def _edit_menu(self) -> None:
-        menu, classes = self._menu("&Edit"), self._window.classes
+        menu, classes = self._menu("&Edit"), self._window.classify.classes
         self.undo = self._add(
             menu,
             "Undo",
@@ -196,7 +199,7 @@ class Menus:
         inset.setChecked(True)
         menu.addSeparator()
         menu.addMenu(self._theme_menu(menu))
-        self._add(menu, "Reset the layout", self._window.reset_layout, when=_any_cube)
+        self._add(menu, "Reset the layout", self._window.docks.reset, when=_any_cube)
         for dock in self._window.docks.values():
             if toggle := dock.toggleViewAction():
                 menu.addAction(toggle)

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PyQt6.QtWidgets import QDialog, QWidget
 
 from hsiviewer.data.cube import Cube
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.render.picture import Display, render_picture
 
 
@@ -35,7 +35,7 @@ class SideBySide(QDialog):
         self.choice = widgets.combo("What to compare", {})
         self.caption = widgets.label(wrap=True)
         self.titles = [widgets.label(wrap=True, bold=True) for _ in range(2)]
-        self.views = [widgets.picture_view(f"{side} picture") for side in ("Left", "Right")]
+        self.views = [plots.picture_view(f"{side} picture") for side in ("Left", "Right")]
         self.boxes = [view.centralWidget for view in self.views]
         self.images = [pg.ImageItem(axisOrder="row-major", autoDownsample=False) for _ in range(2)]
         for box, image in zip(self.boxes, self.images, strict=True):

@@ -22,7 +22,7 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
     # As in the application: Qt objects must be collected on this thread only.
     gc.disable()
     window = MainWindow()
-    window.classify.live.setChecked(False)
+    window.classify.panel.live.setChecked(False)
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()

@@ -12,7 +12,7 @@ import hsiviewer
 def test_sample_to_exported_map(user):
     user.push(user.window.welcome.sample)
     user.wait()
-    assert not user.window.classify.run_button.isEnabled()
+    assert not user.window.classify.panel.run_button.isEnabled()
     user.press("B")
     for stroke in (((125, 100), (132, 105)), ((100, 30), (108, 42)), ((42, 128), (50, 134))):
         user.press("N")
@@ -30,7 +30,7 @@ def test_sample_to_exported_map(user):
     assert user.colour_at((120, 98)) == pytest.approx(expected, abs=3)
     assert [user.window.legend.entries.item(i).text() for i in range(3)] == ["Class 1", "Class 2", "Class 3"]
     assert layer.result.accuracy.overall > 0.9
-    assert f"{layer.result.accuracy.overall:.1%}" in user.window.classify.headline.text()
+    assert f"{layer.result.accuracy.overall:.1%}" in user.window.classify.panel.headline.text()
 
     for ending in (".hdr", ".tif", ".npy", ".png"):
         user.answer_file_dialog(user.folder / f"map{ending}")
@@ -46,7 +46,7 @@ def midway(user):
     """An omp job that has finished one tile and is held there."""
     user.open_striped(rows=100)
     user.paint_stripes()
-    user.choose(user.window.classify.picker.box, "omp")
+    user.choose(user.window.classify.panel.picker.box, "omp")
     user.wait()
     user.release = user.hold_tiles()
     user.run()
@@ -117,7 +117,7 @@ def test_unexported_regions_are_not_lost_silently(striped):
 
 
 def test_run_says_what_is_missing(striped):
-    panel = striped.window.classify
+    panel = striped.window.classify.panel
     assert "at least two classes" in panel.missing.text()
     striped.press("B")
     striped.click((5, 5))
@@ -139,7 +139,7 @@ def test_class_on_no_data_is_an_error_and_leaves_no_layer(user):
 
 def test_parameters_reach_the_run_and_the_copied_command(striped):
     striped.paint_stripes()
-    picker = striped.window.classify.picker
+    picker = striped.window.classify.panel.picker
     striped.choose(picker.box, "omp")
     striped.push(picker.advanced.heading)
     striped.type_into(picker.form.editors["sparsity"], 3)
@@ -160,9 +160,9 @@ def test_training_pixels_sampled_from_the_reference(striped):
         QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     QTimer.singleShot(0, accept)
-    striped.push(striped.window.classes.sample)
+    striped.push(striped.window.classify.classes.sample)
     striped.wait()
     assert striped.regions.counts == {2: 36, 7: 36, 300: 36}
     striped.run()
     striped.wait()
-    assert "972 test pixels" in striped.window.classify.summary.text()
+    assert "972 test pixels" in striped.window.classify.panel.summary.text()

@@ -11,7 +11,7 @@ def classify(user):
     user.run()
     user.wait()
     user.press("I")
-    for page in (user.window.accuracy, user.window.explain):
+    for page in (user.window.classify.accuracy, user.window.classify.explain):
         user.window.details.setCurrentWidget(page)
     user.click((20, 5))
 
@@ -61,3 +61,10 @@ def test_nothing_keeps_a_closed_cube(user, work, alone):
     user.qtbot.wait(300)
     gc.collect()
     assert cube() is None
+
+
+def test_a_tool_is_put_down_with_its_task_while_no_cube_is_open(striped):
+    striped.press("T")
+    striped.window.projects.close_cube(striped.cube)
+    striped.window.show_task(striped.window.classify.task)
+    assert striped.canvas.tool.title == "Inspect"

@@ -12,7 +12,7 @@ def test_brush_and_eraser_are_one_undo_step_a_stroke(striped):
     striped.drag((10, 5), (10, 10), (10, 20))
     painted = striped.regions.labels.copy()
     assert np.argwhere(painted).tolist() == [[r, c] for r in (9, 10, 11) for c in range(4, 22)]
-    assert striped.window.classes.table.topLevelItem(0).text(2) == "54"
+    assert striped.window.classify.classes.table.topLevelItem(0).text(2) == "54"
     striped.press("E")
     striped.drag((5, 12), (15, 12))
     assert striped.regions.counts == {1: 39}
@@ -86,7 +86,7 @@ def test_name_and_colour_follow_the_class_everywhere(striped):
     striped.press("Return")
     striped.monkeypatch.setattr(QColorDialog, "getColor", lambda *args: QColor(9, 8, 7))
     striped.until(lambda: striped.regions.classes[2].name == "<b>bare, wet")
-    striped.push(striped.window.classes.recolour)
+    striped.push(striped.window.classify.classes.recolour)
     layer = striped.cube.current_result
     assert layer.labels.classes == striped.regions.classes
     assert striped.window.stack.items[layer].image[25, 30].tolist() == [9, 8, 7, 255]
@@ -97,11 +97,11 @@ def test_import_replaces_the_regions_undoably(striped):
     striped.paint_stripes()
     drawn = striped.regions.labels.copy()
     striped.answer_file_dialog(striped.save("small.npy", striped.train[:7]))
-    striped.push(striped.window.classes.load)
+    striped.push(striped.window.classify.classes.load)
     striped.wait()
     assert "7 x 36 pixels, but cube.npy is 30 x 36" in striped.error
     striped.answer_file_dialog(striped.save("train.npy", striped.train))
-    striped.push(striped.window.classes.load)
+    striped.push(striped.window.classify.classes.load)
     striped.wait()
     assert np.array_equal(striped.regions.labels, striped.train)
     striped.press("Ctrl+Z")

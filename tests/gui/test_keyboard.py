@@ -162,7 +162,7 @@ def test_the_dialogs(worked):
                         look(dialog)
     window.show_task(window.tasks[2])
     user.drop(library)
-    window.classes.sample.click()
+    window.classify.classes.sample.click()
     assert len({title for title in titles if not title.endswith("…")}) >= 16
     assert found == set()
 

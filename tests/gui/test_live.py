@@ -29,7 +29,7 @@ def scored(user):
 
 def test_each_stroke_refreshes_the_map(striped):
     striped.paint_stripes()
-    striped.push(striped.window.classify.live)
+    striped.push(striped.window.classify.panel.live)
     striped.wait()
     assert striped.cube.current_result.labels.array[25, 17] == 2
     striped.press("E")
@@ -44,7 +44,7 @@ def test_each_stroke_refreshes_the_map(striped):
 
 def test_live_map_stays_hidden_and_is_scored_when_a_reference_arrives(striped):
     striped.paint_stripes()
-    striped.push(striped.window.classify.live)
+    striped.push(striped.window.classify.panel.live)
     striped.wait()
     layer = striped.cube.current_result
     striped.project.show(layer, visible=False)
@@ -58,10 +58,10 @@ def test_live_map_stays_hidden_and_is_scored_when_a_reference_arrives(striped):
 def test_newer_stroke_cancels_the_older_job_but_only_once_it_ends(user):
     user.open_striped(rows=100)
     user.paint_stripes()
-    user.choose(user.window.classify.picker.box, "omp")
+    user.choose(user.window.classify.panel.picker.box, "omp")
     user.wait()
     release = user.hold_tiles()
-    user.push(user.window.classify.live)
+    user.push(user.window.classify.panel.live)
     user.until(lambda: user.runner.visible)
     older = user.runner.visible[0]
     QTest.mousePress(user.canvas.viewport(), LEFT, pos=user.at((50, 30)))
@@ -95,7 +95,7 @@ def test_visible_part_comes_first(user):
 
 
 def test_confidence_layer_follows_the_result(scored):
-    panel = scored.window.classify
+    panel = scored.window.classify.panel
     scored.push(panel.confidence)
     assert isinstance(scored.cube.overlays[-2], ScoreLayer)
     assert scored.window.legend.title.text() == "Confidence"
@@ -111,7 +111,7 @@ def test_confidence_layer_follows_the_result(scored):
 
 
 def test_suggestions_are_marked_until_they_are_painted(scored):
-    scored.push(scored.window.classify.suggest)
+    scored.push(scored.window.classify.panel.suggest)
     scored.wait()
     first, *others = scored.cube.marks["suggestions"]
     assert len(scored.window.stack.marks.data) == 2 * (1 + len(others))
@@ -120,7 +120,7 @@ def test_suggestions_are_marked_until_they_are_painted(scored):
 
 
 def test_click_on_a_confusion_cell_shows_its_pixels(scored):
-    panel = scored.window.accuracy
+    panel = scored.window.classify.accuracy
     show_tab(scored, panel)
     cell = panel.table.item(0, 4)
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=panel.table.visualItemRect(cell).center())
@@ -137,7 +137,7 @@ def test_click_on_a_confusion_cell_shows_its_pixels(scored):
 
 
 def test_click_explains_and_marks_the_training_pixels(scored):
-    panel = scored.window.explain
+    panel = scored.window.classify.explain
     show_tab(scored, panel)
     scored.click((22, 18))
     scored.wait()
@@ -154,18 +154,18 @@ def test_without_a_reference_regions_are_left_out(striped):
     striped.paint_stripes()
     striped.run()
     striped.wait()
-    assert "second, separate region" in striped.window.classify.summary.text()
+    assert "second, separate region" in striped.window.classify.panel.summary.text()
     striped.drag((20, 30), (26, 30))
     striped.run()
     striped.wait()
-    assert striped.window.classify.headline.text() == "Estimated accuracy 100.0%"
+    assert striped.window.classify.panel.headline.text() == "Estimated accuracy 100.0%"
 
 
 def test_asdn_shows_its_loss_and_then_its_stages(user):
     user.open_striped(noise=0.5)
     user.paint_stripes()
-    panel, lengths = user.window.training, []
-    user.window.classifying.trained.connect(lambda losses: lengths.append(len(panel.curve.yData)))
+    panel, lengths = user.window.classify.training, []
+    user.window.classify.classifying.trained.connect(lambda losses: lengths.append(len(panel.curve.yData)))
     user.run("asdn")
     user.wait()
     assert lengths[:3] == [1, 2, 3]
@@ -182,7 +182,7 @@ def test_kmeans_runs_without_regions(striped):
 
 def test_compare_dialog_sweeps_and_exports(scored):
     scored.menu("Compare methods")
-    dialog = scored.window.comparison
+    dialog = scored.window.classify.comparison
     dialog.methods.setCurrentRow(0)
     QTest.keyClick(dialog.methods, Qt.Key.Key_Space)
     scored.choose(dialog.sweep, "sparsity")

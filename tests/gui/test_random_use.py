@@ -88,17 +88,18 @@ class Monkey:
     def harmless(self):
         """With their weights, the actions that must leave the regions as they are."""
         user, window, rng = self.user, self.window, self.rng
-        panel, unmix, enhance = window.classify, window.unmix, window.enhance
+        panel, unmix, enhance = window.classify.panel, window.unmix, window.enhance
         return {
             lambda: user.press(rng.choice(HARMLESS_KEYS.split())): 22,
             lambda: self.push(
-                panel.confidence, panel.suggest, panel.live, panel.run_button, window.accuracy.errors,
+                panel.confidence, panel.suggest, panel.live, panel.run_button,
+                window.classify.accuracy.errors,
                 unmix.panel.endmembers.search, unmix.gallery.residual, unmix.panel.stop, window.spectra.clear,
                 enhance.panel.simulate, enhance.panel.run_button, window.explore.library.identifying,
             ): 9,
             lambda: self.click_in(
-                window.layers.list.viewport(), window.accuracy.table.viewport(),
-                window.classes.table.viewport(), unmix.gallery.maps.viewport(),
+                window.layers.list.viewport(), window.classify.accuracy.table.viewport(),
+                window.classify.classes.table.viewport(), unmix.gallery.maps.viewport(),
                 window.detect.panel.pattern.editor, window.detect.results.table.viewport(),
             ): 10,
             lambda: window.details.setCurrentIndex(rng.randrange(window.details.count())): 4,
@@ -120,7 +121,9 @@ class Monkey:
             lambda: user.drag(self.pixel(), self.pixel()): 20,
             lambda: user.click(self.pixel(), rng.choice([LEFT, LEFT, RIGHT])): 15,
             lambda: self.push(
-                window.classes.remove, window.layers.remove, window.explore.threshold.selection.region
+                window.classify.classes.remove,
+                window.layers.remove,
+                window.explore.threshold.selection.region,
             ): 1.5,
             self.save_and_reopen: 0.5,
             self.undo_and_redo_all: 0.5,
@@ -152,7 +155,7 @@ def test_random_actions(user, seed):
     user.run()
     user.wait()
     monkey.play(ACTIONS)
-    user.window.classify.live.setChecked(False)
+    user.window.classify.panel.live.setChecked(False)
     user.wait()
     assert results - {None} and monkey.checked
     for cube in user.project.cubes:

@@ -10,12 +10,13 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QDialog, QMessageBox, QTreeWidget
 
 import hsiviewer
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots
 from hsiviewer.gui.explore.transforms import BandMathDialog, TransformDialog
 from hsiviewer.gui.figures.dialog import FigureDialog
 from hsiviewer.gui.figures.from_plot import plot_drawing
 from hsiviewer.gui.go_to import GoToDialog
 from hsiviewer.gui.main_window import MainWindow
+from hsiviewer.project.composing import View
 from hsiviewer.render.figure import Page, render_figure
 from tests.gui.test_editing import edit, enter
 from tests.gui.user import LEFT, RIGHT
@@ -36,8 +37,8 @@ def everything(user):
 def test_a_project_comes_back_as_it_was_left(striped):
     user, window = striped, striped.window
     user.paint_stripes()
-    window.classify.picker.choose("omp")
-    window.classify.picker.form.editors["sparsity"].setValue(2)
+    window.classify.panel.picker.choose("omp")
+    window.classify.panel.picker.form.editors["sparsity"].setValue(2)
     user.run()
     user.press("Ctrl++")
     user.wait()
@@ -50,14 +51,17 @@ def test_a_project_comes_back_as_it_was_left(striped):
     user.answer_file_dialog(user.folder / "day")
     user.press("Ctrl+W")
     user.until(lambda: user.cube is None)
-    window.classify.picker.choose("svm")
+    window.classify.panel.picker.choose("svm")
     (user.folder / "cube.npy").rename(user.folder / "renamed.npy")
     user.answer_file_dialog(user.folder / "renamed.npy")
     QTest.keyClick(window.welcome.recent, Qt.Key.Key_Home)
     QTest.keyClick(window.welcome.recent, Qt.Key.Key_Return)
     user.until(lambda: user.cube)
     assert differences(before.saved, window.projects.document().saved, ("cube.npy", "renamed.npy")) == []
-    assert (window.classify.picker.settings().sparsity, user.canvas.zoomed_window is not None) == (2, True)
+    assert (window.classify.panel.picker.settings().sparsity, user.canvas.zoomed_window is not None) == (
+        2,
+        True,
+    )
     assert window.projects.unsaved
     user.press("Ctrl+S")
     user.wait()
@@ -76,8 +80,8 @@ def test_every_result_of_a_project_is_shown_and_every_plot_is_a_figure(everythin
             for index in filter(window.details.isTabVisible, range(window.details.count())):
                 window.details.setCurrentIndex(index)
                 user.wait()
-                for plot in window.details.currentWidget().findChildren(widgets.Plot) + [
-                    plot for plot in [window.details.currentWidget()] if isinstance(plot, widgets.Plot)
+                for plot in window.details.currentWidget().findChildren(plots.Plot) + [
+                    plot for plot in [window.details.currentWidget()] if isinstance(plot, plots.Plot)
                 ]:
                     if plot.isVisible() and (drawing := plot_drawing(plot)).traces:
                         drawn.setdefault(plot.accessibleName(), drawing)
@@ -103,6 +107,14 @@ def test_the_view_is_exported_copied_and_reported(everything):
     user.wait()
     assert QApplication.clipboard().image().width() == int(160 / 25.4 * 200)
     QApplication.clipboard().clear()
+
+
+def test_a_figure_of_a_class_map_leaves_out_the_training_regions(striped):
+    striped.paint_stripes()
+    assert [layer.name for layer in View.of(striped.cube).overlays] == ["Regions"]
+    striped.run()
+    striped.wait()
+    assert [layer.name for layer in View.of(striped.cube).overlays] == [striped.cube.current_result.name]
 
 
 DRAW = """

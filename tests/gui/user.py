@@ -162,8 +162,8 @@ class User:
 
     def run(self, method=None):
         if method:
-            self.choose(self.window.classify.picker.box, method)
-        self.push(self.window.classify.run_button)
+            self.choose(self.window.classify.panel.picker.box, method)
+        self.push(self.window.classify.panel.run_button)
 
     def hold_tiles(self):
         """Let a pixelwise method finish its first tile, and block the others until the event is set."""

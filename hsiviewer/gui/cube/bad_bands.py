@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from hsiviewer.data.location import runs_text
 from hsiviewer.errors import HsiError
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.panels.spectra import BAD_SHADE, label_axis, shade, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
 from hsiviewer.io.steps import band_list
@@ -26,7 +26,7 @@ class BadBandsDialog(QDialog):
         self._bands, self.bad = cube.cube.bands, ~cube.cube.bands.good
         self._noisy = self._before = self.bad
         self._shades: list[pg.LinearRegionItem] = []
-        self.plot = widgets.plot("The typical spectrum, with its bad bands")
+        self.plot = plots.plot("The typical spectrum, with its bad bands")
         label_axis(self.plot, self._bands)
         self.plot.setXRange(self._bands.axis.min(), self._bands.axis.max())
         box = self.plot.getViewBox()

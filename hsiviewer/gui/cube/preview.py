@@ -11,7 +11,7 @@ from hsiviewer.data.cube import Cube
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.words import shape_text
 from hsiviewer.errors import HsiError
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.image.cube_view import image_item
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
@@ -37,11 +37,11 @@ class PreviewDialog(QDialog):
         self.form = QFormLayout(fields)
         self.form.setContentsMargins(0, 0, 0, 0)
         self.message = widgets.label(wrap=True)
-        self.image, view = image_item(), widgets.picture_view("Preview")
+        self.image, view = image_item(), plots.picture_view("Preview")
         self._box: pg.ViewBox = view.centralWidget
         self._box.addItem(self.image)
         self.plot, self.curve = (
-            widgets.plot("The middle pixel's spectrum"),
+            plots.plot("The middle pixel's spectrum"),
             spectrum_curve(widgets.text_colour()),
         )
         self.plot.addItem(self.curve)

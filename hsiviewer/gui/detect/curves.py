@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.labels import LabelMap
 from hsiviewer.evaluate.tables import Rows
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.detect.detecting import ANY_CLASS, UNDER_TEMPLATE, Detecting
 from hsiviewer.gui.session import Session
 from hsiviewer.project.detections import presented_of
@@ -19,7 +19,7 @@ _MOST_POINTS = 2000
 class _Curve(QWidget):
     def __init__(self, x_title: str, y_title: str) -> None:
         super().__init__()
-        self.plot = widgets.plot(f"{y_title} against {x_title.lower()}")
+        self.plot = plots.plot(f"{y_title} against {x_title.lower()}")
         self.plot.setLabel("bottom", x_title)
         self.plot.setLabel("left", y_title)
         self.plot.setMouseEnabled(False, False)
@@ -38,7 +38,7 @@ class CurvesPanel(QWidget):
         self._project, self._export = session.project, export
         self._offered: LabelMap | None = None
         self.roc, self.recall = _Curve("False-alarm rate", "Detection rate"), _Curve("Recall", "Precision")
-        widgets.log_axis(self.roc.plot, "bottom")
+        plots.log_axis(self.roc.plot, "bottom")
         self.truth = widgets.combo("Which reference class is the target", {})
         self.figures = widgets.label(wrap=True)
         self.export = widgets.button("Export…", "Write the curves as CSV", self._write)

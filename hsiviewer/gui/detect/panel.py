@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QButtonGroup, QCheckBox, QMenu, QPushButton, QSizePo
 
 from hsiviewer.data.bands import Bands
 from hsiviewer.data.labels import LabelClass
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.detect.detecting import Detecting
 from hsiviewer.gui.detect.editor import PatternEditor
 from hsiviewer.gui.detect.sketching import Sketching
@@ -31,7 +31,7 @@ class TemplatePage(QWidget):
     def __init__(self, session: Session, sketching: Sketching) -> None:
         super().__init__()
         self._sketch = sketching.sketch
-        self.plot = widgets.plot("Template spectrum")
+        self.plot = plots.plot("Template spectrum")
         self.plot.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()

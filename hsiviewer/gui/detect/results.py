@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hsiviewer.data.window import Window
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.detect.detecting import Detecting
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.session import Session
@@ -27,7 +27,7 @@ class DetectionsPanel(QWidget):
         super().__init__()
         self._project, self._canvas, self._detecting = session.project, canvas, detecting
         self._presented: Presented | None = None
-        self.plot = widgets.plot("Histogram of the scores")
+        self.plot = plots.plot("Histogram of the scores")
         self.plot.setToolTip("Pixels by score, on a logarithmic scale. Drag the line to set the threshold.")
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QListWidget, QWidget
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.scene import strips
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
@@ -26,7 +26,7 @@ class AtomsPanel(QWidget):
         self.list.setAccessibleName("Atoms")
         self.list.setToolTip("The most used come first. Choose one to see where it is used.")
         self.list.setFixedWidth(self.fontMetrics().averageCharWidth() * 18)
-        self.plot = widgets.plot("The atoms' spectra")
+        self.plot = plots.plot("The atoms' spectra")
         self.chosen = spectrum_curve(widgets.ACCENT, 2)
         self.chosen.setZValue(1)
         widgets.fill(self, widgets.row(self.plot, self.list, margin=4))

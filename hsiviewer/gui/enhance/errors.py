@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QMenu, QWidget
 
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.spectral_errors import SpectralErrors
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.enhance.enhancing import Enhancer
 from hsiviewer.gui.panels.spectra import label_axis, shade_unmeasured, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
@@ -28,7 +28,7 @@ class ErrorsPanel(QWidget):
         super().__init__()
         self._project, self._enhancer = session.project, enhancer
         self._errors: SpectralErrors | None = None
-        self.plot = widgets.plot("Errors")
+        self.plot = plots.plot("Errors")
         self._legend = self.plot.addLegend(
             offset=(-6, 4), labelTextColor=widgets.text_colour(), verSpacing=-6
         )

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QWidget
 from hsiviewer.data.labels import default_colour
 from hsiviewer.data.sensor import Sensor
 from hsiviewer.errors import HsiError
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.enhance.enhancing import sensor_for
 from hsiviewer.gui.panels.spectra import show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
@@ -19,7 +19,7 @@ class ResponsesPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._project = session, session.project
-        self.plot = widgets.plot("The sensor's responses")
+        self.plot = plots.plot("The sensor's responses")
         self.plot.setLabels(bottom="Wavelength (nm)", left="Of the peak")
         self.plot.setYRange(0, 1.05, padding=0)
         self.spectrum = spectrum_curve(widgets.text_colour())

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.evaluate.transforming import line_profile
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.exporting import Exporter
 from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.cube_view import image_item
@@ -37,8 +37,8 @@ class ProfilePanel(QWidget):
         )
         canvas.add(self._trace, MARKS + 1)
         self.plot, self.waterfall = (
-            widgets.plot("The shown bands along the line"),
-            widgets.plot("Every band along the line"),
+            plots.plot("The shown bands along the line"),
+            plots.plot("Every band along the line"),
         )
         self.image = image_item()
         self.waterfall.addItem(self.image)

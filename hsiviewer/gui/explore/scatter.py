@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.scene import strips
 from hsiviewer.data.window import Window
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.explore.selection import Selection
 from hsiviewer.gui.image.cube_view import image_item
 from hsiviewer.gui.session import Session
@@ -27,7 +27,7 @@ class ScatterPanel(QWidget):
         super().__init__()
         self._session, self._project = session, session.project
         self._lasso: list[tuple[float, float]] = []
-        self.plot, self.density = widgets.plot("Scatter plot of two bands"), image_item()
+        self.plot, self.density = plots.plot("Scatter plot of two bands"), image_item()
         self.outline = pg.PlotCurveItem(pen=pg.mkPen(255, 45, 120, width=1.5))
         self.plot.addItem(self.density)
         self.plot.addItem(self.outline, ignoreBounds=True)

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QMenu, QWidget
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.window import Window
 from hsiviewer.evaluate.transforming import Transform, run_band_math, run_transform
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.explore.library import LibraryPanel
 from hsiviewer.gui.explore.profile import ProfilePanel, ProfileTool
 from hsiviewer.gui.explore.scatter import ScatterPanel
@@ -32,7 +32,7 @@ class ExploreWorkspace:
         self.scatter, self.threshold = ScatterPanel(window.session), ThresholdPanel(window.session)
         self.profile = ProfilePanel(window.session, window.canvas, window.exporter)
         self.tool = ProfileTool(window.session, window.canvas, self.profile)
-        self.variances = widgets.plot("Variance by component")
+        self.variances = plots.plot("Variance by component")
         self._variance_page = widgets.row(self.variances, margin=4)
         self.pages = {
             "Scatter": self.scatter,
@@ -118,7 +118,7 @@ class ExploreWorkspace:
             for trace in drawing.traces[2:]:
                 self.variances.addLine(x=trace.x[0], pen=trace.colour)
             self.variances.setLabels(bottom=drawing.x_title, left=drawing.y_title)
-            widgets.set_ticks(self.variances, "left", drawing.ticks["y"])
+            plots.set_ticks(self.variances, "left", drawing.ticks["y"])
 
     def _pixel_menu(self, row: int, column: int) -> None:
         if cube := self._project.active:

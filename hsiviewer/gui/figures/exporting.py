@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hsiviewer.data.window import Window
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots
 from hsiviewer.gui.figures.dialog import FigureDialog, Source, copy_figure
 from hsiviewer.gui.figures.from_plot import plot_drawing
 from hsiviewer.io.staging import staged
@@ -36,15 +36,13 @@ class Figures:
         copy_figure(self._session, self._map_source(cube), Page(dpi=200), in_view=True)
 
     @property
-    def shown_plot(self) -> widgets.Plot | None:
+    def shown_plot(self) -> plots.Plot | None:
         page = self._window.details.currentWidget()
         return (
-            next((plot for plot in page.findChildren(widgets.Plot) if plot.isVisible()), None)
-            if page
-            else None
+            next((plot for plot in page.findChildren(plots.Plot) if plot.isVisible()), None) if page else None
         )
 
-    def export_plot(self, plot: widgets.Plot | None, copy: bool = False) -> None:
+    def export_plot(self, plot: plots.Plot | None, copy: bool = False) -> None:
         if plot is None:
             self._session.tell("Open a tab with a plot first. A right click on any plot also exports it.")
             return

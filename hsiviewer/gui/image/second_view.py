@@ -6,7 +6,7 @@ from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QSlider, QWidget
 
 from hsiviewer.data.window import Window
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.image.cube_view import image_item, place
 from hsiviewer.gui.image.stack import MARKS
@@ -56,7 +56,7 @@ class SecondView:
         self.position.setValue(_STEPS // 2)
         close = widgets.icon_button("close", "Close the second view", lambda: self.set_mode(""))
         self.bar = widgets.row(widgets.label("On the right"), self.choice, self.position, close, margin=3)
-        self.pane = widgets.picture_view("Second view")
+        self.pane = plots.picture_view("Second view")
         self.box: pg.ViewBox = self.pane.centralWidget
         self.images = {"beside": image_item(), "swipe": image_item()}
         self._cursor = pg.ScatterPlotItem(symbol="+", size=15, brush="w", pen="k")

@@ -6,17 +6,17 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 
 
 class ConvergencePanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._displaced: QWidget | None = None
-        self.plot = widgets.plot("Convergence")
+        self.plot = plots.plot("Convergence")
         self.plot.setLabel("bottom", "Iteration")
         self.plot.setLabel("left", "Relative change")
-        widgets.log_axis(self.plot, "left")
+        plots.log_axis(self.plot, "left")
         self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2))
         self.plot.addItem(self.curve)
         self.caption = widgets.label(faint=True)

@@ -5,7 +5,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.labels import Colour
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.render.stretch import Stretch
 
 
@@ -14,7 +14,7 @@ class Histogram(QWidget):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.plot = widgets.plot(name)
+        self.plot = plots.plot(name)
         self.plot.hideAxis("left")
         self.plot.hideAxis("bottom")
         self.plot.hideButtons()

@@ -10,7 +10,7 @@ from PyQt6.QtGui import QPainterPath
 from PyQt6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
 
 from hsiviewer.data.bands import Bands
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.runner import Request
 from hsiviewer.methods.transform.treatments import TREATMENTS, treated
@@ -80,7 +80,7 @@ class SpectraPanel(QWidget):
     def __init__(self, session: Session, export: Callable[[], None], mark_bad: Callable[[], None]) -> None:
         super().__init__()
         self._session, self._project = session, session.project
-        self.plot = widgets.plot("Spectra")
+        self.plot = plots.plot("Spectra")
         self.plot.getAxis("left").setWidth(52)
         self._legend = self.plot.addLegend(
             offset=(-6, 4), labelTextColor=widgets.text_colour(), verSpacing=-6
@@ -223,7 +223,7 @@ class SpectraPanel(QWidget):
             self.library_curves.append(curve := spectrum_curve(member.colour, style=Qt.PenStyle.DashLine))
             self._show(curve, member.bands, member.values)
             self.plot.addItem(curve)
-            widgets.name_curve(self._legend, curve, member.name)
+            plots.name_curve(self._legend, curve, member.name)
         for pin in cube.pins if cube else ():
             assert cube
             self.pin_curves.append(curve := spectrum_curve(pin.colour, 1.0))

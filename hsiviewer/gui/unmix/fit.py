@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hsiviewer.evaluate.unmixing import Unmixing
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.runner import Request
@@ -24,7 +24,7 @@ class FitPanel(QWidget):
         self._pixel: tuple[int, int] | None = None
         self._result: Unmixing | None = None
         self.caption = widgets.label(_HINT, wrap=True, faint=True)
-        self.plot = widgets.plot("The pixel and its fit")
+        self.plot = plots.plot("The pixel and its fit")
         self.plot.getAxis("left").setWidth(52)
         self.measured = spectrum_curve(widgets.text_colour())
         self.fitted = spectrum_curve(widgets.text_colour(), style=Qt.PenStyle.DotLine)

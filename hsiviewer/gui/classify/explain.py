@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from hsiviewer.data.labels import Colour, LabelClass
 from hsiviewer.errors import DataError
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.panels.spectra import label_axis, show_spectrum, spectrum_curve
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
@@ -64,7 +64,7 @@ class ExplainPanel(QWidget):
         self._pixel: tuple[int, int] | None = None
         self.explanation: Explanation | None = None
         self.verdict = widgets.label(wrap=True)
-        self.plot = widgets.plot("Spectrum and reconstruction")
+        self.plot = plots.plot("Spectrum and reconstruction")
         legend = self.plot.addLegend(offset=(-2, 2), labelTextColor=widgets.text_colour(), verSpacing=-6)
         self.measured, self.rebuilt = spectrum_curve(widgets.text_colour()), spectrum_curve(_REBUILT)
         for curve, name in ((self.measured, "Pixel"), (self.rebuilt, "Rebuilt")):

@@ -12,7 +12,7 @@ from hsiviewer.data.words import counted
 from hsiviewer.evaluate.accuracy import Accuracy
 from hsiviewer.evaluate.tables import CORRECT, WRONG, Rows, class_table, confusion_table
 from hsiviewer.gui import widgets
-from hsiviewer.gui.panels.classify import aid_button
+from hsiviewer.gui.classify.panel import aid_button
 from hsiviewer.gui.session import Session
 from hsiviewer.project.aids import cell_layer
 

@@ -10,8 +10,8 @@ from hsiviewer.evaluate.comparing import TRAIN_SIZE, Comparison, Plan, plan_comp
 from hsiviewer.evaluate.tables import Rows
 from hsiviewer.gui import widgets
 from hsiviewer.gui.chart import ChartDialog, MethodList
+from hsiviewer.gui.classify.sample_dialog import SplitForm
 from hsiviewer.gui.method_picker import MethodPicker
-from hsiviewer.gui.sample_dialog import SplitForm
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.declaration import Parameter

@@ -4,9 +4,9 @@ from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from hsiviewer.evaluate.splits import BUFFER
 from hsiviewer.gui import widgets
-from hsiviewer.gui.classifying import Classifying
+from hsiviewer.gui.classify.classes import ClassesPanel
+from hsiviewer.gui.classify.classifying import Classifying
 from hsiviewer.gui.method_picker import Section
-from hsiviewer.gui.panels.classes import ClassesPanel
 from hsiviewer.gui.session import Session
 from hsiviewer.project.layers import MapLayer
 

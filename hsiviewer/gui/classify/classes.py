@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QColorDialog, QHeaderView, QSizePolicy, QTreeWidget,
 from hsiviewer.data.labels import LabelClass
 from hsiviewer.evaluate.splits import split_labels
 from hsiviewer.gui import widgets
-from hsiviewer.gui.sample_dialog import SampleDialog
+from hsiviewer.gui.classify.sample_dialog import SampleDialog
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.runner import Request
 

@@ -3,13 +3,13 @@
 import pyqtgraph as pg
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 
 
 class TrainingPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plot = widgets.plot("Loss by epoch")
+        self.plot = plots.plot("Loss by epoch")
         self.plot.setLabel("bottom", "Epoch")
         self.plot.setLabel("left", "Loss")
         self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2), antialias=True)

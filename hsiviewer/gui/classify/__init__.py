@@ -1,0 +1,1 @@
+"""The Classify tab, with its result panels and dialogs."""
