@@ -25,12 +25,20 @@ _PALETTE = (
 )  # fmt: skip
 
 
+_BLENDING = (6, 5, 3, 4, 7, 2, 1)
+
+
 def default_colour(number: int) -> Colour:
     if 1 <= number <= len(_PALETTE):
         red, green, blue = bytes.fromhex(_PALETTE[number - 1])
         return red, green, blue
     shade = colorsys.hsv_to_rgb(number * 0.381966 % 1, 0.5 + 0.2 * (number % 3), 0.95 - 0.2 * (number % 2))
     return round(255 * shade[0]), round(255 * shade[1]), round(255 * shade[2])
+
+
+def material_colour(number: int) -> Colour:
+    """The same colours, in an order whose first few are still told apart when they are blended."""
+    return default_colour(_BLENDING[number - 1] if number <= len(_BLENDING) else number)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.data.cube import Cube
-from hsiviewer.data.labels import LabelClass, LabelMap, default_colour
+from hsiviewer.data.labels import LabelClass, LabelMap, material_colour
 from hsiviewer.data.measurements import Measurements
 from hsiviewer.data.mixture import mixture_cube
 from hsiviewer.data.origin import Origin
@@ -229,7 +229,7 @@ def run_unmixing(
             raise DataError(f"No pixel of {data.name} has data in all of its usable bands.")
     model = MixtureModel(method, settings, len(data.bands), mixing.bands, data.wavelengths_nm, mixing.spectra)
     classes = classes or tuple(
-        LabelClass(n, name, default_colour(n)) for n, name in enumerate(endmembers.names, 1)
+        LabelClass(n, name, material_colour(n)) for n, name in enumerate(endmembers.names, 1)
     )
     inputs = {"cube": data.location, "endmembers": endmembers.location}
     origin = Origin(

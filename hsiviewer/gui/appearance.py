@@ -8,6 +8,9 @@ THEMES = {"system": "Like the desktop", "light": "Light", "dark": "Dark"}
 _GREYS = {"light": ("#efefef", "#ffffff", "#000000"), "dark": ("#353535", "#232323", "#f0f0f0")}
 """Of the window, of lists and plots, and of text."""
 
+# Fusion outlines them with a darker shade of the window, which is lost on a dark list.
+_EMPTY_BOXES = "QAbstractItemView::indicator:unchecked { border: 1px solid #8c8c8c; margin: 1px; }"
+
 Role = QPalette.ColorRole
 
 
@@ -50,3 +53,5 @@ def dress(app: QApplication) -> None:
         for role in set(Role) - {Role.NoRole, Role.NColorRoles}:
             palette.setBrush(group, role, palette.brush(group, role))
     app.setPalette(palette)
+    if palette.color(Role.Base).lightness() < 128:
+        app.setStyleSheet(_EMPTY_BOXES)

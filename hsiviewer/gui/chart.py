@@ -157,7 +157,7 @@ class ChartDialog(QDialog):
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5
         for series in chart.series:
-            x, y, pen = series.x, series.percent, pg.mkPen(series.colour, width=2)
+            x, y, pen = series.x, series.percent, plots.pen(series.colour, width=2)
             if np.isnan(x).any():
                 pen.setStyle(Qt.PenStyle.DashLine)
                 self.plot.plot(ends, [y[0]] * 2, pen=pen, name=series.name)

@@ -2,12 +2,23 @@
 
 import html
 from collections.abc import Sequence
+from typing import Any
 
 import pyqtgraph as pg
-from PyQt6.QtGui import QContextMenuEvent, QPalette
+from PyQt6.QtGui import QContextMenuEvent, QGuiApplication, QPalette, QPen
 from PyQt6.QtWidgets import QMenu
 
 from hsiviewer.gui import widgets
+
+
+def pixel_ratio() -> float:
+    screen = QGuiApplication.primaryScreen()
+    return screen.devicePixelRatio() if screen else 1.0
+
+
+def pen(colour: Any, width: float, **options: Any) -> QPen:
+    """pyqtgraph counts widths in the screen's own pixels, which leaves hairlines on a dense one."""
+    return pg.mkPen(colour, width=width * pixel_ratio(), **options)
 
 
 class Plot(pg.PlotWidget):

@@ -28,7 +28,8 @@ from PyQt6.QtWidgets import (
 
 from hsiviewer.data.labels import Colour
 
-ACCENT: Colour = (0, 114, 178)
+ACCENT: Colour = (28, 138, 208)
+"""Clear on light and on dark."""
 
 
 def theme_colour(role: QPalette.ColorRole, alpha: int = 255) -> QColor:

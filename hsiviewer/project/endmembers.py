@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.data.bands import Bands
-from hsiviewer.data.labels import Colour, LabelClass, default_colour
+from hsiviewer.data.labels import Colour, LabelClass, material_colour
 from hsiviewer.data.scene import Scene
 from hsiviewer.data.spectra import Spectra
 from hsiviewer.methods.resampling import onto_bands
@@ -34,7 +34,7 @@ def members_of(
 ) -> tuple[Endmember, ...]:
     """Without `colours`, they get those that the others do not have."""
     used = {member.colour for member in others}
-    free = (colour for colour in map(default_colour, itertools.count(1)) if colour not in used)
+    free = (colour for colour in map(material_colour, itertools.count(1)) if colour not in used)
     return tuple(
         Endmember(
             name,

@@ -11,6 +11,7 @@ from hsiviewer.data.cache import Cache
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.scene import LARGE_BYTES, Scene
 from hsiviewer.data.window import Window
+from hsiviewer.methods.transform.components import are_components
 from hsiviewer.render.colours import colour_table
 from hsiviewer.render.stretch import Limits, Stretch, fit_stretch
 
@@ -79,8 +80,8 @@ def preset_bands(mode: str, scene: Scene) -> tuple[int, ...] | None:
 
 
 def _spread(scene: Scene) -> tuple[int, ...]:
-    if len(scene.bands) == 3 and scene.cube.wavelengths_nm is None:
-        return tuple(scene.bands.tolist())
+    if (len(scene.bands) == 3 and scene.cube.wavelengths_nm is None) or are_components(scene.cube):
+        return tuple(scene.bands[:3].tolist())
     return tuple(int(scene.bands[int(share * len(scene.bands))]) for share in (0.7, 0.4, 0.1))
 
 

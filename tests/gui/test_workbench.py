@@ -187,8 +187,9 @@ def test_band_math_then_a_threshold_makes_a_region(striped):
 
 def test_a_lasso_on_the_components_selects_a_material(striped):
     user, panel = striped, striped.window.explore.scatter
-    edit(user, "PCA", TransformDialog, lambda dialog: enter(dialog.count, 3))
-    components = np.asarray(hsiviewer.transform(user.values, "pca", 3))
+    edit(user, "PCA", TransformDialog, lambda dialog: enter(dialog.count, 6))
+    assert user.cube.display.bands == (0, 1, 2)
+    components = np.asarray(hsiviewer.transform(user.values, "pca", 6))
     np.testing.assert_array_equal(user.cube.cube.to_array(), components)
     assert user.window.explore.variances.isVisible()
     user.menu("Scatter plot")

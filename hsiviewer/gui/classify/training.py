@@ -12,7 +12,7 @@ class TrainingPanel(QWidget):
         self.plot = plots.plot("Loss by epoch")
         self.plot.setLabel("bottom", "Epoch")
         self.plot.setLabel("left", "Loss")
-        self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2), antialias=True)
+        self.curve = pg.PlotDataItem(pen=plots.pen(widgets.ACCENT, width=2), antialias=True)
         self.plot.addItem(self.curve)
         self.table = QTableWidget()
         self.table.setAccessibleName("Learned parameters by stage")

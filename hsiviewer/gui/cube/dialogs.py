@@ -91,7 +91,7 @@ class CropDialog(StepDialog):
             "Columns": (self.left, self.right),
             "Wavelengths" if unit else "Bands": (self.low, self.high),
         }
-        self.areas = widgets.menu_button("Take", "Set the rows and columns", self._offer_areas)
+        self.areas = widgets.menu_button("Choose a part", "Set the rows and columns", self._offer_areas)
         self.form.addRow("Area", self.areas)
         for title, (first, last) in pairs.items():
             self.form.addRow(title, widgets.row(first, widgets.label("to"), last, None))

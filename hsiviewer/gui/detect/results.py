@@ -42,8 +42,8 @@ class DetectionsPanel(QWidget):
         )
         self.line = pg.InfiniteLine(
             movable=True,
-            pen=pg.mkPen(widgets.text_colour(), width=2),
-            hoverPen=pg.mkPen(widgets.text_colour(), width=4),
+            pen=plots.pen(widgets.text_colour(), width=2),
+            hoverPen=plots.pen(widgets.text_colour(), width=4),
         )
         self.line.setCursor(Qt.CursorShape.SizeHorCursor)
         self.line.addMarker("v", 1.0, 9)

@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication
 
 from hsiviewer.data.window import Window
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.detect.sketching import Sketching
 from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.stack import MARKS
@@ -52,7 +52,7 @@ class PatternTool(Tool):
         self._start: Point | None = None
         self._held: Pixel | None = None
         self._dragged = False
-        self._frame = pg.PlotCurveItem(pen=pg.mkPen("w", width=1.5, style=Qt.PenStyle.DashLine))
+        self._frame = pg.PlotCurveItem(pen=plots.pen("w", width=1.5, style=Qt.PenStyle.DashLine))
         canvas.add(self._frame, MARKS + 2)
 
     def _cell_near(self, point: Point, screen_pixels: float) -> Pixel | None:

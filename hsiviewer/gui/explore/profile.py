@@ -33,7 +33,7 @@ class ProfilePanel(QWidget):
         self.line: Line | None = None
         self.spectra: Spectra | None = None
         self._trace = pg.PlotDataItem(
-            pen=pg.mkPen("w", width=2), shadowPen=pg.mkPen("k", width=4), symbolBrush="w", symbolSize=8
+            pen=plots.pen("w", width=2), shadowPen=plots.pen("k", width=4), symbolBrush="w", symbolSize=8
         )
         canvas.add(self._trace, MARKS + 1)
         self.plot, self.waterfall = (

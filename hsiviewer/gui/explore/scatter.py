@@ -28,7 +28,7 @@ class ScatterPanel(QWidget):
         self._session, self._project = session, session.project
         self._lasso: list[tuple[float, float]] = []
         self.plot, self.density = plots.plot("Scatter plot of two bands"), image_item()
-        self.outline = pg.PlotCurveItem(pen=pg.mkPen(255, 45, 120, width=1.5))
+        self.outline = pg.PlotCurveItem(pen=plots.pen((255, 45, 120), width=1.5))
         self.plot.addItem(self.density)
         self.plot.addItem(self.outline, ignoreBounds=True)
         self.plot.getViewBox().mouseDragEvent = self._dragged

@@ -6,12 +6,13 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.window import Window
+from hsiviewer.evaluate.transforming import run_transform
 from hsiviewer.gui import widgets
 from hsiviewer.gui.cube.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
 from hsiviewer.methods.transform.band_math import PRESETS, Expression
-from hsiviewer.methods.transform.components import KINDS, transformed
+from hsiviewer.methods.transform.components import KINDS
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import overview_step
 
@@ -26,8 +27,7 @@ class TransformDialog(PreviewDialog):
     def __init__(self, session: Session, parent: QWidget, cube: CubeLayer) -> None:
         about = (
             "Principal components order the cube by variance, and MNF by signal over noise. Denoising "
-            "rebuilds "
-            "the cube from the first MNF components. The result opens as a cube of its own."
+            "rebuilds the cube from the first MNF components. The result opens as a cube of its own."
         )
         super().__init__(session, parent, "Transform", "Open", about)
         self._cube = cube.cube
@@ -40,6 +40,8 @@ class TransformDialog(PreviewDialog):
         for editor in (self.kind, self.count):
             self.form.addRow(editor.accessibleName(), editor)
             widgets.on_edit(editor, self.changed)
+        self.plot.hide()
+        widgets.on_edit(self.kind, lambda: self.plot.setVisible(self.kind.currentData() == "denoise"))
 
     @property
     def choice(self) -> tuple[str, int | None]:
@@ -49,8 +51,8 @@ class TransformDialog(PreviewDialog):
         cube, choice = self._cube, self.choice
 
         def make(job: Job) -> Cube:
-            made, _, kept = transformed(cube, *choice, job)
-            return replace(made, notes=(f"From {kept} components.",))
+            made = run_transform(cube, *choice, job)
+            return replace(made.cube, notes=(made.summary(),))
 
         return make
 

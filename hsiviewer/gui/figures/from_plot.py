@@ -9,7 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QGraphicsPathItem
 
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.render.plot_figure import PlotDrawing, Trace
 
 
@@ -50,7 +50,7 @@ def _line(item: Any, name: str) -> Iterator[Trace]:
             _colour(pen.color()),
             "line" if pen.style() == Qt.PenStyle.SolidLine else "dashed",
             name,
-            pen.widthF(),
+            max(pen.widthF() / plots.pixel_ratio(), 1),
         )
 
 

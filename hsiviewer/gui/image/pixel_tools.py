@@ -1,10 +1,9 @@
 """Tools that act on pixels: inspect, brush, eraser and wand."""
 
-import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDoubleSpinBox, QGraphicsEllipseItem
 
-from hsiviewer.gui import widgets
+from hsiviewer.gui import plots, widgets
 from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.stack import MARKS
 from hsiviewer.gui.session import Session
@@ -45,7 +44,7 @@ class Brush(Tool):
         self.size = widgets.whole_box(f"{self.title} size", 1, 200, 5 if self.erases else 3, " px")
         self.options = widgets.row(widgets.label("Size"), self.size)
         self._ring = QGraphicsEllipseItem()
-        self._ring.setPen(pg.mkPen("w", width=1.5))
+        self._ring.setPen(plots.pen("w", width=1.5))
         self._ring.hide()
         canvas.add(self._ring, MARKS + 2)
         self._last: Point | None = None

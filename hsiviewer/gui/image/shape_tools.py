@@ -5,6 +5,7 @@ import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 
 from hsiviewer.data.window import Window
+from hsiviewer.gui import plots
 from hsiviewer.gui.image.canvas import Canvas, Tool
 from hsiviewer.gui.image.stack import MARKS
 from hsiviewer.gui.session import Session
@@ -21,7 +22,7 @@ class _ShapeTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas) -> None:
         super().__init__(session, canvas)
-        self._sketch = pg.PlotCurveItem(pen=pg.mkPen("w", width=1.5, style=Qt.PenStyle.DashLine))
+        self._sketch = pg.PlotCurveItem(pen=plots.pen("w", width=1.5, style=Qt.PenStyle.DashLine))
         canvas.add(self._sketch, MARKS + 2)
 
     def _show_sketch(self, points: tuple[Point, ...]) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from hsiviewer.data.window import Window
+from hsiviewer.gui import plots
 from hsiviewer.gui.image.canvas import Canvas
 from hsiviewer.gui.image.cube_view import CubeView, image_item, place
 from hsiviewer.gui.session import Session
@@ -43,7 +44,7 @@ class LayerStack:
         self.edges = pg.PlotCurveItem(pen=pg.mkPen(EDGE_COLOUR), connect="pairs")
         self._edged: tuple[np.ndarray, np.ndarray] | None = None
         canvas.add(self.edges, MARKS)
-        self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=pg.mkPen("w", width=1.5))
+        self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=plots.pen("w", width=1.5))
         self.marks = pg.ScatterPlotItem(brush=None)
         self._captions: list[pg.TextItem] = []
         canvas.add(self.marks, MARKS + 1)
@@ -170,7 +171,7 @@ class LayerStack:
                     "pos": (m.column + 0.5, m.row + 0.5),
                     "size": m.size,
                     "symbol": m.symbol,
-                    "pen": pg.mkPen(m.colour if inner else "k", width=2 if inner else 4.5),
+                    "pen": plots.pen(m.colour if inner else "k", width=2 if inner else 4.5),
                 }
                 for inner in (False, True)
                 for m in marks

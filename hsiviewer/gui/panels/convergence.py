@@ -17,7 +17,7 @@ class ConvergencePanel(QWidget):
         self.plot.setLabel("bottom", "Iteration")
         self.plot.setLabel("left", "Relative change")
         plots.log_axis(self.plot, "left")
-        self.curve = pg.PlotDataItem(pen=pg.mkPen(widgets.ACCENT, width=2))
+        self.curve = pg.PlotDataItem(pen=plots.pen(widgets.ACCENT, width=2))
         self.plot.addItem(self.curve)
         self.caption = widgets.label(faint=True)
         widgets.fill(self, widgets.column(self.caption, self.plot, margin=4))

@@ -23,8 +23,8 @@ class Histogram(QWidget):
         self.limits = pg.LinearRegionItem(
             brush=widgets.text_colour(18),
             hoverBrush=widgets.text_colour(30),
-            pen=pg.mkPen(widgets.text_colour(200), width=2),
-            hoverPen=pg.mkPen(widgets.text_colour(), width=4),
+            pen=plots.pen(widgets.text_colour(200), width=2),
+            hoverPen=plots.pen(widgets.text_colour(), width=4),
         )
         self.plot.addItem(self._bars)
         self.plot.addItem(self.limits, ignoreBounds=True)

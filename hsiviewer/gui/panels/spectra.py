@@ -37,7 +37,7 @@ def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray) -> N
 
 def spectrum_curve(colour: object, width: float = 1.0, **pen: object) -> pg.PlotDataItem:
     return pg.PlotDataItem(
-        pen=pg.mkPen(colour, width=width, **pen),
+        pen=plots.pen(colour, width=width, **pen),
         antialias=True,
         symbolSize=5,
         symbolBrush=colour,

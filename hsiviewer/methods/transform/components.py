@@ -65,6 +65,11 @@ class Projection:
         return np.vstack([strip(top) for top in range(rows.start, rows.stop, height)])
 
 
+def are_components(cube: Cube) -> bool:
+    """If so, the first bands hold the picture and the last ones the noise."""
+    return isinstance(cube.source, Projection) and cube.source.back is None
+
+
 def _whitening(noise: np.ndarray, level: np.ndarray, name: str) -> np.ndarray:
     """(band, direction). Directions that hold only rounding error, as duplicate bands give, are dropped."""
     scale = 1 / np.sqrt(np.where(noise.diagonal() > 0, noise.diagonal(), np.inf))
