@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.api import opening
 from hsiviewer.api.opening import CubeLike, DataLike, LabelsLike, Listener, PatternLike, SpectraLike
+from hsiviewer.data.location import short_name
 from hsiviewer.data.pattern import Pattern
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.evaluate import rates as sweeping
@@ -49,9 +50,9 @@ def _target(
         mask, location, files = _mask(region, data, label)
         inputs = {"region": location} | ({} if label is None else {"label": str(label)})
         name = (
-            f"the region {Path(location).name}"
+            f"the region {short_name(location)}"
             if label is None
-            else f"class {label} of {Path(location).name}"
+            else f"class {label} of {short_name(location)}"
         )
         rows, columns = np.nonzero(mask)
         return replace(from_pixels(data, rows, columns, name, job), inputs=inputs, files=files)

@@ -10,6 +10,7 @@ from hsiviewer.data.bands import Bands
 from hsiviewer.data.cache import Cache
 from hsiviewer.data.cube import CACHE_BYTES
 from hsiviewer.data.georeference import Georeference
+from hsiviewer.data.location import short_name
 from hsiviewer.data.window import Size, size_text
 
 SCHEMES = ("uniform", "dense", "decorrelating")
@@ -70,7 +71,7 @@ class Measurements:
 
     @property
     def name(self) -> str:
-        return Path(self.location).name
+        return short_name(self.location)
 
     @property
     def size(self) -> Size:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.data.bands import Bands
+from hsiviewer.data.location import short_name
 from hsiviewer.errors import UsageError
 
 
@@ -42,7 +43,7 @@ class Spectra:
 
     @property
     def name(self) -> str:
-        return Path(self.location).name
+        return short_name(self.location)
 
     @property
     def wavelengths_nm(self) -> np.ndarray | None:

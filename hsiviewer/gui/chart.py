@@ -68,6 +68,7 @@ class ChartDialog(QDialog):
         self.table.setRootIsDecorated(False)
         self.table.setHeaderLabels(["Results"])
         self.table.setMaximumHeight(200)
+        widgets.pad_columns(self.table)
         self.plot = plots.plot("Results")
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
@@ -145,7 +146,7 @@ class ChartDialog(QDialog):
         self.table.setHeaderLabels(heading)
         self.table.addTopLevelItems([QTreeWidgetItem(line) for line in lines])
         if (header := self.table.header()) is not None:
-            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self._draw(self.chart())
         self._show_progress()
 

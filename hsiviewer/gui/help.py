@@ -33,6 +33,7 @@ def shortcut_dialog(window: QWidget) -> QDialog:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.resize(520, 620)
     table.setAccessibleName("Shortcuts")
+    widgets.pad_columns(table)
     table.setHeaderLabels(["Command", "Keys"])
     table.setRootIsDecorated(False)
     table.setAlternatingRowColors(True)

@@ -88,7 +88,7 @@ class SenseDialog(QDialog):
         self.budgets.setRootIsDecorated(False)
         self.budgets.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.budgets.setFixedHeight(9 * self.fontMetrics().lineSpacing())
-        self.budgets.setStyleSheet("QTreeView::item { padding-right: 10px; }")
+        widgets.pad_columns(self.budgets)
         if (header := self.budgets.header()) is not None:
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         legend = widgets.label(f"{budget_legend(self._sources)} {self._condition}", wrap=True, faint=True)

@@ -22,6 +22,7 @@ from PyQt6.QtWidgets import (
     QSizePolicy,
     QSpinBox,
     QToolButton,
+    QTreeView,
     QVBoxLayout,
     QWidget,
 )
@@ -223,6 +224,11 @@ def stretch(holder: QWidget, *parts: QWidget) -> None:
     if isinstance(layout := holder.layout(), QBoxLayout):
         for part in parts:
             layout.setStretchFactor(part, 1)
+
+
+def pad_columns(table: QTreeView) -> None:
+    """For columns that are only as wide as their text."""
+    table.setStyleSheet("QTreeView::item { padding-right: 10px; }")
 
 
 def offer(menu: QMenu, text: str, action: Callable[[], object], enabled: object = True) -> None:

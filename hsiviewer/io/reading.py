@@ -1,5 +1,6 @@
 """Opens a location as a cube or a label map, choosing the reader from the file's name."""
 
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -118,7 +119,7 @@ def inventory(location: str) -> Inventory:
         if (variables := read_variables(path)) is None:
             return Inventory(str(path), path.stat().st_size, None)
         names = [
-            *cube_names(variables),
+            *sorted(cube_names(variables), key=lambda name: -math.prod(variables[name].shape)),
             *(name for name, v in variables.items() if len(v.shape) in (2, 3) and min(v.shape[:2]) > 1),
         ]
         return Inventory(

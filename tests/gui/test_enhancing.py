@@ -84,3 +84,15 @@ def test_a_saved_model_serves_a_file_in_other_units(learned, monkeypatch):
     user.pick(space.errors.truth, "cube.hdr")
     user.wait()
     assert user.cube.enhancement.errors.mean_relative_mse < 1e-3
+
+
+def test_the_training_cube_is_named_by_its_own_file(user):
+    wavelengths = user.save("wavelengths.npy", CUBE.wavelengths_nm)
+    user.window.opener.open([f"{user.save('cube.npy', CUBE.to_array())}::wavelengths={wavelengths}"])
+    user.wait()
+    user.window.show_task(user.window.enhance.task)
+    panel = user.window.enhance.panel
+    user.type_into(panel.atoms, 8)
+    user.pick(panel.learn, "This whole cube")
+    user.wait()
+    assert panel.learned.text().endswith("spectra of cube.npy")

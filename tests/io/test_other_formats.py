@@ -8,6 +8,7 @@ import rasterio
 
 from hsiviewer import DataError, UsageError, open_cube, open_labels, open_library
 from hsiviewer.io.description import describe_file
+from hsiviewer.io.reading import inventory
 from tests.support import SHARED, needs_shared, ramp
 
 VALUES = ramp(shape=(4, 6, 5))
@@ -192,3 +193,8 @@ def test_every_shared_sample_is_described():
     assert np.nanmedian(open_library(SHARED / "field_spectra" / "ribb00001.asd").values) == pytest.approx(
         0.97, abs=0.02
     )
+
+
+def test_the_largest_array_is_offered_first(tmp_path):
+    np.savez(tmp_path / "x.npz", axes=np.ones((9, 2, 2)), flat=np.ones((90, 90)), scene=np.ones((4, 5, 6)))
+    assert list(inventory(str(tmp_path / "x.npz")).arrays) == ["scene", "axes", "flat"]

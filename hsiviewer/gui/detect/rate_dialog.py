@@ -71,7 +71,7 @@ class RateDialog(ChartDialog):
             truth = None if reference is None else truth_mask(reference, choice, target)
             return sweep_rates(cube.cube, target, truth, plan, job)
 
-        return work, f"Measuring {cube.name}."
+        return work, f"From simulated measurements of {cube.name}."
 
     def chart(self) -> Chart:
         return rate_chart(self.comparison.rows, self.measure.currentData(), self.measure.currentText())

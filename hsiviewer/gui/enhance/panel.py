@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from hsiviewer.data.location import short_name
 from hsiviewer.gui import widgets
 from hsiviewer.gui.enhance.enhancing import Enhancer
 from hsiviewer.gui.opening import Opener
@@ -116,7 +117,7 @@ class EnhancePanel(QWidget):
         widgets.set_text(
             self.learned,
             f"{len(model.dictionary)} atoms from {model.examples.count:,} spectra of "
-            f"{Path(model.examples.source).name}"
+            f"{short_name(model.examples.source)}"
             if model
             else "",
         )
