@@ -69,7 +69,7 @@ def window() -> None:
     shown.show()
     collector = Collector(lambda: shown.session.runner.idle)
     project, canvas, ticks, clock = shown.session.project, shown.canvas, [], QTimer()
-    shown.classify.live.setChecked(False)
+    shown.classify.panel.live.setChecked(False)
     clock.timeout.connect(lambda: ticks.append(time.perf_counter()))
     clock.start(2)
 
@@ -104,7 +104,7 @@ def window() -> None:
 
     def draw() -> None:
         for x in (200, 300, 400):
-            shown.classes.add_class()
+            shown.classify.classes.add_class()
             drag("Brush", x, 100, 5)
             pause(0.2)
 
@@ -120,7 +120,9 @@ def window() -> None:
         canvas.viewport().repaint()
         rows.append([interleave, f"{time.perf_counter() - began:.2f}"])
         settle(shown)
-        rows[-1] += [longest_stall(act) for act in (pan, change_band, draw, shown.classifying.run, detect)]
+        rows[-1] += [
+            longest_stall(act) for act in (pan, change_band, draw, shown.classify.classifying.run, detect)
+        ]
         assert project.active.current_result and len(project.active.maps) == 2
         shown.show_task(shown.tasks[0])
         project.close_cube(project.active)

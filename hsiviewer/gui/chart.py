@@ -154,7 +154,7 @@ class ChartDialog(QDialog):
         self.plot.clear()
         self.legend.clear()
         plots.set_ticks(self.plot, "bottom", list(enumerate(chart.ticks)))
-        self.plot.setLabel("bottom", chart.x_title)
+        self.plot.setLabel("bottom", chart.x_title or " ")
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5
         for series in chart.series:

@@ -102,7 +102,7 @@ class CompareDialog(ChartDialog):
             raise UsageError("Open reference labels, or draw regions, to have something to split.")
         plan, labels = self._plan(), cube.reference.labels if cube.reference else cube.regions.snapshot()
         source = labels.name if cube.reference else "the drawn regions, as there is no reference"
-        return lambda job: run_comparison(cube.cube, labels, plan, job), f"Splitting {source}."
+        return lambda job: run_comparison(cube.cube, labels, plan, job), f"From splits of {source}."
 
     def chart(self) -> Chart:
         return comparison_chart(self.comparison.rows, self.comparison.plan.swept)
