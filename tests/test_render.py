@@ -4,6 +4,7 @@ import pytest
 from hsiviewer import open_cube
 from hsiviewer.data.labels import LabelClass
 from hsiviewer.data.scene import Scene
+from hsiviewer.render.abundances import blend
 from hsiviewer.render.colours import paint_labels
 from hsiviewer.render.picture import first_display, preset_bands, render_picture
 from hsiviewer.render.stretch import STRETCHES, fit_stretch
@@ -54,3 +55,10 @@ def test_presets_follow_the_wavelengths(pines):
 def test_labels_take_their_class_colours():
     painted = paint_labels(np.array([[0, 300, 5, 999]]), (LabelClass(300, "a", (1, 2, 3)),))
     assert painted.tolist() == [[[0, 0, 0, 0], [1, 2, 3, 255], [0, 0, 0, 0], [0, 0, 0, 0]]]
+
+
+@pytest.mark.parametrize("scale", [1e-8, 1, 1e20])
+def test_a_blend_favours_the_leading_material_at_any_scale(scale):
+    shares = scale * np.array([[[1, 0], [0.5, 0.5], [2 / 3, 1 / 3], [np.nan] * 2, [0, 0]]], np.float32)
+    shown = blend(shares, [(180, 0, 0), (0, 180, 0)])[0].tolist()
+    assert shown == [[180, 0, 0, 255], [90, 90, 0, 255], [160, 20, 0, 255], [0] * 4, [0] * 4]
