@@ -72,6 +72,8 @@ class ChartDialog(QDialog):
         self.plot = plots.plot("Results")
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
+        # Without a title under them, the ticks' names would lose their descenders.
+        self.plot.getPlotItem().layout.setContentsMargins(1, 1, 1, 8)
         self.plot.setYRange(0, 100)
         self.plot.getAxis("bottom").setTicks([[], []])
         self.legend = self.plot.addLegend(
@@ -154,7 +156,7 @@ class ChartDialog(QDialog):
         self.plot.clear()
         self.legend.clear()
         plots.set_ticks(self.plot, "bottom", list(enumerate(chart.ticks)))
-        self.plot.setLabel("bottom", chart.x_title or " ")
+        self.plot.setLabel("bottom", chart.x_title)
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5
         for series in chart.series:

@@ -1,6 +1,6 @@
 """Asks for a pixel or a place on the map."""
 
-from PyQt6.QtWidgets import QDialog, QLineEdit, QWidget
+from PyQt6.QtWidgets import QDialog, QWidget
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.errors import HsiError
@@ -14,9 +14,7 @@ class GoToDialog(QDialog):
         self.setWindowTitle("Go to")
         self.setMinimumWidth(440)
         self._cube, self.pixel = cube, (0, 0)
-        self.place = QLineEdit()
-        self.place.setAccessibleName("Two numbers")
-        self.place.setPlaceholderText("Two numbers")
+        self.place = widgets.line_edit("Two numbers", "Two numbers")
         offered = 1 if cube.georeference is None else 3 if cube.georeference.crs else 2
         self.system = widgets.combo("Kind of coordinates", dict(list(SYSTEMS.items())[:offered]))
         self.message = widgets.label(wrap=True)

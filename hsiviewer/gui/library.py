@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PyQt6.QtWidgets import QDialog, QLineEdit, QListWidget, QMessageBox, QWidget
+from PyQt6.QtWidgets import QDialog, QListWidget, QMessageBox, QWidget
 
 from hsiviewer import api
 from hsiviewer.data.labels import default_colour
@@ -27,9 +27,7 @@ class LibraryDialog(QDialog):
         self.setWindowTitle(library.name)
         self.resize(760, 440)
         self._library = library
-        self.search = QLineEdit()
-        self.search.setPlaceholderText(f"Search {len(library):,} spectra")
-        self.search.setAccessibleName("Search")
+        self.search = widgets.line_edit("Search", f"Search {len(library):,} spectra")
         self.names = QListWidget()
         self.names.setAccessibleName("Spectra")
         self.names.setUniformItemSizes(True)

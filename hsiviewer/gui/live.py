@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QCheckBox
 
 # Long enough to step through a list or a number's values without starting a job for each.
 _SETTINGS_PAUSE_MS = 300
@@ -15,6 +16,14 @@ class Live(QTimer):
         self.on = self.shown = self.stale = False
         self.setSingleShot(True)
         self.timeout.connect(self._consider)
+
+    def check_box(self, tip: str) -> QCheckBox:
+        """It starts checked, which turns this on."""
+        made = QCheckBox("Live update")
+        made.setToolTip(tip)
+        made.toggled.connect(self.set_on)
+        made.setChecked(True)
+        return made
 
     def set_on(self, on: bool) -> None:
         self.on = on

@@ -182,9 +182,7 @@ class ImportDialog(QDialog):
         self._ok.setEnabled(False)
 
     def _file(self, title: str, hint: str) -> QLineEdit:
-        line = QLineEdit()
-        line.setAccessibleName(title)
-        line.setPlaceholderText(hint)
+        line = widgets.line_edit(title, hint)
         line.textChanged.connect(lambda: self._ok.setEnabled(bool(self.values.text() and self.matrix.text())))
         browse = widgets.icon_button(
             "folder-open-outline",

@@ -92,6 +92,12 @@ def button(text: str, tip: str, action: Callable[[], object], icon_name: str = "
     return made
 
 
+def run_button(what: str, action: Callable[[], object]) -> QPushButton:
+    made = button("Run", f"{what} (Ctrl+R)", action, "play")
+    made.setMinimumHeight(30)
+    return made
+
+
 def icon_button(icon_name: str, tip: str, action: Callable[[], object]) -> QToolButton:
     made = QToolButton()
     made.setIcon(icon(icon_name))
@@ -145,8 +151,8 @@ def whole_box(name: str, low: int, high: int, value: int, suffix: str = "") -> Q
     return made
 
 
-def line_edit(name: str, hint: str = "") -> QLineEdit:
-    made = QLineEdit()
+def line_edit(name: str, hint: str = "", text: str = "") -> QLineEdit:
+    made = QLineEdit(text)
     made.setAccessibleName(name)
     made.setPlaceholderText(hint)
     return made

@@ -175,6 +175,11 @@ def read_rows(path: Path) -> list[Row]:
     return _rows(_content(path))
 
 
+def _require_whole(axis: np.ndarray, path: Path) -> None:
+    if not np.isfinite(axis).all():
+        raise DataError(f"{path} has no wavelength for its band {np.flatnonzero(~np.isfinite(axis))[0]}.")
+
+
 def read_band_table(path: Path) -> Bands | None:
     """Wavelengths and perhaps widths, in the file's order, with a row for each band or all in one row."""
     rows = [cells for _, cells in read_rows(path)]
@@ -186,8 +191,8 @@ def read_band_table(path: Path) -> Bands | None:
     heading = [cells for cells in rows[max(start - 2, 0) : start] if len(cells) == len(columns)]
     names = [" ".join(cells[c] for cells in heading) for c in range(len(columns))]
     for name, column in zip(names, columns, strict=True):
-        if _AXIS_NAME.search(name) and len(lacking := np.flatnonzero(~np.isfinite(column))):
-            raise DataError(f"{path} has no wavelength for its band {lacking[0]}.")
+        if _AXIS_NAME.search(name):
+            _require_whole(column, path)
     counting = [column[0] in (0, 1) and (np.diff(column) == 1).all() for column in columns]
     axes = [c for c, column in enumerate(columns) if is_axis(column) and not counting[c]]
     named = [c for c in axes if _AXIS_NAME.search(names[c]) or "cent" in names[c].lower()]
@@ -216,8 +221,8 @@ def read_spectra(path: Path) -> Spectra:
         values, names, axis, about = _in_columns(rows, path)
     if not values.size:
         raise DataError(f"{path} has wavelengths, but no spectra.")
-    if axis is not None and not np.isfinite(axis).all():
-        raise DataError(f"{path} has no wavelength for its band {np.flatnonzero(~np.isfinite(axis))[0]}.")
+    if axis is not None:
+        _require_whole(axis, path)
     notes: list[str] = []
     values = np.where(np.abs(values) < 1e30, values, np.nan)
     if re.search(r"^\s*Y Units:.*percent", content[:20_000], re.IGNORECASE | re.MULTILINE):

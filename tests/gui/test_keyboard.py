@@ -82,7 +82,7 @@ def faults(user, top):
 
 @pytest.fixture
 def worked(user):
-    """With a result of every task."""
+    """With a class map, scores and abundances."""
     user.open_striped()
     wavelengths = ",".join(map(str, np.linspace(400, 2400, user.values.shape[2])))
     user.drop(

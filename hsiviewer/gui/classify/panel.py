@@ -1,6 +1,6 @@
 """The Classify tab: classes, method, Run, and what came of it."""
 
-from PyQt6.QtWidgets import QCheckBox, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.evaluate.splits import BUFFER
 from hsiviewer.gui import widgets
@@ -55,12 +55,8 @@ class ClassifyPanel(QWidget):
         self._project, self._classifying = session.project, classifying
         self.picker = classifying.picker
         self.cleaning = Section("Clean up the map", self.picker.shared)
-        self.run_button = widgets.button("Run", "Classify the whole image (Ctrl+R)", classifying.run, "play")
-        self.run_button.setMinimumHeight(30)
-        self.live = QCheckBox("Live update")
-        self.live.setToolTip("Classify again after every stroke, the visible part first")
-        self.live.toggled.connect(classifying.live.set_on)
-        self.live.setChecked(True)
+        self.run_button = widgets.run_button("Classify the whole image", classifying.run)
+        self.live = classifying.live.check_box("Classify again after every stroke, the visible part first")
         self.confidence = aid_button(
             session, "confidence", "Confidence", "Show where the classifier is unsure"
         )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QLineEdit, QWidget
+from PyQt6.QtWidgets import QDialog, QWidget
 
 from hsiviewer.data.location import runs_text
 from hsiviewer.errors import HsiError
@@ -32,8 +32,7 @@ class BadBandsDialog(QDialog):
         box = self.plot.getViewBox()
         box.setMouseEnabled(y=False)
         box.mouseDragEvent, box.mouseClickEvent = self._dragged, self._clicked
-        self.listed = QLineEdit()
-        self.listed.setAccessibleName("Bad bands, from 0")
+        self.listed = widgets.line_edit("Bad bands, from 0")
         self.listed.textEdited.connect(self._typed)
         self.suggest = widgets.button(
             "Suggest",

@@ -25,8 +25,9 @@ class RateDialog(ChartDialog):
         super().__init__("Error against rate", session, export, parent)
         self._detecting = detecting
         self.methods = MethodList([method for method in methods_of("detect") if method.needs_labels], METHODS)
-        self.rates = widgets.line_edit("Rates, in percent")
-        self.rates.setText(", ".join(f"{100 * rate:g}" for rate in RATES))
+        self.rates = widgets.line_edit(
+            "Rates, in percent", text=", ".join(f"{100 * rate:g}" for rate in RATES)
+        )
         self.repeats = widgets.whole_box("Repeats", 1, 100, 3)
         self.measure = widgets.combo("What to plot", MEASURES)
         self.form = CameraForm()

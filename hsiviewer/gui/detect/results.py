@@ -96,8 +96,8 @@ class DetectionsPanel(QWidget):
 
     def _refresh(self) -> None:
         presented = presented_of(self._project.active)
-        if presented is not self._presented:
-            # While hidden it only lets go, so that it does not keep a closed cube in memory.
+        # While hidden it only lets go, so that it does not keep a closed cube in memory.
+        if presented is not self._presented and (self.isVisible() or self._presented is not None):
             self._show(presented if self.isVisible() else None)
 
     def _show(self, presented: Presented | None) -> None:

@@ -46,10 +46,7 @@ class EnhancePanel(QWidget):
         self.snr = widgets.decimal_box("Signal-to-noise ratio", 0, 100, 0, 0, " dB")
         self.snr.setSpecialValueText("no noise")
         self.snr.setToolTip("The simulated image's signal-to-noise ratio")
-        self.run_button = widgets.button(
-            "Run", "Infer the spectra of the whole image (Ctrl+R)", enhancer.run, "play"
-        )
-        self.run_button.setMinimumHeight(30)
+        self.run_button = widgets.run_button("Infer the spectra of the whole image", enhancer.run)
         self.missing, self.summary = widgets.label(wrap=True), widgets.label(wrap=True)
         self.picker.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.picker.advanced.add(self.picker.shared)

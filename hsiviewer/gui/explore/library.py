@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
     QInputDialog,
-    QLineEdit,
     QMenu,
     QTreeWidget,
     QTreeWidgetItem,
@@ -53,8 +52,7 @@ class LibraryPanel(QWidget):
         self._matches: list[Match] = []
         self._pixel: tuple[int, int] | None = None
         self.which = widgets.combo("Library", {})
-        self.search = QLineEdit()
-        self.search.setAccessibleName("Search the library")
+        self.search = widgets.line_edit("Search the library")
         self.search.setClearButtonEnabled(True)
         self.list = QTreeWidget()
         self.list.setAccessibleName("Spectra. Those that are selected are drawn in the plot")

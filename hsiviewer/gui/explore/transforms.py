@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PyQt6.QtWidgets import QLineEdit, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.data.cube import Cube
 from hsiviewer.data.window import Window
@@ -62,10 +62,10 @@ class BandMathDialog(PreviewDialog):
         super().__init__(session, parent, "Band math", "Add the layer", _SYNTAX, letters=66)
         self._cube = cube.cube
         self.plot.hide()
-        self.expression = QLineEdit(
-            text or ("b(1) / b(0)" if cube.cube.wavelengths_nm is None else PRESETS["ndvi"][1])
+        self.expression = widgets.line_edit(
+            "Expression",
+            text=text or ("b(1) / b(0)" if cube.cube.wavelengths_nm is None else PRESETS["ndvi"][1]),
         )
-        self.expression.setAccessibleName("Expression")
         self.preset = widgets.combo("Preset", {key: title for key, (title, _) in PRESETS.items()})
         self.preset.setPlaceholderText("Your own")
         self.form.addRow("Expression", self.expression)

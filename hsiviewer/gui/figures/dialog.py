@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage, QPixmap
-from PyQt6.QtWidgets import QApplication, QCheckBox, QDialog, QFormLayout, QLineEdit, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QApplication, QCheckBox, QDialog, QFormLayout, QSizePolicy, QWidget
 
 from hsiviewer.errors import HsiError
 from hsiviewer.gui import widgets
@@ -47,8 +47,7 @@ class FigureDialog(QDialog):
         self.resize(1000, 600)
         self._session, self._source, self._picture = session, source, QPixmap()
         self._pause = Throttle(self._preview, self)
-        self.title = QLineEdit(title)
-        self.title.setAccessibleName("Title")
+        self.title = widgets.line_edit("Title", text=title)
         self.page_width = widgets.decimal_box("Width", 30, 2000, 160, 1, " mm")
         self.page_height = widgets.decimal_box("Height", 29, 2000, 29, 1, " mm")
         self.page_height.setSpecialValueText("to suit")

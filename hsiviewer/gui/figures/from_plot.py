@@ -103,5 +103,5 @@ def plot_drawing(plot: pg.PlotWidget) -> PlotDrawing:
         name: list(axis.fixed_ticks) for name, axis in axes.items() if getattr(axis, "fixed_ticks", None)
     }
     return PlotDrawing(
-        traces, axes["x"].labelText.strip(), axes["y"].labelText, "", tuple(content.viewRange()), ticks, image
+        traces, axes["x"].labelText, axes["y"].labelText, "", tuple(content.viewRange()), ticks, image
     )

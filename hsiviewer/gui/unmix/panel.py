@@ -1,7 +1,7 @@
 """The Unmix tab: endmembers, method, Run, and what came of it."""
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QMenu, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QSizePolicy, QWidget
 
 from hsiviewer.errors import HsiError
 from hsiviewer.gui import widgets
@@ -128,16 +128,12 @@ class UnmixPanel(QWidget):
         self.foreground.currentIndexChanged.connect(
             lambda: unmixer.set_foreground(self.foreground.currentData())
         )
-        self.run_button = widgets.button("Run", "Unmix the whole image (Ctrl+R)", unmixer.run, "play")
-        self.run_button.setMinimumHeight(30)
+        self.run_button = widgets.run_button("Unmix the whole image", unmixer.run)
         self.stop = widgets.button(
             "Stop", "Stop the solver, and keep its present estimate", unmixer.stop, "stop"
         )
-        self.stop.setMinimumHeight(30)
-        self.live = QCheckBox("Live update")
-        self.live.setToolTip("Unmix again after every change")
-        self.live.toggled.connect(unmixer.live.set_on)
-        self.live.setChecked(True)
+        self.stop.setMinimumHeight(self.run_button.minimumHeight())
+        self.live = unmixer.live.check_box("Unmix again after every change")
         self.recover = widgets.button("Recover", "Open the recovered cube", unmixer.recover, "play")
         self.recovery = Section(
             "Recover the cube without endmembers", widgets.column(unmixer.recovery, self.recover)
