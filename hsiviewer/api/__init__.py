@@ -4,6 +4,7 @@ from hsiviewer.api.conversions import to_rasterio, to_spectral, to_xarray
 from hsiviewer.api.models import apply, apply_many, list_methods
 from hsiviewer.api.projects import open_project, save_figure, save_project, save_report
 from hsiviewer.core import Cube, LabelMap, Measurements, Pattern, Spectra
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError, HsiError, HsiWarning, UsageError
 from hsiviewer.io.inputs import (
     make_pattern,
@@ -39,6 +40,7 @@ __all__ = [
     "HsiWarning",
     "LabelMap",
     "Measurements",
+    "Note",
     "Pattern",
     "Recovery",
     "Spectra",

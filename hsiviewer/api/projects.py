@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hsiviewer.core import LabelMap, Location, Window, user_path
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError, HsiWarning, UsageError
 from hsiviewer.io.gdal import ground_steps
 from hsiviewer.io.inputs import is_location, open_data, open_labels
@@ -166,7 +167,7 @@ def save_figure(
     legend: bool = True,
     scale_bar: bool = True,
     north_arrow: bool = True,
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     """Draw a result, a label map, a cube or a project as a map figure.
 
     Parameters

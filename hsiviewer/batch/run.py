@@ -85,7 +85,8 @@ class _Batch:
         began, side = time.perf_counter(), SideFiles(path)
         check_outputs([cube_files(path)], self._inputs + cube.files)
         result = apply_model(self._model, cube, job, self._options.adapts)
-        notes, figures = result.notes, _figures(result.figures(), result.unlike)
+        notes: tuple[str, ...] = result.notes
+        figures = _figures(result.figures(), result.unlike)
         with all_or_nothing():
             result.save(path, job, self._inputs)
             if result.unlike is not None:

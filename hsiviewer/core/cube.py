@@ -14,6 +14,7 @@ import numpy as np
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.cache import Cache
 from hsiviewer.core.georeference import Georeference
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.errors import DataError
@@ -133,7 +134,7 @@ class Cube(Readable):
     """Per band: value = stored * gain + offset. The gain includes any reflectance scale factor."""
     offsets: np.ndarray | None = None
     georeference: Georeference | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What the reader had to guess or drop."""
     credit: str = ""
     metadata: tuple[tuple[str, str], ...] = ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core.cube import Cube, Source, release_source
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.window import Window, size_text
 from hsiviewer.errors import DataError
 
@@ -98,7 +99,7 @@ def _require_same_wavelengths(reference: Cube, cube: Cube) -> None:
         )
 
 
-def _spread(reference: Cube, cube: Cube, notes: list[str]) -> Cube:
+def _spread(reference: Cube, cube: Cube, notes: list[Note]) -> Cube:
     """The reference at every pixel of the cube."""
     if reference.shape[2] != cube.shape[2]:
         raise DataError(
@@ -121,8 +122,11 @@ def _spread(reference: Cube, cube: Cube, notes: list[str]) -> Cube:
         sums = sums.sum(axis=1, keepdims=True)
         if reference.size != (1, 1):
             notes.append(
-                f"{reference.name} is {size_text(reference.size)}, not as wide as the cube, so its mean "
-                "spectrum stands for every pixel."
+                warning(
+                    "reference-averaged",
+                    f"{reference.name} is {size_text(reference.size)}, not as wide as the cube, so its mean "
+                    "spectrum stands for every pixel.",
+                )
             )
     return Cube.from_array(np.broadcast_to(sums[0] / np.where(sums[1], sums[1], np.nan), cube.shape))
 

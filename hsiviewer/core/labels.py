@@ -13,6 +13,7 @@ import numpy as np
 from hsiviewer.core.cube import Cube
 from hsiviewer.core.georeference import Georeference
 from hsiviewer.core.measurements import Measurements
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Window, size_text
 from hsiviewer.errors import DataError
@@ -82,7 +83,7 @@ class LabelMap(Readable):
     georeference: Georeference | None = None
     location: str = "array"
     files: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def from_array(

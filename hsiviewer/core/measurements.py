@@ -11,6 +11,7 @@ from hsiviewer.core.bands import Bands
 from hsiviewer.core.cache import Cache
 from hsiviewer.core.cube import CACHE_BYTES
 from hsiviewer.core.georeference import Georeference
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, size_text
 
@@ -80,7 +81,7 @@ class Measurements(Readable):
     georeference: Georeference | None = None
     location: str = "measurements"
     files: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     endmember_names: tuple[str, ...] = ()
     cache: Cache = field(default_factory=lambda: Cache(8 * CACHE_BYTES), init=False)
 

@@ -75,7 +75,3 @@ def has_code(notes: Iterable[str], code: str) -> bool:
 def without_codes(notes: Iterable[str], *codes: str) -> tuple[Note, ...]:
     """Return the notes that are of none of these kinds."""
     return tuple(note for note in map(as_note, notes) if note.code not in codes)
-
-
-def Remark(text: str) -> Note:
-    return remark(UNCODED, text)

@@ -6,11 +6,13 @@ import numpy as np
 
 from hsiviewer.core.blocks import LARGE_BYTES, spread_blocks, strips
 from hsiviewer.core.cube import Cube
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.pixel_limits import Fault, PixelLimits, is_flat, value_bounds
 from hsiviewer.core.plurals import plural
 from hsiviewer.core.window import Window
 
-NOTE_START = "Bad pixels: "
+BAD_PIXELS = "bad-pixels"
+"""The code of the note on what screening leaves out."""
 _REASONS = {
     Fault.FILL: "of undeclared fill (zero or a value below the data)",
     Fault.SATURATED: "saturated or filled in every band",
@@ -52,8 +54,8 @@ class Screen:
             self._found[rows, columns][chosen] = faults[suspects]
         return faults
 
-    def note(self, cube: Cube) -> str:
-        """Empty if nothing was found. Of a large cube, it counts what has been read so far."""
+    def note(self, cube: Cube) -> Note | None:
+        """None if nothing was found. Of a large cube, it counts what has been read so far."""
         if not self._complete and not self._large:
             for strip in strips(cube.size):
                 stored = cube.read_stored(strip, self._bands if len(self._bands) < cube.shape[2] else None)
@@ -73,10 +75,12 @@ class Screen:
         if clipped := counts[Fault.CLIPPED]:
             said.append(f"kept {least}{plural(clipped, 'pixel')} clipped in some bands out of the statistics")
         if not said:
-            return ""
-        return (
-            f"{NOTE_START}{'; '.join(said)}. To use every pixel, untick Cube > Leave out bad pixels, or give "
-            '--bad-pixels none, or bad_pixels="none" to open_cube.'
+            return None
+        return warning(
+            BAD_PIXELS,
+            f"Bad pixels: {'; '.join(said)}.",
+            "To use every pixel, untick Cube > Leave out bad pixels, or give --bad-pixels none, or "
+            'bad_pixels="none" to open_cube.',
         )
 
 
@@ -85,9 +89,9 @@ def screen_of(cube: Cube) -> Screen | None:
     return cube.cache.get("screen", lambda: Screen(cube)) if cube.screened else None
 
 
-def bad_pixel_notes(cube: Cube) -> tuple[str, ...]:
+def bad_pixel_notes(cube: Cube) -> tuple[Note, ...]:
     """What is left out of the cube and why, if anything is. The first call may read all of it."""
-    note = screen.note(cube) if (screen := screen_of(cube)) else ""
+    note = screen.note(cube) if (screen := screen_of(cube)) else None
     return (note,) if note else ()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core.bands import Bands
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.recipe import Readable
 from hsiviewer.errors import DataError
 
@@ -66,7 +67,7 @@ class Sensor(Readable):
             )
         return Bands(np.ones(len(self), bool), centres.round(3), widths.round(3))
 
-    def matrix(self, wavelengths_nm: np.ndarray, whose: str, notes: list[str]) -> np.ndarray:
+    def matrix(self, wavelengths_nm: np.ndarray, whose: str, notes: list[Note]) -> np.ndarray:
         """(sensor band, band), with rows that sum to 1. `whose` names the owner of the wavelengths."""
         order, grid, own = np.argsort(wavelengths_nm), self.grid, self.bands
         ascending = wavelengths_nm[order]
@@ -85,7 +86,9 @@ class Sensor(Readable):
                     f"{ascending[-1]:.0f} nm, or in a gap between them. Leave that band out of the sensor."
                 )
             if share < _NEARLY_COVERED:
-                notes.append(f"{which} is only {share:.0%} covered by {whose}.")
+                notes.append(
+                    warning("band-partly-covered", f"{which} is only {share:.0%} covered by {whose}.")
+                )
             if weights[band].max() < 0.05:
                 # It is narrower than the step between two bands.
                 position = np.interp(own.axis[band], ascending, np.arange(len(order)))

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core.bands import Bands
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.errors import UsageError
 
@@ -38,12 +39,12 @@ class Spectra(Readable):
     bands: Bands
     location: str = "array"
     files: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     attributes: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @classmethod
     def named(
-        cls, values: np.ndarray, names: Sequence[str], bands: Bands, path: Path, notes: Sequence[str] = ()
+        cls, values: np.ndarray, names: Sequence[str], bands: Bands, path: Path, notes: Sequence[Note] = ()
     ) -> Spectra:
         """Spectra without a name get one. Bad bands and fill values become NaN."""
         given = names if len(names) == len(values) else [""] * len(values)

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Location, Recipe, Window, derived_cubes
+from hsiviewer.core.notes import has_code, warning, without_codes
 from hsiviewer.core.recipe import REFERENCE_STEPS, Step, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry, text
 from hsiviewer.io.products import capture
 from hsiviewer.io.products.locations import is_product, read_product
-from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
 from hsiviewer.io.read_errors import split_location
 from hsiviewer.io.registry import read_file
 from hsiviewer.io.spectra import library
@@ -61,7 +62,7 @@ def _wavelengths(cube: Cube, value: str) -> Cube:
         bands=bands,
         files=cube.files + files,
         sensor=None,
-        notes=tuple(n for n in cube.notes if "wavelength" not in n),
+        notes=without_codes(cube.notes, *WAVELENGTH_NOTES),
     )
 
 
@@ -154,11 +155,15 @@ def apply_steps(cube: Cube, steps: Sequence[Step]) -> Cube:
             if "wavelengths" in references or (cube.recipe and "wavelengths" in dict(cube.recipe.steps)):
                 # Wavelengths that replace the cube's own hold for its references too.
                 white, dark = (r and replace(r, bands=Bands.plain(r.shape[2])) for r in (white, dark))
-            notes = tuple(note for note in cube.notes if not note.startswith(capture.REFERENCES_NOTE))
+            notes = without_codes(cube.notes, capture.REFERENCES_UNUSED)
             cube = derived_cubes.corrected(replace(cube, notes=notes), white, dark)
         elif key == "class-field":
             cube = replace(
-                cube, notes=(*cube.notes, "An image has no fields, so the class field was not used.")
+                cube,
+                notes=(
+                    *cube.notes,
+                    warning("option-unused", "An image has no fields, so the class field was not used."),
+                ),
             )
     return cube
 
@@ -196,5 +201,5 @@ def read_cube(location: Location, header_only: bool = False) -> Cube:
 
 def offered_references(cube: Cube) -> list[Step]:
     """The steps that would apply the references that were found beside a capture, and are not applied."""
-    offered = any(note.startswith(capture.REFERENCES_NOTE) for note in cube.notes)
+    offered = has_code(cube.notes, capture.REFERENCES_UNUSED)
     return capture.references(cube.files[0]) if offered else []

@@ -15,6 +15,7 @@ import numpy as np
 from hsiviewer.core import Cube, LabelMap, Location, Measurements, Pattern, Spectra, user_path
 from hsiviewer.core.cube import require_same_shape
 from hsiviewer.core.derived_cubes import corrected
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Step, runs_text, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry
@@ -415,7 +416,7 @@ def make_pattern(offsets: Any, spectra: Any, wavelengths_nm: Any = None) -> Patt
     return Pattern.of(offsets, spectra, wavelengths_nm)
 
 
-def notes_of(*opened: LabelMap | Cube | None) -> tuple[str, ...]:
+def notes_of(*opened: LabelMap | Cube | None) -> tuple[Note, ...]:
     """Each of their notes once."""
     return tuple(dict.fromkeys(note for each in opened if each for note in each.notes))
 

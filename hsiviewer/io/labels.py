@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Cube, Georeference, LabelMap, Location, Recipe, Size, Window, user_path
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.colour_masks import colour_classes, is_colour_picture
 from hsiviewer.io.cubes import read_cube
@@ -35,7 +36,9 @@ def read_labels(location: Location, size: Size | None = None, place: Georeferenc
 
 
 def without_fields(labels: LabelMap) -> LabelMap:
-    note = f"{labels.name} is a raster, which has no fields, so the class field was not used."
+    note = warning(
+        "option-unused", f"{labels.name} is a raster, which has no fields, so the class field was not used."
+    )
     return replace(labels, notes=(*labels.notes, note)).with_recipe(labels.recipe)
 
 
@@ -72,7 +75,10 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
         cube = read_cube(file_alone(location))
         if is_colour_picture(cube):
             values, classes = colour_classes(cube)
-            note = f"Each colour of {cube.name} was taken for a class, and black for unlabelled."
+            note = remark(
+                "colours-as-classes",
+                f"Each colour of {cube.name} was taken for a class, and black for unlabelled.",
+            )
             place = cube.georeference or record.georeference
             return replace(LabelMap.from_array(values, classes, place, location, cube.files), notes=(note,))
         values = class_numbers(cube)
@@ -100,7 +106,10 @@ def numbered_like(labels: LabelMap, model: LabelMap) -> LabelMap:
     spare = itertools.count(max(known.values()) + 1)
     classes = [replace(entry, number=known.get(entry.name) or next(spare)) for entry in labels.classes]
     old, new = ([0, *(entry.number for entry in each)] for each in (labels.classes, classes))
-    note = f"The classes of {labels.name} were matched to those of {model.name} by name, not by number."
+    note = remark(
+        "classes-matched-by-name",
+        f"The classes of {labels.name} were matched to those of {model.name} by name, not by number.",
+    )
     return replace(
         labels,
         array=np.array(new, np.int32)[np.searchsorted(old, labels.array)],

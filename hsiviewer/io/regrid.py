@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Cube, Georeference, LabelMap, Size, Window
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import crs_name, on_earth, reproject
 
@@ -67,7 +68,7 @@ def _strips(size: Size) -> list[tuple[slice, slice]]:
     return [(slice(top, min(top + height, size[0])), slice(0, size[1])) for top in range(0, size[0], height)]
 
 
-def _note(name: str, source: Georeference, target: Georeference, size: Size, covered: int, onto: str) -> str:
+def _note(name: str, source: Georeference, target: Georeference, size: Size, covered: int, onto: str) -> Note:
     if not covered:
         where = [
             f"{place.transform[0]:.10g}, {place.transform[3]:.10g} in {(crs_name(place) or 'no system')[:30]}"
@@ -79,7 +80,8 @@ def _note(name: str, source: Georeference, target: Georeference, size: Size, cov
         note += f" It covers {covered:,} of the {size[0] * size[1]:,} pixels."
     if bool(source.crs) != bool(target.crs):
         note += " Only one names its coordinate system, which was taken for both."
-    return note
+    is_doubtful = covered < size[0] * size[1] or bool(source.crs) != bool(target.crs)
+    return warning("regridded", note) if is_doubtful else remark("regridded", note)
 
 
 def labels_on_grid(labels: LabelMap, target: Georeference | None, size: Size, onto: str) -> LabelMap:
@@ -99,7 +101,10 @@ def labels_on_grid(labels: LabelMap, target: Georeference | None, size: Size, on
     if lost := [
         entry.name for entry in labels.classes if entry.number in labels.counts.keys() - moved.counts
     ]:
-        moved = replace(moved, notes=(*moved.notes, f"No pixel is left of {', '.join(lost)}."))
+        moved = replace(
+            moved,
+            notes=(*moved.notes, warning("class-without-pixels", f"No pixel is left of {', '.join(lost)}.")),
+        )
     # Whatever follows the recipe puts them on the grid again.
     return moved.with_recipe(labels.recipe)
 

@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.qgis_style import is_our_style
 from hsiviewer.system import same_file
@@ -57,14 +58,14 @@ def _find_binary(header: Path) -> Path:
     raise DataError(f"The binary file of {header} is missing. Looked beside it for {', '.join(names)}.")
 
 
-def binary_of(path: Path, header: Path, notes: list[str] | None) -> Path | None:
+def binary_of(path: Path, header: Path, notes: list[Note] | None) -> Path | None:
     """`path` is the file that was named. With `notes`, a missing binary is a note and not an error."""
     try:
         return _find_binary(header) if path == header else path
     except DataError as error:
         if notes is None:
             raise
-        notes.append(str(error))
+        notes.append(warning("binary-missing", str(error)))
         return None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 
 LARGEST_BYTES = 256 * 2**20
@@ -40,14 +41,18 @@ def _likely_code_page(data: bytes) -> str:
     return "cp1251" if _is_russian(as_russian) else "cp1252"
 
 
-def encoding_notes(path: Path, names: Iterable[str]) -> list[str]:
+def encoding_notes(path: Path, names: Iterable[str]) -> list[Note]:
     """A warning if some of the names that were read from the file rest on a guess of its encoding."""
     doubtful, data = [name for name in names if not name.isascii()], path.read_bytes()
     if not doubtful or _stated_encoding(data):
         return []
     return [
-        f"{path.name} is not in UTF-8, and was read as {_fallback(data)}, which gives '{doubtful[0][:40]}'. "
-        "If that is garbled, save the file as UTF-8."
+        warning(
+            "encoding-guessed",
+            f"{path.name} is not in UTF-8, and was read as {_fallback(data)}, which gives "
+            f"'{doubtful[0][:40]}'.",
+            "If that is garbled, save the file as UTF-8.",
+        )
     ]
 
 

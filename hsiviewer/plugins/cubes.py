@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Cube, Georeference
+from hsiviewer.core.notes import Note
 from hsiviewer.io.raster.band_metadata import make_bands
 
 
@@ -51,7 +52,7 @@ def make_cube(
     """
     import rasterio
 
-    cube, notes = Cube.from_array(values), list[str]()
+    cube, notes = Cube.from_array(values), list[Note]()
     count = cube.shape[2]
     bands = make_bands(count, notes, wavelengths_nm, "nm", fwhm_nm, ~np.isin(np.arange(count), bad_bands))
     system = rasterio.CRS.from_user_input(crs).to_wkt() if crs else None

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Scene
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.core.recipe import runs_text
 from hsiviewer.core.sample_wavelengths import are_the_samples
@@ -122,16 +122,18 @@ def _uncovered(wanted: Bands, lacking: np.ndarray, cube: Cube, whose: str, resam
     return DataError(f"{needs} that {cube.name} lacks or marks as bad: {runs_text(lacking.tolist())}.")
 
 
-def match_bands(scene: Scene, wanted: Bands, predicts: bool, whose: str) -> tuple[np.ndarray, list[str]]:
+def match_bands(scene: Scene, wanted: Bands, predicts: bool, whose: str) -> tuple[np.ndarray, list[Note]]:
     """(band of the scene, good wanted band), with zeros for those to be predicted; and any note."""
     cube, used = scene.cube, np.flatnonzero(wanted.good)
-    matrix, notes = (scene.bands[:, None] == used).astype(float), list[str]()
+    matrix, notes = (scene.bands[:, None] == used).astype(float), list[Note]()
     difference = band_difference(wanted, cube, whose)
     # Where it is not predicted, a bad band is bridged by its neighbours.
     bridges = not predicts and wanted.wavelengths_nm is not None and cube.wavelengths_nm is not None
     if difference or bridges:
         matrix = _resampling(wanted, scene, whose, difference)[:, used]
-        notes.append(Remark(f"Resampled {cube.name} from {len(scene.bands)} bands to {len(used)}."))
+        notes.append(
+            remark("bands-resampled", f"Resampled {cube.name} from {len(scene.bands)} bands to {len(used)}.")
+        )
     lacking = used[~matrix.any(axis=0)]
     if len(lacking) > (_MOST_PREDICTED * len(used) if predicts else 0):
         raise _uncovered(wanted, lacking, cube, whose, bool(notes))
@@ -164,19 +166,22 @@ def _faulty_bands(mixture: GaussianMixture, spectra: np.ndarray, most: int) -> l
     return []
 
 
-def light_note(light: Light, level: float, name: str) -> str:
+def light_note(light: Light, level: float, name: str) -> Note:
     low, high = (f"{float(f'{each:.3g}'):,g}" for each in (light.gain.min(), light.gain.max()))
     gain = low if low == high else f"{low} to {high}"
     share = np.abs(light.offset / light.gain).max() / level
     haze = f", and an offset of up to {share:.1%} of the signal" if light.offset.any() else ""
-    return f"{name} is in another light or on another scale, so a gain of {gain}{haze} was taken out."
+    return warning(
+        "light-adapted",
+        f"{name} is in another light or on another scale, so a gain of {gain}{haze} was taken out.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Adaptation:
     cube: Cube
     """The given one itself, if it needed no change."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def _fit(
@@ -222,7 +227,10 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
         )
         listed = runs_text(used[~present].tolist())
         notes.append(
-            f"Bands that are missing or bad in {cube.name} were predicted from the others: {listed}."
+            warning(
+                "bands-predicted",
+                f"Bands that are missing or bad in {cube.name} were predicted from the others: {listed}.",
+            )
         )
     if not notes:
         return Adaptation(cube, ())

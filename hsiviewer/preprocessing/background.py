@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hsiviewer.core import Measurements, Scene
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.covariance import moments
 from hsiviewer.preprocessing.features import statistics
@@ -50,17 +51,23 @@ class Background:
     def whiten(self, spectra: np.ndarray) -> np.ndarray:
         return (spectra - self.mean) @ self.whitening
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         bands, directions = self.whitening.shape
         found = []
         if directions < bands:
             found.append(
-                f"The covariance is singular: the scene varies in {directions} of {bands} directions, and "
-                "only those are used."
+                warning(
+                    "covariance-singular",
+                    f"The covariance is singular: the scene varies in {directions} of {bands} "
+                    f"directions, and only those are used.",
+                )
             )
         if self.samples < _SAMPLES_PER_DIRECTION * directions // 2:
             found.append(
-                f"{self.samples:,} samples are few for {bands} bands, so the covariance was regularised."
+                warning(
+                    "covariance-regularised",
+                    f"{self.samples:,} samples are few for {bands} bands, so the covariance was regularised.",
+                )
             )
         return found
 

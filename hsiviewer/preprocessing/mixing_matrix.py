@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Bands, Spectra
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.resampling import onto_bands
@@ -20,7 +21,7 @@ class MixingMatrix:
     spectra: Spectra
     """On the cube's bands, and NaN outside `bands`."""
     bands: np.ndarray
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, given: Spectra, bands: Bands, usable: np.ndarray) -> "MixingMatrix":
@@ -35,7 +36,10 @@ class MixingMatrix:
             raise DataError("There is no band in which every endmember has a value.")
         if len(shared) < len(usable):
             notes.append(
-                f"Bands left out because an endmember has no value there: {len(usable) - len(shared)}."
+                warning(
+                    "bands-left-out",
+                    f"Bands left out because an endmember has no value there: {len(usable) - len(shared)}.",
+                )
             )
         values = np.where(np.isin(np.arange(len(bands)), shared), values, np.nan)
         return cls(Spectra(values, given.names, bands, given.location, given.files), shared, tuple(notes))
@@ -51,7 +55,7 @@ class MixingMatrix:
         lit = self.matrix[self.matrix.any(axis=1)]
         return float(np.linalg.cond(lit)) if 0 < len(lit) <= len(self.bands) else np.inf
 
-    def require_independent(self, shade: bool = False) -> list[str]:
+    def require_independent(self, shade: bool = False) -> list[Note]:
         """With `shade`, one spectrum may be all zero. Returns a warning if they are nearly dependent."""
         matrix, names = self.matrix, np.array(self.spectra.names, object)
         lit = matrix.any(axis=1)
@@ -79,8 +83,11 @@ class MixingMatrix:
         if self.condition < ILL_CONDITIONED:
             return []
         return [
-            f"The endmembers are ill-conditioned (condition number {self.condition:,.0f}), so noise "
-            f"will swamp the difference between {involved}."
+            warning(
+                "endmembers-ill-conditioned",
+                f"The endmembers are ill-conditioned (condition number {self.condition:,.0f}), so noise "
+                f"will swamp the difference between {involved}.",
+            )
         ]
 
     def scale_for(self, mean: np.ndarray) -> tuple[float, str] | None:
@@ -111,5 +118,9 @@ def with_scale_advice(endmembers: Spectra, data: Data, scale: float, job: Job) -
     if (advice := scale_advice(endmembers, data, job)) is None:
         return endmembers
     return replace(
-        endmembers, notes=(*endmembers.notes, f"{advice[1]} --scale {scale * advice[0]:g} would mend that.")
+        endmembers,
+        notes=(
+            *endmembers.notes,
+            warning("scale-mismatch", advice[1], f"--scale {scale * advice[0]:g} would mend that."),
+        ),
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Scene, Spectra, Window
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.scene import SURVEY_BLOCKS, survey_windows
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import DataError
@@ -100,7 +101,7 @@ class Mosaic:
         return found if found.cube is cube else replace(found, notes=(*bad_pixel_notes(cube), *found.notes))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(note for each in self.adapted.values() for note in each.notes)
 
 
@@ -185,7 +186,7 @@ class Mosaics:
             return self._last
 
 
-def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[str]]:
+def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[Note]]:
     """Those that can teach one model with the first, and a note on each of the others."""
     kept, notes = [cubes[0]], []
     for cube in cubes[1:]:
@@ -193,7 +194,7 @@ def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[str]]:
         try:
             match_bands(Scene.of(other), _usable(home), True, home.name)
         except DataError as error:
-            notes.append(f"Nothing was learned from {cube.name}. {error}")
+            notes.append(warning("cube-not-learned", f"Nothing was learned from {cube.name}. {error}"))
         else:
             kept.append(cube)
     return kept, notes

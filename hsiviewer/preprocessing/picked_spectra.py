@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Colour, LabelClass, Scene, Spectra
 from hsiviewer.core.labels import material_colour
+from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.resampling import onto_bands
 
 LOCATION = "endmembers.csv"
@@ -47,7 +48,7 @@ def picked_from(
 
 def spectra_on(members: Sequence[PickedSpectrum], scene: Scene) -> Spectra:
     """Members from different sources meet on the scene's bands."""
-    bands, notes = scene.cube.bands, list[str]()
+    bands, notes = scene.cube.bands, list[Note]()
     values = np.empty((len(members), len(bands)))
     for source in {member.bands for member in members}:
         rows = [index for index, member in enumerate(members) if member.bands is source]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hsiviewer.core import Bands
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.core.sample_wavelengths import are_the_samples
 from hsiviewer.errors import DataError
 
@@ -69,7 +69,7 @@ def onto_bands(
     bands: Bands,
     usable: np.ndarray,
     what: str,
-    notes: list[str],
+    notes: list[Note],
 ) -> np.ndarray:
     """(spectrum, band of the cube), NaN where a band has no value. `what` names the spectra in messages."""
     count, theirs = values.shape[1], bands.wavelengths_nm
@@ -88,7 +88,9 @@ def onto_bands(
                 f"The wavelengths of {what}, {wavelengths_nm.min():g} to {wavelengths_nm.max():g} nm, do "
                 f"not cover any band of the cube, which run from {theirs.min():g} to {theirs.max():g} nm."
             )
-        notes.append(Remark(f"Resampled {what} from {count} bands to the cube's wavelengths."))
+        notes.append(
+            remark("bands-resampled", f"Resampled {what} from {count} bands to the cube's wavelengths.")
+        )
         return found
     for chosen in (np.arange(len(bands)), np.flatnonzero(bands.good), usable):
         if count == len(chosen):

@@ -7,6 +7,7 @@ import numpy as np
 
 from hsiviewer.core import LabelClass
 from hsiviewer.core.labels import default_colour
+from hsiviewer.core.notes import Note, remark
 
 ClassList = Mapping[Hashable, LabelClass]
 """By a key that lasts as long as the class. Its name may change, and its number may pass to another."""
@@ -17,7 +18,7 @@ class Fitted:
     classes: ClassList
     numbers: dict[int, int]
     """The new number of each of the cube's classes that needs one."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def in_order(classes: ClassList) -> tuple[LabelClass, ...]:
@@ -70,7 +71,7 @@ def merged(own: ClassList, shared: ClassList, in_use: Collection[int] | None = N
             classes[key] = _with_number(entry, number, classes.values())
         if number != entry.number:
             numbers[entry.number] = number
-            notes.append(f"'{entry.name}' is now number {number}, {reason}.")
+            notes.append(remark("class-renumbered", f"'{entry.name}' is now number {number}, {reason}."))
     return Fitted(classes, numbers, tuple(notes))
 
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Measurements, Pattern, Provenance, Scene, Spectra
+from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.layers import CubeLayer, Pin, RegionsLayer
 from hsiviewer.project.project import INPUTS, Project
@@ -102,9 +103,9 @@ class Document:
     libraries: tuple[Spectra, ...] = ()
     choices: dict[str, Any] = field(default_factory=dict)
     """The window's: each task's method and parameters, and what was in view."""
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[Note, ...] = ()
     """What its file holds that could not be read, and why."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, project: Project, choices: dict[str, Any] | None = None, results: bool = True) -> "Document":
@@ -130,7 +131,7 @@ class Document:
         return [each.scene.cube for each in self.saved]
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What went wrong in opening it."""
         return self.left_out + self.warnings
 

@@ -20,6 +20,7 @@ from hsiviewer.core import (
 )
 from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.mixture import MixtureSource
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adapted
@@ -120,6 +121,7 @@ KINDS: dict[str, StoredKind] = {
     "scene": StoredKind(Scene, "cube bands"),
     "bands": StoredKind(Bands, "good wavelengths_nm fwhm_nm unmeasured"),
     "georeference": StoredKind(Georeference, "transform crs"),
+    "note": StoredKind(Note, "code severity finding remedy"),
     "window": StoredKind(Window, "top left bottom right"),
     "display": StoredKind(Display, "mode bands colour_map stretch percent limits"),
     "sensor": StoredKind(Sensor, "name shape table band_names"),

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.map_record import require_version
 from hsiviewer.io.output import staged
@@ -17,7 +18,7 @@ from hsiviewer.project.project_reader import Moved, ProjectReader
 from hsiviewer.project.project_writer import ProjectWriter
 from hsiviewer.version import VERSION
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ENDING = ".hsiproj"
 _MANIFEST = "project.json"
 
@@ -42,7 +43,7 @@ def write_project(path: Path, document: Document, job: Job, inputs: Iterable[Pat
         try:
             faults = ProjectFile(path, draft=draft.path).read(job, writer.in_files).left_out
         except DataError as error:
-            faults = (str(error),)
+            faults = (warning("left-out", str(error)),)
         if faults:
             raise DataError(f"{path} was not saved, since it would not open whole. {' '.join(faults)}")
 
@@ -59,7 +60,7 @@ class ProjectFile:
             require_unpackable(path, archive.getinfo(_MANIFEST).file_size, "It is damaged.")
             manifest = json.loads(archive.read(_MANIFEST))
             require_version(manifest["version"], FORMAT_VERSION, path)
-            self._reader = ProjectReader(archive, manifest["objects"], path, moved or {})
+            self._reader = ProjectReader(archive, manifest["objects"], manifest["version"], path, moved or {})
             stack.pop_all()
 
     def read_active(self, job: Job) -> Document | None:

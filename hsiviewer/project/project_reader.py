@@ -13,7 +13,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Measurements, Recipe, Window, size_text
 from hsiviewer.core.cube import Unavailable
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, HsiError, NoHeaderError
 from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.measurement_file import measurements_from, read_measurements
@@ -25,6 +25,7 @@ from hsiviewer.project.earlier_readings import cube_as_saved
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KINDS
 from hsiviewer.project.regions import Drawn
 from hsiviewer.project.runs import Runs
+from hsiviewer.project.version_1 import with_coded_notes
 from hsiviewer.render.layers import LabelLayer, Overlay, reserve_ids
 from hsiviewer.render.picture import first_display
 from hsiviewer.sensing.back_projection import back_projection
@@ -61,15 +62,18 @@ def _reason(error: Exception) -> str:
 
 
 class ProjectReader:
-    def __init__(self, archive: zipfile.ZipFile, objects: list[Any], path: Path, moved: Moved) -> None:
+    def __init__(
+        self, archive: zipfile.ZipFile, objects: list[Any], version: int, path: Path, moved: Moved
+    ) -> None:
         """`archive` is the file that is read, and `path` the one that the project is known by."""
         self._path, self._folder, self._moved = path, path.absolute().parent, moved
         self._array = cache(lambda number: npy.read_from(archive, f"{number}.npy"))
         self._objects: dict[int, Any] = {}
         self._stored = objects
+        self._version = version
         self._all_share = manifest.cubes_with_classes(objects) <= 1
-        self._left_out: list[str] = []
-        self._warnings: list[str] = []
+        self._left_out: list[Note] = []
+        self._warnings: list[Note] = []
         self._new_places: dict[str, Recipe] = {}
         self._read_as: dict[Recipe, Recipe] = {}
         self._opening = False
@@ -149,7 +153,7 @@ class ProjectReader:
         except MemoryError:
             raise
         except Exception as error:
-            self._left_out.append(f"Left out {what}. {_reason(error)}")
+            self._left_out.append(warning("left-out", f"Left out {what}. {_reason(error)}"))
             return None
         return value
 
@@ -170,9 +174,7 @@ class ProjectReader:
                 value = self._salvage(stored[name], dispensable[name] + owner)
                 if value is not None:
                     fields[name] = value
-        if remarks := fields.pop("remarks", ()):
-            fields["notes"] = tuple(Remark(note) if note in remarks else note for note in fields["notes"])
-        return fields
+        return with_coded_notes(fields) if self._version == 1 else fields
 
     def _build(self, position: int, job: Job) -> Any:
         stored = self._stored[position]
@@ -260,8 +262,11 @@ class ProjectReader:
         if cube.recipe and cube.recipe != recipe:
             self._read_as[recipe] = cube.recipe
             self._warnings.append(
-                f"{recipe} now reads differently than when {self._path.name} was saved. It was opened as "
-                f"{cube.recipe}, so that the regions and results fit."
+                warning(
+                    "read-as-saved",
+                    f"{recipe} now reads differently than when {self._path.name} was saved. It was opened as "
+                    f"{cube.recipe}, so that the regions and results fit.",
+                )
             )
         return cube
 
@@ -277,8 +282,11 @@ class ProjectReader:
                 data = made_again or self._cube_as_saved(recipe, fields)
             except NoHeaderError:
                 self._left_out.append(
-                    f"Left out the pixels of {recipe.name}: nothing here reads its format. Its header, or a "
-                    "plugin, may be missing. Its regions and maps are kept."
+                    warning(
+                        "left-out",
+                        f"Left out the pixels of {recipe.name}: nothing here reads its format. Its "
+                        f"header, or a plugin, may be missing. Its regions and maps are kept.",
+                    )
                 )
                 shape = fields["shape"]
                 return Cube(
@@ -291,8 +299,11 @@ class ProjectReader:
             )
         if fields.get("fingerprint") and fields["fingerprint"] != data.fingerprint():
             self._warnings.append(
-                f"{recipe} has changed since {self._path.name} was saved: its values are different. The "
-                "regions and results were made on the earlier ones, and may not fit."
+                warning(
+                    "input-changed",
+                    f"{recipe} has changed since {self._path.name} was saved: its values are different. The "
+                    "regions and results were made on the earlier ones, and may not fit.",
+                )
             )
         if self._opening and isinstance(data, Cube):
             data.release()

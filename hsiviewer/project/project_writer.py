@@ -11,7 +11,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Recipe, Window
 from hsiviewer.core.cube import Unavailable
-from hsiviewer.core.notes import remarks_in
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.io.measurement_file import measurement_parts
 from hsiviewer.jobs.job import Job
@@ -47,7 +47,7 @@ class ProjectWriter:
         value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, float) and not math.isfinite(value):
             return {"number": str(value)}
-        if value is None or isinstance(value, bool | int | float | str):
+        if value is None or (isinstance(value, bool | int | float | str) and not isinstance(value, Note)):
             return value
         if isinstance(value, tuple | list):
             return [self.value(each) for each in value]
@@ -71,8 +71,6 @@ class ProjectWriter:
 
     def _object(self, value: Any) -> dict[str, int]:
         kind, fields = self._parts(value)
-        if remarks := remarks_in(fields.get("notes", ())):
-            fields = fields | {"remarks": remarks}
         self.objects.append({"kind": kind, **{name: self.value(each) for name, each in fields.items()}})
         if kind in ("cube file", "measurement file"):
             self.in_files[len(self.objects) - 1] = value

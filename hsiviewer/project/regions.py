@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Window
+from hsiviewer.core.notes import Note
 from hsiviewer.project import class_lists, shapes
 from hsiviewer.project.class_lists import ClassList
 from hsiviewer.project.events import Event
@@ -205,7 +206,7 @@ class Regions:
         title = "edit polygon" if points else "delete polygon"
         self._commit(title, replace(state, polygons=polygons), extend=extend)
 
-    def replace_all(self, labels: LabelMap, title: str) -> tuple[str, ...]:
+    def replace_all(self, labels: LabelMap, title: str) -> tuple[Note, ...]:
         """Its classes are matched by name to those of the other cubes. Returns notes on changed numbers."""
         labels.require_size_of(self._cube)
         fitted = class_lists.imported(labels.classes, self._list, self._used_elsewhere())
@@ -215,7 +216,7 @@ class Regions:
         self._commit(title, state.renumbered(fitted.numbers), fitted.classes)
         return fitted.notes
 
-    def share(self, shared: bool) -> tuple[str, ...]:
+    def share(self, shared: bool) -> tuple[Note, ...]:
         """Merge its classes with the shared ones by name, or go on with a copy. Returns notes as above."""
         if shared == self.shared:
             return ()
@@ -315,7 +316,7 @@ class Regions:
             )
             self._commit("restore class", state, fitted.classes)
 
-    def _join(self, title: str) -> tuple[_Edit, tuple[str, ...]]:
+    def _join(self, title: str) -> tuple[_Edit, tuple[Note, ...]]:
         """The caller publishes the edit's classes."""
         self.shared, before = True, self._whole()
         shared = next((other._list for other in self._others()), {})

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from hsiviewer.core import Provenance
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import UsageError
 from hsiviewer.io.description import description_lines
 from hsiviewer.io.output import write_bytes
@@ -36,7 +37,7 @@ def _map(cube: CubeLayer, layers: list[Overlay], job: Job) -> str:
     )
 
 
-def _origin(origin: Provenance, notes: Iterable[str]) -> Iterator[str]:
+def _origin(origin: Provenance, notes: Iterable[Note]) -> Iterator[str]:
     yield from (html_tag("p", note, "note") for note in notes)
     if origin.parameters:
         yield html_table(

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import UsageError
 
 FIGURE_TITLES = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG image"}
@@ -85,7 +86,7 @@ def figure_ending(path: Path) -> str:
     return path.suffix.lower()
 
 
-def render_figure(drawing: Drawing, page: Page, ending: str) -> tuple[bytes, tuple[str, ...]]:
+def render_figure(drawing: Drawing, page: Page, ending: str) -> tuple[bytes, tuple[Note, ...]]:
     """The file's content, and notes on what could not be drawn."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -111,7 +112,12 @@ def render_figure(drawing: Drawing, page: Page, ending: str) -> tuple[bytes, tup
         stream = io.BytesIO()
         figure.savefig(stream, format=ending[1:], dpi=page.dpi)
     notes = (
-        [f"No installed font has {''.join(sorted(lacking))}, so the figure shows boxes there."]
+        [
+            warning(
+                "font-missing",
+                f"No installed font has {''.join(sorted(lacking))}, so the figure shows boxes there.",
+            )
+        ]
         if lacking
         else []
     )

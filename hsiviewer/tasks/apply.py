@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from hsiviewer.core import Cube, Recorder
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adaptation, adapt
@@ -27,7 +28,11 @@ def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
     notes = found.notes if found.cube is cube else (*bad_pixel_notes(cube), *found.notes)
     known, mean = model.typical_spectra, scene_mean(found.cube, job)
     if scale_mismatch(known, mean):
-        notes += (f"{mismatch_text('the model', known, mean)} The result may mean nothing.",)
+        notes += (
+            warning(
+                "scale-mismatch", f"{mismatch_text('the model', known, mean)} The result may mean nothing."
+            ),
+        )
     return replace(found, notes=notes)
 
 
@@ -41,16 +46,27 @@ def unlike_share(model: Model, cube: Cube, job: Job) -> float | None:
 
 def checked(result: R, unlike: float | None) -> R:
     """With the share of its pixels that are `unlike` the training data, and a flag if it is of no use."""
-    flag, notes = "", result.notes
+    flag: Note | None = None
+    notes = result.notes
     if result.is_empty:
-        flag = "The map is empty: no pixel has a result."
+        flag = warning("map-empty", "The map is empty: no pixel has a result.")
     elif unlike is None:
-        notes += ("The model holds nothing of its training scene, so the cube was not compared with that.",)
+        notes += (
+            warning(
+                "not-compared",
+                "The model holds nothing of its training scene, so the cube was not compared with that.",
+            ),
+        )
     elif unlike > LOST:
-        flag = f"{unlike:.0%} of the pixels are unlike the training data, so the result cannot be trusted."
+        flag = warning(
+            "unlike-training",
+            f"{unlike:.0%} of the pixels are unlike the training data, so the result cannot be trusted.",
+        )
     elif unlike > _WORTH_A_NOTE and not result.makes_cube:
-        notes += (f"{unlike:.0%} of the pixels are unlike the training data.",)
-    return replace(result, unlike=unlike, flag=flag, notes=(flag, *notes) if flag else notes)
+        notes += (
+            warning("partly-unlike-training", f"{unlike:.0%} of the pixels are unlike the training data."),
+        )
+    return replace(result, unlike=unlike, flag=flag or "", notes=(flag, *notes) if flag else notes)
 
 
 def apply_model(model: Model, cube: Cube, job: Job, adapts: bool = True) -> Result:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Provenance, ScoreMap
-from hsiviewer.core.screening import NOTE_START, bad_pixel_notes
+from hsiviewer.core.notes import Note, without_codes
+from hsiviewer.core.screening import BAD_PIXELS, bad_pixel_notes
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster.cube_writer import write_cube
 from hsiviewer.io.raster.map_writer import write_map
@@ -29,7 +30,7 @@ class Result:
     """A subclass has a `map` or a `cube`, or both, and says what it is `shown_on`."""
 
     origin: Provenance
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What the user should know before trusting it."""
     inputs: tuple[Path, ...] = ()
     """The files that it was made from, which no output may replace."""
@@ -40,7 +41,7 @@ class Result:
 
     def __post_init__(self) -> None:
         if isinstance(data := self.analysed, Cube) and (found := bad_pixel_notes(data)):
-            others = (note for note in self.notes if not note.startswith(NOTE_START))
+            others = without_codes(self.notes, BAD_PIXELS)
             object.__setattr__(self, "notes", (*found, *others))
 
     @property

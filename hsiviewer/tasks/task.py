@@ -11,6 +11,7 @@ from hsiviewer.tasks.result import Result
 
 T = TypeVar("T")
 LAYER_FIELDS = "name visible opacity"
+RESULT_FIELDS = "origin notes inputs unlike flag"
 
 
 @dataclass(frozen=True)

@@ -154,7 +154,12 @@ def class_field_option(
                         if isinstance(value, str)
                         else [(cube, with_steps(labels, step)) for cube, labels in value]
                     )
-                print_notes([] if named else ["No labels were given, so --class-field was not used."])
+                if not named:
+                    from hsiviewer.core.notes import warning
+
+                    print_notes(
+                        [warning("option-unused", "No labels were given, so --class-field was not used.")]
+                    )
             return command(**given)
 
         about = "The attribute or column of a vector file or a library that holds the class."

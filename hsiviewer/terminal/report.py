@@ -19,12 +19,20 @@ def write_figure(path: Path | None, drawing: Callable[..., None]) -> None:
 
 
 def print_json(report: object) -> None:
+    """Print a report. Beside its `notes`, which are strings, `note_details` gives their fields."""
+    from hsiviewer.core.notes import as_note
+
+    if isinstance(report, dict) and "notes" in report:
+        report = report | {"note_details": [as_note(note).describe() for note in report["notes"]]}
     click.echo(json.dumps(report, indent=2, allow_nan=False))
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        click.echo(f"Warning: {note}", err=True)
+    """Print each note on standard error, where only a reason for doubt is called a warning."""
+    from hsiviewer.core.notes import as_note
+
+    for note in map(as_note, notes):
+        click.echo(f"{'Warning' if note.severity == 'warning' else 'Note'}: {note}", err=True)
 
 
 @contextmanager

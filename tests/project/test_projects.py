@@ -84,7 +84,7 @@ def test_a_cube_that_moved_is_asked_for_and_checked(tmp_path):
 @pytest.mark.parametrize(
     ("manifest", "message"),
     [
-        ({"version": 2}, "Upgrade hsiviewer"),
+        ({"version": 3}, "Upgrade hsiviewer"),
         ({"version": 1, "objects": [{"kind": "os.system"}]}, "damaged"),
         ({"version": 1, "objects": []}, "damaged"),
     ],

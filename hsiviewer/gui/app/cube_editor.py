@@ -6,6 +6,7 @@ import numpy as np
 from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.core import Scene, Window
+from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import Step, runs_text
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.gui.canvas.canvas import Canvas
@@ -59,7 +60,7 @@ class CubeEditor:
     def _apply(self, cube: CubeLayer, steps: list[Step], use: Callable[[Scene], object]) -> None:
         before = cube.cube
 
-        def edit(job: Job) -> tuple[Scene, list[str]]:
+        def edit(job: Job) -> tuple[Scene, list[Note]]:
             scene = Scene.of(follow(before, steps))
             said = before.notes + bad_pixel_notes(before)
             return scene, [

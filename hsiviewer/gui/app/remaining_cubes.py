@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from PyQt6.QtCore import QObject, QTimer
 
+from hsiviewer.core.notes import warning
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Cancelled, Job, foreground
 from hsiviewer.logs import message_for
@@ -36,7 +37,7 @@ class _Reading:
                 except Cancelled:
                     raise
                 except Exception as error:
-                    note = f"Left out the other cubes. {message_for(error)}"
+                    note = warning("left-out", f"Left out the other cubes. {message_for(error)}")
                     self._rest = replace(self._shown, left_out=(note,)), []
             return self._rest
 

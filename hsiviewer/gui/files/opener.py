@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from hsiviewer import api
 from hsiviewer.core import Cube, LabelMap, Measurements, Recipe, Scene
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.recipe import Step, short_name, with_steps
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import AmbiguousError, DataError, NoHeaderError
@@ -45,7 +46,7 @@ T = TypeVar("T")
 class _Opened:
     scene: Scene | None = None
     labels: LabelMap | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     measurements: Measurements | None = None
     spectra: str = ""
     """The location of a library or a pattern."""
@@ -97,7 +98,15 @@ def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
     if isinstance(cube, Measurements):
         shown = Scene(back_projection(cube, job), cube.measured_bands)
         return _Opened(
-            shown, None, ("The picture is only the measurements' back-projection, so it is noisy.",), cube
+            shown,
+            None,
+            (
+                remark(
+                    "back-projection",
+                    "The picture is only the measurements' back-projection, so it is noisy.",
+                ),
+            ),
+            cube,
         )
     if references := offered_references(cube) if ask else []:
         return _Opened(references=references)
@@ -106,12 +115,18 @@ def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
         try:
             labels = api.open_labels(labels, current)
         except DataError as error:
-            notes += (str(error), "It was opened as an image of its own.")
+            notes += (warning("opened-as-image", f"{error} It was opened as an image of its own."),)
         else:
             return _Opened(labels=labels, notes=labels.notes)
     companions = companion_labels(cube)
     if len(companions) > 1:
-        notes += (f"{cube.name} also holds label maps. The command Open reference labels picks one.",)
+        notes += (
+            remark(
+                "holds-label-maps",
+                f"{cube.name} also holds label maps.",
+                "The command Open reference labels picks one.",
+            ),
+        )
     scene = Scene.of(cube)
     notes += bad_pixel_notes(cube)
     return _Opened(scene, _as_labels(companions[0], cube) if len(companions) == 1 else None, notes)
@@ -290,7 +305,7 @@ class Opener(QObject):
     def _take_labels(self, cube: CubeLayer, for_training: bool, labels: LabelMap) -> None:
         if cube not in self._session.project.cubes:
             return
-        notes: tuple[str, ...] = ()
+        notes: tuple[Note, ...] = ()
         if for_training:
             notes = cube.regions.replace_all(labels, "import labels")
             self._session.save_state.regions_stored(cube)
@@ -361,7 +376,11 @@ class Opener(QObject):
             project.set_reference(current, opened.labels, visible=not opened.scene)
             if not opened.scene:
                 notes += (
-                    f"{opened.labels.name} is now the reference. To train on it, use Sample under Classes.",
+                    remark(
+                        "opened-as-reference",
+                        f"{opened.labels.name} is now the reference.",
+                        "To train on it, use Sample under Classes.",
+                    ),
                 )
         if opened.regions and current and current in project.cubes:
             notes += current.regions.replace_all(opened.regions, "import regions")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtCore import QSize, Qt, pyqtSignal
 from PyQt6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QMenu, QSlider, QWidget
 
+from hsiviewer.core.notes import remark
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets.wrapping import wrap_rows
@@ -154,7 +155,8 @@ class LayersPanel(QWidget):
         had_regions = bool(cube.regions.counts)
         notes = cube.regions.replace_all(layer.labels, "use a layer as regions")
         if had_regions:
-            notes += (f"{layer.name} has replaced the regions that were drawn. Undo brings them back.",)
+            finding = f"{layer.name} has replaced the regions that were drawn."
+            notes += (remark("regions-replaced", finding, "Undo brings them back."),)
         self._session.tell(*notes)
 
     def _remove(self) -> None:

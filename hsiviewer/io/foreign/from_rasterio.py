@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.cube import Cube
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.io.foreign.same_file import as_file
 from hsiviewer.io.gdal import georeference_of, open_dataset
@@ -67,7 +68,7 @@ def _envi_header(dataset: Any) -> Header:
     return Header(Path(dataset.name), fields)
 
 
-def _bands(dataset: Any, notes: list[str]) -> Bands:
+def _bands(dataset: Any, notes: list[Note]) -> Bands:
     # A warped dataset leaves some tags behind, and may add an alpha band.
     original = _chain(dataset)[-1]
     bands = gdal_raster.read_bands(original if original.count == dataset.count else dataset, notes)
@@ -77,7 +78,7 @@ def _bands(dataset: Any, notes: list[str]) -> Bands:
     return replace(bands, good=bands.good & ~alpha)
 
 
-def _calibration(dataset: Any, notes: list[str]) -> tuple[np.ndarray | None, ...]:
+def _calibration(dataset: Any, notes: list[Note]) -> tuple[np.ndarray | None, ...]:
     header = _envi_header(_chain(dataset)[-1])
     header.fields["data gain values"] = ", ".join(map(str, dataset.scales))
     header.fields["data offset values"] = ", ".join(map(str, dataset.offsets))
@@ -114,7 +115,7 @@ def read_cube(dataset: Any) -> Cube:
         if on_disk and not _same_values(handle, dataset):
             handle, on_disk = dataset, False
         source = _DatasetSource(handle, borrowed=not on_disk)
-        notes: list[str] = []
+        notes: list[Note] = []
         bands = _bands(dataset, notes)
         gains, offsets = _calibration(dataset, notes)
         files = tuple(Path(name).absolute() for name in chain[-1].files if Path(name).is_file())

@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.cube import ArraySource, Cube, Source
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError
@@ -54,7 +55,7 @@ def _files(file: str | None) -> tuple[Path, ...]:
     return (header, binary) if header else (binary,)
 
 
-def _bands(image: Any, header: Header, count: int, notes: list[str]) -> Bands:
+def _bands(image: Any, header: Header, count: int, notes: list[Note]) -> Bands:
     centres, widths = image.bands.centers, image.bands.bandwidths
     bands = make_bands(
         count,
@@ -70,7 +71,7 @@ def _bands(image: Any, header: Header, count: int, notes: list[str]) -> Bands:
 
 def _described(source: Source, image: Any, header: Header, file: str | None) -> Cube:
     """For a source of the values as a file would store them."""
-    notes: list[str] = []
+    notes: list[Note] = []
     count = source.shape[2]
     bands = _bands(image, header, count, notes)
     gains, offsets = envi.calibration(header, count, notes)
@@ -126,7 +127,7 @@ def _from_part(image: Any) -> Cube:
     cube = follow(read_cube(image.parent), [("area", area)])
     if image.bands.centers is None:
         return cube
-    notes: list[str] = []
+    notes: list[Note] = []
     bands = _bands(image, _header(image, image.filename), cube.shape[2], notes)
     return replace(cube, bands=bands, notes=tuple(notes))
 
@@ -165,7 +166,12 @@ def _from_transformed(image: Any) -> Cube:
     bands, notes = Bands.plain(count), []
     if count == original.shape[2] and original.wavelengths_nm is not None:
         bands = replace(original.bands, good=bands.good)
-        notes.append("The wavelengths are those before the transform. They do not hold for components.")
+        notes.append(
+            warning(
+                "wavelengths-outdated",
+                "The wavelengths are those before the transform. They do not hold for components.",
+            )
+        )
     return Cube(
         _TransformedSource(image, original),
         bands,

@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.cube import ArraySource, Cube, require_shape
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError, HsiWarning
@@ -18,7 +19,13 @@ from hsiviewer.io.foreign.xarray_georeference import read_georeference
 from hsiviewer.io.gdal import open_dataset
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord
 from hsiviewer.io.raster import gdal_raster
-from hsiviewer.io.raster.band_metadata import could_be_wavelengths, make_bands, per_band, with_unmeasured
+from hsiviewer.io.raster.band_metadata import (
+    could_be_wavelengths,
+    ignored_list_code,
+    make_bands,
+    per_band,
+    with_unmeasured,
+)
 from hsiviewer.io.raster.cf_grid import BANDS, COLUMNS, ROWS, WAVELENGTHS
 from hsiviewer.io.raster.cf_values import with_missing
 from hsiviewer.io.read_errors import read_errors
@@ -62,7 +69,7 @@ def _band_dimension(array: Any) -> Any:
     return _named(array.dims, BANDS)
 
 
-def _arranged(array: Any, notes: list[str]) -> tuple[Any, list[Any]]:
+def _arranged(array: Any, notes: list[Note]) -> tuple[Any, list[Any]]:
     """The array without spare dimensions of length 1, and those of its rows, columns and bands (or None)."""
     found = [_spatial_dimension(array, ROWS, "Y"), _spatial_dimension(array, COLUMNS, "X")]
     found.append(_band_dimension(array))
@@ -80,11 +87,16 @@ def _arranged(array: Any, notes: list[str]) -> tuple[Any, list[Any]]:
             "for its bands. Pick from the others with isel."
         )
     if guessed:
-        notes.append(f"The dimension '{found[0]}' was taken as the rows, and '{found[1]}' as the columns.")
+        notes.append(
+            warning(
+                "axes-guessed",
+                f"The dimension '{found[0]}' was taken as the rows, and '{found[1]}' as the columns.",
+            )
+        )
     return array, found
 
 
-def _attribute(array: Any, names: tuple[str, ...], notes: list[str]) -> np.ndarray | None:
+def _attribute(array: Any, names: tuple[str, ...], notes: list[Note]) -> np.ndarray | None:
     """As numbers. Those of an ENVI header can still be text."""
     name = _named(array.attrs, names)
     value = array.attrs.get(name)
@@ -94,7 +106,12 @@ def _attribute(array: Any, names: tuple[str, ...], notes: list[str]) -> np.ndarr
         listed = text.numbers(value.strip("{} "), 0) if isinstance(value, str) else value
         return np.asarray(listed, float).ravel()
     except (TypeError, ValueError):
-        notes.append(f"The attribute '{name}' has values that are not numbers, and was ignored.")
+        notes.append(
+            warning(
+                ignored_list_code(name),
+                f"The attribute '{name}' has values that are not numbers, and was ignored.",
+            )
+        )
         return None
 
 
@@ -111,7 +128,7 @@ def _file_bands(array: Any, count: int) -> np.ndarray | None:
     return numbers - 1 if numbers.dtype.kind in "iu" and len(numbers) == count and numbers.min() > 0 else None
 
 
-def _band_list(array: Any, names: tuple[str, ...], count: int, notes: list[str]) -> np.ndarray | None:
+def _band_list(array: Any, names: tuple[str, ...], count: int, notes: list[Note]) -> np.ndarray | None:
     """From a coordinate, or else from an attribute, which does not follow a selection of bands."""
     name = _named(array.coords, names)
     if name and array[name].dtype.kind in "buif":
@@ -144,7 +161,7 @@ def _bands_in_file(array: Any, count: int) -> Bands | None:
     return None
 
 
-def _bands(array: Any, dimension: Any, notes: list[str]) -> Bands:
+def _bands(array: Any, dimension: Any, notes: list[Note]) -> Bands:
     count = array.sizes.get(dimension, 1)
     name = _named(array.coords, WAVELENGTHS)
     if name is None and _named([dimension], BANDS) and _holds_wavelengths(array[dimension]):
@@ -167,7 +184,7 @@ def _bands(array: Any, dimension: Any, notes: list[str]) -> Bands:
     return with_unmeasured(bands, _band_list(array, ("unmeasured",), count, []))
 
 
-def _calibration(array: Any, count: int, notes: list[str]) -> tuple[np.ndarray | None, np.ndarray | None]:
+def _calibration(array: Any, count: int, notes: list[Note]) -> tuple[np.ndarray | None, np.ndarray | None]:
     """From the attributes. Whatever xarray has applied, it has moved from them to the `encoding`."""
 
     def factors(shared: str, separate: str, usual: float) -> np.ndarray:
@@ -194,7 +211,7 @@ def _name(array: Any) -> str:
     return Path(str(array.encoding.get("source") or array.name or "DataArray")).name
 
 
-def _described(source: Any, array: Any, dimension: Any, notes: list[str]) -> Cube:
+def _described(source: Any, array: Any, dimension: Any, notes: list[Note]) -> Cube:
     bands = _bands(array, dimension, notes)
     gains, offsets = _calibration(array, len(bands), notes)
     names = "_fillvalue", "missing_value", "nodata", "nodatavals", "data_ignore_value"
@@ -203,8 +220,12 @@ def _described(source: Any, array: Any, dimension: Any, notes: list[str]) -> Cub
     cube = Cube(source, bands, _name(array), _files(array), nodata, gains, offsets)
     if gains is not None and _may_be_scaled(cube, array):
         notes.append(
-            f"The scale factor in the attrs of {cube.name} was applied, though its values are not whole "
-            "numbers. If they were scaled already, remove that attribute."
+            warning(
+                "scale-doubtful",
+                f"The scale factor in the attrs of {cube.name} was applied, though its values are not whole "
+                "numbers.",
+                "If they were scaled already, remove that attribute.",
+            )
         )
         warnings.warn(notes[-1], HsiWarning, stacklevel=2)
     return replace(cube, notes=tuple(notes))
@@ -220,7 +241,7 @@ def _may_be_scaled(cube: Cube, array: Any) -> bool:
 
 
 def read_cube(array: Any) -> Cube:
-    notes: list[str] = []
+    notes: list[Note] = []
     array, dimensions = _arranged(array, notes)
     source = _DataArraySource(array, dimensions, _name(array))
     require_shape(source.shape, _name(array))

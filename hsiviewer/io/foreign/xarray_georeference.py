@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.georeference import Georeference
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster.cf_grid import fit_grid, stored_transform
 
@@ -14,7 +15,7 @@ def _grid_mapping(array: Any) -> dict[str, Any]:
     return next((array.coords[name].attrs for name in names if name in array.coords), {})
 
 
-def _crs(array: Any, rows: Any, notes: list[str]) -> str | None:
+def _crs(array: Any, rows: Any, notes: list[Note]) -> str | None:
     import rasterio
 
     mapping = _grid_mapping(array)
@@ -22,7 +23,9 @@ def _crs(array: Any, rows: Any, notes: list[str]) -> str | None:
     if not stated and mapping and hasattr(array, "rio"):
         stated = array.rio.crs
     if not stated and str(rows).lower() in ("lat", "latitude") and rows in array.coords:
-        notes.append("The latitudes and longitudes have no datum, and were taken as WGS 84.")
+        notes.append(
+            remark("datum-assumed", "The latitudes and longitudes have no datum, and were taken as WGS 84.")
+        )
         stated = "EPSG:4326"
     try:
         with rasterio.Env():
@@ -41,7 +44,7 @@ def _centres(array: Any, rows: Any, columns: Any) -> tuple[np.ndarray, np.ndarra
     return None
 
 
-def read_georeference(array: Any, rows: Any, columns: Any, notes: list[str]) -> Georeference | None:
+def read_georeference(array: Any, rows: Any, columns: Any, notes: list[Note]) -> Georeference | None:
     """`rows` and `columns` name its dimensions. The pixels keep their order, whichever way the axes run."""
     crs, stored = _crs(array, rows, notes), stored_transform(_grid_mapping(array))
     centres = _centres(array, rows, columns)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.products.joining import joined
@@ -62,7 +63,7 @@ def _counters(paths: Sequence[Path]) -> list[str]:
     return varying[0] if len(varying) == 1 else []
 
 
-def _wavelengths(paths: Sequence[Path], notes: list[str]) -> np.ndarray | None:
+def _wavelengths(paths: Sequence[Path], notes: list[Note]) -> np.ndarray | None:
     stated = [found[0] for path in paths if len(found := _NANOMETRES.findall(path.stem)) == 1]
     if len(set(stated)) == len(paths) and (values := np.array(list(map(text.number, stated)))).min() >= 100:
         return values
@@ -76,10 +77,15 @@ def _wavelengths(paths: Sequence[Path], notes: list[str]) -> np.ndarray | None:
         and _FIRST_NM[0] <= values.min() <= _FIRST_NM[1]
         and _LAST_NM[0] <= values.max() <= _LAST_NM[1]
     ):
-        notes.append("The numbers in the files' names were taken for wavelengths in nm.")
+        notes.append(
+            remark(
+                "wavelengths-from-names", "The numbers in the files' names were taken for wavelengths in nm."
+            )
+        )
         return values
     if np.median(steps) == 1 and (steps > 1).any():
-        notes.append(f"The numbers skip after {np.sort(values)[np.argmax(steps > 1)]:g}. Is a file missing?")
+        last = np.sort(values)[np.argmax(steps > 1)]
+        notes.append(warning("bands-absent", f"The numbers skip after {last:g}. Is a file missing?"))
     return None
 
 
@@ -90,11 +96,26 @@ def stacked(paths: Sequence[Path], parts: Sequence[Cube]) -> Cube:
             f"{wrong.location} has {wrong.shape[2]} bands, so it is no band of a cube. Open it by itself."
         )
     cube = joined(parts)
-    notes = [f"The bands are {len(paths)} files, from {paths[0].name} to {paths[-1].name}.", *cube.notes]
+    notes = [
+        remark(
+            "bands-from-files", f"The bands are {len(paths)} files, from {paths[0].name} to {paths[-1].name}."
+        ),
+        *cube.notes,
+    ]
     if cube.wavelengths_nm is None:
         cube = replace(cube, bands=replace(cube.bands, wavelengths_nm=_wavelengths(paths, notes)))
     if len({series_name(path).name for path in paths}) > 1:
-        notes.append(f"They are no numbered series, so check their order: {listed(p.name for p in paths)}.")
+        notes.append(
+            warning(
+                "band-order-doubtful",
+                f"They are no numbered series, so check their order: {listed(p.name for p in paths)}.",
+            )
+        )
     if len(types := {part.dtype.name for part in parts}) > 1:
-        notes.append(f"The files differ in their type ({listed(sorted(types))}), and perhaps in scale.")
+        notes.append(
+            warning(
+                "band-types-differ",
+                f"The files differ in their type ({listed(sorted(types))}), and perhaps in scale.",
+            )
+        )
     return replace(cube, notes=tuple(notes))

@@ -4,11 +4,13 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.recipe import Step
 from hsiviewer.io.sidecars import find_header, first_file
 from hsiviewer.system import quote
 
-REFERENCES_NOTE = "The capture has references that were not applied."
+REFERENCES_UNUSED = "references-unused"
+"""The code of the note that offers a capture's references."""
 _REFERENCE = re.compile(r"(white|dark|whitedark)ref", re.IGNORECASE)
 
 
@@ -24,9 +26,10 @@ def references(path: Path) -> list[Step]:
     return []
 
 
-def references_note(path: Path) -> tuple[str, ...]:
+def references_note(path: Path) -> tuple[Note, ...]:
     flags = " ".join(f"--{key} {quote(file)}" for key, file in references(path))
-    return (f"{REFERENCES_NOTE} To apply them, give {flags}",) if flags else ()
+    finding = "The capture has references that were not applied."
+    return (warning(REFERENCES_UNUSED, finding, f"To apply them, give {flags}"),) if flags else ()
 
 
 def captures_in(folder: Path) -> list[Path]:

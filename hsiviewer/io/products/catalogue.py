@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.products import band_files, capture, datasets
 from hsiviewer.io.products.aviris3 import AVIRIS_3
@@ -117,7 +118,11 @@ def of_band_files(paths: list[Path], left_out: list[Path]) -> Found:
         parts = [read_alone(path) for path in paths]
         cube = band_files.stacked(paths, parts) if len(parts) > 1 else parts[0]
         others = listed(path.name for path in left_out)
-        return replace(cube, notes=(*cube.notes, f"Not used: {others}.")) if others else cube
+        return (
+            replace(cube, notes=(*cube.notes, remark("parts-unused", f"Not used: {others}.")))
+            if others
+            else cube
+        )
 
     return Found(paths[0].name, tuple(file for path in paths for file in dataset_files(path)), read, False)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.members import Member, Scratch
 from hsiviewer.io.products.product import listed
@@ -88,7 +89,7 @@ class ProductFile:
         gains, offsets = (None if each is None else np.full(count, each) for each in (gain, offset))
         return Cube(source, Bands.plain(count), f"{self.path}::{name}", (), fill, gains, offsets)
 
-    def unused(self, *used: str) -> list[str]:
+    def unused(self, *used: str) -> list[Note]:
         """A note on the other images in the file."""
         names: list[str] = []
 
@@ -97,7 +98,11 @@ class ProductFile:
                 names.append(name.rpartition("/")[2])
 
         self.data.visititems(visit)
-        return [f"Not used: {listed(names)}. FILE::NAME opens one data set alone."] if names else []
+        return (
+            [remark("parts-unused", f"Not used: {listed(names)}.", "FILE::NAME opens one data set alone.")]
+            if names
+            else []
+        )
 
 
 class _DatasetSource:
@@ -161,5 +166,9 @@ def on_the_map(swath: Cube, lines: np.ndarray, samples: np.ndarray, grid: Georef
         )
     lines, samples = (np.where(inside, each, 0).astype(np.int32) - 1 for each in (lines, samples))
     source = LookedUp(swath.source, lines, samples, np.nan if swath.nodata is None else swath.nodata)
-    note = "The swath was put on the map by its lookup table. FILE::product=swath keeps it as it was seen."
+    note = remark(
+        "swath-mapped",
+        "The swath was put on the map by its lookup table.",
+        "FILE::product=swath keeps it as it was seen.",
+    )
     return replace(swath, source=source, georeference=grid, notes=(*swath.notes, note))

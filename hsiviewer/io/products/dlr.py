@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.products.images import is_image, read_image
@@ -83,8 +84,11 @@ def _read(members: list[Member]) -> Cube:
         notes.append(SWATH_NOTE)
     if len(images) > 1:
         notes.append(
-            "At level 1B the VNIR and SWIR bands are not co-registered: a pixel's two parts show different "
-            "ground. Use one of them (--range), or level 1C."
+            warning(
+                "bands-not-coregistered",
+                "At level 1B the VNIR and SWIR bands are not co-registered: a pixel's two parts "
+                "show different ground. Use one of them (--range), or level 1C.",
+            )
         )
     bands = make_bands(len(records), notes, centres, "nm", widths)
     offsets_if_any = offsets if offsets.any() else None

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.products.images import is_image
@@ -59,7 +60,12 @@ def _scaled(cube: Cube, names: list[str], metadata: Member) -> Cube:
         np.array([_number(content, f"{quantity}_{kind}_BAND_{name[1:]}", metadata) for name in names]) / sun
         for kind in ("MULT", "ADD")
     )
-    return replace(cube, gains=gains, offsets=offsets, notes=(*cube.notes, f"The values are {meaning}."))
+    return replace(
+        cube,
+        gains=gains,
+        offsets=offsets,
+        notes=(*cube.notes, remark("quantity", f"The values are {meaning}.")),
+    )
 
 
 def _read(members: list[Member]) -> Cube:

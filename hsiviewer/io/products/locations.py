@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsiviewer.core import Cube, Location, Recipe
+from hsiviewer.core.notes import has_code, warning
 from hsiviewer.core.recipe import STACK_STEP, with_steps
 from hsiviewer.errors import DataError, HsiError, UsageError
 from hsiviewer.io.products import band_files, catalogue
@@ -76,7 +77,10 @@ def _read(found: Found, path: Path, read_alone: ReadAlone, swath: bool) -> Cube:
         if not names_an_image:
             raise DataError(f"{path} cannot be opened. {error}") from None
         single = read_alone(path)
-        return replace(single, notes=(*single.notes, f"{path.name} was opened alone. {error}"))
+        return replace(
+            single,
+            notes=(*single.notes, warning("product-incomplete", f"{path.name} was opened alone. {error}")),
+        )
     except DataError as error:
         if names_an_image and path.name not in str(error):
             raise DataError(f"{error} {path.name}::product=none opens that file alone.") from error
@@ -88,7 +92,7 @@ def read_product(recipe: Recipe, read_alone: ReadAlone) -> Cube | None:
     """Without the steps that follow. None if the recipe means a single file."""
     swath, found = dict(recipe.steps).get(SWATH[0]) == SWATH[1], _find(recipe)
     cube = _read(found, Path(recipe.file), read_alone, swath) if found else None
-    if swath and (cube is None or SWATH_NOTE not in cube.notes):
+    if swath and (cube is None or not has_code(cube.notes, SWATH_NOTE.code)):
         raise DataError(f"{recipe.file} holds no swath. Leave out ::product=swath.")
     return cube
 

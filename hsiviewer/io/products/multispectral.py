@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.images import read_image
 from hsiviewer.io.products.joining import joined
@@ -38,11 +39,21 @@ def read_bands(files: Mapping[str, Member], sensor: str, metadata: Member | None
     cube = joined([_enlarged(part, rows) for part in parts])
     notes = []
     if coarse := [name for name, part in zip(names, parts, strict=True) if part.size[0] < rows]:
-        notes.append(f"The larger pixels of {', '.join(coarse)} are repeated to fill the finest band's grid.")
+        notes.append(
+            remark(
+                "pixels-repeated",
+                f"The larger pixels of {', '.join(coarse)} are repeated to fill the finest band's grid.",
+            )
+        )
     if missing:
-        notes.append(f"There are no files for these bands: {missing}.")
+        notes.append(warning("bands-absent", f"There are no files for these bands: {missing}."))
     if metadata is None:
-        notes.append("The product's metadata file is missing, so the values are as stored, without a scale.")
+        notes.append(
+            warning(
+                "scale-unknown",
+                "The product's metadata file is missing, so the values are as stored, without a scale.",
+            )
+        )
     low, high = np.array([ends[name] for name in names], float).T
     return replace(
         cube,

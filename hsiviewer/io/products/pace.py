@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import Note
 from hsiviewer.io.products.datasets import ProductFile
 from hsiviewer.io.products.joining import joined
 from hsiviewer.io.products.product import SWATH_NOTE, Container
@@ -18,7 +19,7 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _part(file: ProductFile, name: str) -> Cube:
-    notes: list[str] = []
+    notes: list[Note] = []
     if detector := _DETECTORS.get(name):
         cube = file.cube(name, band_axis=0)
         centres = file.array(f"sensor_band_parameters/{detector}_wavelength")

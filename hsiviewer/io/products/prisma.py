@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Cube, Georeference
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.datasets import ProductFile, place
 from hsiviewer.io.products.joining import joined
@@ -24,7 +25,7 @@ def _main_data(file: ProductFile) -> str | None:
     )
 
 
-def _detector(file: ProductFile, name: str, detector: str, notes: list[str]) -> Cube:
+def _detector(file: ProductFile, name: str, detector: str, notes: list[Note]) -> Cube:
     cube = file.cube(name, band_axis=1)
     count, centres = cube.shape[2], file.numbers(f"List_Cw_{detector}")
     if len(centres) != count:
@@ -36,7 +37,11 @@ def _detector(file: ProductFile, name: str, detector: str, notes: list[str]) -> 
         gain = (top - offset) / _FULL_SCALE
     taken = (centres > 0) & (np.ravel(file.data.attrs.get(f"List_Cw_{detector}_Flags", 1)) != 0)
     if not taken.all():
-        notes.append(f"Empty {detector.upper()} bands that were left out: {count - taken.sum()}.")
+        notes.append(
+            remark(
+                "bands-left-out", f"Empty {detector.upper()} bands that were left out: {count - taken.sum()}."
+            )
+        )
     kept = np.flatnonzero(taken)[np.argsort(centres[taken])]
     bands = make_bands(len(kept), notes, centres[kept], "nm", file.numbers(f"List_Fwhm_{detector}")[kept])
     gains, offsets = np.full(len(kept), gain), np.full(len(kept), offset) if offset else None

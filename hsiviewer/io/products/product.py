@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from hsiviewer.core import Cube
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.members import Member
 
 ALONE = "product", "none"
 SWATH = "product", "swath"
-SWATH_NOTE = "This is the swath as the sensor saw it, so it has no georeference. Its geolocation is not used."
+SWATH_NOTE = remark(
+    "swath", "This is the swath as the sensor saw it, so it has no georeference. Its geolocation is not used."
+)
 _MOST_LISTED = 12
 
 
@@ -46,6 +49,10 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(every[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
-def unused_files(names: Iterable[str]) -> list[str]:
+def unused_files(names: Iterable[str]) -> list[Note]:
     found = listed(names)
-    return [f"Not used: {found}. FILE::product=none opens one file alone."] if found else []
+    return (
+        [remark("parts-unused", f"Not used: {found}.", "FILE::product=none opens one file alone.")]
+        if found
+        else []
+    )

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Bands
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.io.text import number
 
 _NM_PER_UNIT = {"nm": 1.0, "nanomet": 1.0, "um": 1e3, "µm": 1e3, "μm": 1e3, "micro": 1e3, "mm": 1e6,
@@ -27,19 +28,43 @@ _FILLS = (65535, -9999, -999)
 _LOWEST_NM = 300
 # No imaging spectrometer reaches 100 µm, or starts below 100 nm.
 _LARGEST_IN_MICROMETRES = 100
+WAVELENGTH_NOTES = (
+    "wavelength-unit-guessed",
+    "wavelengths-absent",
+    "wavelengths-from-companion",
+    "wavelengths-from-names",
+    "wavelengths-ignored",
+    "wavelengths-outdated",
+    "wavelengths-placed",
+)
+"""The codes of the notes that no longer hold once the user has given other wavelengths."""
+
+
+def ignored_list_code(name: str) -> str:
+    """Return the code of a note which says that the list of that name was ignored."""
+    return "wavelengths-ignored" if name == "wavelength" else "metadata-ignored"
 
 
 def per_band(
-    values: Sequence[float] | np.ndarray | None, count: int, what: str, notes: list[str]
+    values: Sequence[float] | np.ndarray | None, count: int, what: str, notes: list[Note]
 ) -> np.ndarray | None:
     """The values, if there is a finite one for each band. Else None, and a note says so."""
     if values is None:
         return None
     array = np.asarray(values, float).ravel()
     if len(array) != count:
-        notes.append(f"The {what} list has {len(array)} values for {count} bands, and was ignored.")
+        notes.append(
+            warning(
+                ignored_list_code(what),
+                f"The {what} list has {len(array)} values for {count} bands, and was ignored.",
+            )
+        )
     elif not np.isfinite(array).all():
-        notes.append(f"The {what} list has values that are not numbers, and was ignored.")
+        notes.append(
+            warning(
+                ignored_list_code(what), f"The {what} list has values that are not numbers, and was ignored."
+            )
+        )
     else:
         return array
     return None
@@ -47,7 +72,7 @@ def per_band(
 
 def make_bands(
     count: int,
-    notes: list[str],
+    notes: list[Note],
     wavelengths: Sequence[float] | np.ndarray | None = None,
     unit: str = "",
     fwhm: Sequence[float] | np.ndarray | None = None,
@@ -66,8 +91,11 @@ def make_bands(
         return Bands(usable)
     if missing.any():
         notes.append(
-            f"The wavelength {centres[missing][0]:g} marks a band that has none. Such bands "
-            f"({missing.sum()}) are marked as bad, and placed by their neighbours."
+            warning(
+                "wavelengths-placed",
+                f"The wavelength {centres[missing][0]:g} marks a band that has none. Such bands "
+                f"({missing.sum()}) are marked as bad, and placed by their neighbours.",
+            )
         )
         usable, centres = usable & ~missing, _bridged(centres, missing)
         widths = None if widths is None else _bridged(widths, missing)
@@ -75,7 +103,12 @@ def make_bands(
         return Bands(usable)
     inverse = 1e7 if _PER_CENTIMETRE.match(unit) else 1e9 if _PER_METRE.match(unit) else _LIGHT.get(unit)
     if inverse and not (centres > 0).all():
-        notes.append(f"The list in {unit} has values that give no wavelength, and was ignored.")
+        notes.append(
+            warning(
+                "wavelengths-ignored",
+                f"The list in {unit} has values that give no wavelength, and was ignored.",
+            )
+        )
         return Bands(usable)
     if inverse:
         return Bands(usable, inverse / centres, None if widths is None else widths * inverse / centres**2)
@@ -94,7 +127,7 @@ def could_be_wavelengths(values: np.ndarray) -> bool:
     return bool((values % 1).any() or (values.min() >= _LOWEST_NM and (np.diff(values) != 1).any()))
 
 
-def _from_names(names: Sequence[str], notes: list[str]) -> tuple[np.ndarray, str, np.ndarray | None] | None:
+def _from_names(names: Sequence[str], notes: list[Note]) -> tuple[np.ndarray, str, np.ndarray | None] | None:
     """The centres, their unit, and the widths if every name gives a range."""
     found = [match for name in names if (match := _NAMED_WAVELENGTH.search(name))]
     if names and len(found) == len(names):
@@ -115,7 +148,11 @@ def _from_names(names: Sequence[str], notes: list[str]) -> tuple[np.ndarray, str
     years = not (bare % 1).any() and 1950 <= bare.min() <= bare.max() <= 2100
     if years or not _LOWEST_NM <= in_nm.min() <= in_nm.max() <= 15_000:
         return None
-    notes.append(f"The numbers in the bands' names were taken as wavelengths in {unit}.")
+    notes.append(
+        remark(
+            "wavelengths-from-names", f"The numbers in the bands' names were taken as wavelengths in {unit}."
+        )
+    )
     return bare, unit, None
 
 
@@ -125,17 +162,27 @@ def with_unmeasured(bands: Bands, flags: Sequence[float] | np.ndarray | None) ->
     return bands if found is None else replace(bands, unmeasured=found != 0)
 
 
-def _nm_per_unit(unit: str, largest: float, notes: list[str]) -> float:
+def _nm_per_unit(unit: str, largest: float, notes: list[Note]) -> float:
     unit = "metres" if unit == "m" else unit
     stated = next((factor for name, factor in _NM_PER_UNIT.items() if unit.startswith(name)), None)
     if stated is None and largest < 1e-4:
-        notes.append("The wavelengths have no known unit; from their size they are in metres.")
+        notes.append(
+            remark(
+                "wavelength-unit-guessed",
+                "The wavelengths have no known unit; from their size they are in metres.",
+            )
+        )
         return 1e9
     guessed = 1e3 if largest < _LARGEST_IN_MICROMETRES else 1.0
     if stated is not None and (stated == guessed or stated not in (1.0, 1e3)):
         return stated
     reason = "have no known unit" if stated is None else f"cannot be in {unit}, as stated"
-    notes.append(f"The wavelengths {reason}; from their size they are in {'nm' if guessed == 1 else 'µm'}.")
+    notes.append(
+        warning(
+            "wavelength-unit-guessed",
+            f"The wavelengths {reason}; from their size they are in {'nm' if guessed == 1 else 'µm'}.",
+        )
+    )
     return guessed
 
 

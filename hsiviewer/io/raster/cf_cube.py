@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Window
 from hsiviewer.core.cube import Source
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.raster.cf_grid import named_axes, north_up, read_place
@@ -61,10 +62,19 @@ def _describing(variables: Variables, chosen: str) -> Variables:
     return beside | {key: variables[key] for key in nearest}
 
 
-def _unused(variables: Variables, chosen: str) -> list[str]:
+def _unused(variables: Variables, chosen: str) -> list[Note]:
     others = [key for key, v in variables.items() if key != chosen and len(v.shape) > 2]
     listed = ", ".join(others[:8]) + (", ..." if others[8:] else "")
-    return [f"Only {chosen} is used. The file also holds {listed}, which FILE::NAME opens."] if others else []
+    return (
+        [
+            remark(
+                "parts-unused",
+                f"Only {chosen} is used. The file also holds {listed}, which FILE::NAME opens.",
+            )
+        ]
+        if others
+        else []
+    )
 
 
 def read_cube(path: Path, variables: Variables, name: str | None, axes: str | None) -> Cube:

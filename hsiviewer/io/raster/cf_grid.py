@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Georeference
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.io.gdal import open_dataset
 from hsiviewer.io.raster.local_only import offline
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text
@@ -75,7 +76,7 @@ def fit_grid(
     y: np.ndarray,
     stored: tuple[float, ...] | None,
     crs: str | None,
-    notes: list[str],
+    notes: list[Note],
     names: str,
 ) -> Georeference | None:
     """From the pixels' centres, each of a shape that broadcasts to (row, column)."""
@@ -88,7 +89,11 @@ def fit_grid(
     of_x, of_y = _fitted(x, steps[:3]), _fitted(y, steps[3:])
     if _fits(x, of_x, _TOLERANCE) and _fits(y, of_y, _TOLERANCE):
         return Georeference(of_x + of_y, crs)
-    notes.append(f"The coordinates {names} are no even grid, so there is no georeference.")
+    notes.append(
+        warning(
+            "georeference-unused", f"The coordinates {names} are no even grid, so there is no georeference."
+        )
+    )
     return None
 
 
@@ -119,7 +124,7 @@ def _crs_from_parameters(mapping: Mapping[str, Any]) -> str | None:
             return dataset.crs.to_wkt() if dataset.crs else None
 
 
-def _crs(mapping: Mapping[str, Any], in_degrees: bool, notes: list[str]) -> str | None:
+def _crs(mapping: Mapping[str, Any], in_degrees: bool, notes: list[Note]) -> str | None:
     import rasterio
 
     with offline():
@@ -127,15 +132,29 @@ def _crs(mapping: Mapping[str, Any], in_degrees: bool, notes: list[str]) -> str 
             try:
                 return rasterio.CRS.from_wkt(stated).to_wkt()
             except ValueError:
-                notes.append("The grid mapping's well-known text cannot be read, and was ignored.")
+                notes.append(
+                    warning(
+                        "georeference-unused",
+                        "The grid mapping's well-known text cannot be read, and was ignored.",
+                    )
+                )
         projection = attribute_text(mapping.get("grid_mapping_name"))
         if projection and (crs := _crs_from_parameters(mapping)):
             return crs
         if in_degrees and projection in ("", "latitude_longitude"):
-            notes.append("The latitudes and longitudes have no datum, and were taken as WGS 84.")
+            notes.append(
+                remark(
+                    "datum-assumed", "The latitudes and longitudes have no datum, and were taken as WGS 84."
+                )
+            )
             return rasterio.CRS.from_epsg(4326).to_wkt()
     if projection:
-        notes.append(f"The grid mapping '{projection}' is not known, so there is no coordinate system.")
+        notes.append(
+            warning(
+                "georeference-unused",
+                f"The grid mapping '{projection}' is not known, so there is no coordinate system.",
+            )
+        )
     return None
 
 
@@ -146,7 +165,7 @@ def _centres(coordinate: Variable) -> np.ndarray:
     return values * 1000.0 if attribute_text(stated.get("units")).lower() in ("km", "kilometers") else values
 
 
-def read_place(variable: Variable, variables: Variables, axes: str, notes: list[str]) -> Georeference | None:
+def read_place(variable: Variable, variables: Variables, axes: str, notes: list[Note]) -> Georeference | None:
     """Of the pixels in the order that they are stored in."""
     if len(variable.dimensions) != len(axes):
         return None
@@ -159,12 +178,20 @@ def read_place(variable: Variable, variables: Variables, axes: str, notes: list[
     ):
         if stored is None and {"lat", "latitude"} & {name.rpartition("/")[2].lower() for name in variables}:
             notes.append(
-                "The latitudes and longitudes of the pixels are not used, so there is no georeference."
+                warning(
+                    "georeference-unused",
+                    "The latitudes and longitudes of the pixels are not used, so there is no georeference.",
+                )
             )
         return Georeference(stored, _crs(mapping, False, notes)) if stored else None
     unit = attribute_text(variables[rows].attributes.get("units")).lower()
     if unit.startswith("rad"):
-        notes.append("The coordinates are scan angles, which are not used, so there is no georeference.")
+        notes.append(
+            warning(
+                "georeference-unused",
+                "The coordinates are scan angles, which are not used, so there is no georeference.",
+            )
+        )
         return None
     in_degrees = rows.rpartition("/")[2].lower() in ("lat", "latitude") or unit == "degrees_north"
     x, y = _centres(variables[columns])[None, :], _centres(variables[rows])[:, None]

@@ -8,6 +8,8 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.core.cube import Source
+from hsiviewer.core.notes import warning
+from hsiviewer.io.raster.band_metadata import ignored_list_code
 from hsiviewer.io.raster.variables import attribute_text
 
 # netCDF writes these wherever nothing was written. Bytes have none that counts as missing.
@@ -58,7 +60,12 @@ def with_missing(cube: Cube, attributes: Mapping[str, Any], is_netcdf: bool) -> 
             try:
                 found += _numbers(attributes.get(key))
             except ValueError:
-                notes.append(f"The attribute '{key}' has values that are not numbers, and was ignored.")
+                notes.append(
+                    warning(
+                        ignored_list_code(key),
+                        f"The attribute '{key}' has values that are not numbers, and was ignored.",
+                    )
+                )
         return [value % 256**stored.itemsize if unsigned and value < 0 else value for value in found]
 
     fills = stated("data_ignore_value", "_fillvalue", "missing_value", "nodata")

@@ -10,6 +10,7 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, LabelClass, Spectra, Window, size_text
 from hsiviewer.core.cube import Source, require_shape
 from hsiviewer.core.labels import default_colour
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.output import Draft
@@ -47,7 +48,7 @@ def _layout(header: Header) -> Layout:
     return Layout.packed(shape, stored, AXES[interleave], header.integer("header offset", 0, 0))
 
 
-def calibration(header: Header, count: int, notes: list[str]) -> tuple[np.ndarray | None, ...]:
+def calibration(header: Header, count: int, notes: list[Note]) -> tuple[np.ndarray | None, ...]:
     gains, offsets = (
         per_band(header.numbers(name, count, notes), count, name, notes)
         for name in ("data gain values", "data offset values")
@@ -91,7 +92,7 @@ def read_library(path: Path) -> Spectra:
     return replace(found, files=cube.files)
 
 
-def read_bands(header: Header, count: int, notes: list[str]) -> Bands:
+def read_bands(header: Header, count: int, notes: list[Note]) -> Bands:
     bands = make_bands(
         count,
         notes,
@@ -107,8 +108,11 @@ def read_bands(header: Header, count: int, notes: list[str]) -> Bands:
 def _read(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube:
     count = layout.shape[2]
     notes = [
-        f"The header's '{name}' list is not used."
-        + ("" if header.get("map info") else " There is no georeference.")
+        warning(
+            "georeference-unused",
+            f"The header's '{name}' list is not used."
+            + ("" if header.get("map info") else " There is no georeference."),
+        )
         for name in ("geo points", "rpc info")
         if header.get(name)
     ]

@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
+from hsiviewer.io.raster.band_metadata import ignored_list_code
 
 LARGEST_HEADER_BYTES = 16 * 2**20
 # ENVI has no way to quote these, so names carry them percent-encoded.
@@ -59,11 +61,16 @@ class Header:
             )
         return int(value)
 
-    def numbers(self, name: str, expected: int, notes: list[str]) -> list[float] | None:
+    def numbers(self, name: str, expected: int, notes: list[Note]) -> list[float] | None:
         try:
             return text.numbers(self.get(name), expected) or None
         except ValueError:
-            notes.append(f"The '{name}' list has values that are not numbers, and was ignored.")
+            notes.append(
+                warning(
+                    ignored_list_code(name),
+                    f"The '{name}' list has values that are not numbers, and was ignored.",
+                )
+            )
             return None
 
     def names(self, name: str) -> list[str]:

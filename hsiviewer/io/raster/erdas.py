@@ -7,6 +7,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference, Window
 from hsiviewer.core.cube import ArraySource, require_shape
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
@@ -52,7 +53,7 @@ def read_cube(path: Path) -> Cube:
     x, y, width, height = struct.unpack_from(f"{order}4f", header, 112)
     placed = np.isfinite([x, y, width, height]).all() and width and height
     georeference = Georeference((x - width / 2, width, 0.0, y + height / 2, 0.0, -height)) if placed else None
-    notes, bands, files = list[str](), Bands.plain(count), [path]
+    notes, bands, files = list[Note](), Bands.plain(count), [path]
     if count > 1 and (spc := first_file(path, [path.stem + ".spc"])):
         centres, widths = read_spc(spc)
         bands = make_bands(count, notes, centres, "nm", widths)

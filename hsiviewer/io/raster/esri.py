@@ -9,6 +9,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Georeference
 from hsiviewer.core.cube import require_shape
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
@@ -100,7 +101,7 @@ def _georeference(header: Header) -> Georeference | None:
 
 def read_cube(path: Path, header_only: bool) -> Cube:
     header_path = find_header(path) or path
-    content, notes = header_content(header_path), list[str]()
+    content, notes = header_content(header_path), list[Note]()
     listed = _LIST.search(content)
     pairs = re.findall(r"^[ \t]*([A-Za-z_]+)[ \t]+(\S.*)$", _LIST.sub("", content), re.M)
     header = Header(

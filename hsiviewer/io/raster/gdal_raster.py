@@ -8,11 +8,12 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, LabelClass
 from hsiviewer.core.cube import require_shape
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import georeference_of, open_name
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord
-from hsiviewer.io.raster.band_metadata import make_bands, with_unmeasured
+from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
 from hsiviewer.io.raster.local_only import offline, open_local
 from hsiviewer.io.sidecars import first_file
@@ -22,7 +23,7 @@ WITH_ALPHA = "with-alpha"
 """After `::`, keeps an alpha band as a band like any other."""
 
 
-def read_bands(dataset: Any, notes: list[str], indexes: list[int] | None = None) -> Bands:
+def read_bands(dataset: Any, notes: list[Note], indexes: list[int] | None = None) -> Bands:
     """`indexes` are GDAL's numbers of the bands, if not all are meant."""
     indexes = indexes or list(dataset.indexes)
     count = len(indexes)
@@ -40,7 +41,12 @@ def read_bands(dataset: Any, notes: list[str], indexes: list[int] | None = None)
                 return [text.number(tags[name]) for tags in own]
             values = text.numbers(shared.get(name, "").strip("{}[]() "), count)
         except ValueError:
-            notes.append(f"The '{name}' tags have values that are not numbers, and were ignored.")
+            notes.append(
+                warning(
+                    ignored_list_code(name),
+                    f"The '{name}' tags have values that are not numbers, and were ignored.",
+                )
+            )
             return None
         return [values[index - 1] for index in indexes] if len(values) == dataset.count else values or None
 
@@ -69,14 +75,21 @@ def _has_mask(dataset: Any) -> bool:
     )
 
 
-def _unused_placement(dataset: Any) -> list[str]:
+_PLACEMENT_UNUSED = "georeference-unused"
+
+
+def _unused_placement(dataset: Any) -> list[Note]:
     held = {
         f"{len(dataset.gcps[0])} ground control points": dataset.gcps[0],
         "rational polynomial coefficients": dataset.tags(ns="RPC"),
         "geolocation arrays": dataset.tags(ns="GEOLOCATION"),
     }
-    advice = "" if georeference_of(dataset) else " To put it on the map, rectify it with gdalwarp."
-    return [f"The file's {what} are not used.{advice}" for what, present in held.items() if present]
+    advice = "" if georeference_of(dataset) else "To put it on the map, rectify it with gdalwarp."
+    return [
+        warning(_PLACEMENT_UNUSED, f"The file's {what} are not used.", advice)
+        for what, present in held.items()
+        if present
+    ]
 
 
 def dataset_cube(dataset: Any, path: Path, keep_alpha: bool = False) -> Cube:
@@ -92,8 +105,12 @@ def dataset_cube(dataset: Any, path: Path, keep_alpha: bool = False) -> Cube:
     notes = _unused_placement(dataset)
     if alpha:
         notes.append(
-            f"The file marks its band {alpha[0]} of {dataset.count} as alpha, so that only says where there "
-            f"is no data. If it is a measurement, open {path.name}::{WITH_ALPHA}."
+            warning(
+                "alpha-band",
+                f"The file marks its band {alpha[0]} of {dataset.count} as alpha, so that only says "
+                f"where there is no data.",
+                f"If it is a measurement, open {path.name}::{WITH_ALPHA}.",
+            )
         )
     bands = read_bands(dataset, notes, indexes)
     gains, offsets = (np.array(each)[np.array(indexes) - 1] for each in (dataset.scales, dataset.offsets))
@@ -123,15 +140,19 @@ def opens(path: Path) -> bool:
     return True
 
 
-def _part(dataset: Any, path: Path, name: str | None) -> tuple[Any, list[str]]:
+def _part(dataset: Any, path: Path, name: str | None) -> tuple[Any, list[Note]]:
     """The subdataset of that number from 1, and a note on the others."""
     parts = [value for key, value in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
     listed = ", ".join(f"{n} ({part.rpartition(':')[2]})" for n, part in enumerate(parts[:20], 1))
-    choice = f"{len(parts)} subdatasets: {listed}. Choose one as in {path.name}::1."
+    held = f"{len(parts)} subdatasets: {listed}."
+    remedy = f"Choose one as in {path.name}::1."
     if name is None and dataset.count:
-        return dataset, [f"Only the first image is used. The file holds {choice}"] if len(parts) > 1 else []
+        note = warning("parts-unused", f"Only the first image is used. The file holds {held}", remedy)
+        return dataset, [note] if len(parts) > 1 else []
     if name is None or not name.isdecimal() or not 0 < int(name) <= len(parts):
-        raise DataError(f"{path} holds {choice}" if parts else f"{path} holds no image named '{name or 1}'.")
+        raise DataError(
+            f"{path} holds {held} {remedy}" if parts else f"{path} holds no image named '{name or 1}'."
+        )
     return open_name(parts[int(name) - 1], (dataset.driver,)), []
 
 
@@ -159,7 +180,9 @@ def with_sidecars(cube: Cube, path: Path, driver: str) -> Cube:
         with offline():
             theirs = dataset_cube(dataset, path)
     except rasterio.errors.RasterioIOError as error:
-        return replace(cube, notes=(*cube.notes, f"{sidecar.name} was ignored: {error}"))
+        return replace(
+            cube, notes=(*cube.notes, warning("metadata-ignored", f"{sidecar.name} was ignored: {error}"))
+        )
     if theirs.shape != cube.shape:
         return replace(cube, georeference=cube.georeference or theirs.georeference)
     masked = isinstance(theirs.source, MaskedGdalSource)
@@ -173,7 +196,7 @@ def with_sidecars(cube: Cube, path: Path, driver: str) -> Cube:
         gains=scaled.gains,
         offsets=scaled.offsets,
         georeference=cube.georeference or theirs.georeference,
-        notes=(*cube.notes, *(note for note in theirs.notes if named or "control points" in note)),
+        notes=(*cube.notes, *(note for note in theirs.notes if named or note.code == _PLACEMENT_UNUSED)),
     )
 
 

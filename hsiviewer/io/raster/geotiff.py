@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.core.cube import require_shape
+from hsiviewer.core.notes import warning
 from hsiviewer.core.recipe import STEPS
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import new_geotiff, open_name, placement
@@ -56,14 +57,21 @@ def _stacked(first: Cube, dataset: Any, path: Path, numbers: list[int]) -> Cube:
                 names.append(page.descriptions[0] or page.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")[:80])
     if unused := len(numbers) - max(len(offsets), 1):
         notes.append(
-            f"Of the file's {len(numbers)} pages, {unused} cannot be bands of the first and went unused. "
-            f"Open one by its number, as in {path.name}::2."
+            warning(
+                "parts-unused",
+                f"Of the file's {len(numbers)} pages, {unused} cannot be bands of the first and went unused.",
+                f"Open one by its number, as in {path.name}::2.",
+            )
         )
     if (count := len(offsets)) < 2:
         return replace(first, notes=tuple(notes))
     layout = dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
     if len(axes := re.findall(r"^(?:channels|slices|frames)=\d+", layout, re.MULTILINE)) > 1:
-        notes.append(f"The pages are a hyperstack of {', '.join(axes)}. All were taken as bands.")
+        notes.append(
+            warning(
+                "hyperstack", f"The pages are a hyperstack of {', '.join(axes)}. All were taken as bands."
+            )
+        )
     pages = lru_cache(_OPEN_PAGES)(partial(_page_source, path.absolute(), offsets))
     source = PageSource(pages, (*first.size, count), np.dtype(dataset.dtypes[0]))
     source.read(slice(first.size[0] - 1, first.size[0]), slice(0, 1), np.array([count - 1]))

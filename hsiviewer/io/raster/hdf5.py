@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Georeference
 from hsiviewer.core.cube import Source
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster import cf_cube
 from hsiviewer.io.raster.envi_georeference import read_georeference
@@ -170,14 +171,18 @@ def _as_neon(cube: Cube, entries: dict[str, Any], chosen: str, path: Path) -> Cu
 def read_cube(path: Path, name: str | None, axes: str | None) -> Cube:
     entries, elsewhere = _entries(_open(path))
     variables = _variables(entries, path, False)
-    linked = (
-        f"Links to other files are not followed: {', '.join(elsewhere[:8])}. Open those files themselves."
+    linked = warning(
+        "links-not-followed",
+        f"Links to other files are not followed: {', '.join(elsewhere[:8])}.",
+        "Open those files themselves.",
     )
     if elsewhere and (name.strip("/") not in variables if name else not cube_names(variables)):
         raise DataError(f"{path} does not hold the cube itself. {linked}")
     cube, chosen = cf_cube.read_cube(path, variables, name, axes), cf_cube.choose(path, variables, name)
     notes = [linked] if elsewhere else []
     if "location/glt_x" in variables:
-        notes.append("This is the swath as the sensor saw it, so it has no georeference.")
+        notes.append(
+            remark("swath-unplaced", "This is the swath as the sensor saw it, so it has no georeference.")
+        )
     cube = replace(cube, notes=(*cube.notes, *notes))
     return _as_neon(cube, entries, chosen, path) if chosen.endswith("Reflectance_Data") else cube

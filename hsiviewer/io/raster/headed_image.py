@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsiviewer.core import Cube, size_text
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.envi_georeference import read_georeference
@@ -51,7 +52,10 @@ def with_header(cube: Cube, image: Path) -> Cube:
     header, notes, count = read_header(path), list(cube.notes), cube.shape[2]
     stated = tuple(header.integer(name, 1, 1) for name in ("lines", "samples", "bands"))
     if stated != cube.shape:
-        note = f"{path.name} was ignored: it describes {size_text(stated)}, not {size_text(cube.shape)}."
+        note = warning(
+            "header-ignored",
+            f"{path.name} was ignored: it describes {size_text(stated)}, not {size_text(cube.shape)}.",
+        )
         return replace(cube, notes=(*notes, note))
     bands = envi.read_bands(header, count, notes)
     if bands.wavelengths_nm is None:

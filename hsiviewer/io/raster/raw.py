@@ -11,6 +11,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube
 from hsiviewer.core.cube import ArraySource, Source, require_shape
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.raster.memory_map import MappedSource
 from hsiviewer.io.read_errors import require_unpackable
@@ -50,14 +51,17 @@ class Layout:
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         raise DataError("Only the header of this cube was opened.")
 
-    def spare_bytes(self, binary: Path) -> list[str]:
+    def spare_bytes(self, binary: Path) -> list[Note]:
         """A note, if the file goes on after its last row and that row's padding."""
         size = binary.stat().st_size
         if size <= max(self.end, self.offset + self.shape[0] * self.strides[0]):
             return []
         return [
-            f"The header calls for {self.end:,} bytes, but {binary.name} has {size:,}. The rest is not used. "
-            "If the header's size, data type or offset is wrong, so are the values."
+            warning(
+                "file-longer",
+                f"The header calls for {self.end:,} bytes, but {binary.name} has {size:,}. The rest "
+                f"is not used. If the header's size, data type or offset is wrong, so are the values.",
+            )
         ]
 
     def open(self, binary: Path, compressed: bool = False) -> Source:
@@ -91,5 +95,5 @@ def read_cube(path: Path, layout: str) -> Cube:
     sizes = f"The layout calls for {given.end:,} bytes, but {path} has {size:,}."
     if size < given.end and not compressed:
         raise DataError(sizes)
-    notes = (sizes,) if size > given.end and not compressed else ()
+    notes = (warning("file-longer", sizes),) if size > given.end and not compressed else ()
     return Cube(given.open(path, compressed), Bands.plain(given.shape[2]), str(path), (path,), notes=notes)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Size, Spectra, size_text
 from hsiviewer.core.cube import ArraySource, Source, require_shape
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import AmbiguousError, DataError, UsageError
 from hsiviewer.io.raster.band_metadata import could_be_wavelengths, make_bands, with_unmeasured
 
@@ -122,11 +123,16 @@ def turned(source: Any, axes: str) -> Source:
     return source.turned(tuple(axes.lower().index(letter) for letter in "rcb"))
 
 
-def axes_doubt(shape: tuple[int, ...]) -> tuple[str, ...]:
+def axes_doubt(shape: tuple[int, ...]) -> tuple[Note, ...]:
     if shape[1] == shape[2] != shape[0] and min(shape) > 1:
         return (
-            f"The array is {size_text(shape)}, and its last axis was taken for the bands. If the first "
-            "holds them, use --axes brc or ::axes=brc, or choose the file type for arrays in File > Open.",
+            warning(
+                "axes-guessed",
+                f"The array is {size_text(shape)}, and its last axis was taken for the bands.",
+                "If the first "
+                "holds them, use --axes brc or ::axes=brc, or choose the file type for arrays in "
+                "File > Open.",
+            ),
         )
     return ()
 
@@ -145,21 +151,25 @@ def find_cube(path: Path, variables: Variables, name: str | None, axes: str | No
         source = ArraySource(pixels.reshape(*size, -1, order="F"))
     else:
         source = Cube.from_array(variable.load(), location).source
-    notes: list[str] = []
+    notes: list[Note] = []
     listed = [
         axis for axis in range(3) if source.shape[axis] > 1 and _wavelengths(variables, source.shape[axis])
     ]
     if not axes and len(listed) == 1 and listed[0] < 2 and len(variable.shape) == 3:
         axes = ("brc", "rbc")[listed[0]]
         notes.append(
-            f"The wavelengths fit the array's {('first', 'second')[listed[0]]} axis, so that holds the bands."
+            remark(
+                "axes-from-wavelengths",
+                f"The wavelengths fit the array's {('first', 'second')[listed[0]]} axis, so that "
+                f"holds the bands.",
+            )
         )
     notes += () if axes or listed else axes_doubt(source.shape)
     source = turned(source, axes) if axes else source
     return Cube(source, _bands(variables, source.shape[2], notes), location, (path,), notes=tuple(notes))
 
 
-def _bands(variables: Variables, count: int, notes: list[str]) -> Bands:
+def _bands(variables: Variables, count: int, notes: list[Note]) -> Bands:
     wavelengths, unit = _wavelengths(variables, count) or (None, "")
     fwhm = _vector(variables, count, lambda key: key.lower().startswith("fwhm"))
     good = _vector(variables, count, lambda key: key.lower() in ("bbl", "good_wavelengths"))
@@ -225,6 +235,6 @@ def find_spectra(path: Path, variables: Variables, name: str | None, band_counts
         values = values if values.shape[1] in counts else values.T
     elif values.shape[1] == 1 or (path.suffix.lower() == ".mat" and values.shape[0] > values.shape[1]):
         values = values.T
-    notes: list[str] = []
+    notes: list[Note] = []
     bands = _bands(variables, values.shape[1], notes)
     return Spectra.named(values, [chosen] if len(values) == 1 else (), bands, path, notes)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsiviewer.core import Spectra
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.sidecars import first_file
 from hsiviewer.io.spectra.text_rows import read_rows
@@ -45,7 +46,11 @@ def named_by(spectra: Spectra, field: str) -> Spectra:
     if not kept:
         raise DataError(f"The field '{field}' of {spectra.name} is empty.")
     blank = len(names) - len(kept)
-    notes = [f"Spectra left out because their '{field}' is empty: {blank}."] if blank else []
+    notes = (
+        [warning("spectra-left-out", f"Spectra left out because their '{field}' is empty: {blank}.")]
+        if blank
+        else []
+    )
     return replace(spectra, names=names, attributes={}, notes=(*spectra.notes, *notes)).pick(kept)
 
 
@@ -65,6 +70,10 @@ def by_class(spectra: Spectra) -> Spectra:
     if fields and fields[0].casefold() in _CLASS_HEADINGS:
         return named_by(spectra, fields[0])
     if fields and len(set(spectra.names)) == len(spectra):
-        note = f"Each spectrum of {spectra.name} is a class. --class-field groups them: {', '.join(fields)}."
+        note = remark(
+            "spectra-as-classes",
+            f"Each spectrum of {spectra.name} is a class.",
+            f"--class-field groups them: {', '.join(fields)}.",
+        )
         return replace(spectra, notes=(*spectra.notes, note))
     return spectra

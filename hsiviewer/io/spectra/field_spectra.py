@@ -8,16 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Spectra
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _ASD_HEADER_BYTES = 484
 _ASD_TYPES = {0: "<f4", 1: "<i4", 2: "<f8"}
-_AS_RECORDED = "The file holds no reflectance, so the values are as the instrument recorded them."
+_AS_RECORDED = warning(
+    "not-reflectance", "The file holds no reflectance, so the values are as the instrument recorded them."
+)
 
 
-def _spectrum(path: Path, wavelengths: np.ndarray, values: np.ndarray, notes: list[str]) -> Spectra:
+def _spectrum(path: Path, wavelengths: np.ndarray, values: np.ndarray, notes: list[Note]) -> Spectra:
     return Spectra.named(values[None], (), make_bands(len(values), notes, wavelengths, "nm"), path, notes)
 
 

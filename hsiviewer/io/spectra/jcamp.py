@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Spectra
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
@@ -104,7 +105,7 @@ def read_jcamp(path: Path) -> Spectra:
         raise DataError(f"{path} is a spectrum over {units[0] or 'no stated unit'}, not over wavelength.")
     kept = [i for i, axis in enumerate(axes) if units[i] == units[0] and np.array_equal(axis, axes[0])]
     notes = (
-        [f"Left out {len(blocks) - len(kept)} spectra on other wavelengths."]
+        [warning("spectra-left-out", f"Left out {len(blocks) - len(kept)} spectra on other wavelengths.")]
         if len(kept) < len(blocks)
         else []
     )
@@ -112,7 +113,11 @@ def read_jcamp(path: Path) -> Spectra:
     order = np.argsort(-axes[0] if _UNITS[units[0]] == "wavenumber" else axes[0], kind="stable")
     bands = make_bands(len(order), notes, axes[0][order], _UNITS[units[0]])
     if (quantity := blocks[0].get("YUNITS", "").lower()) and quantity != "reflectance":
-        notes.append(f"The values are {quantity}, as the file has them, and not reflectance.")
+        notes.append(
+            warning(
+                "not-reflectance", f"The values are {quantity}, as the file has them, and not reflectance."
+            )
+        )
     labels = [label for label in blocks[0] if label not in (*_TABLES, "END", "")]
     attributes = {label: tuple(" ".join(blocks[i].get(label, "").split()) for i in kept) for label in labels}
     names = attributes.get("TITLE", ())

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Location, Recipe, Spectra, size_text
+from hsiviewer.core.notes import remark, without_codes
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import text
 from hsiviewer.io.products.locations import is_product
 from hsiviewer.io.raster import envi, erdas, npy
-from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
 from hsiviewer.io.raster.local_only import first_bytes
 from hsiviewer.io.raster.variables import find_spectra
 from hsiviewer.io.read_errors import read_errors, split_location
@@ -70,7 +71,13 @@ def _read_text(path: Path) -> Spectra:
         found = with_table_beside(envi.read_library(binary), binary)
         return replace(
             found,
-            notes=(*found.notes, f"{path.name} only describes spectra. They were read from {binary.name}."),
+            notes=(
+                *found.notes,
+                remark(
+                    "spectra-from-companion",
+                    f"{path.name} only describes spectra. They were read from {binary.name}.",
+                ),
+            ),
         )
 
 
@@ -133,7 +140,7 @@ def _with_wavelengths(spectra: Spectra, given: str) -> Spectra:
     if bands is None or bands.wavelengths_nm is None or len(bands) != count:
         listed = len(bands) if bands and bands.wavelengths_nm is not None else "no"
         raise DataError(f"{given} gives {listed} wavelengths, and {spectra.name} has {count} bands.")
-    notes = tuple(note for note in spectra.notes if "wavelengths" not in note)
+    notes = without_codes(spectra.notes, *WAVELENGTH_NOTES)
     return replace(
         spectra, bands=replace(bands, good=spectra.bands.good), files=spectra.files + files, notes=notes
     )

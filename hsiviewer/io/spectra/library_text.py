@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Spectra
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
@@ -213,14 +214,17 @@ def read_spectra(path: Path) -> Spectra:
     if not rows or not any(map(is_number, rows[-1][1])):
         raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")
     table = _table(rows, path)
-    values, names, axis, notes = table.values, table.names, table.axis, list[str]()
+    values, names, axis, notes = table.values, table.names, table.axis, list[Note]()
     if not values.size:
         raise DataError(f"{path} has wavelengths, but no spectra.")
     if axis is not None:
         _require_whole(axis, path)
     if remarks := [line for line in footer if not line.startswith((">>>", "#", "%"))]:
         notes.append(
-            f"Left out {plural(len(remarks), 'line')} of text after the table, from '{remarks[0][:40]}'."
+            warning(
+                "text-left-out",
+                f"Left out {plural(len(remarks), 'line')} of text after the table, from '{remarks[0][:40]}'.",
+            )
         )
     values = np.where(np.abs(values) < 1e30, values, np.nan)
     if _in_percent(content, table.attributes, values):

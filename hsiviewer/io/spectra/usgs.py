@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Spectra
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
@@ -42,16 +43,20 @@ def read_usgs(path: Path, content: str) -> Spectra:
     stated = _TITLE.match(content)
     assert stated
     library, record, title = stated[1], stated[2], " ".join(stated[3].split())
-    values, notes = _column(path), list[str]()
+    values, notes = _column(path), list[Note]()
     lists = _wavelength_files(path, title, len(values))
     source, axis = next(iter(lists.items()), (None, None))
     if axis is None or not all(np.allclose(axis, other) for other in lists.values()):
         source, axis = None, None
         notes.append(
-            f"No single file of {len(values):,} wavelengths lies beside it. Name one with --wavelengths."
+            warning(
+                "wavelengths-absent",
+                f"No single file of {len(values):,} wavelengths lies beside it.",
+                "Name one with --wavelengths.",
+            )
         )
     elif source:
-        notes.append(f"The wavelengths are those of {source.name}.")
+        notes.append(remark("wavelengths-from-companion", f"The wavelengths are those of {source.name}."))
     spectra = Spectra.named(values[None], [title], make_bands(len(values), notes, axis, "um"), path, notes)
     files = (path, source) if source else (path,)
     return replace(spectra, files=files, attributes={"Library": (library,), "Record": (record,)})

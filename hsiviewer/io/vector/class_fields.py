@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsiviewer.core import Colour
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.vector.outlines import Outlines
 
@@ -120,20 +121,35 @@ def with_classes(outlines: Outlines, wanted: str | None, path: Path) -> Outlines
     columns, notes = columns_of(outlines), list(outlines.notes)
     field = find_field(columns, wanted) if wanted else default_field(columns)
     if wanted and not columns:
-        notes.append(f"{path.name} has no fields, so the class field '{wanted}' was not used.")
+        notes.append(
+            warning(
+                "option-unused", f"{path.name} has no fields, so the class field '{wanted}' was not used."
+            )
+        )
     elif wanted and field is None:
         raise DataError(f"{path} has no field '{wanted}' with values. It has {', '.join(columns)}.")
     elif field is None and columns:
-        notes.append(f"No field of {path.name} holds names or whole numbers, so it is all one class.")
+        notes.append(
+            warning(
+                "one-class", f"No field of {path.name} holds names or whole numbers, so it is all one class."
+            )
+        )
     if field is None:
         return replace(outlines, notes=tuple(notes))
     if alike := _alike(columns[field]):
-        notes.append(f"{path.name} spells {alike} differently, so they are different classes.")
+        notes.append(
+            warning(
+                "class-spellings", f"{path.name} spells {alike} differently, so they are different classes."
+            )
+        )
     if not wanted and len(columns) > 1 and set(columns) != _OURS:
         others = ", ".join(other for other in columns if other != field)
         notes.append(
-            f"The classes of {path.name} were taken from its field '{field}'. The class field "
-            f"(--class-field) can also be: {others}."
+            remark(
+                "class-field-chosen",
+                f"The classes of {path.name} were taken from its field '{field}'.",
+                f"The class field (--class-field) can also be: {others}.",
+            )
         )
     regions, unnumbered = [], []
     about = columns[field], _companion(columns, field), _colours(columns, len(outlines.regions))
@@ -147,5 +163,10 @@ def with_classes(outlines: Outlines, wanted: str | None, path: Path) -> Outlines
             number = None
         regions.append(replace(region, name=name, number=number, colour=colour))
     if empty := columns[field].count(""):
-        notes.append(f"{empty:,} features of {path.name} have no '{field}', and were left out.")
+        notes.append(
+            warning(
+                "features-left-out",
+                f"{empty:,} features of {path.name} have no '{field}', and were left out.",
+            )
+        )
     return replace(outlines, regions=regions, notes=tuple(notes), renumbered=dict(unnumbered))

@@ -5,6 +5,7 @@ import io
 import re
 from pathlib import Path
 
+from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import LON_LAT
@@ -62,5 +63,8 @@ def read_outlines(path: Path) -> Outlines:
         shapes = [checked_shape("MultiPoint", [points], system, path)] if points else []
         about = {name: cells.get(at) for at, name in enumerate(heading) if name and at not in placing}
         regions.append(Region("", shapes, attributes=about))
-    note = f"The points of {path.name} were placed by its columns {heading[x]} and {heading[y]}."
+    note = remark(
+        "coordinates-chosen",
+        f"The points of {path.name} were placed by its columns {heading[x]} and {heading[y]}.",
+    )
     return Outlines(regions, notes=(note,) if len(pairs) > 1 else ())

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from hsiviewer.core import Colour, Georeference, LabelMap
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import on_earth
@@ -92,7 +93,10 @@ def read_xml(path: Path) -> Outlines:
         raise DataError(f"{path} defines a region by a threshold. Convert it to pixels in ENVI.")
     references = (each.text or "" for each in root.iter("SpatialRef"))
     unused = any("=" in stated and _grid(stated) is None for stated in references)
-    note = f"The SpatialRef in {path.name} is rotated or has no tie point, so the cube's pixels were taken."
+    note = warning(
+        "georeference-unused",
+        f"The SpatialRef in {path.name} is rotated or has no tie point, so the cube's pixels were taken.",
+    )
     return Outlines(
         [
             Region(

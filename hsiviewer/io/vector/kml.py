@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.vector import ogr
@@ -64,7 +65,9 @@ def read_layers(path: Path) -> Layers:
     plain = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     _copy_kept(root, plain)
     unused = sorted({"NetworkLink", "GroundOverlay"}.intersection(map(_tag, root.iter())))
-    notes = tuple(f"The {tag} elements of {path.name} were not used." for tag in unused)
+    notes = tuple(
+        warning("features-left-out", f"The {tag} elements of {path.name} were not used.") for tag in unused
+    )
     if plain.find(".//Placemark") is None:
         raise DataError(" ".join([f"{path} holds no placemark.", *notes]))
     source = ElementTree.tostring(plain, "utf-8", xml_declaration=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.core.notes import warning
 from hsiviewer.io import text
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, Shape, checked_shape
 
@@ -50,5 +51,8 @@ def read_outlines(path: Path) -> Outlines:
     return Outlines(
         regions,
         (int(size[0]), int(size[1])) if all(size) else None,
-        tuple(f"The shapes of the type '{kind}' in {path.name} were not used." for kind in unused),
+        tuple(
+            warning("features-left-out", f"The shapes of the type '{kind}' in {path.name} were not used.")
+            for kind in unused
+        ),
     )

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import FILTER_LOCK
 from hsiviewer.io.vector import wkb
@@ -49,6 +50,10 @@ def read_layer(source: bytes | str, layer: str, path: Path) -> Outlines:
         )
         for geometry, *values in zip(geometries, *(column.tolist() for column in columns), strict=True)
     ]
-    remarks = (str(each.message) for each in caught if each.category is RuntimeWarning)
-    notes = [f"GDAL says of {path.name}: {remark}" for remark in remarks if "/vsimem/" not in remark]
+    messages = (str(each.message) for each in caught if each.category is RuntimeWarning)
+    notes = [
+        warning("gdal", f"GDAL says of {path.name}: {message}")
+        for message in messages
+        if "/vsimem/" not in message
+    ]
     return Outlines(regions, notes=tuple(notes[:1]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from hsiviewer.core import Colour, Georeference, LabelClass, LabelMap, Size, Window, size_text
 from hsiviewer.core.labels import MOST_CLASSES, default_colour
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import LON_LAT, reproject
 
@@ -43,7 +44,7 @@ class Outlines:
     regions: list[Region]
     size: Size | None = None
     """Of the image that they were drawn on, if the file says."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
     """Those that were read besides the named one."""
     renumbered: dict[str, int] = field(default_factory=dict)
@@ -164,21 +165,34 @@ def _require_fit(outlines: Outlines, shapes: list[Shape], size: Size, placed: bo
 
 def _system_notes(
     shapes: list[Shape], guess: str | None, place: Georeference | None, path: Path
-) -> list[str]:
+) -> list[Note]:
     if place and not place.crs and any(shape.system not in (None, PIXELS) for shape in shapes):
-        return [f"The cube names no coordinate system, and was taken to be in that of {path.name}."]
+        return [
+            warning(
+                "coordinates-guessed",
+                f"The cube names no coordinate system, and was taken to be in that of {path.name}.",
+            )
+        ]
     # Longitude and latitude are GeoJSON's own.
     usual = guess == LON_LAT and path.suffix.lower().endswith("json")
     if place is None or usual or all(shape.system for shape in shapes):
         return []
     taken = {PIXELS: "columns and rows", LON_LAT: "longitude and latitude"}.get(guess or "", "the cube's own")
-    return [f"{path.name} names no coordinate system. Its coordinates were taken as {taken}."]
+    return [
+        warning(
+            "coordinates-guessed",
+            f"{path.name} names no coordinate system. Its coordinates were taken as {taken}.",
+        )
+    ]
 
 
-def _class_notes(outlines: Outlines, classes: list[LabelClass], labels: LabelMap, path: Path) -> list[str]:
+def _class_notes(outlines: Outlines, classes: list[LabelClass], labels: LabelMap, path: Path) -> list[Note]:
     notes = [
-        f"The class number {outlines.renumbered[entry.name]} in {path.name} was renumbered to "
-        f"{entry.number}, since classes count from 1 and 0 means unlabelled."
+        remark(
+            "class-renumbered",
+            f"The class number {outlines.renumbered[entry.name]} in {path.name} was renumbered to "
+            f"{entry.number}, since classes count from 1 and 0 means unlabelled.",
+        )
         for entry in labels.classes
         if entry.name in outlines.renumbered
     ]
@@ -186,7 +200,11 @@ def _class_notes(outlines: Outlines, classes: list[LabelClass], labels: LabelMap
     if lost := [
         entry.name for entry in labels.classes if entry in drawn and entry.number not in labels.counts
     ]:
-        notes.append(f"These classes of {path.name} have no pixel: {', '.join(lost[:20])}.")
+        notes.append(
+            warning(
+                "class-without-pixels", f"These classes of {path.name} have no pixel: {', '.join(lost[:20])}."
+            )
+        )
     return notes
 
 
@@ -235,7 +253,7 @@ def rasterise(outlines: Outlines, size: Size, place: Georeference | None, path: 
     notes = (
         *outlines.notes,
         *_system_notes(shapes, guess, place, path),
-        *(f"{count:,} {what}" for what, count in counted.items() if count),
+        *(warning("shapes-doubtful", f"{count:,} {what}") for what, count in counted.items() if count),
         *_class_notes(outlines, classes, labels, path),
     )
     return replace(labels, notes=notes)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hsiviewer.core import Location, Recipe, user_path
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.recipe import with_steps
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
@@ -101,14 +102,17 @@ def read_outlines(location: Location) -> Outlines:
             assert first
             name, found = first
         notes = [
-            f"{path.name} holds regions, so its option '{key}' was not used."
+            warning("option-unused", f"{path.name} holds regions, so its option '{key}' was not used.")
             for key, _ in recipe.steps
             if key != CLASS_FIELD
         ]
         if others := ", ".join(other for other in layers if other != name):
             notes.append(
-                f"Of {path.name}, the layer '{name}' was used, and not {others}. "
-                f"{path.name}::LAYER picks another."
+                remark(
+                    "layer-chosen",
+                    f"Of {path.name}, the layer '{name}' was used, and not {others}.",
+                    f"{path.name}::LAYER picks another.",
+                )
             )
         return with_classes(replace(found, notes=(*notes, *found.notes)), field, path)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.read_errors import require_unpackable
 from hsiviewer.io.sidecars import first_file
@@ -61,7 +62,10 @@ def _read(parts: dict[str, bytes], path: Path) -> Outlines:
             archive.writestr("layer" + ending, content)
     found = ogr.read_layer(packed.getvalue(), "layer", path)
     if not any(region.attributes for region in found.regions):
-        return replace(found, notes=(*found.notes, f"{path.name} has no .dbf file with fields to read."))
+        return replace(
+            found,
+            notes=(*found.notes, warning("one-class", f"{path.name} has no .dbf file with fields to read.")),
+        )
     return found
 
 

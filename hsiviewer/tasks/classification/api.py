@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Spectra
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import UsageError
 from hsiviewer.io.inputs import (
     CubeLike,
@@ -41,7 +42,7 @@ def _are_spectra(train: object) -> bool:
 
 def _training_data(
     cube: Cube, train: Any, also: Sequence[tuple[CubeLike, LabelsLike]], library: Any, adapts: bool
-) -> tuple[TrainingData, tuple[str, ...]]:
+) -> tuple[TrainingData, tuple[Note, ...]]:
     """With what the readers had to say."""
     if _are_spectra(train):
         if library is not None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hsiviewer.core.notes import warning
 from hsiviewer.tasks.classification.regions import handicap
 
 # How many independent pixels a whole region is worth.
@@ -65,7 +66,8 @@ LEEWAY, LEEWAY_OF_OTHER_METHODS = 0.5, 5.0
 """How far a scene's calibration is expected to lie from that. Other methods' confidence has other scales."""
 
 
-UNCALIBRATED = (
+UNCALIBRATED = warning(
+    "uncalibrated",
     "The probabilities are only what is usual in other scenes, since no region could be left out to check "
-    "them. They may be far off."
+    "them. They may be far off.",
 )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hsiviewer.core.notes import Note, has_code
 from hsiviewer.tasks.classification.compare_command import compare
 from hsiviewer.tasks.classification.sample_check.commands import assess, sample
 from hsiviewer.terminal import options, outputs
@@ -117,11 +118,13 @@ def classify(
             **settings,
         )
         held_out = api.estimate(result, threads=threads, progress=progress) if estimate else None
-        calibration, doubts = None, tuple[str, ...]()
+        calibration, doubts = None, tuple[Note, ...]()
         if paths["probability"]:
             with foreground(threads, progress) as job:
                 calibration = result.calibrate(job)
-            doubts = () if calibration.regions or UNCALIBRATED in result.notes else (UNCALIBRATED,)
+            doubts = (
+                () if calibration.regions or has_code(result.notes, UNCALIBRATED.code) else (UNCALIBRATED,)
+            )
     result = dataclasses.replace(result, notes=result.notes + doubts)
 
     report, lines = {**result.describe(), "output": str(paths["output"])}, _summary(result, paths["output"])

@@ -9,6 +9,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Method
 from hsiviewer.core.method import share_out
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Value
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
@@ -74,7 +75,7 @@ class Comparison:
 
     plan: Plan
     outcomes: tuple[CandidateScores, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -174,8 +175,11 @@ def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Compar
         spatial := [t.method.name for t in plan.trials if uses_neighbours(t.method, t.settings)]
     ):
         notes.append(
-            f"A random split flatters {', '.join(dict.fromkeys(spatial))}: nearly every test pixel has a "
-            "training pixel close by. The drawn and blocks splits test on unseen ground."
+            warning(
+                "accuracy-flattered",
+                f"A random split flatters {', '.join(dict.fromkeys(spatial))}: nearly every test pixel has a "
+                "training pixel close by. The drawn and blocks splits test on unseen ground.",
+            )
         )
     comparison, warm = Comparison(plan, (), tuple(notes)), set()
     for index, trial in enumerate(plan.trials):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hsiviewer.core import LabelMap, Scene
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.accuracy import Accuracy
@@ -55,7 +56,7 @@ class Estimate:
     mapped: np.ndarray
     """What a model that had not seen its region took it for."""
     regions: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     range: tuple[float, float] | None = None
     calibration: Calibration | None = None
     cubes: int = 0
@@ -145,20 +146,32 @@ def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray
 
 def _plan(
     model: ClassificationModel, data: TrainingData, pixels: _Painted, areas: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, bool, list[str]]:
+) -> tuple[np.ndarray, np.ndarray, bool, list[Note]]:
     """Each pixel's fold, whether it is scored, whether the folds are cubes, and notes on the rest."""
     in_library, notes = np.isin(model.numbers, data.library_numbers), []
     if len(data.painted) > 1:
         folds, scored = _deal_cubes(pixels, in_library)
         lacking, share, enough = _untested(model, pixels.targets[scored], areas)
         if enough:
-            note = f"Not scored, for not being on two cubes: {lacking}. That is about {share:.0%} of the map."
+            note = warning(
+                "classes-not-scored",
+                f"Not scored, for not being on two cubes: {lacking}. That is about {share:.0%} of the map.",
+            )
             return folds, scored, True, [note] if lacking else []
         notes.append(
-            f"Regions were left out, not cubes, so a new scan may do worse. Paint on two cubes: {lacking}."
+            warning(
+                "one-cube-estimate",
+                "Regions were left out, not cubes, so a new scan may do worse.",
+                f"Paint on two cubes: {lacking}.",
+            )
         )
     elif data.cube not in data.painted:
-        notes.append(f"It is from the regions on another cube, so {data.cube.name} may do worse.")
+        notes.append(
+            warning(
+                "other-cube-estimate",
+                f"It is from the regions on another cube, so {data.cube.name} may do worse.",
+            )
+        )
     folds = _deal_regions(pixels, in_library, model.seed)
     lacking, share, enough = _untested(model, pixels.targets[folds >= 0], areas)
     if not enough:
@@ -170,7 +183,12 @@ def _plan(
         raise DataError(f"Accuracy cannot be estimated yet. Draw {what} for: {lacking}.")
     if lacking:
         why = "too few regions" if data.library else "only one region"
-        notes.append(f"Not scored, for having {why}: {lacking}. That is about {share:.0%} of the map.")
+        notes.append(
+            warning(
+                "classes-not-scored",
+                f"Not scored, for having {why}: {lacking}. That is about {share:.0%} of the map.",
+            )
+        )
     return folds, folds >= 0, False, notes
 
 
@@ -235,7 +253,7 @@ def _estimate(
     confidence: np.ndarray,
     areas: np.ndarray,
     by_cube: bool,
-    notes: list[str],
+    notes: list[Note],
 ) -> Estimate:
     """From the class number and the confidence that each left-out pixel was given."""
     cubes, rows, columns, targets, regions = tested

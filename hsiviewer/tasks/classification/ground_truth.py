@@ -10,7 +10,7 @@ import numpy as np
 
 from hsiviewer.core import LabelMap
 from hsiviewer.core.labels import pixel_counts
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 
 
 def _pairs(train: LabelMap, reference: LabelMap, drawn: set[int]) -> dict[int, int]:
@@ -37,7 +37,7 @@ def _pairs(train: LabelMap, reference: LabelMap, drawn: set[int]) -> dict[int, i
 
 def align_reference(
     train: LabelMap, reference: LabelMap, taught: set[int] | None = None
-) -> tuple[LabelMap | None, list[str]]:
+) -> tuple[LabelMap | None, list[Note]]:
     """The reference in the drawn classes' numbers, without its other classes, and notes that say so.
 
     `taught` are the numbers of the classes, if other cubes or a library add to those in `train`.
@@ -47,16 +47,24 @@ def align_reference(
     if all(pairs.get(number) == number for number in present):
         return reference, []
     if not pairs:
-        return None, ["The reference was not used: none of its classes matches a drawn class."]
+        return None, [
+            warning(
+                "reference-unused", "The reference was not used: none of its classes matches a drawn class."
+            )
+        ]
     own, theirs = ({entry.number: entry.name for entry in labels.classes} for labels in (train, reference))
-    notes: list[str] = []
+    notes: list[Note] = []
     if renamed := [
         f"{own[mine]} as {theirs[other]}" for other, mine in pairs.items() if own[mine] != theirs[other]
     ]:
-        notes.append(Remark(f"Scored {'; '.join(renamed)}."))
+        notes.append(remark("classes-matched-by-ground", f"Scored {'; '.join(renamed)}."))
     if left_out := len(set(present) - set(pairs)):
         notes.append(
-            f"The score leaves out {left_out} of the {len(present)} reference classes, which are not drawn."
+            warning(
+                "classes-not-scored",
+                f"The score leaves out {left_out} of the {len(present)} reference classes, which "
+                f"are not drawn.",
+            )
         )
     array = np.zeros_like(reference.array)
     for other, mine in pairs.items():

@@ -8,7 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, Scene, Spectra
 from hsiviewer.core.labels import MOST_CLASSES
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.resampling import mismatch_text, onto_bands, scale_mismatch
@@ -68,7 +68,10 @@ def on_cube(library: Spectra, cube: Cube, job: Job) -> Spectra:
     if lost := [name for name, keep in zip(library.names, kept, strict=True) if not keep]:
         listed = ", ".join(list(dict.fromkeys(lost))[:8])
         notes.append(
-            f"Left out {len(lost):,} of the spectra, which lack most bands of {cube.name}: {listed}."
+            warning(
+                "spectra-left-out",
+                f"Left out {len(lost):,} of the spectra, which lack most bands of {cube.name}: {listed}.",
+            )
         )
     shared = present[kept].all(axis=0)
     if not kept.any() or not shared.any():
@@ -76,15 +79,29 @@ def on_cube(library: Spectra, cube: Cube, job: Job) -> Spectra:
             f"There is no band of {cube.name} in which the spectra of {library.name} have values."
         )
     if not shared.all():
-        notes.append(f"Bands left out because {library.name} has no values there: {(~shared).sum()}.")
+        notes.append(
+            warning(
+                "bands-left-out",
+                f"Bands left out because {library.name} has no values there: {(~shared).sum()}.",
+            )
+        )
     own, mean = values[kept][:, usable[shared]], scene_mean(cube, job)[shared]
     if (
         cube.wavelengths_nm is not None
         and (wet := _water_vapour(cube.wavelengths_nm[usable[shared]], own, mean)).any()
     ):
-        notes.append(Remark(f"Bands left out because water vapour darkens them in {cube.name}: {wet.sum()}."))
+        notes.append(
+            remark(
+                "water-vapour",
+                f"Bands left out because water vapour darkens them in {cube.name}: {wet.sum()}.",
+            )
+        )
         values = np.where(np.isin(np.arange(cube.shape[2]), usable[shared][wet]), np.nan, values)
     if factor := scale_mismatch(own, mean):
-        notes.append(f"{mismatch_text(library.name, own, mean)} It was multiplied by {factor:g}.")
+        notes.append(
+            warning(
+                "library-scaled", f"{mismatch_text(library.name, own, mean)} It was multiplied by {factor:g}."
+            )
+        )
     fitted = Spectra(values * (factor or 1), library.names, cube.bands, library.location, notes=tuple(notes))
     return fitted.pick(np.flatnonzero(kept).tolist())

@@ -12,7 +12,7 @@ import numpy as np
 from hsiviewer.core import Cube, LabelClass, LabelMap, Method, Scene, Window
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.large_arrays import map_array
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.core.scene import clusters
 from hsiviewer.errors import UsageError
 from hsiviewer.io.archive import flatten, holds, optional, rebuild
@@ -187,7 +187,7 @@ def fit_model(
     seed: int,
     job: Job,
     library_row: int | None = None,
-) -> tuple[ClassificationModel, list[str]]:
+) -> tuple[ClassificationModel, list[Note]]:
     """The model, and what the user should know about how it was fitted."""
     scene = Scene.of(cube)
     if labels is not None:
@@ -202,7 +202,9 @@ def fit_model(
         training = Training.empty(scene, seed)
     if empty := int(cube.bands.good.sum()) - len(scene.bands):
         training.notes.append(
-            Remark(f"Bands left out because they are constant or mostly without data: {empty}.")
+            remark(
+                "bands-left-out", f"Bands left out because they are constant or mostly without data: {empty}."
+            )
         )
     job.report("Fitting")
     classifier = method.run(dataclasses.replace(training, library_row=library_row), settings, job)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Method, Recorder
 from hsiviewer.core.labels import pixel_counts
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.splits import BUFFER, near
@@ -38,25 +38,35 @@ def _scored(result: Classification, train: np.ndarray, test: LabelMap) -> Classi
     """Score on the test pixels that have data and were not trained on."""
     notes, tested = list(result.notes), (test.array > 0) & (train == 0)
     if without := int((tested & np.isnan(result.confidence)).sum()):
-        notes.append(f"{without:,} test pixels have no data and were not scored.")
+        notes.append(
+            warning("pixels-not-scored", f"{without:,} test pixels have no data and were not scored.")
+        )
     tested &= ~np.isnan(result.confidence)
     if not tested.any():
-        notes.append("No accuracy: every test pixel is a training pixel or has no data.")
+        notes.append(
+            warning("no-accuracy", "No accuracy: every test pixel is a training pixel or has no data.")
+        )
         return dataclasses.replace(result, notes=tuple(notes))
     truth = np.where(tested, test.array, 0)
     untrained = set(pixel_counts(truth)) - {entry.number for entry in result.map.classes}
     others = tuple(entry for entry in test.classes if entry.number in untrained)
     if others:
         notes.append(
-            f"Test classes without training pixels count as errors: {', '.join(c.name for c in others)}."
+            warning(
+                "classes-not-trained",
+                f"Test classes without training pixels count as errors: {', '.join(c.name for c in others)}.",
+            )
         )
     classes = tuple(sorted(result.map.classes + others, key=lambda entry: entry.number))
     distant = tested & ~near(train > 0, BUFFER)
     close_share = 1 - distant.sum() / tested.sum()
     if uses_neighbours(result.model.method, result.model.settings) and close_share > _FLATTERING_SHARE:
         notes.append(
-            f"This accuracy flatters a spatial method: {close_share:.0%} of the test pixels lie within "
-            f"{BUFFER} pixels of a training pixel. Expect less on unseen ground."
+            warning(
+                "accuracy-flattered",
+                f"This accuracy flatters a spatial method: {close_share:.0%} of the test pixels lie within "
+                f"{BUFFER} pixels of a training pixel. Expect less on unseen ground.",
+            )
         )
     overall, far = (
         Accuracy.of(truth[chosen], result.labels[chosen], classes) if chosen.sum() >= fewest else None
@@ -67,11 +77,11 @@ def _scored(result: Classification, train: np.ndarray, test: LabelMap) -> Classi
     )
 
 
-def _against_the_strokes(result: Classification, train: LabelMap, notes: list[str]) -> Classification:
+def _against_the_strokes(result: Classification, train: LabelMap, notes: list[Note]) -> Classification:
     """With the strokes that it contradicts and, if the settings ask for it, with every stroke as painted."""
     slips = find_slips(result.model, train.array, result.labels, result.confidence)
     if slips:
-        notes.append(f"Check for a slip: {'; '.join(map(str, slips))}.")
+        notes.append(warning("slip", f"Check for a slip: {'; '.join(map(str, slips))}."))
     if result.model.settings.keep_painted:
         places = np.nonzero(train.array)
         kept = np.isin(train.array[places], result.model.numbers) & ~np.isnan(result.confidence[places])
@@ -91,7 +101,7 @@ def classification_method(name: str | None, data: TrainingData) -> Method:
     return find_method("classify", name or (FOR_SPECTRA if data.has_unpainted_classes else None))
 
 
-def _far_from_the_library(result: Classification, job: Job) -> list[str]:
+def _far_from_the_library(result: Classification, job: Job) -> list[Note]:
     """A classifier gives every pixel a class, even if the library lacks its material."""
     model = result.model
     if model.settings.max_angle < 180:
@@ -102,8 +112,11 @@ def _far_from_the_library(result: Classification, job: Job) -> list[str]:
     if far < _WORTH_A_NOTE:
         return []
     return [
-        f"{far:.0%} of the pixels lie over {_FAR_DEGREES} degrees from every training spectrum. The "
-        "parameter max_angle leaves such pixels unclassified."
+        warning(
+            "far-from-library",
+            f"{far:.0%} of the pixels lie over {_FAR_DEGREES} degrees from every training spectrum.",
+            "The parameter max_angle leaves such pixels unclassified.",
+        )
     ]
 
 
@@ -135,7 +148,7 @@ def run_classification(
     if data.library:
         notes += _far_from_the_library(result, job)
     if test and not len(model.examples.targets):
-        notes.append(Remark("No accuracy: without training labels, clusters are not classes."))
+        notes.append(remark("no-accuracy", "No accuracy: without training labels, clusters are not classes."))
     result = dataclasses.replace(
         result, train=train, notes=tuple(notes), taught_by=None if data.is_plain else data
     )

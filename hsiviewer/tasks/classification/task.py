@@ -12,7 +12,7 @@ from hsiviewer.tasks.classification.result import Classification, Classification
 from hsiviewer.tasks.classification.run import apply_model
 from hsiviewer.tasks.classification.sample_check.stored import CHECK_KINDS, CHECKS
 from hsiviewer.tasks.classification.slips import Slip
-from hsiviewer.tasks.task import LAYER_FIELDS, ProjectInput, StoredKind, Task
+from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
 
 _OF_A_RESULT = {"method": None, "estimate": None, "why_unscored": ""}
 
@@ -41,7 +41,7 @@ TASK = Task(
         ),
         "classification": StoredKind(
             Classification,
-            "map confidence model origin cube train truth accuracy distant_accuracy slips notes inputs",
+            f"{RESULT_FIELDS} map confidence model cube train truth accuracy distant_accuracy slips",
         ),
         "accuracy": StoredKind(Accuracy, "classes confusion areas"),
         "estimate": StoredKind(Estimate, "accuracy truth mapped regions notes range calibration cubes"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Method, Spectra, Window
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError
 from hsiviewer.io.spectra.classes import by_class
@@ -19,7 +19,7 @@ from hsiviewer.tasks.classification.library_classes import class_key, on_cube, w
 from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 
-def _joined(classes: dict[int, LabelClass], labels: LabelMap, notes: list[str]) -> LabelMap:
+def _joined(classes: dict[int, LabelClass], labels: LabelMap, notes: list[Note]) -> LabelMap:
     """Adds the labels' classes, which are matched by name, or by number where one has no name."""
     by_name = {class_key(entry.name): number for number, entry in classes.items() if entry.is_named}
     own_names, numbers = {class_key(entry.name) for entry in labels.classes}, [0]
@@ -37,7 +37,12 @@ def _joined(classes: dict[int, LabelClass], labels: LabelMap, notes: list[str]) 
     old = [0, *(entry.number for entry in labels.classes)]
     if numbers == old:
         return labels
-    notes.append(Remark(f"The classes of {labels.name} were matched to the others by name, not by number."))
+    notes.append(
+        remark(
+            "classes-matched-by-name",
+            f"The classes of {labels.name} were matched to the others by name, not by number.",
+        )
+    )
     return replace(labels, array=np.array(numbers, np.int32)[np.searchsorted(old, labels.array)])
 
 
@@ -52,7 +57,7 @@ class TrainingData:
     """Named by their classes."""
     inputs: Inputs = field(default_factory=dict)
     """The options of the command that gives it."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     adapts: bool = True
     """Whether the cubes are brought into one light."""
 
@@ -69,7 +74,7 @@ class TrainingData:
         for count, pair in enumerate(also, 1):
             inputs[f"also:{count}"], inputs[f"also:{count}:labels"] = pair
         painted: dict[Cube, LabelMap] = {}
-        classes, notes = dict[int, LabelClass](), list[str]()
+        classes, notes = dict[int, LabelClass](), list[Note]()
         for own, labels in [(cube, train), *also] if train else also:
             labels.require_size_of(own)
             labels = _joined(classes, labels, notes)
@@ -111,7 +116,7 @@ class TrainingData:
 @dataclass(frozen=True, eq=False)
 class Fit:
     model: ClassificationModel
-    notes: list[str]
+    notes: list[Note]
     mosaic: Mosaic
     adapts: bool
 
@@ -160,7 +165,12 @@ def fit_to(data: TrainingData, method: Method, settings: Any, seed: int, mosaics
         [*data.notes, *mosaic.notes, *(spectra.notes if spectra else ())],
     )
     if empty := ", ".join(entry.name for entry in data.classes if entry.number not in labels.counts):
-        notes.append(f"These classes have no spectra and no pixels, so they are not in the map: {empty}.")
+        notes.append(
+            warning(
+                "class-without-pixels",
+                f"These classes have no spectra and no pixels, so they are not in the map: {empty}.",
+            )
+        )
     library_row = int(mosaic.places[0][0]) if spectra else None
     try:
         model, more = fit_model(mosaic.cube, labels, method, settings, seed, job, library_row)

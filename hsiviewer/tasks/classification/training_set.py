@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Scene
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.scene import clusters
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
@@ -45,7 +45,7 @@ class Training:
     targets: np.ndarray
     spectra: np.ndarray
     seed: int
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     regions: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
     library_row: int | None = None
 
@@ -113,10 +113,9 @@ def select_training(scene: Scene, labels: LabelMap, limit: int, seed: int, job: 
     notes = []
     if not valid.all():
         lost = [entry.name for entry in labels.classes if entry.number in drawn and entry not in classes]
-        notes.append(
-            f"{(~valid).sum():,} training pixels have no data and were left out"
-            + (f", which leaves none for {', '.join(lost)}." if lost else ".")
-        )
+        finding = f"{(~valid).sum():,} training pixels have no data and were left out"
+        finding += f", which leaves none for {', '.join(lost)}." if lost else "."
+        notes.append(warning("training-without-data", finding))
     if len(classes) < 2:
         found = f"only one class ({classes[0].name})" if classes else "no labelled pixel"
         raise DataError(
@@ -126,9 +125,10 @@ def select_training(scene: Scene, labels: LabelMap, limit: int, seed: int, job: 
     if len(chosen) > limit:
         chosen = chosen[balanced_sample(targets[chosen], limit, np.random.default_rng(seed))]
         notes.append(
-            Remark(
-                f"Used a class-balanced sample of {len(chosen):,} of the {len(rows):,} training pixels. "
-                "The parameter training_limit sets its size."
+            remark(
+                "training-sampled",
+                f"Used a class-balanced sample of {len(chosen):,} of the {len(rows):,} training pixels.",
+                "The parameter training_limit sets its size.",
             )
         )
     rows, columns = rows[chosen], columns[chosen]

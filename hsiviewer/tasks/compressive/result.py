@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Method, Recorder
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.snr import snr_db
 from hsiviewer.preprocessing.scenes import Data
@@ -66,9 +67,14 @@ def run_recovery(
 ) -> Recovery:
     recorder = Recorder("recover", {"cube": measurements}, method.name, settings, seed)
     found = method.run(measurements, settings, job)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if job.wrapping_up:
-        notes = (f"Stopped after {len(found.residuals):,} iterations, before the solver had finished.",)
+        notes = (
+            warning(
+                "not-converged",
+                f"Stopped after {len(found.residuals):,} iterations, before the solver had finished.",
+            ),
+        )
     return Recovery(
         found.cube,
         found.residuals,

@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.core.method import share_out
+from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import Rows
@@ -48,7 +49,7 @@ class RateSweep:
     """
 
     rows: list[dict[str, Any]]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def table(self) -> Rows:
         return [list(self.rows[0]), *(list(row.values()) for row in self.rows)]
@@ -93,7 +94,10 @@ def sweep_rates(cube: Cube, target: Target, truth: np.ndarray | None, plan: Rate
                 f"Nothing is detected in all of {cube.name}, so there is nothing to compare with."
             )
         notes += (
-            f"With no truth mask, errors are counted against what {usual.name} finds in the whole cube.",
+            remark(
+                "no-truth",
+                f"With no truth mask, errors are counted against what {usual.name} finds in the whole cube.",
+            ),
         )
     rows: list[dict[str, Any]] = []
     for done, (rate, repeats) in enumerate(zip(rates, plans, strict=True)):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Measurements, Pattern, ScoreMap, Window
+from hsiviewer.core.notes import warning, without_codes
 from hsiviewer.core.plurals import plural
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import pixel_area_m2
@@ -38,7 +39,7 @@ from hsiviewer.tasks.result import Result
 
 TARGET = LabelClass(1, "Target", (255, 45, 120))
 _HITS_IN_A_REPORT = 20
-_FLATTERED = "which flatters the accuracy."
+_FLATTERED = "accuracy-flattered"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,13 +149,16 @@ class Detection(Result):
 
     def evaluate(self, truth: np.ndarray | None) -> "Detection":
         """With an accuracy, and a warning if that is flattered."""
-        notes = tuple(note for note in self.notes if not note.endswith(_FLATTERED))
+        notes = without_codes(self.notes, _FLATTERED)
         if truth is None:
             return replace(self, accuracy=None, notes=notes)
         if self.target and self.target.taken and (shared := int(truth[self.target.taken].sum())):
             share = shared / truth.sum()
             if share > 0.05:
-                notes += (f"The template holds {share:.0%} of the truth's pixels, {_FLATTERED}",)
+                finding = (
+                    f"The template holds {share:.0%} of the truth's pixels, which flatters the accuracy."
+                )
+                notes += (warning(_FLATTERED, finding),)
         return replace(self, accuracy=self._accuracy(truth), notes=notes)
 
     def _accuracy(self, truth: np.ndarray) -> DetectionAccuracy:

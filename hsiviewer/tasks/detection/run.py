@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Method, Pattern, Recorder, Scene, Window
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.scene import survey_windows, thinned_cube
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job, foreground
@@ -44,7 +45,7 @@ def detection_method(
     return find_method("detect", LEARNER if taught or (clicked and not parameters) else "ace-sam")
 
 
-def unused_marks(target: Target, method: Method, data: Data) -> tuple[str, ...]:
+def unused_marks(target: Target, method: Method, data: Data) -> tuple[Note, ...]:
     examples = target.examples
     if examples is None or (method.name == LEARNER and isinstance(data, Cube)):
         return ()
@@ -52,7 +53,12 @@ def unused_marks(target: Target, method: Method, data: Data) -> tuple[str, ...]:
     if not further and not examples.not_at:
         return ()
     unused = "the further examples and counter-examples" if further else "the counter-examples"
-    return (f"This search leaves out {unused}. Only the method {LEARNER} learns from them, in a cube.",)
+    return (
+        warning(
+            "marks-unused",
+            f"This search leaves out {unused}. Only the method {LEARNER} learns from them, in a cube.",
+        ),
+    )
 
 
 def run_detection(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Pattern, Scene
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.background import Background, background_of, measured_background
@@ -96,7 +97,7 @@ class Search:
         examples: Examples | None = None,
     ) -> None:
         self.examples, self.learned = examples, fitted.learned if fitted else None
-        self.data, self.size, self.notes = data, data.size, list[str]()
+        self.data, self.size, self.notes = data, data.size, list[Note]()
         self._settings, self._job, self.used_background = settings, job, fitted.background if fitted else None
         usable = fitted.scene_of(data).bands if fitted and isinstance(data, Cube) else usable_bands(data)
         pattern = pattern or Pattern.of([(0, 0)], [np.ones(len(data.bands))])
@@ -113,7 +114,9 @@ class Search:
         if not len(self.bands):
             raise DataError("There is no band in which every cell of the pattern has a value.")
         if missing := len(usable) - len(self.bands):
-            self.notes.append(f"Bands left out because {what} has no value there: {missing}.")
+            self.notes.append(
+                warning("bands-left-out", f"Bands left out because {what} has no value there: {missing}.")
+            )
         self.pattern = replace(pattern, spectra=spectra, wavelengths_nm=data.wavelengths_nm)
         layouts = self.pattern.layouts(settings.rotations, settings.mirror)
         self.layouts = {turn: layout for turn, layout in layouts.items() if layout.anchors(self.size).area}

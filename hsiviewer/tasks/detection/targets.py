@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Measurements, Pattern, Scene, Window
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
@@ -33,7 +34,7 @@ class Target:
     taken: tuple[np.ndarray, np.ndarray] | None = None
     """The rows and columns of the searched image that went into it."""
     files: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     examples: Examples | None = None
 
@@ -62,9 +63,10 @@ def around(places: list[tuple[int, int]], side: int, scene: Scene) -> tuple[np.n
 
 
 def from_pixels(data: Data, rows: np.ndarray, columns: np.ndarray, name: str, job: Job) -> Target:
-    rough = (
+    rough = warning(
+        "back-projection",
         "Measurements hold no pixel's spectrum. This template comes from their back-projection, so it is "
-        "very noisy, and its own pixels score high whatever they are. A library spectrum is better."
+        "very noisy, and its own pixels score high whatever they are. A library spectrum is better.",
     )
     template = mean_template(scene_of(data, job), rows, columns, name, job)
     return Target(template, taken=(rows, columns), notes=(rough,) if isinstance(data, Measurements) else ())
@@ -142,4 +144,10 @@ def with_scale_warning(target: Target, data: Data, job: Job) -> Target:
     mismatch = find_mismatch(pattern.spectra, pattern.wavelengths_nm, what, data, job)
     if mismatch is None:
         return target
-    return replace(target, notes=(*target.notes, f"{mismatch[1]} --scale {mismatch[0]:g} would mend that."))
+    return replace(
+        target,
+        notes=(
+            *target.notes,
+            warning("scale-mismatch", mismatch[1], f"--scale {mismatch[0]:g} would mend that."),
+        ),
+    )

@@ -12,7 +12,7 @@ from hsiviewer.tasks.detection.run import apply_model
 from hsiviewer.tasks.detection.search import Scores
 from hsiviewer.tasks.detection.sketch import Cell, Sketch, Swatch
 from hsiviewer.tasks.detection.targets import Target
-from hsiviewer.tasks.task import LAYER_FIELDS, ProjectInput, StoredKind, Task
+from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
 
 SKETCH = ProjectInput(
     "sketch",
@@ -37,7 +37,7 @@ TASK = Task(
     {
         "detection layer": StoredKind(DetectionLayer, f"{LAYER_FIELDS} result", build=DetectionLayer.of),
         "detection": StoredKind(
-            Detection, "scores threshold found model origin data target accuracy notes inputs"
+            Detection, f"{RESULT_FIELDS} scores threshold found model data target accuracy"
         ),
         "scores": StoredKind(Scores, "values turns normalised match residuals cut objects"),
         "object scores": StoredKind(ObjectScores, "values poses table"),

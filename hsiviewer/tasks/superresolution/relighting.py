@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Cube, Scene, Sensor
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import adapted_cube, light_note
 from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
@@ -28,7 +29,7 @@ class Relighting:
     light: Light
     wavelengths_nm: np.ndarray
     """Of the light's bands, rising."""
-    note: str
+    note: Note
 
     @classmethod
     def of(cls, cube: Cube, sensor: Sensor, known: np.ndarray, job: Job) -> "Relighting | None":
@@ -48,7 +49,12 @@ class Relighting:
         bands = cube.bands.keeping(scene.bands)
         image = adapted_cube(scene, places / gain[:, None], -offset / gain @ places, bands)
         note = light_note(light, float(np.abs(known).mean()), cube.name)
-        return cls(image, light, axis, f"{note} The inferred spectra are in the image's own light.")
+        return cls(
+            image,
+            light,
+            axis,
+            warning("light-adapted", f"{note} The inferred spectra are in the image's own light."),
+        )
 
     def restored(self, inferred: Cube) -> Cube:
         gains, offsets = (

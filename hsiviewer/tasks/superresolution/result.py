@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Scene, Window
 from hsiviewer.core.blocks import strips
+from hsiviewer.core.notes import warning, without_codes
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.scenes import Data
 from hsiviewer.render.html import ORANGE, html_figure, html_tag
@@ -22,7 +23,9 @@ from hsiviewer.tasks.superresolution.model import SuperresolutionModel
 from hsiviewer.tasks.superresolution.novelty import Novelty
 from hsiviewer.tasks.superresolution.spectral_errors import SpectralErrors, spectral_errors
 
-_FLATTERED = "The training pixels are from the original itself, which flatters the errors."
+_FLATTERED = warning(
+    "accuracy-flattered", "The training pixels are from the original itself, which flatters the errors."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,7 +94,7 @@ class Enhancement(Result):
         return np.vstack(job.map(measure, strips(self.scene.size), "Looking for unlike pixels"))
 
     def evaluate(self, original: Cube, job: Job) -> "Enhancement":
-        notes = tuple(note for note in self.notes if note != _FLATTERED)
+        notes = without_codes(self.notes, _FLATTERED.code)
         if original.location == self.model.examples.source != "array":
             notes += (_FLATTERED,)
         return replace(

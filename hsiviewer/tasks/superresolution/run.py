@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cache, Cube, Method, Provenance, Recorder, Sensor, Window
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import DataError
@@ -48,7 +49,7 @@ def run_superresolution(
     """
     inputs = {"cube": cube, **training, "sensor": sensor.option, "scale": scale}
     recorder = recorder or Recorder("superres", inputs, method.name, settings, seed)
-    notes: list[str] = []
+    notes: list[Note] = []
     scene, rows = sensor_scene(cube, sensor, notes)
     matrix = sensor.matrix(examples.wavelengths_nm, "the training data", notes)[rows]
     survey = Survey.of(scene, scale or 1.0, job)
@@ -84,7 +85,10 @@ def run_superresolution(
     unlike = float((distance(survey.pixels[:: len(survey.pixels) // _SAMPLED | 1]) > 1).mean())
     if unlike > _MANY_UNLIKE:
         notes.append(
-            f"{unlike:.0%} of the pixels are unlike the training data, so their spectra are guesses."
+            warning(
+                "partly-unlike-training",
+                f"{unlike:.0%} of the pixels are unlike the training data, so their spectra are guesses.",
+            )
         )
     details = predictor.chosen | {
         "noise": noise,

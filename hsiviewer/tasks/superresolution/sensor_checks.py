@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Cube, Scene, Sensor
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.scene import survey_windows
 from hsiviewer.core.sensor import OWN_BANDS_NAME
 from hsiviewer.errors import DataError, UsageError
@@ -36,7 +36,7 @@ def own_sensor(cube: Cube) -> Sensor:
     return Sensor(OWN_BANDS_NAME, "box", ends, tuple(map(str, range(1, len(half) + 1))))
 
 
-def sensor_scene(cube: Cube, sensor: Sensor, notes: list[str]) -> tuple[Scene, np.ndarray]:
+def sensor_scene(cube: Cube, sensor: Sensor, notes: list[Note]) -> tuple[Scene, np.ndarray]:
     """The image's good bands, and for each the sensor's band that it is."""
     if cube.shape[2] != len(sensor):
         raise DataError(
@@ -55,16 +55,20 @@ def sensor_scene(cube: Cube, sensor: Sensor, notes: list[str]) -> tuple[Scene, n
                     f"{own.axis[order[band]]:.0f} nm. Is it another sensor?"
                 )
             notes.append(
-                Remark(
+                remark(
+                    "bands-reordered",
                     f"The bands of {cube.name} are in another order than the sensor's, and were matched by "
-                    "wavelength."
+                    "wavelength.",
                 )
             )
     scene = Scene.of(cube)
     if len(scene.bands) < len(sensor):
         notes.append(
-            "Bands left out because they are bad, constant or mostly without data: "
-            f"{len(sensor) - len(scene.bands)}."
+            warning(
+                "bands-left-out",
+                "Bands left out because they are bad, constant or mostly without data: "
+                f"{len(sensor) - len(scene.bands)}.",
+            )
         )
     return scene, order[scene.bands]
 

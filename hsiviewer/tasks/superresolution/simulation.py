@@ -6,6 +6,7 @@ from hsiviewer.core import Cube, Scene, Sensor, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.large_arrays import large_array
+from hsiviewer.core.notes import Note
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import Job
 from hsiviewer.sensing.noise import checked_snr
@@ -16,7 +17,7 @@ from hsiviewer.tasks.superresolution.training_patches import require_wavelengths
 
 def simulate(cube: Cube, sensor: Sensor, snr_db: float | None, seed: int, job: Job) -> Cube:
     """The noise is white, and as strong in every band."""
-    scene, notes, snr_db = Scene.of(cube), list[str](), checked_snr(snr_db)
+    scene, notes, snr_db = Scene.of(cube), list[Note](), checked_snr(snr_db)
     matrix = np.ascontiguousarray(sensor.matrix(require_wavelengths(cube)[scene.bands], cube.name, notes).T)
     image, windows = large_array((*cube.size, len(sensor))), strips(cube.size)
 

@@ -8,7 +8,7 @@ from hsiviewer.tasks.superresolution.novelty import Novelty, Space
 from hsiviewer.tasks.superresolution.result import Enhancement
 from hsiviewer.tasks.superresolution.run import apply_model
 from hsiviewer.tasks.superresolution.spectral_errors import SpectralErrors
-from hsiviewer.tasks.task import ProjectInput, StoredKind, Task
+from hsiviewer.tasks.task import RESULT_FIELDS, ProjectInput, StoredKind, Task
 
 OWN_BANDS = "own"
 
@@ -31,7 +31,7 @@ SETUP = ProjectInput(
 TASK = Task(
     {
         "enhancement": StoredKind(
-            Enhancement, "cube model origin details scene scale distance errors notes inputs"
+            Enhancement, f"{RESULT_FIELDS} cube model details scene scale distance errors"
         ),
         "inferred": StoredKind(
             Inferred,

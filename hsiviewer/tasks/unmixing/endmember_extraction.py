@@ -4,6 +4,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Measurements, Scene, Spectra, Window
 from hsiviewer.core.blocks import strips
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.background import Background, background_of, measured_background
@@ -158,8 +159,11 @@ def labelled_endmembers(data: Cube | Measurements, labels: LabelMap, job: Job) -
         values[:, data.measured_bands] = np.linalg.lstsq(design.T, taken.values.T)[0][:-1]
         if (share := (labels.array[data.support] > 0).mean()) < 0.5:
             notes.append(
-                f"Only {share:.0%} of the pixels are labelled, and every measurement mixes in the "
-                "others, so these endmembers are rough."
+                warning(
+                    "few-labels",
+                    f"Only {share:.0%} of the pixels are labelled, and every measurement mixes in the "
+                    "others, so these endmembers are rough.",
+                )
             )
     return Spectra(
         values,

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Spectra
+from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.preprocessing.resampling import onto_bands
 
@@ -37,7 +38,7 @@ def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra]) -> Spectra
             tables.append(_angles(endmembers, library))
             known += library.names
         except DataError as error:
-            notes.append(f"{library.name} was not used for naming. {error}")
+            notes.append(warning("library-unused", f"{library.name} was not used for naming. {error}"))
     if not tables:
         return replace(endmembers, notes=tuple(notes))
     angles, names = np.hstack(tables), []
@@ -46,5 +47,10 @@ def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra]) -> Spectra
         close = row.min() <= CLOSE_DEGREES
         names.append(f"{nearest} ({angle})" if close else f"{name} (no match; {angle} from {nearest})")
     if poor := int((angles.min(axis=1) > CLOSE_DEGREES).sum()):
-        notes.append(f"Endmembers that have no library spectrum within {CLOSE_DEGREES}°: {poor}.")
+        notes.append(
+            warning(
+                "endmembers-unnamed",
+                f"Endmembers that have no library spectrum within {CLOSE_DEGREES}°: {poor}.",
+            )
+        )
     return replace(endmembers, names=tuple(names), notes=tuple(notes))

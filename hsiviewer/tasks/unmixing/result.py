@@ -11,7 +11,7 @@ import numpy as np
 from hsiviewer.core import Cube, LabelClass, LabelMap, Spectra
 from hsiviewer.core.large_arrays import large_array
 from hsiviewer.core.mixture import mixture_cube
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster.cube_writer import write_cube
@@ -185,33 +185,47 @@ class Unmixing(Result):
         """Work out those that take a pass over the maps, so that the window need not."""
         _ = self.typical_residual, self.shares, self.unmodelled
 
-    def lines(self) -> list[str]:
-        """Each is a `Remark` or a warning, as with `notes`."""
-        found: list[str] = []
+    def lines(self) -> list[Note]:
+        """Return what else there is to say of the result, as notes."""
+        found: list[Note] = []
         if self.typical_residual is not None:
-            found.append(Remark(f"The typical residual is {self.typical_residual:.3g}."))
+            found.append(remark("residual", f"The typical residual is {self.typical_residual:.3g}."))
         if self.model.settings == scaled.Settings("signal"):
             found.append(
-                Remark("These are fractions of the signal. For the ground covered, set fractions to area.")
+                remark(
+                    "signal-fractions",
+                    "These are fractions of the signal.",
+                    "For the ground covered, set fractions to area.",
+                )
             )
         if self.unmodelled is not None and (count := int(self.unmodelled.sum())):
             found.append(
-                f"No model fits {plural(count, 'pixel')}, where all abundances are 0. Add spectra, or raise "
-                "tolerance or max_shade."
+                warning(
+                    "pixels-not-fitted",
+                    f"No model fits {plural(count, 'pixel')}, where all abundances are 0.",
+                    "Add spectra, or raise tolerance or max_shade.",
+                )
             )
         if "mismatch" in self.details:
             found.append(
-                Remark(
+                remark(
+                    "noise-estimated",
                     "Estimated from the measurements: noise {noise:.2g}, and abundances that miss a sum "
-                    "of 1 by {mismatch:.2g}. The model is {model}.".format_map(self.details)
+                    "of 1 by {mismatch:.2g}. The model is {model}.".format_map(self.details),
                 )
             )
         if self.snr_db is not None:
-            found.append(Remark(f"The rebuilt cube has a signal-to-noise ratio of {self.snr_db:.1f} dB."))
+            found.append(
+                remark(
+                    "signal-to-noise",
+                    f"The rebuilt cube has a signal-to-noise ratio of {self.snr_db:.1f} dB.",
+                )
+            )
         if self.accuracy is not None:
             found.append(
-                Remark(
-                    f"The largest abundance is the right one at {self.accuracy:.2%} of the labelled pixels."
+                remark(
+                    "accuracy",
+                    f"The largest abundance is the right one at {self.accuracy:.2%} of the labelled pixels.",
                 )
             )
         return found

@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Measurements, Method, Recorder, Scene, Spectra
 from hsiviewer.core.labels import material_colour
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
@@ -56,10 +57,15 @@ def extract_endmembers(
     data: Data, count: int | None, extractor: str, seed: int, job: Job
 ) -> tuple[Spectra, list[tuple[int, int]]]:
     """Without a count, it is estimated. From measurements, the pixels are those of the recovered cube."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if count is None:
         count = count_endmembers(data, extractor, seed, job)
-        notes = (f"The scene seems to have {count} endmembers. A high residual shows where one is missing.",)
+        notes = (
+            remark(
+                "endmember-count",
+                f"The scene seems to have {count} endmembers. A high residual shows where one is missing.",
+            ),
+        )
     if isinstance(data, Measurements):
         job.report("Recovering the cube")
         method, measured = find_method("recover", None), data
@@ -107,7 +113,10 @@ def run_unmixing(
         notes += problem.notes
         if job.wrapping_up:
             notes.append(
-                f"Stopped after {len(found.residuals):,} iterations, before the solver had finished."
+                warning(
+                    "not-converged",
+                    f"Stopped after {len(found.residuals):,} iterations, before the solver had finished.",
+                )
             )
     else:
         code = method.run(mixing, settings, notes)

@@ -1,7 +1,7 @@
 """How unmixings are stored and applied."""
 
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
-from hsiviewer.tasks.task import LAYER_FIELDS, ProjectInput, StoredKind, Task
+from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
 from hsiviewer.tasks.unmixing.model import UnmixingModel
 from hsiviewer.tasks.unmixing.result import AbundanceLayer, Unmixing
 from hsiviewer.tasks.unmixing.run import apply_model
@@ -12,8 +12,8 @@ TASK = Task(
         "abundance layer": StoredKind(AbundanceLayer, f"{LAYER_FIELDS} look result"),
         "unmixing": StoredKind(
             Unmixing,
-            "abundances residual model classes origin data condition residuals details snr_db accuracy "
-            "notes inputs brightness chosen",
+            f"{RESULT_FIELDS} abundances residual model classes data condition residuals details snr_db "
+            "accuracy brightness chosen",
         ),
     },
     (ENDMEMBERS,),

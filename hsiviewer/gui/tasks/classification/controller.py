@@ -211,7 +211,7 @@ class ClassificationController(Controller):
         cube, layer = self._project.active, current_map(self._project.active)
         if not (cube and layer and layer.result) or layer.draft is not None or old.name == new.name:
             return
-        if layer.estimate is None or any(old.name in note for note in layer.estimate.notes):
+        if layer.estimate is None or layer.estimate.notes:
             self._estimate(cube, layer, layer.result)
 
     def _estimate(self, cube: CubeLayer, layer: ClassificationLayer, result: Classification) -> None:

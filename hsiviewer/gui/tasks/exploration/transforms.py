@@ -5,6 +5,7 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QWidget
 
 from hsiviewer.core import Cube, Window
+from hsiviewer.core.notes import remark
 from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
@@ -51,7 +52,7 @@ class TransformDialog(PreviewDialog):
 
         def make(job: Job) -> Cube:
             made = run_transform(cube, *choice, job)
-            return replace(made.cube, notes=(made.summary(),))
+            return replace(made.cube, notes=(remark("transform", made.summary()),))
 
         return make
 

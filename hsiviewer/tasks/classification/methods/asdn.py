@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Method, parameter
+from hsiviewer.core.notes import warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.solvers.lasso import STAGE_PARAMETERS, admm, lasso_stages
 from hsiviewer.solvers.unrolled import Fitting, Network, remoteness, train
@@ -112,7 +113,9 @@ def fit(training: Training, settings: Settings, job: Job) -> Asdn:
     dictionary, classes = Dictionary.of(training, settings, job), len(training.classes)
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
-        training.notes.append("The stages were not trained: that needs a class of at least two pixels.")
+        training.notes.append(
+            warning("not-trained", "The stages were not trained: that needs a class of at least two pixels.")
+        )
     if not folds or not settings.epochs:
         return Asdn(dictionary, first_network(settings, classes, 1.0), np.empty(0))
     # Raw spectra are nearly parallel. A penalty that suits centred features hides their differences from

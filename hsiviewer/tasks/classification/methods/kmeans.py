@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Method, parameter
+from hsiviewer.core.notes import warning
 from hsiviewer.core.scene import sample_spectra
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.features import FeatureSpace, unit_space
@@ -73,7 +74,10 @@ def fit(training: Training, settings: Settings, job: Job) -> Kmeans:
     means = np.array([spectra[nearest == cluster].mean(axis=0) for cluster in by_size])
     if len(centres) < wanted:
         training.notes.append(
-            f"The scene has too few distinct spectra for more than {len(centres)} clusters."
+            warning(
+                "fewer-clusters",
+                f"The scene has too few distinct spectra for more than {len(centres)} clusters.",
+            )
         )
     if not training.classes:
         return Kmeans(space, centres, means, np.arange(len(centres)), wanted)

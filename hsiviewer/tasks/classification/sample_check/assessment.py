@@ -4,6 +4,7 @@ from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 from hsiviewer.core import LabelClass, LabelMap
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.metrics.class_tables import Rows, pixel_area_m2
 from hsiviewer.metrics.stratified import Interval, StratifiedDesign
@@ -65,7 +66,7 @@ class Assessment:
     classes: tuple[ClassAssessment, ...]
     points: int
     pixels: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def describe(self) -> dict[str, Any]:
         return asdict(self)

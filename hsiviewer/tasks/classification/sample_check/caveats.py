@@ -5,20 +5,24 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hsiviewer.core import LabelMap
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELLED, Sample
 
 Names = dict[int, str]
 _MOST_NAMED = 6
 
 
-def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Names) -> Iterator[str]:
+def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Names) -> Iterator[Note]:
     yield from _of_a_changed_map(sample, mapped)
     if train is not None:
         yield from _of_training(sample, train)
     yield from _of_missing_labels(sample)
     yield from _of_strata(sample, mapped, names)
     if lacking := sorted(set(sample.labels[sample.labels > 0].tolist()) - set(mapped.counts)):
-        yield f"True classes that the map lacks count as errors: {_listed(lacking, names)}."
+        yield warning(
+            "classes-not-mapped",
+            f"True classes that the map lacks count as errors: {_listed(lacking, names)}.",
+        )
     yield from sample.notes
 
 
@@ -28,12 +32,15 @@ def _listed(numbers: Iterable[int], names: Names) -> str:
     return "; ".join(found[:_MOST_NAMED]) + more
 
 
-def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[str]:
+def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[Note]:
     if np.array_equal(mapped.array, sample.strata.array):
         return
     yield (
-        "The map has changed since the points were drawn. The figures are for the present map, and hold "
-        "unless the points guided the change."
+        warning(
+            "map-changed",
+            "The map has changed since the points were drawn. The figures are for the present map, and hold "
+            "unless the points guided the change.",
+        )
     )
     before = {entry.number: entry.name for entry in sample.strata.classes}
     renamed = {
@@ -42,52 +49,75 @@ def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[str]:
         if before.get(entry.number, entry.name) != entry.name
     }
     if renamed:
-        yield f"Classes are matched by number: {_listed(renamed, renamed)}."
+        yield warning(
+            "classes-matched-by-number", f"Classes are matched by number: {_listed(renamed, renamed)}."
+        )
 
 
-def _of_training(sample: Sample, train: LabelMap) -> Iterator[str]:
+def _of_training(sample: Sample, train: LabelMap) -> Iterator[Note]:
     trained = (sample.values_of(train) > 0) & (sample.labels > 0)
     if sample.trained is not None and (since := int((trained & ~sample.trained).sum())):
         yield (
-            f"Points that became training pixels after they were drawn: {since:,}. If they were painted "
-            "because they were wrong, the figures flatter the map: draw a new sample."
+            warning(
+                "points-trained-since",
+                f"Points that became training pixels after they were drawn: {since:,}. If they were painted "
+                "because they were wrong, the figures flatter the map: draw a new sample.",
+            )
         )
     elif trained.any():
         yield (
-            f"Points on training pixels: {trained.sum():,}. They count, since the figures are for the whole "
-            "map. Expect less on other ground."
+            remark(
+                "points-on-training",
+                f"Points on training pixels: {trained.sum():,}. They count, since the figures are "
+                f"for the whole map. Expect less on other ground.",
+            )
         )
 
 
-def _of_missing_labels(sample: Sample) -> Iterator[str]:
+def _of_missing_labels(sample: Sample) -> Iterator[Note]:
     total = len(sample.labels)
     if waiting := int((sample.labels == UNLABELLED).sum()):
         yield (
-            f"Points without a class: {waiting:,} of {total:,}. The figures hold if the others were "
-            "labelled in the order given, and not picked."
+            warning(
+                "points-unanswered",
+                f"Points without a class: {waiting:,} of {total:,}. The figures hold if the others were "
+                "labelled in the order given, and not picked.",
+            )
         )
     if skipped := int((sample.labels == SKIPPED).sum()):
         yield (
-            f"Points skipped: {skipped:,} of {total:,}. They are taken to be like the others of their mapped "
-            "class. If they are the hard ones, the figures flatter the map."
+            warning(
+                "points-skipped",
+                f"Points skipped: {skipped:,} of {total:,}. They are taken to be like the others of "
+                f"their mapped class. If they are the hard ones, the figures flatter the map.",
+            )
         )
 
 
-def _of_strata(sample: Sample, mapped: LabelMap, names: Names) -> Iterator[str]:
+def _of_strata(sample: Sample, mapped: LabelMap, names: Names) -> Iterator[Note]:
     labelled, sizes = sample.labels > 0, sample.sizes
     strata, right = sample.values_of(sample.strata), sample.values_of(mapped) == sample.labels
     verdicts = {number: right[labelled & (strata == number)] for number in sizes}
     if empty := [number for number in sizes if not len(verdicts[number])]:
         share = sum(sizes[number] for number in empty) / sum(sizes.values())
         yield (
-            f"All figures and areas leave out {share:.1%} of the map, where no point is labelled: "
-            f"{_listed(empty, names)}."
+            warning(
+                "strata-unsampled",
+                f"All figures and areas leave out {share:.1%} of the map, where no point is labelled: "
+                f"{_listed(empty, names)}.",
+            )
         )
     partial = {number: found for number, found in verdicts.items() if len(found) < sizes[number]}
     if single := [number for number, found in partial.items() if len(found) == 1]:
-        yield f"One labelled point only, so the largest variance is assumed: {_listed(single, names)}."
+        yield warning(
+            "strata-of-one-point",
+            f"One labelled point only, so the largest variance is assumed: {_listed(single, names)}.",
+        )
     if flawless := [number for number, found in partial.items() if len(found) > 1 and found.all()]:
         yield (
-            f"No error was found in {_listed(flawless, names)}. That adds nothing to the standard errors, so "
-            "the intervals of areas and producer's accuracies may be too narrow."
+            warning(
+                "strata-without-error",
+                f"No error was found in {_listed(flawless, names)}. That adds nothing to the "
+                f"standard errors, so the intervals of areas and producer's accuracies may be too narrow.",
+            )
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Window
 from hsiviewer.core.labels import default_colour
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError
 from hsiviewer.io.read_errors import read_errors, require_file
@@ -56,13 +57,16 @@ def _records(path: Path) -> dict[int, Record]:
     return records
 
 
-def _design(path: Path, records: dict[int, Record], strata: LabelMap) -> tuple[int, tuple[str, ...]]:
+def _design(path: Path, records: dict[int, Record], strata: LabelMap) -> tuple[int, tuple[Note, ...]]:
     """The pixels in the unclassified stratum, and notes."""
     designs = {record.get("design", "") for record in records.values()}
     if designs == {""}:
         return 0, (
-            f"{path.name} has no design column. The figures hold only if its points were drawn at random "
-            f"within the classes of {strata.name}.",
+            warning(
+                "design-unknown",
+                f"{path.name} has no design column. The figures hold only if its points were drawn at random "
+                f"within the classes of {strata.name}.",
+            ),
         )
     if len(designs) > 1:
         raise DataError(f"The points in {path} are not of one sample: their design column differs.")

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, user_path
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.tables import write_table
 from hsiviewer.metrics.class_tables import Rows
@@ -43,7 +44,7 @@ class Sample:
     """Which points were training pixels when they were drawn, if that is known."""
     classes: tuple[LabelClass, ...] = ()
     """The names of labels that the strata lack."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Sample: {len(self.rows)} points, {(self.labels > 0).sum()} labelled>"
@@ -113,11 +114,19 @@ def draw_sample(
     rows, columns = np.divmod(random.permutation(np.concatenate(chosen)), mapped.array.shape[1])
     notes = []
     if len(rows) > points:
-        notes.append(f"It takes {len(rows):,} points, not {points:,}, to give each class {minimum:,}.")
+        notes.append(
+            remark(
+                "more-points",
+                f"It takes {len(rows):,} points, not {points:,}, to give each class {minimum:,}.",
+            )
+        )
     if has_data is None and blank.any():
         notes.append(
-            f"Pixels of class 0 are taken to have no data, and are left out: {blank.sum():,}. "
-            "Give the cube (--cube) to sample those that are only unclassified."
+            warning(
+                "unclassified-left-out",
+                f"Pixels of class 0 are taken to have no data, and are left out: {blank.sum():,}.",
+                "Give the cube (--cube) to sample those that are only unclassified.",
+            )
         )
     trained = None if train is None else train.array[rows, columns] > 0
     strata = LabelMap(mapped.array.copy(), mapped.classes, mapped.georeference, mapped.location, mapped.files)

@@ -8,7 +8,7 @@ from dataclasses import asdict
 import numpy as np
 
 from hsiviewer.core import Measurements, Method
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
@@ -39,7 +39,7 @@ def _spectra_at(search: Search, places: list[Pixel]) -> tuple[np.ndarray, np.nda
 def _with_data(search: Search, places: tuple[Pixel, ...], what: str) -> list[Pixel]:
     valid = _spectra_at(search, list(places))[1]
     if lacking := int((~valid).sum()):
-        search.notes.append(f"Left out {plural(lacking, what)} without data.")
+        search.notes.append(warning("examples-left-out", f"Left out {plural(lacking, what)} without data."))
     return [place for place, has_data in zip(places, valid, strict=True) if has_data]
 
 
@@ -86,8 +86,11 @@ def _report_overruled(search: Search, examples: Examples, values: np.ndarray) ->
     overruled += [place for place in examples.not_at if values[place] > CUT]
     if overruled:
         search.notes.append(
-            "Some examples and counter-examples are too alike to be told apart, such as the one at "
-            "row {}, column {}.".format(*overruled[0])
+            warning(
+                "examples-conflict",
+                "Some examples and counter-examples are too alike to be told apart, such as the one at "
+                "row {}, column {}.".format(*overruled[0]),
+            )
         )
 
 
@@ -99,7 +102,9 @@ def run(search: Search, settings: Settings, job: Job) -> Scores:
         objects = find_objects(search.learned, search.pixels, job)
         return Scores(objects.values, cut=CUT, objects=objects)
     if search.learned is None:
-        search.notes.append(Remark("Without examples marked in a cube, these are the scores of ace-sam."))
+        search.notes.append(
+            remark("method-replaced", "Without examples marked in a cube, these are the scores of ace-sam.")
+        )
         return ace_sam.run(search, ace_sam.Settings(**asdict(settings)), job)
     values = search.learned.scores(search.scene, job)
     if examples:

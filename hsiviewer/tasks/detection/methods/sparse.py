@@ -6,7 +6,7 @@ import numpy as np
 
 from hsiviewer.core import Window, parameter, size_text
 from hsiviewer.core.blocks import strips
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.recipe import CROP_ADVICE
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
@@ -49,7 +49,10 @@ def _space(search: Search, name: str, kept: int) -> FeatureSpace:
     background, bands = search.background, len(search.bands)
     if kept < bands:
         search.notes.append(
-            Remark(f"Each of the {len(search.pattern)} cells is matched in {kept} principal components.")
+            remark(
+                "components-used",
+                f"Each of the {len(search.pattern)} cells is matched in {kept} principal components.",
+            )
         )
     if name == "whitened":
         search.whitened(background)
@@ -99,7 +102,10 @@ def solve(search: Search, settings: Settings, weight: float, job: Job) -> Scores
     weights, residuals = convergence.converge(steps, settings, job, lambda weights: best(weights)[0])
     if (misfit := length(problem.stack.forward(weights) - problem.template) / problem.tolerance) > 1.5:
         search.notes.append(
-            f"The pixels found miss the template by {misfit:.1f} times the tolerance. It may not be in the "
-            "scene, or the solver may need more iterations."
+            warning(
+                "template-missed",
+                f"The pixels found miss the template by {misfit:.1f} times the tolerance. It may "
+                f"not be in the scene, or the solver may need more iterations.",
+            )
         )
     return Scores(*best(weights), None, residuals=residuals)

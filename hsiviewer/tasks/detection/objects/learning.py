@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Window
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.background import background_of
@@ -70,7 +71,7 @@ class _Learner:
         if not self._background.whitening.shape[1]:
             raise DataError(f"Every pixel of {pixels.scene.cube.name} is the same, so nothing can stand out.")
         self.space = component_space(self._background)
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._centres: dict[Example, Window] = {}
 
     def from_box(self, box: Window) -> Example:
@@ -86,10 +87,16 @@ class _Learner:
         self._centres[example] = _centre(places)
         if found.cut_off:
             self.notes.append(
-                f"The object seems to reach beyond the box {box.text}. A larger box may do better."
+                warning(
+                    "box-doubtful",
+                    f"The object seems to reach beyond the box {box.text}.",
+                    "A larger box may do better.",
+                )
             )
         elif example.full_match < _DOUBTFUL_MATCH:
-            self.notes.append(f"The object in the box {box.text} is hard to tell from its ground.")
+            self.notes.append(
+                warning("box-doubtful", f"The object in the box {box.text} is hard to tell from its ground.")
+            )
         return example
 
     def from_accepted(self, place: tuple[int, int], boxed: list[Example]) -> Example:
@@ -121,8 +128,11 @@ class _Learner:
         boundary = at_wanted + _BOUNDARY * (at_rejected - at_wanted)
         if at_wanted * _REJECTION_LEAD > at_rejected:
             self.notes.append(
-                f"The rejected hit at {place[0]},{place[1]} is much like an example, so true objects may "
-                "be lost with it."
+                warning(
+                    "box-doubtful",
+                    f"The rejected hit at {place[0]},{place[1]} is much like an example, so true objects may "
+                    "be lost with it.",
+                )
             )
         full_match = max(min(boundary, at_rejected / _REJECTION_LEAD), _LEAST_MATCH)
         return replace(example, full_match=full_match, wanted=False)

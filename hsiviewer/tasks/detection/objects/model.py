@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.preprocessing.features import FeatureSpace
 from hsiviewer.tasks.detection.objects.evidence import Appearance
 from hsiviewer.tasks.detection.objects.silhouette import Silhouette
@@ -37,7 +38,7 @@ class ObjectModel:
 
     @classmethod
     def of(
-        cls, space: FeatureSpace, examples: Sequence[Example], boxes: int, notes: Sequence[str]
+        cls, space: FeatureSpace, examples: Sequence[Example], boxes: int, notes: Sequence[Note]
     ) -> "ObjectModel":
         sizes = np.array([example.silhouette.mask.shape for example in examples])
         masks = np.zeros((len(examples), *sizes.max(axis=0)), bool)
@@ -69,5 +70,5 @@ class ObjectModel:
         return [example.silhouette.mask for example in self.examples[: self.boxes]]
 
     @property
-    def notes(self) -> list[str]:
-        return self.note_lines.splitlines()
+    def notes(self) -> list[Note]:
+        return [warning("box-doubtful", line) for line in self.note_lines.splitlines()]

@@ -8,6 +8,7 @@ Remote Sensing 39(3).
 from dataclasses import dataclass
 
 from hsiviewer.core import Method
+from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.solvers.active_set import Unmixer
 from hsiviewer.tasks.unmixing.methods import FOR_CUBES
@@ -19,7 +20,7 @@ class Settings:
     pass
 
 
-def run(mixing: MixingMatrix, settings: Settings, notes: list[str]) -> Coder:
+def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     notes += mixing.require_independent(shade=True)
     return Unmixer(mixing.matrix, simplex=True)
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Method, parameter
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.solvers.mesma import MOST_CLASSES, ModelSearch, model_count
@@ -30,7 +31,7 @@ class Settings:
     max_shade: float = parameter(0.8, "The most shade that a model may have.", 0.0, 1.0)
 
 
-def run(mixing: MixingMatrix, settings: Settings, notes: list[str]) -> Coder:
+def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     classes = class_indices(mixing.spectra.names)
     if (count := model_count(classes, settings.classes)) > MOST_MODELS:
         raise DataError(

@@ -4,6 +4,7 @@ After Lawson and Hanson (1974), "Solving Least Squares Problems", chapter 23.
 """
 
 from hsiviewer.core import Method
+from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.solvers.active_set import Unmixer
 from hsiviewer.tasks.unmixing.methods import FOR_CUBES
@@ -11,7 +12,7 @@ from hsiviewer.tasks.unmixing.methods.fcls import Settings
 from hsiviewer.tasks.unmixing.pixelwise import Coder
 
 
-def run(mixing: MixingMatrix, settings: Settings, notes: list[str]) -> Coder:
+def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     notes += mixing.require_independent()
     return Unmixer(mixing.matrix, simplex=False)
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Method, parameter
+from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.solvers.active_set import Unmixer
 from hsiviewer.tasks.unmixing.methods import FOR_CUBES
@@ -30,7 +31,7 @@ class Settings:
         return np.nanmax(np.abs(matrix), axis=1) if self.fractions == "signal" else np.ones(len(matrix))
 
 
-def run(mixing: MixingMatrix, settings: Settings, notes: list[str]) -> Coder:
+def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     notes += mixing.require_independent()
     unmixer, units = Unmixer(mixing.matrix, simplex=False), settings.units(mixing.matrix)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Measurements, parameter
 from hsiviewer.core.large_arrays import require_room
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
@@ -188,7 +188,11 @@ def separate(
     model = settings.model
     if problem.dense:
         if model == "loose":
-            problem.notes.append(Remark("Dense measurements cannot be decorrelated, so the model is strict."))
+            problem.notes.append(
+                remark(
+                    "not-decorrelated", "Dense measurements cannot be decorrelated, so the model is strict."
+                )
+            )
         model = "strict"
     elif model == "auto":
         model = _better_model(problem, settings, prior, job)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Method, parameter
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.solvers.active_set import Unmixer
@@ -29,7 +30,7 @@ class Settings:
     )
 
 
-def run(mixing: MixingMatrix, settings: Settings, notes: list[str]) -> Coder:
+def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     if len(mixing.matrix) > MOST_SPECTRA:
         raise DataError(f"The library has {len(mixing.matrix):,} spectra, and the limit is {MOST_SPECTRA:,}.")
     lengths = np.linalg.norm(mixing.matrix, axis=1)

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QDialog, QMessageBox, QProgressBar, QPushButton, QWidget
 
 from hsiviewer.core import LabelClass
+from hsiviewer.core.notes import warning
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.tasks.classification.class_maps import current_map
@@ -31,8 +32,9 @@ from hsiviewer.tasks.classification.sample_check.stored import CHECKS
 # Its number is far above those that painting gives to new classes.
 OTHER = LabelClass(999_999, "Other", (128, 128, 128))
 _DIGITS = "1234567890"
-_EARLIER_MAP = (
-    "This cube has no map now. The figures are for the earlier one that the points were drawn from."
+_EARLIER_MAP = warning(
+    "map-gone",
+    "This cube has no map now. The figures are for the earlier one that the points were drawn from.",
 )
 
 
