@@ -15,7 +15,7 @@ from hsiviewer.project.from_results import project_of
 from hsiviewer.project.project import INPUTS
 from hsiviewer.tasks.classification.cross_validation import cross_validate
 from hsiviewer.tasks.classification.sample_check.stored import CHECKS, Check
-from hsiviewer.tasks.classification.task import LIBRARY
+from hsiviewer.tasks.classification.training_spectra import LIBRARY, TrainingSpectra
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.sketch import Sketch, cells_of
 from hsiviewer.tasks.detection.targets import Target
@@ -84,7 +84,7 @@ def everything(folder):
     project.input(ENDMEMBERS).edit(picked_from(unmixed.endmembers, (), places=[(first.id, 1, 1)] * 3))
     points = hsiviewer.sample(things[0], 12, minimum=2).with_label(0, 3).with_label(1, -1)
     project.input(CHECKS).edit((Check(first.id, first.name, points),))
-    project.input(LIBRARY).edit(unmixed.endmembers)
+    project.input(LIBRARY).edit(TrainingSpectra.of(unmixed.endmembers, first.regions.classes))
     project.collected.edit(picked_from(model.atoms, ()))
     project.libraries.edit((model.atoms,))
     project.input(SETUP).edit(SuperresolutionSetup(model, "rededge"))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import colorsys
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -52,6 +53,10 @@ class LabelClass:
     number: int
     name: str
     colour: Colour
+    identity: str = field(default="", compare=False, repr=False, kw_only=True)
+    """Tells a project's class from every other, whatever becomes of its name and number. Files have none."""
+    absorbed: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
+    """The identities that now mean this class too, such as those of classes that were merged into it."""
 
     @classmethod
     def numbered(cls, number: int) -> LabelClass:
@@ -60,7 +65,20 @@ class LabelClass:
     @property
     def is_named(self) -> bool:
         """False while it has the name that `numbered` gives."""
-        return self.name != self.numbered(self.number).name
+        return "".join(self.name.split()).casefold() not in ("", f"class{self.number}")
+
+    def with_new_identity(self) -> LabelClass:
+        return replace(self, identity=uuid.uuid4().hex, absorbed=())
+
+    def absorbing(self, *others: LabelClass) -> LabelClass:
+        """Return this class, with whatever referred to the others now referring to it."""
+        identities = [identity for other in others for identity in (other.identity, *other.absorbed)]
+        added = [each for each in identities if each and each != self.identity]
+        return replace(self, absorbed=tuple(dict.fromkeys([*self.absorbed, *added])))
+
+    def describe(self) -> dict[str, object]:
+        """Return what a file keeps of the class, for JSON."""
+        return {"number": self.number, "name": self.name, "colour": self.colour}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,6 +155,16 @@ def pixel_counts(labels: np.ndarray) -> dict[int, int]:
     """Pixels per class number, without the unlabelled ones."""
     numbers, counts = np.unique(labels[labels > 0], return_counts=True)
     return dict(zip(numbers.tolist(), counts.tolist(), strict=True))
+
+
+def renumbered(array: np.ndarray, numbers: Mapping[int, int]) -> np.ndarray:
+    """Return the array with each key of `numbers` replaced by its value. Other numbers stay."""
+    changes = sorted((old, new) for old, new in numbers.items() if old != new)
+    if not changes:
+        return array
+    old, new = np.array(changes, np.int32).T
+    places = np.searchsorted(old, array).clip(max=len(old) - 1)
+    return np.where(old[places] == array, new[places], array)
 
 
 def _class_numbers(values: np.ndarray, location: str) -> np.ndarray:

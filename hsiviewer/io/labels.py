@@ -1,6 +1,5 @@
 """Opens a location as a label map: from a raster, a variable or regions."""
 
-import itertools
 import os
 from dataclasses import replace
 
@@ -94,28 +93,6 @@ def class_numbers(cube: Cube) -> np.ndarray:
         )
     values = cube.read_stored(Window.whole(cube.size))
     return values if cube.nodata is None else np.where(np.isnan(cube.to_array()), 0, values)
-
-
-def numbered_like(labels: LabelMap, model: LabelMap) -> LabelMap:
-    """Two files may number the same names differently. Classes then take the model's numbers, by name."""
-    known = {entry.name: entry.number for entry in model.classes}
-    named = [entry for entry in labels.classes if entry.is_named]
-    ambiguous = len(known) < len(model.classes) or len({entry.name for entry in named}) < len(named)
-    if ambiguous or all(known.get(entry.name, entry.number) == entry.number for entry in named):
-        return labels
-    spare = itertools.count(max(known.values()) + 1)
-    classes = [replace(entry, number=known.get(entry.name) or next(spare)) for entry in labels.classes]
-    old, new = ([0, *(entry.number for entry in each)] for each in (labels.classes, classes))
-    note = remark(
-        "classes-matched-by-name",
-        f"The classes of {labels.name} were matched to those of {model.name} by name, not by number.",
-    )
-    return replace(
-        labels,
-        array=np.array(new, np.int32)[np.searchsorted(old, labels.array)],
-        classes=tuple(sorted(classes, key=lambda entry: entry.number)),
-        notes=(*labels.notes, note),
-    ).with_recipe(labels.recipe)
 
 
 def companion_labels(cube: Cube) -> list[str]:

@@ -48,7 +48,9 @@ class MapRecord:
         return max((entry.number for entry in self.classes), default=0)
 
     def to_json(self) -> str:
-        fields = asdict(replace(self, origin=None)) | {"origin": self.origin and self.origin.describe()}
+        fields = asdict(replace(self, origin=None))
+        fields["classes"] = [entry.describe() for entry in self.classes]
+        fields["origin"] = self.origin and self.origin.describe()
         return json.dumps({"version": FORMAT_VERSION, **fields}, separators=(",", ":"))
 
     @classmethod

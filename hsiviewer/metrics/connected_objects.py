@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap
 from hsiviewer.core.blocks import strips
+from hsiviewer.core.class_matching import class_key
 from hsiviewer.core.screening import read_screened
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
@@ -44,7 +45,7 @@ class ObjectRule:
                 or [
                     each
                     for each in classes
-                    if isinstance(given, str) and each.name.casefold() == given.casefold()
+                    if isinstance(given, str) and class_key(each.name) == class_key(given)
                 ]
                 or [each for each in classes if str(each.number) == str(given)]
             )

@@ -1,16 +1,14 @@
 """How one cube's changes fit into a list of classes that other cubes use too."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from hsiviewer.core import LabelClass
-from hsiviewer.core.labels import default_colour
+from hsiviewer.core.class_matching import Pairs, heir, moved, namesake, pair_classes, pairing_notes
 from hsiviewer.core.notes import Note, remark
 
-ClassList = Mapping[Hashable, LabelClass]
-"""By a key that lasts as long as the class. Its name may change, and its number may pass to another."""
+ClassList = Mapping[str, LabelClass]
+"""Classes by their identities. A class's name may change, and its number may pass to another."""
 
 
 @dataclass(frozen=True)
@@ -21,85 +19,142 @@ class Fitted:
     notes: tuple[Note, ...] = ()
 
 
+def by_identity(classes: Iterable[LabelClass]) -> dict[str, LabelClass]:
+    """Make a list in which each identity means one class, so none is absorbed while its class exists."""
+    found = {entry.identity: entry for entry in classes}
+    for identity, entry in found.items():
+        if not found.keys().isdisjoint(entry.absorbed):
+            found[identity] = replace(
+                entry, absorbed=tuple(each for each in entry.absorbed if each not in found)
+            )
+    return found
+
+
 def in_order(classes: ClassList) -> tuple[LabelClass, ...]:
     return tuple(sorted(classes.values(), key=lambda entry: entry.number))
-
-
-def renumbered(array: np.ndarray, numbers: Mapping[int, int]) -> np.ndarray:
-    if not numbers:
-        return array
-    old, new = np.array(sorted(numbers.items()), np.int32).T
-    places = np.searchsorted(old, array).clip(max=len(old) - 1)
-    return np.where(old[places] == array, new[places], array)
 
 
 def _highest(*lists: ClassList) -> int:
     return max((entry.number for classes in lists for entry in classes.values()), default=0)
 
 
-def _namesakes(own: ClassList, shared: ClassList) -> dict[Hashable, Hashable]:
-    """The shared key for each own one that has a match. Two classes never become one."""
-    found: dict[Hashable, Hashable] = {key: key for key in own if key in shared}
-    free: dict[str, dict[int, Hashable]] = {}
-    for key, entry in shared.items():
-        if key not in found:
-            free.setdefault(entry.name, {})[entry.number] = key
-    # Where several have one name, the number decides.
-    for same_number in (True, False):
-        for key, entry in own.items():
-            alike = free.get(entry.name, {})
-            if key not in found and (entry.number in alike if same_number else alike):
-                found[key] = alike.pop(entry.number if same_number else min(alike))
-    return found
-
-
-def merged(own: ClassList, shared: ClassList, in_use: Collection[int] | None = None) -> Fitted:
-    """Match by name, and add the rest. A shared class that is not `in_use` gives way to one of its number."""
-    matches, classes, numbers, notes = _namesakes(own, shared), dict(shared), {}, []
-    holders = {entry.number: key for key, entry in shared.items()}
+def _fitted(own: ClassList, shared: ClassList, pairs: Pairs, in_use: Collection[int] | None = None) -> Fitted:
+    """Add the own classes that have no pair. A shared class that is not `in_use` gives up its number."""
+    classes = dict(shared)
+    holders = {entry.number: entry for entry in shared.values()}
+    paired = {entry.identity for entry in pairs.values()}
     spare = _highest(own, shared)
-    for key, entry in own.items():
-        if key in matches:
-            number, reason = shared[matches[key]].number, "as on the other cubes"
+    numbers = {}
+    notes = []
+    for identity, entry in own.items():
+        number = entry.number
+        holder = holders.get(number)
+        if number in pairs:
+            target = classes[pairs[number].identity]
+            classes[target.identity] = target.absorbing(entry)
+            number = target.number
+            reason = f"which is '{target.name}' on the other cubes"
+        elif holder and (in_use is None or number in in_use or holder.identity in paired):
+            spare += 1
+            number = spare
+            reason = f"since {entry.number} is '{holder.name}'"
+            classes[identity] = moved(entry, number, classes.values())
         else:
-            number, reason, holder = entry.number, "", holders.get(entry.number)
-            if holder is not None and (in_use is None or number in in_use or holder in matches.values()):
-                number = spare = spare + 1
-                reason = f"since {entry.number} is '{shared[holder].name}'"
-            elif holder is not None:
-                del classes[holder]
-            classes[key] = _with_number(entry, number, classes.values())
+            if holder:
+                del classes[holder.identity]
+            classes[identity] = entry
         if number != entry.number:
             numbers[entry.number] = number
             notes.append(remark("class-renumbered", f"'{entry.name}' is now number {number}, {reason}."))
-    return Fitted(classes, numbers, tuple(notes))
+    return Fitted(by_identity(classes.values()), numbers, tuple(notes))
 
 
-def _with_number(entry: LabelClass, number: int, others: Iterable[LabelClass]) -> LabelClass:
-    # Two classes of one number often have that number's colour too.
-    if number != entry.number and any(other.colour == entry.colour for other in others):
-        return replace(entry, number=number, colour=default_colour(number))
-    return replace(entry, number=number)
+def _with_namesakes(pairs: Pairs, own: ClassList, shared: ClassList) -> Pairs:
+    """Pair the remaining own classes by name. A name never makes two of them one."""
+    taken = {entry.identity for entry in pairs.values()}
+    free = {identity: entry for identity, entry in shared.items() if identity not in taken}
+    pairs = dict(pairs)
+    for entry in own.values():
+        if entry.number not in pairs and (found := namesake(entry, free.values())):
+            pairs[entry.number] = free.pop(found.identity)
+    return pairs
 
 
-def imported(own: tuple[LabelClass, ...], shared: ClassList, in_use: Collection[int]) -> Fitted:
-    """`in_use` are the numbers that have pixels on other cubes. Without any, the list is replaced."""
+def _heirs(own: Iterable[LabelClass], shared: ClassList) -> Pairs:
+    known = in_order(shared)
+    heirs = {entry.number: heir(entry, known) for entry in own}
+    return {number: found for number, found in heirs.items() if found}
+
+
+def merged(own: ClassList, shared: ClassList) -> Fitted:
+    """Join a cube's classes to the shared ones: by identity, or else by name."""
+    pairs = _with_namesakes(_heirs(own.values(), shared), own, shared)
+    # Where the two lists disagree on what an identity has become, the shared one is right.
+    settled = {identity for entry in shared.values() for identity in entry.absorbed}
+    own = {
+        identity: replace(entry, absorbed=tuple(each for each in entry.absorbed if each not in settled))
+        for identity, entry in own.items()
+    }
+    return _fitted(own, shared, pairs)
+
+
+def imported(own: tuple[LabelClass, ...], shared: ClassList, in_use: Collection[int], source: str) -> Fitted:
+    """Take over the classes of a label map.
+
+    `in_use` are the numbers that have pixels on other cubes. Without any, the list is replaced. What referred
+    to a replaced class then refers to the one that the label map has in its place.
+    """
+    pairs = _heirs(own, shared)
+    others = [entry for entry in own if entry.number not in pairs]
+    file_pairs = pair_classes(others, in_order(shared))
+    pairs |= file_pairs
+    fresh = [entry.with_new_identity() for entry in own]
     if in_use:
-        return merged({object(): entry for entry in own}, shared, in_use)
-    keys = {(entry.number, entry.name): key for key, entry in shared.items()}
-    return Fitted({keys.get((entry.number, entry.name), object()): entry for entry in own}, {})
+        fitted = _fitted(by_identity(fresh), shared, pairs, in_use)
+        by_number = [note for note in pairing_notes(others, file_pairs, source) if note.severity == "warning"]
+        return replace(fitted, notes=(*fitted.notes, *by_number))
+    classes = []
+    for entry in fresh:
+        earlier = pairs.get(entry.number)
+        if earlier and earlier.number == entry.number:
+            entry = replace(entry, identity=earlier.identity)
+        classes.append(entry.absorbing(earlier) if earlier else entry)
+    return Fitted(by_identity(classes), {})
 
 
 def restored(own: ClassList, shared: ClassList) -> Fitted:
-    """For classes that were in the list before. A later "Class 3" is not the one that was removed."""
-    names, spare = {entry.name for entry in shared.values()}, _highest(own, shared)
-    classes, numbers = dict(own), {}
-    for key, entry in own.items():
-        if key not in shared and not entry.is_named and entry.name in names:
-            numbers[entry.number] = spare = spare + 1
-            classes[key] = LabelClass.numbered(spare)
-    fitted = merged(classes, shared)
+    """Bring back classes that were in the list before. A later "Class 3" is not the one that was removed."""
+    names = {entry.name for entry in shared.values()}
+    spare = _highest(own, shared)
+    classes = dict(own)
+    numbers = {}
+    for identity, entry in own.items():
+        if identity not in shared and not entry.is_named and entry.name in names:
+            spare += 1
+            numbers[entry.number] = spare
+            classes[identity] = replace(
+                LabelClass.numbered(spare), identity=identity, absorbed=entry.absorbed
+            )
+    pairs = {entry.number: shared[identity] for identity, entry in classes.items() if identity in shared}
+    # What a class has absorbed since then is for the present list to say.
+    classes |= {
+        identity: replace(entry, absorbed=()) for identity, entry in classes.items() if identity in shared
+    }
+    fitted = _fitted(classes, shared, _with_namesakes(pairs, classes, shared))
     return Fitted(fitted.classes, fitted.numbers | numbers)
+
+
+def _taken_back(entry: LabelClass, before: LabelClass, after: LabelClass) -> LabelClass:
+    """Return a class without the change from `before` to `after`, and with any that came later."""
+    added = set(after.absorbed) - set(before.absorbed)
+    kept = [identity for identity in entry.absorbed if identity not in added]
+    lost = [identity for identity in before.absorbed if identity not in (*after.absorbed, *kept)]
+    return replace(
+        entry,
+        name=entry.name if before.name == after.name else before.name,
+        colour=entry.colour if before.colour == after.colour else before.colour,
+        absorbed=(*kept, *lost),
+    )
 
 
 def reverted(
@@ -108,20 +163,22 @@ def reverted(
     """Take back the change from `before` to `after`, and keep what other cubes have changed since.
 
     The classes that are `in_use` stay. `painted` are the numbers, as they were before, of the pixels that
-    come back. Their classes come back with them.
+    come back. Their classes come back with them, unless another cube has merged those into others.
     """
     classes = {}
-    for key, entry in current.items():
-        if key in before and key in after:
-            changed = [
-                name for name in ("name", "colour") if getattr(before[key], name) != getattr(after[key], name)
-            ]
-            classes[key] = replace(entry, **{name: getattr(before[key], name) for name in changed})
-        elif key in before or key not in after or entry.number in in_use:
-            classes[key] = entry
+    for identity, entry in current.items():
+        if identity in before and identity in after:
+            classes[identity] = _taken_back(entry, before[identity], after[identity])
+        elif identity in before or identity not in after or entry.number in in_use:
+            classes[identity] = entry
+    gone = [entry for identity, entry in before.items() if identity in after and identity not in classes]
+    heirs = _heirs(gone, classes)
     wanted = {
-        key: entry
-        for key, entry in before.items()
-        if key in classes or key not in after or entry.number in painted
+        identity: entry
+        for identity, entry in before.items()
+        if identity in classes
+        or identity not in after
+        or (entry.number in painted and entry.number not in heirs)
     }
-    return restored(wanted, classes)
+    fitted = restored(wanted, classes)
+    return replace(fitted, numbers=fitted.numbers | {number: entry.number for number, entry in heirs.items()})

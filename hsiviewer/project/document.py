@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from hsiviewer.core import Cube, LabelMap, Measurements, Pattern, Provenance, Scene, Spectra
 from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.layers import CubeLayer, Pin, RegionsLayer
 from hsiviewer.project.project import INPUTS, Project
 from hsiviewer.project.regions import Drawn, Regions
-from hsiviewer.render.layers import LabelLayer, Overlay, reserve_ids
+from hsiviewer.render.layers import LabelLayer, Overlay
 from hsiviewer.render.picture import Display
 from hsiviewer.tasks.detection.task import SKETCH
 from hsiviewer.tasks.result import Result
@@ -110,7 +108,7 @@ class Document:
     @classmethod
     def of(cls, project: Project, choices: dict[str, Any] | None = None, results: bool = True) -> "Document":
         """Without `results`, only what the user has drawn and picked, which cannot be computed again."""
-        cubes = [cube for cube in project.cubes if results or cube.regions.counts or not cube.origin]
+        cubes = [cube for cube in project.cubes if results or not cube.origin or project.work_on(cube)]
         return cls(
             tuple(SavedCube.of(cube, results) for cube in cubes),
             project.active.id if project.active else None,
@@ -165,7 +163,6 @@ class Document:
 
     def layers(self, without: Collection[int] = ()) -> list[CubeLayer]:
         """Slow for large images, so a job should call it. `without` are the ids of cubes to leave out."""
-        reserve_ids(int(np.max([0, *(each.id for each in self.saved)])))
         by_id = {}
         for each in self.saved:
             if each.id not in without:

@@ -9,7 +9,7 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import before_adaptation
 from hsiviewer.preprocessing.scenes import scene_of
 from hsiviewer.project.kinds import KIND_NAMES
-from hsiviewer.project.layers import CubeLayer
+from hsiviewer.project.layers import CubeLayer, identify_classes
 from hsiviewer.project.project import Project
 from hsiviewer.tasks.apply import unlike_layer
 from hsiviewer.tasks.result import Result
@@ -21,6 +21,7 @@ def give_regions(project: Project, cube: CubeLayer, labels: LabelMap) -> None:
     if painted and labels.classes != cube.regions.classes:
         cube.regions.share(False)
     cube.regions.replace_all(labels, "import labels")
+    identify_classes(cube.maps, cube.regions.classes)
 
 
 def project_of(things: Iterable[object], job: Job, start: Project | None = None) -> Project:

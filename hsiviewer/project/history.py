@@ -1,5 +1,6 @@
 """A value with undo and redo."""
 
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from hsiviewer.project.events import Event
@@ -36,6 +37,15 @@ class History(Generic[T]):
         """With nothing to undo."""
         self._undo, self._redo, self.draft = [], [], draft
         self.changed.emit()
+
+    def rewrite(self, change: Callable[[T], T]) -> None:
+        """Change the value and all its earlier and later states alike, so that no undo brings them back."""
+        self._undo = [change(state) for state in self._undo]
+        self._redo = [change(state) for state in self._redo]
+        draft = change(self.draft)
+        if draft is not self.draft:
+            self.draft = draft
+            self.changed.emit()
 
     def undo(self) -> None:
         self._replay(self._undo, self._redo)

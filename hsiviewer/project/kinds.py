@@ -125,7 +125,7 @@ KINDS: dict[str, StoredKind] = {
     "window": StoredKind(Window, "top left bottom right"),
     "display": StoredKind(Display, "mode bands colour_map stretch percent limits"),
     "sensor": StoredKind(Sensor, "name shape table band_names"),
-    "class": StoredKind(LabelClass, "number name colour"),
+    "class": StoredKind(LabelClass, "number name colour identity absorbed"),
     "labels": StoredKind(LabelMap, "array classes georeference location files"),
     "regions": StoredKind(
         Drawn,

@@ -1,12 +1,13 @@
 """A cube in the document, and the layers that lie over it."""
 
 import copy
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
-from hsiviewer.core import Colour, Cube, LabelMap, Measurements, Provenance, Scene, Window
+from hsiviewer.core import Colour, Cube, LabelClass, LabelMap, Measurements, Provenance, Scene, Window
 from hsiviewer.core.cube import IDLE_CACHE_BYTES
 from hsiviewer.project.regions import Regions
 from hsiviewer.render.composite import Composite
@@ -78,6 +79,8 @@ class CubeLayer(Layer):
     """The result whose cube this is."""
     current_class: int = 0
     """The number of the class that the tools draw."""
+    is_edited: bool = False
+    """Whether the user has changed its wavelengths, its bad bands or its screening since it was opened."""
 
     @property
     def cube(self) -> Cube:
@@ -132,3 +135,14 @@ class CubeLayer(Layer):
             for layer in copies:
                 layer.opacity = 1.0
         return Composite(self.cube, self.display, opacity, tuple(copies))
+
+
+def identify_classes(layers: Iterable[Overlay], drawn: Sequence[LabelClass]) -> None:
+    """Tie the maps that were made outside the window to the drawn classes that they were trained on."""
+    identified = {entry: entry for entry in drawn}
+    for layer in layers:
+        if isinstance(layer, LabelLayer) and layer.result:
+            classes = tuple(
+                entry if entry.identity else identified.get(entry, entry) for entry in layer.labels.classes
+            )
+            layer.labels = replace(layer.labels, classes=classes)

@@ -14,8 +14,6 @@ class ActivePart:
     """The position of the active cube's layer."""
     positions: list[int]
     """Of all that it, and the project apart from its cubes, refer to. In rising order."""
-    last_id: int
-    """The highest of any cube."""
 
 
 def _of_kind(objects: list[Any], *kinds: str) -> list[dict[str, Any]]:
@@ -42,9 +40,6 @@ def _references(stored: Any) -> Iterator[int]:
 
 def active_part(objects: list[Any]) -> ActivePart | None:
     """None if there is only one cube, or the active one cannot be read apart from the others."""
-    # The first projects find a run's inputs through the cubes that were read before it.
-    if any("recipes" not in origin for origin in _of_kind(objects, "origin")):
-        return None
     with suppress(*_DAMAGE):
         project = objects[-1]
         cubes = {int(objects[each["object"]]["id"]): each["object"] for each in project["saved"]}
@@ -57,5 +52,5 @@ def active_part(objects: list[Any]) -> ActivePart | None:
             if position not in found:
                 found.add(position)
                 waiting += _references(list(objects[position].values()))
-        return ActivePart(active, sorted(found), max(cubes))
+        return ActivePart(active, sorted(found))
     return None

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Measurements, Provenance, Scene, Spectra, Window
+from hsiviewer.core.class_matching import successor
+from hsiviewer.core.plurals import plural
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.events import Event
 from hsiviewer.project.history import History
@@ -92,9 +94,23 @@ class Project:
     def adopt(self, layer: CubeLayer) -> None:
         layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
         layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
+        layer.regions.references = self._class_references
         layer.current_class = next(iter(self.sharing(layer)), layer).current_class
         self.cubes.append(layer)
         layer.regions.enter(lambda: [cube.regions for cube in self.cubes] if layer in self.cubes else [])
+
+    def _class_references(self) -> list[LabelClass]:
+        return [entry for each in INPUTS for entry in each.classes(self.input(each).draft)]
+
+    def work_on(self, cube: CubeLayer, with_regions: bool = True) -> list[str]:
+        """Name each thing that the user has made on a cube, and that would go with it."""
+        named = [
+            "the drawn regions" if with_regions and cube.regions.counts else "",
+            *(each.work_on(self.input(each).draft, cube.id) for each in INPUTS),
+            plural(len(cube.pins), "pinned pixel") if cube.pins else "",
+            "the changes to its bands or bad pixels" if cube.is_edited else "",
+        ]
+        return [name for name in named if name]
 
     def sharing(self, cube: CubeLayer) -> list[CubeLayer]:
         """The cubes that have its classes, itself included, in the project's order."""
@@ -114,6 +130,7 @@ class Project:
         """The same pixels, with other wavelengths or bad bands."""
         named = cube.cube.wavelengths_nm is not scene.cube.wavelengths_nm
         cube.scene = scene
+        cube.is_edited = True
         if named or not np.isin(cube.display.bands, scene.bands).all():
             cube.display = first_display(scene)
         if cube is self.active:
@@ -155,6 +172,11 @@ class Project:
         for other in self.cubes:
             other.original = None if other.original is cube else other.original
         self.activate(self.active if self.active is not cube else self.cubes[-1] if self.cubes else None)
+        for each in INPUTS:
+            self._forget_cube(each, cube)
+
+    def _forget_cube(self, which: ProjectInput[T], cube: CubeLayer) -> None:
+        self.input(which).rewrite(lambda value: which.without_cube(value, cube.id))
 
     def add_overlay(self, cube: CubeLayer, layer: Overlay) -> None:
         cube.maps.append(layer)
@@ -248,8 +270,10 @@ class Project:
         """Choose the class that the topmost visible layer shows there. False if none shows one of them."""
         for layer in reversed(cube.overlays):
             if layer.visible and isinstance(layer, ClassOverlay):
-                entry = cube.regions.find(int(layer.shown.array[row, column]))
-                if entry and entry.name == layer.describe(row, column):
+                number = layer.shown.array[row, column]
+                shown = next((entry for entry in layer.shown.classes if entry.number == number), None)
+                entry = shown and successor(shown, cube.regions.classes)
+                if entry:
                     self.choose_class(cube, entry.number)
                     return True
         return False

@@ -25,8 +25,8 @@ from hsiviewer.project.earlier_readings import cube_as_saved
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KINDS
 from hsiviewer.project.regions import Drawn
 from hsiviewer.project.runs import Runs
-from hsiviewer.project.version_1 import with_coded_notes
-from hsiviewer.render.layers import LabelLayer, Overlay, reserve_ids
+from hsiviewer.project.version_1 import with_class_identities, with_coded_notes
+from hsiviewer.render.layers import LabelLayer, Overlay
 from hsiviewer.render.picture import first_display
 from hsiviewer.sensing.back_projection import back_projection
 from hsiviewer.system import file_name
@@ -86,11 +86,13 @@ class ProjectReader:
         document = self._value({"object": len(self._stored) - 1}) if self._stored else None
         if not isinstance(document, Document):
             raise DataError(f"{self._path} is damaged: its last object is not the project.")
-        return replace(document, left_out=tuple(self._left_out), warnings=tuple(self._warnings))
+        document = replace(document, left_out=tuple(self._left_out), warnings=tuple(self._warnings))
+        return with_class_identities(document) if self._version == 1 else document
 
     def read_active(self, job: Job) -> Document | None:
         """The project with only its active cube, and no notes. None if `read` would be as quick."""
-        part = manifest.active_part(self._stored)
+        # The inputs of a project of version 1 can be brought up to date only with all of its cubes at hand.
+        part = manifest.active_part(self._stored) if self._version > 1 else None
         if part is None:
             return None
         # Missing files are asked for before anything is shown.
@@ -104,7 +106,6 @@ class ProjectReader:
         self._build_all(part.positions, job)
         if not isinstance(self._objects.get(part.cube), SavedCube):
             return None
-        reserve_ids(part.last_id)
         noted = len(self._left_out)
         document = self._project(self._stored[-1] | {"saved": [{"object": part.cube}]})
         del self._left_out[noted:]

@@ -1,6 +1,6 @@
 """The training regions of one cube: classes, painted pixels and polygons, with undo and redo."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -8,9 +8,11 @@ from functools import reduce
 import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Window
+from hsiviewer.core.class_matching import heir, successor
+from hsiviewer.core.labels import renumbered
 from hsiviewer.core.notes import Note
 from hsiviewer.project import class_lists, shapes
-from hsiviewer.project.class_lists import ClassList
+from hsiviewer.project.class_lists import ClassList, by_identity
 from hsiviewer.project.events import Event
 from hsiviewer.project.painted_pixels import NOWHERE, PaintedPixels
 from hsiviewer.project.runs import Runs
@@ -47,7 +49,7 @@ class _State:
 
     def renumbered(self, numbers: Mapping[int, int]) -> "_State":
         pairs = self.paint.values.copy().view(np.int32)
-        pairs[::2] = class_lists.renumbered(pairs[::2], numbers)
+        pairs[::2] = renumbered(pairs[::2], numbers)
         polygons = tuple(
             replace(each, number=numbers.get(each.number, each.number)) for each in self.polygons
         )
@@ -65,6 +67,18 @@ class Drawn:
     order: int
 
 
+@dataclass(frozen=True, eq=False)
+class _Retirement:
+    """The end of a class: it is merged into another or, without one, removed with its pixels."""
+
+    source: LabelClass
+    target: LabelClass | None = None
+
+    @property
+    def title(self) -> str:
+        return "merge classes" if self.target else _REMOVAL
+
+
 @dataclass(eq=False)
 class _Edit:
     title: str
@@ -74,10 +88,12 @@ class _Edit:
     after: ClassList
     shared: bool | None = None
     """What `Regions.shared` was, if the edit changed that."""
-    brought: frozenset[Hashable] = frozenset()
-    """The keys of the classes that it added to the shared ones by starting to share."""
+    brought: frozenset[str] = frozenset()
+    """The identities of the classes that it added to the shared ones by starting to share."""
     removals: list["_Removal"] = field(default_factory=list)
     """From all the cubes that a class was removed or merged on. Undoing one undoes them all."""
+    retirement: _Retirement | None = None
+    """If it removed or merged a class, or undid that. Redo carries this out anew, on all cubes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +116,8 @@ class Regions:
         self.shared = shared
         self.in_project: Callable[[], list[Regions]] = list
         """Gives the regions of all cubes in its project."""
+        self.references: Callable[[], Iterable[LabelClass]] = list
+        """Gives the classes that the project's spectra, answers and maps refer to."""
         self.changed: Event[[Window]] = Event()
         """The labels in that window, or the classes, changed."""
         self.restyled: Event[[LabelClass, LabelClass]] = Event()
@@ -113,8 +131,7 @@ class Regions:
         self.revision = 0
         if drawn:
             self._order = drawn.order
-            # As their own keys, the classes of cubes that were saved together find each other again.
-            self._list = self._announced = {entry: entry for entry in drawn.classes}
+            self._list = self._announced = by_identity(drawn.classes)
             self.classes = drawn.classes
             self._write(_State(drawn.polygons, drawn.window, drawn.paint))
 
@@ -147,39 +164,79 @@ class Regions:
 
     def add_class(self) -> LabelClass:
         added = LabelClass.numbered(max((entry.number for entry in self.classes), default=0) + 1)
-        self._commit("add class", self._state(), {**self._list, object(): added})
+        added = added.with_new_identity()
+        self._commit("add class", self._state(), {**self._list, added.identity: added})
         return added
 
     def add_classes(self, classes: tuple[LabelClass, ...]) -> None:
-        """Those whose numbers are new."""
-        if added := {object(): entry for entry in classes if self.find(entry.number) is None}:
-            self._commit("add classes", self._state(), {**self._list, **added})
+        """Add those of the classes whose numbers are new."""
+        added = [entry.with_new_identity() for entry in classes if self.find(entry.number) is None]
+        if added:
+            self._commit("add classes", self._state(), by_identity([*self.classes, *added]))
 
     def restyle(self, changed: LabelClass) -> None:
         """Give the class of that number another name or colour."""
-        classes = {key: changed if old.number == changed.number else old for key, old in self._list.items()}
-        if classes != self._list:
-            self._commit("edit class", self._state(), classes)
+        old = self.find(changed.number)
+        if old and old != changed:
+            new = replace(self._with_references(old), name=changed.name, colour=changed.colour)
+            self._commit("edit class", self._state(), {**self._list, old.identity: new})
 
     def remove_class(self, number: int) -> None:
-        """With its pixels, on every cube that shares it."""
-        self._retire(number, _REMOVAL, lambda regions: regions._without(number))
+        """Remove a class with its pixels, on every cube that shares it."""
+        if source := self.find(number):
+            self._retire(_Retirement(source))
 
     def merge_class(self, number: int, into: int) -> None:
-        """Give its pixels and polygons to another class and remove it, on every cube that shares it."""
-        if number != into and self.find(number) and self.find(into):
-            self._retire(number, "merge classes", lambda regions: regions._whole().renumbered({number: into}))
+        """Give all that belongs to a class to another class and remove it, on every cube that shares it."""
+        source = self.find(number)
+        target = self.find(into)
+        if source and target and number != into:
+            self._retire(_Retirement(source, target))
 
-    def _retire(self, number: int, title: str, left_of: Callable[["Regions"], _State]) -> None:
-        classes = {key: entry for key, entry in self._list.items() if entry.number != number}
+    def _with_references(self, entry: LabelClass) -> LabelClass:
+        """Return the class, with a hold on whatever refers to it by a name that it is about to lose."""
+        for reference in self.references():
+            if heir(reference, self.classes) is None and successor(reference, self.classes) is entry:
+                entry = entry.absorbing(replace(reference, absorbed=()))
+        return entry
+
+    def _retire(self, retirement: _Retirement) -> None:
+        source = self._list.get(retirement.source.identity)
+        target = heir(retirement.target, self.classes) if retirement.target else None
+        # Before a redo, another cube may have removed either class.
+        if source is None or source is target or (retirement.target and target is None):
+            self._drop_redo(retirement)
+            self._publish(self._list, {self: NOWHERE})
+            return
+        classes = {identity: entry for identity, entry in self._list.items() if entry is not source}
+        if target:
+            classes[target.identity] = target.absorbing(self._with_references(source))
         removals: list[_Removal] = []
-        for regions in [self, *(other for other in self._others() if number in other._whole().numbers)]:
+        for regions in [
+            self,
+            *(other for other in self._others() if source.number in other._whole().numbers),
+        ]:
             with regions._at_hand():
-                left = left_of(regions)
-                edit = _Edit(title, [regions._swap(left)], self._list, classes, removals=removals)
-            regions._record(edit)
+                if target:
+                    left = regions._whole().renumbered({source.number: target.number})
+                else:
+                    left = regions._without(source.number)
+                states = [regions._swap(left)]
+            edit = _Edit(
+                retirement.title, states, self._list, classes, removals=removals, retirement=retirement
+            )
+            regions._drop_redo(retirement)
+            regions._undo.append(edit)
+            regions._limit_undo(_UNDO_BYTES)
             removals.append(_Removal(regions, edit, left))
         self._publish(classes, {each.regions: Window.whole(each.regions._size) for each in removals})
+
+    def _drop_redo(self, retirement: _Retirement) -> None:
+        """If the retirement is the next step to redo, the later steps stay. Otherwise it is a new edit."""
+        if self._redo and self._redo[-1].retirement is retirement:
+            self._redo.pop()
+        else:
+            self._redo.clear()
 
     def paint(self, patch: Patch, number: int, title: str, extend: bool = False) -> bool:
         """Paint a class, or erase with 0. `extend` joins the last undo step. True if anything changed."""
@@ -209,7 +266,7 @@ class Regions:
     def replace_all(self, labels: LabelMap, title: str) -> tuple[Note, ...]:
         """Its classes are matched by name to those of the other cubes. Returns notes on changed numbers."""
         labels.require_size_of(self._cube)
-        fitted = class_lists.imported(labels.classes, self._list, self._used_elsewhere())
+        fitted = class_lists.imported(labels.classes, self._list, self._used_elsewhere(), labels.name)
         orders = (labels.array > 0) * np.int32(self._next_order())
         paint = Runs.of(np.stack([labels.array, orders], axis=2))
         state = _State((), Window.whole(self._size), paint)
@@ -254,7 +311,9 @@ class Regions:
             removal.regions._undo_removal(removal)
 
     def redo(self) -> None:
-        if self._redo:
+        if self._redo and self._redo[-1].retirement:
+            self._retire(self._redo[-1].retirement)
+        elif self._redo:
             self._replay(self._redo, self._undo)
 
     def _others(self) -> list["Regions"]:
@@ -375,7 +434,7 @@ class Regions:
         painted = {number for state in edit.states for number in state.numbers}
         fitted = class_lists.reverted(self._list, edit.before, edit.after, in_use, painted)
         states = [self._swap(state.renumbered(fitted.numbers)) for state in reversed(edit.states)]
-        return _Edit(edit.title, states, self._list, fitted.classes)
+        return _Edit(edit.title, states, self._list, fitted.classes, retirement=edit.retirement)
 
     def _used_outside(self, edit: _Edit) -> set[int]:
         """The numbers in the paint that undoing it leaves alone."""
@@ -409,13 +468,18 @@ class Regions:
 
     def _publish(self, classes: ClassList, windows: Mapping["Regions", Window]) -> None:
         """Give the classes to all that share them, and only then tell of what has changed."""
-        changed = [each for each in (self, *self._others()) if each in windows or each._list != classes]
+        sharing = [self, *self._others()]
+        changed = [each for each in sharing if each in windows or each._list != classes]
+        # Equal lists may still differ in what their classes have absorbed.
+        for each in sharing:
+            each._list = classes
+            each.classes = class_lists.in_order(classes)
         for each in changed:
-            each._list, each.classes = classes, class_lists.in_order(classes)
             each.revision += 1
         for each in changed:
             olds, each._announced = each._announced, classes
             for key, old in olds.items():
-                if (new := classes.get(key, old)) != old and new.number == old.number:
+                new = classes.get(key, old)
+                if (new.name, new.colour) != (old.name, old.colour):
                     each.restyled.emit(old, new)
             each.changed.emit(windows.get(each, NOWHERE))

@@ -52,6 +52,14 @@ class SaveState:
     def regions_unsaved(self, cube: CubeLayer) -> bool:
         return bool(cube.regions.counts) and self._stored_revisions.get(cube.id) != cube.regions.revision
 
+    def lost_with(self, cube: CubeLayer) -> list[str]:
+        """Name the user's work that closing the cube would take out of the project.
+
+        Regions do not count while they are just as they were imported or exported. In a project that has a
+        file they always do, since the next save would take them out of it.
+        """
+        return self._project.work_on(cube, self.path is not None or self.regions_unsaved(cube))
+
     def regions_stored(self, cube: CubeLayer, revision: int | None = None) -> None:
         """They were imported or exported. Without a `revision`, as they are now."""
         self._stored_revisions[cube.id] = cube.regions.revision if revision is None else revision
@@ -104,8 +112,21 @@ class SaveState:
         return [*self._inputs(autosaved=True), *self._project.collected.draft]
 
     def _drawn_work(self) -> Snapshot:
-        cubes = [cube for cube in self._project.cubes if self.regions_unsaved(cube)]
-        return self._picked() + [(cube.id, cube.regions.revision) for cube in cubes]
+        found = self._picked()
+        for cube in self._project.cubes:
+            if self.regions_unsaved(cube) or (
+                self._stored_revisions.get(cube.id) != cube.regions.revision and self._owns_classes(cube)
+            ):
+                found.append((cube.id, cube.regions.revision))
+            found += cube.pins
+            if cube.is_edited:
+                found.append(cube.scene)
+        return found
+
+    def _owns_classes(self, cube: CubeLayer) -> bool:
+        """Return whether a cube has classes that no painted cube holds too."""
+        is_painted = any(each.regions.counts for each in self._project.sharing(cube))
+        return bool(cube.regions.classes) and not is_painted
 
     def _results(self) -> Snapshot:
         found = self._inputs(autosaved=False)

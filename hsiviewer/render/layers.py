@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
@@ -14,13 +15,8 @@ from hsiviewer.render.colours import EDGE_COLOUR, colour_table, paint_labels
 from hsiviewer.render.map_figure import MapLegend
 from hsiviewer.render.reduction import block_labels, block_maxima
 
-_ids = itertools.count(1)
-
-
-def reserve_ids(last: int) -> None:
-    """New layers get higher ones than those that a project brings."""
-    global _ids
-    _ids = itertools.count(max(next(_ids), last + 1))
+# Projects store the ids of their cubes. With a random start, no later process hands one of them out again.
+_ids = itertools.count(secrets.randbits(52))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -226,8 +222,17 @@ class LabelLayer(ClassOverlay):
         return self.labels if self.draft is None else self.draft
 
     def restyle(self, old: LabelClass, new: LabelClass) -> None:
+        """Give the layer's class the new name and colour. It keeps its number, which its pixels have."""
+
+        def is_meant(entry: LabelClass) -> bool:
+            return entry.identity == old.identity if entry.identity else entry == old
+
         def restyled(labels: LabelMap) -> LabelMap:
-            return replace(labels, classes=tuple(new if entry == old else entry for entry in labels.classes))
+            classes = tuple(
+                replace(entry, name=new.name, colour=new.colour) if is_meant(entry) else entry
+                for entry in labels.classes
+            )
+            return replace(labels, classes=classes)
 
         self.labels = restyled(self.labels)
         self.draft = self.draft and restyled(self.draft)

@@ -1,10 +1,10 @@
 """What a task declares, as the `TASK` of its `task.py`, so that shared code need not know it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from hsiviewer.core import Cube, Recorder
+from hsiviewer.core import Cube, LabelClass, Recorder, Size
 from hsiviewer.jobs.job import Job
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.result import Result
@@ -42,6 +42,16 @@ class StoredKind:
         return build(**{name: fields[name] for name in self.fields.split() if name in fields})
 
 
+@dataclass(frozen=True)
+class CubeFacts:
+    """What a task's input may need to know of a cube in a project."""
+
+    id: int
+    name: str
+    size: Size
+    classes: tuple[LabelClass, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class ProjectInput(Generic[T]):
     """What a project holds for a task, with undo: a template, say. It can be taken from cube to cube."""
@@ -56,6 +66,14 @@ class ProjectInput(Generic[T]):
     """The part that counts as a change only in a project that has a file."""
     autosaved: bool = True
     """False for what can be computed again."""
+    work_on: Callable[[T, int], str] = lambda value, cube_id: ""
+    """Names the user's work that belongs to the cube of that id, as in "3 clicks". Empty if there is none."""
+    without_cube: Callable[[T, int], T] = lambda value, cube_id: value
+    """Drops what belongs to the cube of that id, when it is closed."""
+    classes: Callable[[T], Iterable[LabelClass]] = lambda value: ()
+    """Gives the classes that it refers to."""
+    from_version_1: Callable[[Any, Sequence[CubeFacts]], T] = lambda value, cubes: value
+    """Converts what a project of format version 1 holds."""
 
 
 @dataclass(frozen=True)

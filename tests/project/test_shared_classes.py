@@ -98,7 +98,9 @@ def test_no_history_takes_pixels_from_another_cube(steps):
         project.activate(cube)
         before = [each.labels.copy() for each in all_regions]
         entry = regions.classes[a % len(regions.classes)] if regions.classes else None
-        merged = kind == "m" or (kind == "u" and regions.undo_title == "merge classes")
+        replayed = {"u": regions.undo_title, "r": regions.redo_title}.get(kind)
+        merged = kind == "m" or replayed == "merge classes"
+        removed = kind == "x" or (kind == "r" and replayed == "remove class")
         actions = {"u": regions.undo, "r": regions.redo, "c": regions.add_class}
         if kind in actions:
             actions[kind]()
@@ -121,7 +123,7 @@ def test_no_history_takes_pixels_from_another_cube(steps):
             assert now.counts == pixel_counts(now.labels) and set(now.counts) <= set(listed)
             assert listed == sorted(set(listed))
             assert len({(each.regions.classes, each.current_class) for each in project.sharing(other)}) == 1
-            if other is not cube and kind != "x":
+            if other is not cube and not removed:
                 assert now.labels[old > 0].all()
                 # A merge, and undoing it, changes their class.
                 assert merged or np.array_equal(now.labels[old > 0], old[old > 0])

@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from functools import partial
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +16,7 @@ from hsiviewer.gui.widgets import with_native_keys
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import State, Ticket
 from hsiviewer.logs import message_for
+from hsiviewer.project.document import Document
 from hsiviewer.project.project_file import ENDING, write_project
 
 _EVERY_MS = 1000
@@ -122,7 +124,7 @@ class Autosave(QTimer):
             box.deleteLater()
             if answer == Button.Yes:
                 self._projects.unless_kept(
-                    lambda: self._projects.read(path, None, lambda: self._adopt(path, lock))
+                    lambda: self._projects.read(path, None, partial(self._restored, path, lock))
                 )
                 return
             if answer == Button.Discard:
@@ -134,6 +136,10 @@ class Autosave(QTimer):
         box.finished.connect(answered)
         box.show()
 
-    def _adopt(self, path: Path, lock: QLockFile) -> None:
+    def _restored(self, path: Path, lock: QLockFile, document: Document) -> None:
+        """Go on saving to the restored file, unless it holds work that the window could not take over."""
+        if document.left_out:
+            lock.unlock()
+            return
         self.discard()
         self.path, self._lock = path, lock

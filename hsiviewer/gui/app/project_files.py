@@ -133,10 +133,11 @@ class ProjectFiles(QObject):
         if self._project.cubes == [cube]:
             self.close()
             return
-        question = f"The regions that are drawn on {cube.name} would be lost."
+        lost = self._session.save_state.lost_with(cube)
+        question = f"Closing {cube.name} takes your work on it out of the project: {', '.join(lost)}."
         buttons = Button.Discard | Button.Cancel
         if (
-            not self._session.save_state.regions_unsaved(cube)
+            not lost
             or QMessageBox.warning(self._parent, "Close the cube?", question, buttons, Button.Cancel)
             == Button.Discard
         ):
@@ -146,16 +147,19 @@ class ProjectFiles(QObject):
         self.unless_kept(lambda: self._show(Document(()), [], None))
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
-        self.unless_kept(lambda: self.read(path, path, then))
+        self.unless_kept(lambda: self.read(path, path, lambda document: then()))
 
     def read(
         self,
         source: Path,
         path: Path | None,
-        then: Callable[[], object],
+        then: Callable[[Document], object],
         moved: dict[str, str | None] | None = None,
     ) -> None:
-        """`path` is where Save will write. Without one, the work counts as not saved."""
+        """`path` is where Save will write. Without one, the work counts as not saved.
+
+        `then` gets the document once all its cubes have been read.
+        """
         state, earlier = self._session.save_state, self._last_write
         given_up = state.snapshot()
 
@@ -187,9 +191,13 @@ class ProjectFiles(QObject):
                 self._session.save_state.outdate()
             self.changed.emit()
             if document.notes:
-                kept = [f"{source.name} stays as it is: Save asks for a name."] if document.left_out else []
+                if path:
+                    keeping = f"{source.name} stays as it is: Save asks for a name."
+                else:
+                    keeping = "The autosave stays as it is, and will be offered again at the next start."
+                kept = [keeping] if document.left_out else []
                 self._session.told.emit(" ".join([*document.notes, *kept]), True)
-            then()
+            then(document)
 
         def done(found: _Read) -> None:
             if isinstance(found, MissingFileError):

@@ -22,7 +22,7 @@ from hsiviewer.gui.files.product_questions import wants_references
 from hsiviewer.gui.session import Session
 from hsiviewer.io.cubes import offered_references, read_alone
 from hsiviewer.io.inputs import open_data
-from hsiviewer.io.labels import companion_labels, numbered_like, read_labels
+from hsiviewer.io.labels import companion_labels, read_labels
 from hsiviewer.io.products.locations import is_product, may_be_one_cube, selection_as_one
 from hsiviewer.io.registry import IMAGE_ENDINGS, Inventory, inventory, plugin_readers
 from hsiviewer.io.spectra.library import is_library
@@ -310,7 +310,6 @@ class Opener(QObject):
             notes = cube.regions.replace_all(labels, "import labels")
             self._session.save_state.regions_stored(cube)
         else:
-            labels = numbered_like(labels, cube.regions.snapshot())
             self._session.project.set_reference(cube, labels)
         self._session.tell(*labels.notes, *notes)
 

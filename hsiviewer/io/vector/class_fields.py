@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsiviewer.core import Colour
+from hsiviewer.core.class_matching import class_key
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.vector.outlines import Outlines
@@ -108,11 +109,11 @@ def _colours(columns: dict[str, Column], count: int) -> list[Colour | None]:
 
 
 def _alike(column: Column) -> str:
-    """Two names that differ only in case or punctuation, if there are any."""
+    """Two names that differ only in punctuation, if there are any."""
     seen: dict[str, str] = {}
     for name in dict.fromkeys(column):
         plain = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
-        if plain.isalpha() and seen.setdefault(plain, name) != name:
+        if plain.isalpha() and class_key(seen.setdefault(plain, name)) != class_key(name):
             return f"'{seen[plain]}' and '{name}'"
     return ""
 

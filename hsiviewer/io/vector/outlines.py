@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Colour, Georeference, LabelClass, LabelMap, Size, Window, size_text
+from hsiviewer.core.class_matching import class_key
 from hsiviewer.core.labels import MOST_CLASSES, default_colour
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
@@ -88,11 +89,11 @@ def _likeliest_system(points: np.ndarray, size: Size, place: Georeference | None
 
 
 def _classes(regions: list[Region], path: Path) -> list[LabelClass]:
-    """One for each region. Regions of one number, or else of one name, share it."""
+    """One for each region. Regions of one number, or else of one name in any spelling, share it."""
     found: dict[object, LabelClass] = {}
     last = max((region.number or 0 for region in regions), default=0)
     for region in regions:
-        if (key := region.number or region.name) not in found:
+        if (key := region.number or class_key(region.name)) not in found:
             number = region.number or (last := last + 1)
             found[key] = LabelClass(
                 number, region.name or f"Class {number}", region.colour or default_colour(number)
@@ -102,7 +103,7 @@ def _classes(regions: list[Region], path: Path) -> list[LabelClass]:
             f"{path} has {len(found):,} classes, up to number {last:,}. The limit is {MOST_CLASSES:,} "
             "classes."
         )
-    return [found[region.number or region.name] for region in regions]
+    return [found[region.number or class_key(region.name)] for region in regions]
 
 
 def _covered(kind: str, parts: list[np.ndarray], size: Size) -> tuple[np.ndarray, np.ndarray]:

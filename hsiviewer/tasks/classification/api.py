@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core import Cube, LabelMap, Spectra
+from hsiviewer.core import Cube, Spectra
+from hsiviewer.core.class_matching import numbered_like
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import UsageError
 from hsiviewer.io.inputs import (
@@ -24,7 +25,6 @@ from hsiviewer.io.inputs import (
     open_labels,
     open_library,
 )
-from hsiviewer.io.labels import numbered_like
 from hsiviewer.jobs.job import foreground, serial_blas
 from hsiviewer.tasks.classification.active_learning import suggest_places
 from hsiviewer.tasks.classification.comparison import Comparison, plan_comparison, run_comparison
@@ -154,10 +154,7 @@ def classify(
         chosen = classification_method(method, data)
         reference = None if test is None else open_labels(test, opened)
         if reference and data.classes:
-            name = next((each.location for each in (data.library, *data.painted.values()) if each), "array")
-            reference = numbered_like(
-                reference, LabelMap(np.empty((0, 0), np.int32), data.classes, location=name)
-            )
+            reference = numbered_like(reference, data.classes)
         result = run_classification(
             data, reference, chosen, chosen.configure(parameters), checked_seed(seed), job
         )

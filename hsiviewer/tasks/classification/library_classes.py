@@ -1,49 +1,17 @@
 """Turns a library into training spectra on a cube's bands and scale."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 
-from hsiviewer.core import Cube, LabelClass, Scene, Spectra
-from hsiviewer.core.labels import MOST_CLASSES
+from hsiviewer.core import Cube, Scene, Spectra
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.resampling import mismatch_text, onto_bands, scale_mismatch
 from hsiviewer.preprocessing.scenes import scene_mean
 
-_NUMBERED = re.compile(r"(?:class )?([1-9]\d{0,8})(?:\.0*)?")
 # A spectrum with fewer of the usual bands is left out, since all others would lose the bands that it lacks.
 _LEAST_COVER = 0.7
 _WATER_VAPOUR_NM, _BESIDE_NM, _SWALLOWED = ((1330, 1480), (1770, 2020)), 200, 0.3
-
-
-def class_key(name: str) -> str:
-    return " ".join(name.split()).casefold()
-
-
-def with_library_classes(
-    known: Sequence[LabelClass], names: Sequence[str]
-) -> tuple[tuple[LabelClass, ...], list[int]]:
-    """The known classes and the new ones; and the class number of each name. A number names that class."""
-    classes = {entry.number: entry for entry in known}
-    numbers = {class_key(entry.name): entry.number for entry in reversed(known)}
-    for key in map(class_key, names):
-        if key not in numbers and (found := _NUMBERED.fullmatch(key)):
-            numbers[key] = int(found[1])
-            classes.setdefault(numbers[key], LabelClass.numbered(numbers[key]))
-    for name in names:
-        if class_key(name) not in numbers:
-            number = numbers[class_key(name)] = max(classes, default=0) + 1
-            classes[number] = replace(LabelClass.numbered(number), name=name.strip())
-    if len(classes) > MOST_CLASSES:
-        raise DataError(
-            f"The spectra have {len(classes):,} different names, and a map can have up to {MOST_CLASSES:,} "
-            "classes. Pick some, or group them with --class-field."
-        )
-    return tuple(classes[number] for number in sorted(classes)), [numbers[class_key(name)] for name in names]
 
 
 def _water_vapour(wavelengths_nm: np.ndarray, spectra: np.ndarray, scene_mean: np.ndarray) -> np.ndarray:

@@ -77,7 +77,7 @@ class ClassificationModel(Model):
         return f"<Model {self.method.name}: {len(self.classes)} classes, {len(self.bands)} bands>"
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        manifest = {"classes": [dataclasses.asdict(entry) for entry in self.classes], "seed": self.seed}
+        manifest = {"classes": [entry.describe() for entry in self.classes], "seed": self.seed}
         arrays = flatten(self.classifier, "classifier") | flatten(self.examples, "examples")
         return manifest, arrays | (flatten(self.calibration, "calibration") if self.calibration else {})
 

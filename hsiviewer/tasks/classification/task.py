@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from hsiviewer.core import Spectra
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.render.layers import LabelLayer
 from hsiviewer.tasks.classification.calibration import Calibration
@@ -12,15 +11,10 @@ from hsiviewer.tasks.classification.result import Classification, Classification
 from hsiviewer.tasks.classification.run import apply_model
 from hsiviewer.tasks.classification.sample_check.stored import CHECK_KINDS, CHECKS
 from hsiviewer.tasks.classification.slips import Slip
-from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
+from hsiviewer.tasks.classification.training_spectra import LIBRARY, TrainingSpectra
+from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, StoredKind, Task
 
 _OF_A_RESULT = {"method": None, "estimate": None, "why_unscored": ""}
-
-
-LIBRARY = ProjectInput[Spectra | None](
-    "training_spectra", "training spectra", None, lambda spectra: (spectra,)
-)
-"""They teach the classes whose names they have."""
 
 
 def _layer(**fields: Any) -> LabelLayer:
@@ -47,6 +41,7 @@ TASK = Task(
         "estimate": StoredKind(Estimate, "accuracy truth mapped regions notes range calibration cubes"),
         "calibration": StoredKind(Calibration, "intercept slope regions"),
         "slip": StoredKind(Slip, "row column drawn likely pixels"),
+        "training spectra": StoredKind(TrainingSpectra, "spectra classes"),
         **CHECK_KINDS,
     },
     inputs=(CHECKS, LIBRARY),

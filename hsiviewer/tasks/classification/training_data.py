@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Method, Spectra, Window
-from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.class_matching import match_classes, match_names
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError
 from hsiviewer.io.spectra.classes import by_class
@@ -15,35 +16,14 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adaptation
 from hsiviewer.preprocessing.block_features import keep_features
 from hsiviewer.preprocessing.mosaic import Mosaic, Mosaics, home_first
-from hsiviewer.tasks.classification.library_classes import class_key, on_cube, with_library_classes
+from hsiviewer.tasks.classification.library_classes import on_cube
 from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 
-def _joined(classes: dict[int, LabelClass], labels: LabelMap, notes: list[Note]) -> LabelMap:
-    """Adds the labels' classes, which are matched by name, or by number where one has no name."""
-    by_name = {class_key(entry.name): number for number, entry in classes.items() if entry.is_named}
-    own_names, numbers = {class_key(entry.name) for entry in labels.classes}, [0]
-    for entry in labels.classes:
-        number, rival = entry.number, classes.get(entry.number)
-        if rival and class_key(rival.name) == class_key(entry.name):
-            pass
-        elif entry.is_named and class_key(entry.name) in by_name:
-            number = by_name[class_key(entry.name)]
-        elif rival and rival.is_named and (entry.is_named or class_key(rival.name) in own_names):
-            number = max(*classes, labels.classes[-1].number) + 1
-        if number not in classes or (entry.is_named and not classes[number].is_named):
-            classes[number] = replace(entry, number=number)
-        numbers.append(number)
-    old = [0, *(entry.number for entry in labels.classes)]
-    if numbers == old:
-        return labels
-    notes.append(
-        remark(
-            "classes-matched-by-name",
-            f"The classes of {labels.name} were matched to the others by name, not by number.",
-        )
+def _are_shared(own: Sequence[LabelClass], known: Sequence[LabelClass]) -> bool:
+    return own == known and all(
+        one.identity == other.identity != "" for one, other in zip(own, known, strict=True)
     )
-    return replace(labels, array=np.array(numbers, np.int32)[np.searchsorted(old, labels.array)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +54,16 @@ class TrainingData:
         for count, pair in enumerate(also, 1):
             inputs[f"also:{count}"], inputs[f"also:{count}:labels"] = pair
         painted: dict[Cube, LabelMap] = {}
-        classes, notes = dict[int, LabelClass](), list[Note]()
+        classes: tuple[LabelClass, ...] = ()
+        notes: list[Note] = []
         for own, labels in [(cube, train), *also] if train else also:
             labels.require_size_of(own)
-            labels = _joined(classes, labels, notes)
+            # Labels in the very same classes, as on cubes that share them, need no matching.
+            if not _are_shared(labels.classes, classes):
+                match = match_classes(labels.classes, classes, labels.name)
+                classes = match.classes
+                notes += match.notes
+                labels = match.applied_to(labels)
             own = next((each for each in (cube, *painted) if own.recipe and each.recipe == own.recipe), own)
             if own in painted:
                 labels = replace(labels, array=np.where(labels.array, labels.array, painted[own].array))
@@ -85,9 +71,11 @@ class TrainingData:
             if not (also or library) or labels.array.any():
                 painted[own] = labels
         library = library and by_class(library)
-        known = [classes[number] for number in sorted(classes)]
-        every = with_library_classes(known, library.names)[0] if library else tuple(known)
-        return cls(cube, painted, every, library, inputs, tuple(notes), adapts)
+        if library:
+            named = match_names(library.names, classes, library.name)
+            classes = named.classes
+            notes += named.notes
+        return cls(cube, painted, classes, library, inputs, tuple(notes), adapts)
 
     @property
     def is_plain(self) -> bool:
@@ -96,7 +84,11 @@ class TrainingData:
 
     @property
     def library_numbers(self) -> list[int]:
-        return with_library_classes(self.classes, self.library.names)[1] if self.library else []
+        return self.numbers_of(self.library) if self.library else []
+
+    def numbers_of(self, spectra: Spectra) -> list[int]:
+        """Return the class number of each of these spectra of the library."""
+        return match_names(spectra.names, self.classes, spectra.name).numbers
 
     @property
     def _painted_numbers(self) -> set[int]:
@@ -131,7 +123,7 @@ def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:
         rows, columns = np.nonzero(labels.array)
         array[rows + mosaic.areas[cube].top, columns] = labels.array[rows, columns]
     if mosaic.spectra:
-        array[mosaic.places] = with_library_classes(data.classes, mosaic.spectra.names)[1]
+        array[mosaic.places] = data.numbers_of(mosaic.spectra)
     return LabelMap(array, data.classes)
 
 

@@ -89,6 +89,19 @@ class Sketch:
             elsewhere=tuple(marks.items()),
         )
 
+    def without_cube(self, cube_id: int) -> "Sketch":
+        """Drop the marks on that cube, and a template that only they gave."""
+        if cube_id != self.home:
+            others = tuple(each for each in self.elsewhere if each[0] != cube_id)
+            left = self if len(others) == len(self.elsewhere) else replace(self, elsewhere=others)
+        elif self.elsewhere:
+            left = self.moved_to(self.elsewhere[-1][0]).without_cube(cube_id)
+        else:
+            left = replace(self, examples=Examples(), home=0, start=self.spectrum_start)
+        if left is self or any(each.at or each.boxes for each in left.marks.values()):
+            return left
+        return replace(left, template=left.start)
+
     @property
     def ready(self) -> bool:
         if self.is_pattern:
@@ -118,7 +131,17 @@ class Sketch:
 
     def target(self, scene: Scene, cube_id: int, job: Job) -> Target:
         """From that cube's own marks; or else as a bare spectrum or pattern."""
-        if self.template is None or self.is_pattern or self.home != cube_id or self.is_borrowed:
+        if self.template is None or self.is_pattern:
+            return Target(self.pattern(scene))
+        own = self.marks.get(cube_id, Examples())
+        if (
+            (own.at or own.boxes)
+            and (self.home != cube_id or self.template.examples is None)
+            and not self.start
+        ):
+            # The template was last taken on another cube.
+            return from_examples(scene.cube, own, None, job)
+        if self.home != cube_id or self.is_borrowed:
             return Target(self.pattern(scene))
         taken_on = np.flatnonzero(~np.isnan(self.template.pattern.spectra[0]))
         start = self.start

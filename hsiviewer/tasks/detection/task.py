@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from hsiviewer.core.plurals import plural
 from hsiviewer.metrics.roc import DetectionAccuracy
 from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.model import DetectionModel
@@ -14,11 +15,23 @@ from hsiviewer.tasks.detection.sketch import Cell, Sketch, Swatch
 from hsiviewer.tasks.detection.targets import Target
 from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
 
+
+def _marks_on(sketch: Sketch, cube_id: int) -> str:
+    marks = sketch.marks.get(cube_id, Examples())
+    clicks = len(marks.at) + len(marks.not_at)
+    named = [plural(clicks, "click")] if clicks else []
+    if marks.boxes:
+        named.append("1 box" if len(marks.boxes) == 1 else f"{len(marks.boxes)} boxes")
+    return " and ".join(named)
+
+
 SKETCH = ProjectInput(
     "sketch",
     "template or pattern",
     Sketch(),
     lambda sketch: (sketch.cells, sketch.template, sketch.examples.not_at, sketch.elsewhere),
+    work_on=_marks_on,
+    without_cube=Sketch.without_cube,
 )
 
 

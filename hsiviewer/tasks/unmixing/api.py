@@ -10,7 +10,6 @@ from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import UsageError
 from hsiviewer.io import inputs as opening
 from hsiviewer.io.inputs import CubeLike, DataLike, Entries, LabelsLike, Listener, SpectraLike, open_original
-from hsiviewer.io.labels import numbered_like
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import foreground as in_foreground
 from hsiviewer.preprocessing.mixing_matrix import with_scale_advice
@@ -132,8 +131,6 @@ def unmix(
             for name, source in (("labels", labels), ("foreground", foreground), ("truth", truth))
             if source is not None
         }
-        if "labels" in maps and "truth" in maps:
-            maps["truth"] = numbered_like(maps["truth"], maps["labels"])
         options: Inputs = {}
         classes: tuple[LabelClass, ...] = ()
         spectra: Spectra | None = stored_endmembers(opened)

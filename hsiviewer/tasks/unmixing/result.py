@@ -11,9 +11,8 @@ import numpy as np
 from hsiviewer.core import Cube, LabelClass, LabelMap, Spectra
 from hsiviewer.core.large_arrays import large_array
 from hsiviewer.core.mixture import mixture_cube
-from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.notes import Note, remark, warning, without_codes
 from hsiviewer.core.plurals import plural
-from hsiviewer.errors import DataError
 from hsiviewer.io.raster.cube_writer import write_cube
 from hsiviewer.io.raster.png import write_picture
 from hsiviewer.jobs.job import Job
@@ -25,6 +24,7 @@ from hsiviewer.render.layers import PictureLayer, ScoreLayer
 from hsiviewer.render.plot_figure import spectra_drawing, spectrum_trace
 from hsiviewer.render.thumbnail import Thumbnail, thumbnail_step
 from hsiviewer.tasks.result import Result
+from hsiviewer.tasks.unmixing.accuracy import BY_AGREEMENT, dominant_accuracy
 from hsiviewer.tasks.unmixing.methods import scaled
 from hsiviewer.tasks.unmixing.model import UnmixingModel
 from hsiviewer.tasks.unmixing.pictures import blend, dominant, look_of
@@ -160,22 +160,13 @@ class Unmixing(Result):
         return np.asarray(sums / np.count_nonzero(~np.isnan(self.abundances[:, :, 0])))
 
     def evaluate(self, original: Cube | None, truth: LabelMap | None, job: Job) -> "Unmixing":
-        """Each of the truth's classes is paired with one endmember, so that most pixels agree."""
-        from scipy.optimize import linear_sum_assignment
-
+        """Return the result with its error against the original, and its accuracy against true labels."""
         result = replace(self, snr_db=snr_db(original, self.cube, job)) if original else self
         if truth is None:
             return result
-        scored = (truth.array > 0) & ~np.isnan(self.abundances[:, :, 0])
-        numbers, known = np.unique(truth.array[scored], return_inverse=True)
-        if not 0 < len(numbers) <= len(self.classes):
-            raise DataError(
-                f"{truth.name} has {len(numbers)} classes, but there are {len(self.classes)} endmembers."
-            )
-        counts = np.zeros((len(numbers), len(self.classes) + 1))
-        np.add.at(counts, (known, dominant(self.abundances)[scored]), 1)
-        agreed = counts[:, 1:][linear_sum_assignment(counts[:, 1:], maximize=True)].sum()
-        return replace(result, accuracy=float(agreed / len(known)))
+        has_data = ~np.isnan(self.abundances[:, :, 0])
+        accuracy, notes = dominant_accuracy(dominant(self.abundances), has_data, self.classes, truth)
+        return replace(result, accuracy=accuracy, notes=without_codes(self.notes, BY_AGREEMENT) + notes)
 
     @cached_property
     def typical_residual(self) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hsiviewer.core import Spectra
-from hsiviewer.tasks.classification.library_classes import class_key
+from hsiviewer.core.class_matching import class_key
 
 
 def class_indices(names: Sequence[str]) -> np.ndarray:

@@ -7,7 +7,8 @@ from PyQt6.QtTest import QTest
 
 import hsiviewer
 from hsiviewer.gui.tasks.classification.class_maps import current_map
-from hsiviewer.tasks.classification.task import LIBRARY
+from hsiviewer.gui.tasks.classification.training_library import library_for
+from hsiviewer.tasks.classification.training_spectra import LIBRARY, TrainingSpectra
 from tests.gui.user import LEFT, RIGHT
 
 
@@ -83,15 +84,20 @@ def test_a_click_picks_the_class_of_a_region_or_the_map(mapped, tool):
 def test_merging_takes_pixels_and_spectra_and_is_undone(mapped):
     user, table, counts = mapped, mapped.classification.classes.table, dict(mapped.regions.counts)
     library = hsiviewer.open_library(user.values[0, [5, 30]])
-    spectra = user.project.input(LIBRARY)
-    spectra.edit(hsiviewer.Spectra(library.values, ("Class 1", "Class 3"), library.bands))
+    spectra = hsiviewer.Spectra(library.values, ("Class 1", "Class 3"), library.bands)
+    user.project.input(LIBRARY).edit(TrainingSpectra.of(spectra, user.regions.classes))
     user.context_menu(table, table.visualItemRect(table.topLevelItem(2)), "Merge", "into 'Class 2'")
     assert user.regions.counts == {1: counts[1], 2: counts[2] + counts[3]} and user.cube.current_class == 2
-    assert spectra.draft.names == ("Class 1", "Class 2")
+    assert library_for(user.project, user.cube).names == ("Class 1", "Class 2")
     user.press("Ctrl+Z")
-    assert user.regions.counts == counts and spectra.draft.names == ("Class 1", "Class 3")
+    assert user.regions.counts == counts and library_for(user.project, user.cube).names == (
+        "Class 1",
+        "Class 3",
+    )
     user.press("Ctrl+Shift+Z")
-    assert spectra.draft.names == ("Class 1", "Class 2")
+    assert library_for(user.project, user.cube).names == ("Class 1", "Class 2")
     user.push(user.classification.classes.merge)
     user.pick_from_popup("into 'Class 1'")
-    assert user.regions.counts == {1: sum(counts.values())} and set(spectra.draft.names) == {"Class 1"}
+    assert user.regions.counts == {1: sum(counts.values())} and set(
+        library_for(user.project, user.cube).names
+    ) == {"Class 1"}

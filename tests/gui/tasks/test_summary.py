@@ -3,7 +3,7 @@ from dataclasses import replace
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QApplication
 
-from hsiviewer.core.notes import Remark
+from hsiviewer.core.notes import remark
 from hsiviewer.gui.app.appearance import palette_of
 from hsiviewer.gui.tasks.classification.class_maps import current_map
 
@@ -18,7 +18,7 @@ def test_warnings_stay_in_view_in_either_theme_and_remarks_are_a_click_away(stri
     striped.wait()
     panel, layer = striped.classification.panel, current_map(striped.cube)
     warnings = [f"Warning {number} is long enough to take two lines of the panel." for number in range(3)]
-    layer.result = replace(layer.result, notes=(Remark("Resampled."), *warnings))
+    layer.result = replace(layer.result, notes=(remark("bands-resampled", "Resampled."), *warnings))
     panel.refresh()
     striped.push(panel.picker.advanced.heading)
     striped.wait()

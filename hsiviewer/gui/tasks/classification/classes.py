@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 )
 
 from hsiviewer.core import LabelClass
+from hsiviewer.core.class_matching import namesake
 from hsiviewer.core.plurals import plural
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
@@ -40,7 +41,7 @@ def _key_tip(position: int) -> str:
 class ClassesPanel(QWidget):
     def __init__(self, session: Session, import_labels: Callable[[], None], library: TrainingLibrary) -> None:
         super().__init__()
-        self._session, self._project, self._spectra = session, session.project, library
+        self._session, self._project = session, session.project
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._shown: tuple[LabelClass, ...] = ()
         self.table = QTreeWidget()
@@ -134,10 +135,9 @@ class ClassesPanel(QWidget):
         menu.addAction("Remove", self._remove)
 
     def _merge(self, cube: CubeLayer, source: LabelClass, target: LabelClass) -> None:
-        self._spectra.expect_merge(source, target)
         cube.regions.merge_class(source.number, target.number)
         self._project.choose_class(cube, target.number)
-        if cube.reference and any(entry.name == source.name for entry in cube.reference.labels.classes):
+        if cube.reference and namesake(source, cube.reference.labels.classes):
             self._session.tell(
                 f"The reference labels still have '{source.name}' as a class of its own, and the accuracy "
                 "is measured against them."

@@ -8,6 +8,7 @@ import numpy as np
 from PyQt6.QtCore import pyqtSignal
 
 from hsiviewer.core import LabelClass, Method, Spectra, Window
+from hsiviewer.core.class_matching import match_names, namesake
 from hsiviewer.errors import DataError
 from hsiviewer.gui.canvas.canvas import Canvas
 from hsiviewer.gui.session import Notice, Session
@@ -23,18 +24,26 @@ from hsiviewer.project.layers import CubeLayer, Mark
 from hsiviewer.tasks.classification.active_learning import suggest_places
 from hsiviewer.tasks.classification.cross_validation import Estimate, cross_validate
 from hsiviewer.tasks.classification.ground_truth import align_reference
-from hsiviewer.tasks.classification.library_classes import with_library_classes
 from hsiviewer.tasks.classification.methods import multiscale
 from hsiviewer.tasks.classification.model import cluster_classes
 from hsiviewer.tasks.classification.result import Classification, ClassificationLayer
 from hsiviewer.tasks.classification.run import FOR_SPECTRA, run_classification
-from hsiviewer.tasks.classification.task import LIBRARY
 from hsiviewer.tasks.classification.training_data import TrainingData
 from hsiviewer.tasks.classification.training_set import LossCurve
+from hsiviewer.tasks.classification.training_spectra import LIBRARY
 from hsiviewer.tasks.classification.warm_up import warm_up
 from hsiviewer.tasks.registry import find_method
 
 _SUGGESTIONS = 5
+
+
+def _teach_alike(one: Spectra | None, other: Spectra | None) -> bool:
+    """Return whether two libraries have the same spectra in the same groups, whatever those are called."""
+    if one is None or other is None:
+        return one is other
+    groups = set(zip(one.names, other.names, strict=False))
+    same_groups = len(groups) == len(set(one.names)) == len(set(other.names))
+    return same_groups and np.array_equal(one.values, other.values, equal_nan=True)
 
 
 class ClassificationController(Controller):
@@ -74,7 +83,7 @@ class ClassificationController(Controller):
         library = library_for(self._project, cube)
         painted = {number for each in (cube, *self._teachers(cube)) for number in each.regions.counts}
         taught = painted.union(
-            with_library_classes(cube.regions.classes, library.names)[1] if library else ()
+            match_names(library.names, cube.regions.classes, library.name).numbers if library else ()
         )
         if not taught and self.picker.method.needs_labels:
             return "Paint at least two classes: take the brush (B), paint one material, then Add the next."
@@ -131,8 +140,7 @@ class ClassificationController(Controller):
         """Its spectra come and go with their classes, too."""
         library = library_for(self._project, self._project.active)
         before, self._library = self._library, library
-        old, new = (each.values if each else np.empty(0) for each in (before, library))
-        if not np.array_equal(old, new, equal_nan=True):
+        if not _teach_alike(before, library):
             self._taught_anew()
 
     def _notice_the_teachers(self) -> None:
@@ -211,6 +219,11 @@ class ClassificationController(Controller):
         cube, layer = self._project.active, current_map(self._project.active)
         if not (cube and layer and layer.result) or layer.draft is not None or old.name == new.name:
             return
+        if cube.reference and namesake(new, cube.reference.labels.classes) != namesake(
+            old, cube.reference.labels.classes
+        ):
+            # Names decide which reference class it is scored against.
+            self.live.outdate()
         if layer.estimate is None or layer.estimate.notes:
             self._estimate(cube, layer, layer.result)
 

@@ -12,7 +12,7 @@ from hsiviewer.gui.tasks.panel import TaskPanel
 from hsiviewer.gui.widgets.section import Section
 from hsiviewer.gui.widgets.summary import Summary
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.tasks.classification.task import LIBRARY
+from hsiviewer.tasks.classification.training_spectra import LIBRARY
 
 
 def aid_button(session: Session, aid: str, text: str, tip: str) -> QWidget:

@@ -5,19 +5,28 @@ from __future__ import annotations
 import numbers
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from hsiviewer.core import Cube, LabelMap, Scene, user_path
+from hsiviewer.core import Cube, LabelMap, Recipe, Scene, user_path
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.inputs import CubeLike, LabelsLike, checked_seed, notes_of, open_cube, open_labels
-from hsiviewer.io.labels import numbered_like
+from hsiviewer.io.inputs import (
+    CubeLike,
+    LabelsLike,
+    checked_seed,
+    is_location,
+    open_cube,
+    open_labels,
+)
 from hsiviewer.io.regrid import cube_on_grid
+from hsiviewer.io.vector.regions import is_regions
 from hsiviewer.tasks.classification.result import Classification
+from hsiviewer.tasks.classification.sample_check.answers import labelled_by, matched_to_map, own_points
 from hsiviewer.tasks.classification.sample_check.assessment import Assessment, assess_map
-from hsiviewer.tasks.classification.sample_check.points_file import read_points
+from hsiviewer.tasks.classification.sample_check.points_file import is_points_table, read_points
 from hsiviewer.tasks.classification.sample_check.sample import MINIMUM, POINTS, SKIPPED, Sample, draw_sample
 
 _MOST_POINTS = 100_000
@@ -87,7 +96,7 @@ def sample(
 
 def assess(
     map: Classification | LabelsLike,
-    points: Sample | str | Path,
+    points: Sample | LabelMap | str | Path,
     reference: LabelsLike | None = None,
     *,
     strata: Classification | LabelsLike | None = None,
@@ -98,8 +107,9 @@ def assess(
     ----------
     map : Classification, LabelMap, path or ndarray of shape (rows, columns)
         The map to check. It may differ from the one that the points were drawn from.
-    points : Sample or path
-        What `sample` returned or saved, with the true classes filled in.
+    points : Sample, path or LabelMap
+        What `sample` returned or saved, with the true classes filled in. It can also be your own points or
+        polygons, in any format of `open_labels`. Those are no random sample, and a note says so.
     reference : LabelMap, path or ndarray of shape (rows, columns), optional
         Labels that supply the class of each point that has none yet. Points outside them are skipped.
     strata : Classification, LabelMap, path or ndarray of shape (rows, columns), optional
@@ -136,22 +146,33 @@ def assess(
     True
     """
     mapped = open_labels(map)
+    answered = _answered_points(points, mapped, strata)
+    if reference is not None:
+        answered = labelled_by(answered, open_labels(reference, _ground(mapped)))
+    return assess_map(answered, mapped, map.train if isinstance(map, Classification) else None)
+
+
+def _answered_points(points: Any, mapped: LabelMap, strata: Classification | LabelsLike | None) -> Sample:
+    """Return the points with their answers in the map's class numbers."""
+    path = user_path(Recipe.parse(points).file) if is_location(points) else None
+    is_table = path is not None and is_points_table(path)
+    if strata is not None and not is_table:
+        raise UsageError("Give strata only with a file of points that sample wrote. A Sample has its own.")
     if isinstance(points, Sample):
-        if strata is not None:
-            raise UsageError("A Sample has its own strata. Give strata only with a file of points.")
         _like(mapped, points.strata)
         _require_labels(points)
-    elif isinstance(points, str | Path):
+        return matched_to_map(points, mapped)
+    if path and (is_table or _is_other_table(path)):
         drawn_from = mapped if strata is None else open_labels(strata, _ground(mapped))
-        points = read_points(user_path(points), drawn_from, mapped.classes)
-    else:
-        raise UsageError(f"points must be a Sample or the path of a CSV file, not {type(points).__name__}.")
-    truth = None
-    if reference is not None:
-        truth = numbered_like(open_labels(reference, _ground(mapped)), mapped)
-        points = _labelled_by(points, truth)
-    found = assess_map(points, mapped, map.train if isinstance(map, Classification) else None)
-    return replace(found, notes=notes_of(truth) + found.notes)
+        return matched_to_map(read_points(path, drawn_from), mapped)
+    if path or isinstance(points, LabelMap):
+        return own_points(open_labels(points, _ground(mapped)), mapped)
+    raise UsageError(f"points must be a Sample, a LabelMap or a file, not {type(points).__name__}.")
+
+
+def _is_other_table(path: Path) -> bool:
+    """Return whether it is a CSV file without coordinates, of which `read_points` can say what it lacks."""
+    return path.suffix.lower() == ".csv" and not is_regions(path)
 
 
 def _ground(mapped: LabelMap) -> Cube:
@@ -171,9 +192,3 @@ def _like(mapped: LabelMap, other: LabelMap) -> LabelMap:
 def _require_labels(points: Sample) -> None:
     if points.labels.min() < SKIPPED:
         raise DataError(f"A point has the class {points.labels.min()}. Classes count from 1, and -1 skips.")
-
-
-def _labelled_by(points: Sample, truth: LabelMap) -> Sample:
-    found = points.values_of(truth)
-    labels = np.where(points.labels != 0, points.labels, np.where(found > 0, found, SKIPPED))
-    return replace(points, labels=labels, classes=truth.classes + points.classes)

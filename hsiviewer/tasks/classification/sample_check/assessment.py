@@ -6,6 +6,7 @@ from typing import Any
 from hsiviewer.core import LabelClass, LabelMap
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
+from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.class_tables import Rows, pixel_area_m2
 from hsiviewer.metrics.stratified import Interval, StratifiedDesign
 from hsiviewer.tasks.classification.sample_check.caveats import caveats
@@ -60,6 +61,9 @@ class Assessment:
         The labelled points, and the pixels that they stand for.
     notes : tuple of str
         What the user should know before trusting the figures.
+    confusion : tuple of tuple of int
+        ``confusion[i][j]`` counts the points of ``classes[i]`` that are mapped as ``classes[j]``. The last
+        column counts those left unclassified.
     """
 
     overall: Interval
@@ -67,6 +71,7 @@ class Assessment:
     points: int
     pixels: int
     notes: tuple[Note, ...]
+    confusion: tuple[tuple[int, ...], ...] = ()
 
     def describe(self) -> dict[str, Any]:
         return asdict(self)
@@ -85,6 +90,12 @@ class Assessment:
             rows += [[name, each.number, each.name, *astuple(value), None] for each, value in found if value]
         return rows + [["note", *[None] * 6, note] for note in self.notes]
 
+    def confusion_table(self) -> Rows:
+        """Return the counts of points, with a row for each true class and a column for each mapped one."""
+        names = [each.name for each in self.classes]
+        body = [[name, *counts] for name, counts in zip(names, self.confusion, strict=True)]
+        return [["true \\ map", *names, "Unclassified"], *body]
+
     def shown(self) -> list[list[str]]:
         """For people: one class a row, under a heading."""
         projected = any(each.area_m2 for each in self.classes)
@@ -100,7 +111,7 @@ class Assessment:
 
 
 def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) -> Assessment:
-    """`mapped` need not be the map that the sample was drawn from."""
+    """The answers must be in the numbers of `mapped`, which need not be the map that they were drawn from."""
     labelled = sample.labels > 0
     truth, found = sample.labels[labelled], sample.values_of(mapped)[labelled]
     design = StratifiedDesign(sample.values_of(sample.strata)[labelled], sample.sizes)
@@ -109,7 +120,7 @@ def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) 
         raise DataError(
             "No point has a class yet. Fill in their classes, or give reference labels that cover them."
         )
-    known = {entry.number: entry for entry in (*sample.classes, *sample.strata.classes, *mapped.classes)}
+    known = {entry.number: entry for entry in (*sample.answer_classes, *mapped.classes)}
     pixel_area, classes = pixel_area_m2(mapped.georeference), []
     for number in sorted({*mapped.counts, *truth.tolist()}):
         is_true, is_mapped = truth == number, found == number
@@ -130,4 +141,6 @@ def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) 
         )
     names = {0: "Unclassified"} | {number: entry.name for number, entry in known.items()}
     notes = tuple(caveats(sample, mapped, train, names))
-    return Assessment(overall, tuple(classes), len(truth), design.pixels, notes)
+    counts = Accuracy.of(truth, found, tuple(known[each.number] for each in classes)).confusion
+    confusion = tuple(map(tuple, counts.tolist()))
+    return Assessment(overall, tuple(classes), len(truth), design.pixels, notes, confusion)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hsiviewer.core import LabelMap
-from hsiviewer.core.notes import Note, remark, warning
-from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELLED, Sample
+from hsiviewer.core.notes import Note, has_code, remark, warning
+from hsiviewer.tasks.classification.sample_check.sample import NOT_RANDOM, SKIPPED, UNLABELLED, Sample
 
 Names = dict[int, str]
 _MOST_NAMED = 6
@@ -17,7 +17,8 @@ def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Nam
     if train is not None:
         yield from _of_training(sample, train)
     yield from _of_missing_labels(sample)
-    yield from _of_strata(sample, mapped, names)
+    strata_names = {0: "Unclassified"} | {entry.number: entry.name for entry in sample.strata.classes}
+    yield from _of_strata(sample, mapped, strata_names)
     if lacking := sorted(set(sample.labels[sample.labels > 0].tolist()) - set(mapped.counts)):
         yield warning(
             "classes-not-mapped",
@@ -33,7 +34,7 @@ def _listed(numbers: Iterable[int], names: Names) -> str:
 
 
 def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[Note]:
-    if np.array_equal(mapped.array, sample.strata.array):
+    if has_code(sample.notes, NOT_RANDOM) or np.array_equal(mapped.array, sample.strata.array):
         return
     yield (
         warning(
@@ -42,16 +43,6 @@ def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[Note]:
             "unless the points guided the change.",
         )
     )
-    before = {entry.number: entry.name for entry in sample.strata.classes}
-    renamed = {
-        entry.number: f"{before[entry.number]} is now {entry.name}"
-        for entry in mapped.classes
-        if before.get(entry.number, entry.name) != entry.name
-    }
-    if renamed:
-        yield warning(
-            "classes-matched-by-number", f"Classes are matched by number: {_listed(renamed, renamed)}."
-        )
 
 
 def _of_training(sample: Sample, train: LabelMap) -> Iterator[Note]:

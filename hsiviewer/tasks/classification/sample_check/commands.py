@@ -34,7 +34,7 @@ def sample(mapped: str, output: Path, points: int, minimum: int, cube: str | Non
 @click.option("--reference", metavar="LABELS", help="Label map that gives the points without a class theirs.")
 @click.option("--strata", metavar="MAP", help="The map that the points were drawn from, if it was another.")
 @click.option("-o", "--output", type=outputs.FILE, metavar="CSV", help="Also write the figures.")
-@options.class_field_option("reference")
+@options.class_field_option("reference", "points")
 @options.json_option
 def assess(
     mapped: str, points: str, reference: str | None, strata: str | None, output: Path | None, as_json: bool
@@ -52,3 +52,5 @@ def assess(
     else:
         click.echo(f"{found.summary()} In brackets are 95% confidence intervals.")
         print_columns(found.shown())
+        click.echo("Points, by their true class and their class in the map:")
+        print_columns([[str(cell) for cell in row] for row in found.confusion_table()])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Window
-from hsiviewer.core.labels import default_colour
+from hsiviewer.core.class_matching import NameMatch, class_key, match_names
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError
@@ -18,8 +18,16 @@ from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELL
 Record = dict[str, str]
 
 
-def read_points(path: Path, strata: LabelMap, classes: tuple[LabelClass, ...]) -> Sample:
-    """A class is a number or a name. A name that `classes` and the strata lack is a new class."""
+def is_points_table(path: Path) -> bool:
+    """Return whether a file is a table of rows, columns and classes, as `Sample.save` writes it."""
+    try:
+        return bool(_records(path))
+    except DataError:
+        return False
+
+
+def read_points(path: Path, strata: LabelMap) -> Sample:
+    """Read a sample. A class is a name, or a number of the strata. A name that they lack is a new class."""
     records = _records(path)
     unclassified, notes = _design(path, records, strata)
     pixels: dict[tuple[int, int], str] = {}
@@ -28,14 +36,16 @@ def read_points(path: Path, strata: LabelMap, classes: tuple[LabelClass, ...]) -
         if pixel in pixels:
             raise DataError(f"{path}, line {line}: row {pixel[0]}, column {pixel[1]} is listed twice.")
         pixels[pixel] = record["class"]
-    labels, added = _labels(path, list(pixels.values()), strata.classes + classes)
+    labels, match = _labels(path, list(pixels.values()), strata.classes)
     rows, columns = np.array(list(pixels)).T
     if (blank := int((strata.array[rows, columns] == 0).sum())) > unclassified:
         raise DataError(
             f"{blank:,} of the points in {path} lie where {strata.name} has no class, and the file does not "
             "say how many such pixels have data. Keep the design column that `sample` wrote."
         )
-    return Sample(rows, columns, labels, strata, unclassified, classes=added, notes=notes)
+    return Sample(
+        rows, columns, labels, strata, unclassified, classes=match.classes, notes=notes + match.notes
+    )
 
 
 def _records(path: Path) -> dict[int, Record]:
@@ -91,24 +101,27 @@ def _pixel(record: Record, strata: LabelMap, place: str) -> tuple[int, int]:
     return row, column
 
 
-def _labels(
-    path: Path, cells: list[str], classes: tuple[LabelClass, ...]
-) -> tuple[np.ndarray, tuple[LabelClass, ...]]:
-    """Each cell's class number, and the classes that had to be added."""
-    numbers = {"": UNLABELLED, "skip": SKIPPED} | {entry.name.casefold(): entry.number for entry in classes}
-    names = []
-    for cell in dict.fromkeys(cells):
-        try:
-            number = float(cell)
-        except ValueError:
-            names.append(cell)
-            continue
-        if not (number.is_integer() and SKIPPED <= number < 2**31 - len(cells)):
-            raise DataError(f"{path} has the class {cell}, which is neither a class number nor a name.")
-        numbers[cell.casefold()] = int(number)
-    added = []
-    for name in names:
-        if name.casefold() not in numbers:
-            numbers[name.casefold()] = new = max(*numbers.values(), *(c.number for c in classes)) + 1
-            added.append(LabelClass(new, name, default_colour(new)))
-    return np.array([numbers[cell.casefold()] for cell in cells], np.int32), tuple(added)
+def _labels(path: Path, cells: list[str], classes: tuple[LabelClass, ...]) -> tuple[np.ndarray, NameMatch]:
+    """Return each cell's class number, and how the cells were matched to the classes."""
+    names = {class_key(entry.name) for entry in classes}
+    labels = np.zeros(len(cells), np.int32)
+    answered = []
+    for index, cell in enumerate(cells):
+        if class_key(cell) in names:
+            answered.append(index)
+        elif cell.casefold() == "skip" or _number(cell) == SKIPPED:
+            labels[index] = SKIPPED
+        elif cell and _number(cell) != UNLABELLED:
+            if _number(cell) is not None and not class_key(cell).isdecimal():
+                raise DataError(f"{path} has the class {cell}, which is neither a class number nor a name.")
+            answered.append(index)
+    match = match_names([cells[index] for index in answered], classes, path.name)
+    labels[answered] = match.numbers
+    return labels, match
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(cell)
+    except ValueError:
+        return None

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, user_path
+from hsiviewer.core.class_matching import ClassMatch, class_key
+from hsiviewer.core.labels import renumbered
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.tables import write_table
@@ -14,6 +16,8 @@ from hsiviewer.metrics.class_tables import Rows
 
 UNLABELLED, SKIPPED = 0, -1
 POINTS, MINIMUM = 300, 20
+NOT_RANDOM = "not-a-random-sample"
+"""The code of the note on points that the user chose, and that were drawn from no map."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +47,7 @@ class Sample:
     trained: np.ndarray | None = None
     """Which points were training pixels when they were drawn, if that is known."""
     classes: tuple[LabelClass, ...] = ()
-    """The names of labels that the strata lack."""
+    """What the labels' numbers mean, where the strata lack them or give them another meaning."""
     notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
@@ -57,6 +61,29 @@ class Sample:
     def values_of(self, labels: LabelMap) -> np.ndarray:
         return labels.array[self.rows, self.columns]
 
+    @property
+    def answer_classes(self) -> tuple[LabelClass, ...]:
+        """The classes that the labels' numbers stand for, sorted by number."""
+        classes = {number: LabelClass.numbered(number) for number in self.labels[self.labels > 0].tolist()}
+        classes |= {entry.number: entry for entry in (*self.strata.classes, *self.classes)}
+        return tuple(classes[number] for number in sorted(classes))
+
+    def with_answer(self, index: int, answer: LabelClass) -> "Sample":
+        """Label a point with one of a project's classes, whose number may mean another class here."""
+        known = self.answer_classes
+        same = [
+            entry
+            for entry in known
+            if entry.identity == answer.identity and (entry.identity or entry == answer)
+        ]
+        match = ClassMatch.of([answer], known, {answer.number: same[0]} if same else {})
+        return replace(self.with_label(index, match.numbers[answer.number]), classes=match.classes)
+
+    def in_numbers_of(self, match: ClassMatch) -> "Sample":
+        """Return the sample with its labels in the numbers of a match of its `answer_classes`."""
+        labels = renumbered(self.labels, match.numbers)
+        return replace(self, labels=labels, classes=match.classes, notes=self.notes + match.notes)
+
     def with_label(self, index: int, label: int) -> "Sample":
         labels = self.labels.copy()
         labels[index] = label
@@ -65,7 +92,15 @@ class Sample:
     def table(self) -> Rows:
         """The last column tells which map the points were drawn from, and nothing of their classes."""
         place, design = self.strata.georeference, f"{checksum(self.strata)}-{self.unclassified}"
-        written: dict[int, object] = {entry.number: entry.name for entry in self.classes}
+        # A number is read as the strata's, unless it is the name of a class.
+        has_numeric_names = any(
+            entry.is_named and class_key(entry.name).isdecimal() for entry in self.answer_classes
+        )
+        written: dict[int, object] = {
+            entry.number: entry.name
+            for entry in self.answer_classes
+            if has_numeric_names or (entry.is_named and entry not in self.strata.classes)
+        }
         written |= {UNLABELLED: None, SKIPPED: "skip"}
         table: Rows = [["row", "column", "x", "y", "class", "design"]]
         for row, column, label in np.column_stack([self.rows, self.columns, self.labels]).tolist():

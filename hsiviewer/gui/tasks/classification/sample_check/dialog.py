@@ -9,6 +9,7 @@ from PyQt6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QDialog, QMessageBox, QProgressBar, QPushButton, QWidget
 
 from hsiviewer.core import LabelClass
+from hsiviewer.core.class_matching import follow_classes
 from hsiviewer.core.notes import warning
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
@@ -18,6 +19,7 @@ from hsiviewer.gui.tasks.classification.sample_check.figures import Figures
 from hsiviewer.gui.tasks.classification.sample_check.point_view import PointView
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import Rows
+from hsiviewer.tasks.classification.sample_check.answers import in_present_classes, named_as_drawn
 from hsiviewer.tasks.classification.sample_check.assessment import Assessment, assess_map
 from hsiviewer.tasks.classification.sample_check.sample import (
     MINIMUM,
@@ -48,6 +50,8 @@ class CheckDialog(QDialog):
         """Of the point on show. After the last point it is their number."""
         self._strata: object = None
         self._classes: tuple[LabelClass, ...] = ()
+        self._drawn: tuple[LabelClass, ...] = ()
+        """The cube's classes when the figures were last worked out."""
         self.class_buttons: list[QPushButton] = []
         self.point, self.figures = PointView(session), Figures()
         self._build()
@@ -59,6 +63,7 @@ class CheckDialog(QDialog):
         for event in (project.active_changed, project.result_changed, project.display_changed):
             event.connect(self._refresh)
         project.input(CHECKS).changed.connect(self._refresh)
+        project.regions_changed.connect(lambda window: self._notice_the_classes())
 
     def _build(self) -> None:
         self.points = widgets.whole_box("Points", 2, 10_000, POINTS)
@@ -69,7 +74,7 @@ class CheckDialog(QDialog):
         self.progress.setAccessibleName("Points answered")
         self.progress.setFormat("%v of %m answered")
         self.back = widgets.button("Back", "Go to the point before (Backspace)", self._go_back)
-        self.skip = widgets.button("Skip", "The class cannot be told (S)", lambda: self._answer(SKIPPED))
+        self.skip = widgets.button("Skip", "The class cannot be told (S)", lambda: self._answer(None))
         self.export_table = widgets.button("Export table…", "Write the figures as CSV", self._export_table)
         self.export_points = widgets.button("Export points…", "Write the points as CSV", self._export_points)
         self._choices = widgets.scrolling(QWidget())
@@ -122,16 +127,20 @@ class CheckDialog(QDialog):
 
     def _choose(self, position: int) -> None:
         if position < len(self._classes):
-            self._answer(self._classes[position].number)
+            self._answer(self._classes[position])
 
-    def _answer(self, label: int) -> None:
-        """An answer counts only for a point that is on show."""
+    def _answer(self, answer: LabelClass | None) -> None:
+        """None skips the point. An answer counts only for a point that is on show."""
         cube, sample, index = self._project.active, self.sample, self.index
         if cube and sample and self.point.pixel:
             self.index += 1
-            known = {entry.number for entry in sample.strata.classes}
-            added = tuple(entry for entry in self._classes if entry.number not in known)
-            keep_sample(self._project, cube, replace(sample.with_label(index, label), classes=added))
+            answered = sample.with_answer(index, answer) if answer else sample.with_label(index, SKIPPED)
+            keep_sample(self._project, cube, answered)
+
+    def _notice_the_classes(self) -> None:
+        cube = self._project.active
+        if cube and cube.regions.classes != self._drawn:
+            self._refresh()
 
     def _go_back(self) -> None:
         self.index -= 1
@@ -158,12 +167,15 @@ class CheckDialog(QDialog):
         cube, layer = self._project.active, current_map(self._project.active)
         classes: tuple[LabelClass, ...] = ()
         if cube and sample:
-            present = layer.labels.classes if layer else ()
-            known = (OTHER, *sample.classes, *sample.strata.classes, *cube.regions.classes, *present)
-            classes = tuple(entry for _, entry in sorted({entry.number: entry for entry in known}.items()))
-        if classes == self._classes:
+            # Classes that were removed are still offered, as long as the map or the sample has them.
+            classes = cube.regions.classes
+            for earlier in (layer.labels.classes if layer else (), sample.answer_classes, (OTHER,)):
+                classes = follow_classes(earlier, classes).classes
+        looks_the_same = classes == self._classes
+        self._classes = classes
+        if looks_the_same:
             return
-        self._classes, self.class_buttons = classes, []
+        self.class_buttons = []
         for position, entry in enumerate(classes):
             text = f"{_DIGITS[position : position + 1]:2} {entry.name[:26].replace('&', '&&')}"
             tip = "A class that is not listed" if entry == OTHER else entry.name
@@ -179,7 +191,8 @@ class CheckDialog(QDialog):
             button.setEnabled(asking)
         if cube and sample and asking:
             answers = {SKIPPED: "skipped"} | {entry.number: entry.name for entry in self._classes}
-            before = answers.get(int(sample.labels[self.index]))
+            present = sample.in_numbers_of(follow_classes(sample.answer_classes, self._classes))
+            before = answers.get(int(present.labels[self.index]))
             self.question.setText(
                 f"Point {self.index + 1:,}: what is the pixel in the ring? "
                 + (f"Your answer was: {before}." if before else "Click its class, or press the digit.")
@@ -194,13 +207,16 @@ class CheckDialog(QDialog):
             self.point.clear()
 
     def _assess(self, sample: Sample | None) -> None:
-        layer = current_map(self._project.active)
+        cube = self._project.active
+        drawn = cube.regions.classes if cube else ()
+        self._drawn = drawn
+        layer = current_map(cube)
         mapped, train = (layer.labels, layer.result.train) if layer and layer.result else (None, None)
 
         def work(job: Job) -> Assessment | None:
             if sample is None or not (sample.labels > 0).any():
                 return None
-            found = assess_map(sample, mapped or sample.strata, train)
+            found = assess_map(*in_present_classes(sample, mapped or sample.strata, drawn), train)
             return found if mapped else replace(found, notes=(_EARLIER_MAP, *found.notes))
 
         def show(found: Assessment | None) -> None:
@@ -214,5 +230,6 @@ class CheckDialog(QDialog):
             self._export("sample check", self.figures.assessment.table())
 
     def _export_points(self) -> None:
-        if self.sample:
-            self._export("sample points", self.sample.table())
+        cube = self._project.active
+        if cube and self.sample:
+            self._export("sample points", named_as_drawn(self.sample, cube.regions.classes).table())
