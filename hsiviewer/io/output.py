@@ -17,6 +17,7 @@ from pathlib import Path
 
 from hsiviewer import system
 from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.companions import require_others_untouched
 from hsiviewer.io.sidecars import describes, stale_sidecars
 from hsiviewer.system import same_file
 
@@ -127,6 +128,8 @@ def check_outputs(outputs: Iterable[Sequence[Path]], inputs: Iterable[Path] = ()
                 for other in earlier:
                     if describes(target, other) or describes(other, target):
                         raise UsageError(f"Of the outputs {other} and {target}, one would change the other.")
+        with _reported(files[-1]):
+            require_others_untouched(files, sources)
         earlier += files
 
 

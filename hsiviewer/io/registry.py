@@ -39,7 +39,7 @@ from hsiviewer.io.raster import (
     zarr,
 )
 from hsiviewer.io.raster.envi_header import read_header
-from hsiviewer.io.raster.local_only import TIFF_SIGNATURES, first_bytes, is_pds4_label
+from hsiviewer.io.raster.local_only import is_pds4_label
 from hsiviewer.io.raster.variables import (
     Variables,
     axes_doubt,
@@ -50,6 +50,7 @@ from hsiviewer.io.raster.variables import (
 )
 from hsiviewer.io.read_errors import read_errors, split_location
 from hsiviewer.io.sidecars import dataset_files, find_header
+from hsiviewer.io.signatures import TIFF_SIGNATURES, first_bytes, is_structured
 from hsiviewer.io.vector.regions import is_regions
 
 FORMATS = {".tif": "GeoTIFF", ".tiff": "GeoTIFF", ".mat": "MATLAB", ".npy": "NumPy", ".npz": "NumPy archive",
@@ -147,7 +148,7 @@ def _named_kind(path: Path) -> str | None:
 def _other_kind(path: Path) -> str:
     if reader := plugin_reader(path):
         return f"{reader.name} (by a plugin)"
-    if (header := find_header(path)) and not headed_image.is_structured(path):
+    if (header := find_header(path)) and not is_structured(path):
         return "ESRI" if esri.is_esri(header) else "ENVI"
     if kind := _kind_by_content(path):
         return kind

@@ -10,6 +10,8 @@ from hsiviewer.io.qgis_style import is_our_style
 from hsiviewer.system import same_file
 
 _BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".sli", ".gz")
+FLAT_ENDINGS = (*_BINARY_ENDINGS, ".flt", ".spl", ".lib", ".img.gz", ".dat.gz")
+"""The endings of the files that are read with a header."""
 _OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
                   ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf", ".geojson",
                   ".spc", ".stx", ".clr", ".asd", ".sig", ".sed", ".h5", ".nc",
@@ -79,6 +81,18 @@ def dataset_files(path: Path) -> list[Path]:
     return [path]
 
 
+def world_file_endings(raster: Path) -> list[str]:
+    """List the endings under which GDAL looks for a raster's world file."""
+    ending = raster.suffix[1:].lower()
+    return [f".{ending[:1]}{ending[-1:]}w", f".{ending}w", ".wld"]
+
+
+def is_map_record(sidecar: Path) -> bool:
+    """Return whether a `.npy.json` file is the record of a map that we wrote."""
+    content = sidecar.read_bytes()
+    return b'"checksum"' in content and b'"indexed"' in content
+
+
 def _sidecars(raster: Path) -> list[Path]:
     """The files from which GDAL, ENVI or we would take facts about a raster, if they were there."""
     ending = raster.suffix.lower()
@@ -116,10 +130,13 @@ def describes(new: Path, other: Path) -> bool:
 def _belongs_to(sidecar: Path, raster: Path) -> bool:
     ending = sidecar.suffix.lower()
     if ending == ".hdr":
+        if not raster.suffix and not raster.exists():
+            # The header x.hdr of some x.tif is no leftover of a file named x.
+            return False
         # It may have a binary of its own, as x.tif.hdr has in x.tif.img.
         return first_file(sidecar, [sidecar.stem + each for each in _BINARY_ENDINGS[1:]]) is None
     if ending == ".json":
-        return b'"checksum"' in sidecar.read_bytes()
+        return is_map_record(sidecar)
     return raster.exists() or ending not in _WORLD_FILES.get(raster.suffix.lower(), ())
 
 

@@ -16,7 +16,7 @@ from hsiviewer.io.map_record import RECORD_KEY, MapRecord
 from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
 from hsiviewer.io.raster.local_only import offline, open_local
-from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.sidecars import first_file, world_file_endings
 from hsiviewer.system import same_file
 
 WITH_ALPHA = "with-alpha"
@@ -170,8 +170,7 @@ def with_sidecars(cube: Cube, path: Path, driver: str) -> Cube:
     """For a file that we read ourselves: adds what only GDAL's `.aux.xml`, mask or world file says."""
     import rasterio
 
-    ending = path.suffix[1:]
-    worlds = [f"{path.stem}.{each}" for each in (f"{ending[:1]}{ending[-1:]}w", f"{ending}w", "wld")]
+    worlds = [path.stem + ending for ending in world_file_endings(path)]
     sidecar = first_file(path, [path.name + ".aux.xml", path.name + ".msk", *worlds])
     if sidecar is None:
         return cube

@@ -9,21 +9,12 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.envi_georeference import read_georeference
 from hsiviewer.io.raster.envi_header import Header, read_header
-from hsiviewer.io.raster.local_only import TIFF_SIGNATURES, first_bytes
 from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.signatures import is_structured
 from hsiviewer.system import same_file
 
-_SIGNATURES = (b"\0\0\0\x0cjP  ", b"EHFA_HEADER_TAG", b"NITF0", b"PCIDSK  ")
 _ENDINGS = (".tif", ".tiff", ".jp2", ".ntf", ".pix")
 _FLAT_ENDINGS = (".img", ".dat", ".raw", ".bsq", ".bil", ".bip")
-
-
-def is_structured(path: Path) -> bool:
-    """Whether its bytes must not be taken for flat pixels."""
-    start = first_bytes(path, 16)
-    # Two pixels can spell a TIFF's short signature.
-    is_tiff = start.startswith(TIFF_SIGNATURES) and path.suffix.lower() in (".tif", ".tiff")
-    return is_tiff or start.startswith(_SIGNATURES)
 
 
 def _envi_header(path: Path) -> Header | None:

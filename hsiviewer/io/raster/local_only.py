@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import open_name
 from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.signatures import TIFF_SIGNATURES, first_bytes
 from hsiviewer.system import same_file
 
 DRIVERS = (
@@ -33,7 +34,6 @@ _SETTINGS = {
     "GDAL_VRT_ENABLE_PYTHON": "NO",
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",
 }
-TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _REMOTE = re.compile(r"://|^\s*[/\\]vsi|^\s*[/\\]{2}", re.IGNORECASE)
 _SERVICE = re.compile(
     rb"<(GDAL_WM|WCS_GDAL|\w*_?Capabilities|TileMap|WMS_Tile|MRF_META|GDALTileIndex)|\"stac_version\"", re.I
@@ -57,11 +57,6 @@ def offline() -> Iterator[None]:
 
     with rasterio.Env(**_SETTINGS):
         yield
-
-
-def first_bytes(path: Path, count: int = 1024) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(count)
 
 
 def is_pds4_label(path: Path) -> bool:

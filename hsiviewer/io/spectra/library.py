@@ -15,11 +15,11 @@ from hsiviewer.io import text
 from hsiviewer.io.products.locations import is_product
 from hsiviewer.io.raster import envi, erdas, npy
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
-from hsiviewer.io.raster.local_only import first_bytes
 from hsiviewer.io.raster.variables import find_spectra
 from hsiviewer.io.read_errors import read_errors, split_location
 from hsiviewer.io.registry import read_variables
 from hsiviewer.io.sidecars import find_header, first_file
+from hsiviewer.io.signatures import first_bytes
 from hsiviewer.io.spectra import field_spectra, jcamp, library_text
 from hsiviewer.io.spectra.classes import named_by, with_table_beside
 from hsiviewer.io.spectra.text_rows import read_rows

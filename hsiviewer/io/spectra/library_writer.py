@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hsiviewer.core import Spectra
-from hsiviewer.errors import DataError, UsageError
+from hsiviewer.errors import UsageError
 from hsiviewer.io.output import staged
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.envi_header import escape, header_text
@@ -18,10 +18,7 @@ def library_files(path: Path) -> list[Path]:
         raise UsageError(f"Spectra are written as .csv or .sli, and {path} has another ending.")
     if path.suffix.lower() == ".csv":
         return [path]
-    header = path.with_suffix(".hdr")
-    if header.is_file() and not envi.is_library(header):
-        raise DataError(f"{header} is the header of an image, and would be replaced. Choose another name.")
-    return [header, path]
+    return [path.with_suffix(".hdr"), path]
 
 
 def write_library(path: Path, spectra: Spectra, inputs: Iterable[Path] = ()) -> None:

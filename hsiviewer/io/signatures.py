@@ -1,0 +1,19 @@
+"""Recognises files by their first bytes."""
+
+from pathlib import Path
+
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_STRUCTURED = (b"\0\0\0\x0cjP  ", b"EHFA_HEADER_TAG", b"NITF0", b"PCIDSK  ")
+
+
+def first_bytes(path: Path, count: int = 1024) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(count)
+
+
+def is_structured(path: Path) -> bool:
+    """Return whether its bytes must not be taken for flat pixels."""
+    start = first_bytes(path, 16)
+    # Two pixels can spell a TIFF's short signature.
+    is_tiff = start.startswith(TIFF_SIGNATURES) and path.suffix.lower() in (".tif", ".tiff")
+    return is_tiff or start.startswith(_STRUCTURED)
