@@ -101,7 +101,7 @@ def differences(first, second, folders=("", ""), at="project"):
         # An overlay's id lasts as long as the window, and a cube's values stand for its source.
         names = {field.name for field in dataclasses.fields(first)} - {
             "cache",
-            "opened_ns",
+            "as_opened",
             "given",
             "id" * hasattr(first, "colours"),
             # What lies within a project is no longer read from its file.

@@ -23,8 +23,8 @@ _POLL_SECONDS = 0.02
 
 
 @lru_cache(maxsize=1)
-def _open(location: str, changed: tuple[int, ...]) -> Cube:
-    """The time of the files' last change keeps a worker from reusing a cube that was rewritten."""
+def _open(location: str, fingerprint: str | None) -> Cube:
+    """The fingerprint of its files keeps a worker from reusing a cube that was rewritten."""
     try:
         return read_cube(location)
     except DataError as error:
@@ -41,7 +41,7 @@ def _packed(work: Callable[[Any], Any]) -> bytes:
     class Packer(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, Cube) and value.recipe:
-                return _open, (str(value.recipe), tuple(path.stat().st_mtime_ns for path in value.files))
+                return _open, (str(value.recipe), value.as_opened and value.as_opened.key)
             if isinstance(value, Cache):
                 return Cache, (value.limit_bytes,)
             return (_idle_job, ()) if isinstance(value, Job) else super().reducer_override(value)

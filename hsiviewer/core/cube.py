@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import time
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +12,9 @@ import numpy as np
 
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.cache import Cache
+from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.georeference import Georeference
-from hsiviewer.core.notes import Note
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.errors import DataError
@@ -147,8 +147,8 @@ class Cube(Readable):
     """Whether a no-data value of 0 counts in a single band too, as where no reading can be 0."""
     sensor: str | None = None
     """The built-in sensor whose bands these are, where a product says so."""
-    opened_ns: int = field(default_factory=time.time_ns, init=False)
-    """If a file has changed since, the cube may still give its earlier values."""
+    as_opened: Fingerprint | None = None
+    """The state of its files and their side files when it was opened. None for a computed cube."""
     cache: Cache = field(default_factory=lambda: Cache(CACHE_BYTES), init=False)
 
     def __post_init__(self) -> None:
@@ -269,6 +269,15 @@ class Cube(Readable):
 
         return self.cache.get("fingerprint", digest)
 
+    def changed_files(self) -> list[Path]:
+        """List the files behind it that have changed since they were opened."""
+        if self.as_opened:
+            return self.as_opened.changed_files()
+        # The source of a computed cube holds the scene that it reads from.
+        scene = getattr(self.source, "scene", None)
+        original = getattr(scene, "cube", None)
+        return original.changed_files() if isinstance(original, Cube) else []
+
     def release(self) -> None:
         """Free the memory that reading and analysing it has taken. Small statistics are kept."""
         self.cache.trim(IDLE_CACHE_BYTES)
@@ -294,6 +303,19 @@ class Cube(Readable):
         if raw:
             return np.array(self.read_stored(pixel)[0, 0])
         return np.where(self.bands.good, self.read(pixel)[0, 0], np.float32(np.nan))
+
+
+def changed_file_notes(cube: Cube) -> tuple[Note, ...]:
+    """Warn if a file of the cube has changed. What was computed from it earlier is kept with the cube."""
+    changed = cube.changed_files()
+    if not changed:
+        return ()
+    finding = (
+        f"{changed[0].name} has changed since it was opened, so this result may rest on the earlier values, "
+        "or on a mixture of both."
+    )
+    remedy = "Open the cube again. To keep its regions, save the project and open that."
+    return (warning("changed-while-open", finding, remedy),)
 
 
 def require_same_shape(original: Cube, shape: tuple[int, ...]) -> None:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from hsiviewer.core.cube import Cube
+from hsiviewer.core.cube import Cube, changed_file_notes
 from hsiviewer.core.labels import LabelMap
 from hsiviewer.core.measurements import Measurements
+from hsiviewer.core.notes import Note
 from hsiviewer.core.pattern import Pattern
 from hsiviewer.core.recipe import Readable, Recipe
 from hsiviewer.core.sensor import Sensor
@@ -64,6 +65,8 @@ class Provenance:
     """Of the inputs that are in files."""
     unsaved: dict[str, Readable] = field(default_factory=dict, compare=False, repr=False)
     """The inputs that are in no file, such as drawn regions. A command can read them once they are."""
+    input_notes: tuple[Note, ...] = field(default=(), compare=False, repr=False)
+    """Warnings on the inputs whose files had changed by the end of the run. The result takes them over."""
 
     def describe(self) -> dict[str, Any]:
         """For JSON reports and the records of maps."""
@@ -169,6 +172,8 @@ class Recorder:
             # A file of labels may be of the whole image, which the exported part knows nothing of.
             for role, value in values.items():
                 values[role] = value.with_recipe(None) if isinstance(value, LabelMap) else value
+        cubes = [value for value in values.values() if isinstance(value, Cube)]
+        notes = [note for each in cubes for note in changed_file_notes(each)]
         return Provenance(
             self._task,
             self._method,
@@ -178,4 +183,5 @@ class Recorder:
             time.perf_counter() - self._began,
             recipes={role: value.recipe for role, value in values.items() if value.recipe},
             unsaved={role: value for role, value in values.items() if not value.recipe},
+            input_notes=tuple(dict.fromkeys(notes)),
         )

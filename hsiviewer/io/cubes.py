@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Location, Recipe, Window, derived_cubes
+from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.notes import has_code, warning, without_codes
 from hsiviewer.core.recipe import REFERENCE_STEPS, Step, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry, text
+from hsiviewer.io.input_fingerprint import input_fingerprint
 from hsiviewer.io.products import capture
 from hsiviewer.io.products.locations import is_product, read_product
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
@@ -180,6 +182,10 @@ def follow(cube: Cube, steps: Sequence[Step]) -> Cube:
         made = read_cube(str(recipe))
     else:
         made = apply_steps(cube, steps)
+        if cube.as_opened and made.files != cube.files:
+            # The cube's own files keep the state in which they were opened.
+            states = input_fingerprint(made.files).states | cube.as_opened.states
+            made = replace(made, as_opened=Fingerprint(states))
     return replace(made, location=with_steps(cube.location, *steps)).with_recipe(recipe)
 
 
@@ -196,7 +202,8 @@ def read_cube(location: Location, header_only: bool = False) -> Cube:
     )
     if cube.files:
         cube = replace(cube, notes=cube.notes + capture.references_note(cube.files[0]))
-    return replace(apply_steps(cube, recipe.steps), location=recipe.given).with_recipe(recipe)
+    cube = apply_steps(cube, recipe.steps)
+    return replace(cube, location=recipe.given, as_opened=input_fingerprint(cube.files)).with_recipe(recipe)
 
 
 def offered_references(cube: Cube) -> list[Step]:

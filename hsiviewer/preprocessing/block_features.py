@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from typing import Any
 
@@ -45,18 +45,27 @@ def _packed(tile: Tile) -> np.ndarray:
     return packed
 
 
+def space_fingerprint(space: Any) -> bytes:
+    """Digest every field of a feature space, which is a dataclass of numbers, arrays and further spaces."""
+    digest = hashlib.blake2b()
+    for field in fields(space):
+        value = getattr(space, field.name)
+        if is_dataclass(value):
+            digest.update(space_fingerprint(value))
+        else:
+            # One type for all, since a number may come back from a model's file as another.
+            array = np.asarray(value, np.float64)
+            digest.update(repr(array.shape).encode() + array.tobytes())
+    return digest.digest()
+
+
 def _digest(cube: Cube, key: bytes) -> str | None:
     """Of all that the features depend on. None unless the cube's files vouch for its values."""
     given = before_adaptation(cube)
-    try:
-        stamps = [
-            (about.st_size, about.st_mtime_ns, about.st_ctime_ns) for about in map(os.stat, given.files)
-        ]
-    except OSError:
+    opened = given.as_opened
+    if not (given.recipe and opened and opened.states) or given.changed_files():
         return None
-    if not given.recipe or not stamps or any(changed > given.opened_ns for _, changed, _ in stamps):
-        return None
-    parts = [key, repr((VERSION, str(given.recipe), stamps, given.fingerprint())).encode()]
+    parts = [key, repr((VERSION, str(given.recipe), opened.key, given.fingerprint())).encode()]
     if isinstance(cube.source, Adapted):
         parts += [cube.source.matrix.tobytes(), cube.source.offset.tobytes()]
     return hashlib.blake2b(b"".join(parts), digest_size=16).hexdigest()

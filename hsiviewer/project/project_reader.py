@@ -20,6 +20,7 @@ from hsiviewer.io.measurement_file import measurements_from, read_measurements
 from hsiviewer.io.raster import npy
 from hsiviewer.jobs.job import Cancelled, Job
 from hsiviewer.project import manifest
+from hsiviewer.project.changed_inputs import changes_since_saved
 from hsiviewer.project.document import Document, SavedCube
 from hsiviewer.project.earlier_readings import cube_as_saved
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KINDS
@@ -298,14 +299,7 @@ class ProjectReader:
                 f"{recipe} is {size_text(data.shape)}, but {self._path.name} was made with one "
                 f"of {size_text(fields['shape'])}."
             )
-        if fields.get("fingerprint") and fields["fingerprint"] != data.fingerprint():
-            self._warnings.append(
-                warning(
-                    "input-changed",
-                    f"{recipe} has changed since {self._path.name} was saved: its values are different. The "
-                    "regions and results were made on the earlier ones, and may not fit.",
-                )
-            )
+        self._warnings += changes_since_saved(data, fields, self._path.name)
         if self._opening and isinstance(data, Cube):
             data.release()
         return data

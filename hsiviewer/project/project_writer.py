@@ -83,10 +83,8 @@ class ProjectWriter:
             return "back-projection", {"measurements": self._measured[value]}
         if isinstance(value, Cube | Measurements) and value.recipe:
             kind = "cube file" if isinstance(value, Cube) else "measurement file"
-            return kind, self._places(value.recipe) | {
-                "shape": value.shape,
-                "fingerprint": _fingerprint(value),
-            }
+            fields = {"shape": value.shape, "fingerprint": _fingerprint(value)}
+            return kind, self._places(value.recipe) | fields | _state_of_files(value)
         if isinstance(value, Measurements):
             manifest, arrays = measurement_parts(value)
             return "measurements", {"manifest": json.dumps(manifest), "arrays": arrays}
@@ -111,3 +109,13 @@ def _fingerprint(data: Cube | Measurements) -> str | None:
         return None if isinstance(getattr(data, "source", None), Unavailable) else data.fingerprint()
     except DataError:
         return None
+
+
+def _state_of_files(data: Cube | Measurements) -> dict[str, Any]:
+    """Describe a cube's files as they were opened, since that is what its results were made on."""
+    if not isinstance(data, Cube) or not data.as_opened:
+        return {}
+    return {
+        "files_fingerprint": data.as_opened.portable_key,
+        "changed_while_open": bool(data.changed_files()),
+    }

@@ -40,6 +40,8 @@ class Result:
     """If a model was applied and the result is of no use: why."""
 
     def __post_init__(self) -> None:
+        missing = [note for note in self.origin.input_notes if note not in self.notes]
+        object.__setattr__(self, "notes", (*missing, *self.notes))
         if isinstance(data := self.analysed, Cube) and (found := bad_pixel_notes(data)):
             others = without_codes(self.notes, BAD_PIXELS)
             object.__setattr__(self, "notes", (*found, *others))

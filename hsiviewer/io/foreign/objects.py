@@ -11,6 +11,7 @@ from hsiviewer.core.labels import LabelMap
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.errors import DataError
 from hsiviewer.io.foreign import from_rasterio, from_spectral, from_xarray
+from hsiviewer.io.input_fingerprint import input_fingerprint
 from hsiviewer.io.labels import class_numbers
 
 _IMAGE_READERS = (
@@ -57,7 +58,8 @@ def _image_reader(value: Any) -> Any:
 
 
 def read_cube(value: Any) -> Cube:
-    return _image_reader(value).read_cube(value)
+    cube = _image_reader(value).read_cube(value)
+    return cube if cube.recipe else replace(cube, as_opened=input_fingerprint(cube.files))
 
 
 def read_labels(value: Any) -> LabelMap:

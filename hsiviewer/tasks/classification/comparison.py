@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Method
+from hsiviewer.core.cube import changed_file_notes
 from hsiviewer.core.method import share_out
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Value
@@ -170,7 +171,8 @@ def plan_comparison(
 def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Comparison:
     """Every method sees the same splits. The `Comparison` so far is published after each trial."""
     labels.require_size_of(cube)
-    quiet, notes = job.silenced(), []
+    quiet = job.silenced()
+    notes = list(changed_file_notes(cube))
     if plan.split == "random" and (
         spatial := [t.method.name for t in plan.trials if uses_neighbours(t.method, t.settings)]
     ):

@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Measurements, Pattern, Scene, Size, Spectra, Window, size_text
 from hsiviewer.core.blocks import strips
+from hsiviewer.core.cube import changed_file_notes
 from hsiviewer.core.measurements import GIVEN, OPERATORS, SCHEMES, Acquisition
 from hsiviewer.core.method import alternatives
 from hsiviewer.core.recipe import CROP_ADVICE
@@ -96,7 +97,7 @@ def acquire(cube: Cube, taken: Acquisition, job: Job, endmembers: Spectra | None
     valid = np.vstack(job.map(lambda strip: scene.read_unclipped(strip).valid, strips(cube.size), "Reading"))
     if not valid.any():
         raise DataError(f"No pixel of {cube.name} has data in all of its usable bands.")
-    notes += bad_pixel_notes(cube)
+    notes += bad_pixel_notes(cube) + changed_file_notes(cube)
     matrix = gaussian_matrix(taken, job) if taken.operator == "gaussian" else None
     operator = convolution(taken, len(scene.bands))
 

@@ -3,7 +3,6 @@
 They do not depend on the clicks, so they are kept with the cube, and a further click reuses them.
 """
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from hsiviewer.core.scene import Tile, sample_spectra, survey_windows
 from hsiviewer.io.archive import optional
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.background import survey_background
-from hsiviewer.preprocessing.block_features import BlockFeatures
+from hsiviewer.preprocessing.block_features import BlockFeatures, space_fingerprint
 from hsiviewer.preprocessing.features import (
     FeatureSpace,
     minimum_noise_fraction,
@@ -113,8 +112,7 @@ class ExampleSpace:
 
     @cached_property
     def _fingerprint(self) -> bytes:
-        parts = self.mnf.matrix, self.scaling.offset, self.scaling.matrix
-        return hashlib.blake2b(b"".join(part.tobytes() for part in parts)).digest()
+        return space_fingerprint(self)
 
     def on(self, scene: Scene) -> BlockFeatures:
         def compute(block: Window) -> Tile:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube
+from hsiviewer.core.cube import changed_file_notes
 from hsiviewer.core.method import share_out
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError, UsageError
@@ -85,7 +86,7 @@ def sweep_rates(cube: Cube, target: Target, truth: np.ndarray | None, plan: Rate
          for repeat in range(plan.repeats)]
         for rate in rates
     ]  # fmt: skip
-    notes = target.notes
+    notes = changed_file_notes(cube) + target.notes
     if truth is None:
         usual = find_method("detect", "ace-sam")
         truth = run_detection(cube, target, usual, usual.configure({}), quiet).mask

@@ -4,7 +4,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Scene, Sensor, Window
 from hsiviewer.core.blocks import strips
-from hsiviewer.core.cube import ArraySource
+from hsiviewer.core.cube import ArraySource, changed_file_notes
 from hsiviewer.core.large_arrays import large_array
 from hsiviewer.core.notes import Note
 from hsiviewer.core.screening import bad_pixel_notes
@@ -33,6 +33,6 @@ def simulate(cube: Cube, sensor: Sensor, snr_db: float | None, seed: int, job: J
         for row, values in enumerate(image):
             job.check()
             values += deviation * normals(seed, f"noise {row}", values.size).reshape(values.shape)
-    notes += bad_pixel_notes(cube)
+    notes += bad_pixel_notes(cube) + changed_file_notes(cube)
     name = f"{cube.name} as {sensor.name.rpartition('/')[2]}"
     return Cube(ArraySource(image), sensor.bands, name, georeference=cube.georeference, notes=tuple(notes))

@@ -3,7 +3,6 @@
 They do not depend on the labels, so they are kept with the cube, and a new stroke reuses them.
 """
 
-import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -13,7 +12,7 @@ from hsiviewer.core import Scene, Window
 from hsiviewer.core.scene import Tile, sample_spectra, survey_windows
 from hsiviewer.io.archive import optional
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.block_features import BlockFeatures
+from hsiviewer.preprocessing.block_features import BlockFeatures, space_fingerprint
 from hsiviewer.preprocessing.features import (
     FeatureSpace,
     feature_space,
@@ -141,17 +140,7 @@ class ContextSpace:
 
     @cached_property
     def _fingerprint(self) -> bytes:
-        numbers = [
-            self.reach,
-            self.noise_step,
-            self.edge_step,
-            self.near_scale,
-            self.far_scale,
-            self.block_side,
-            self.halo_reaches,
-        ]
-        parts = (self.mnf.offset, self.mnf.matrix, self.shape.matrix, self.bands.matrix, np.array(numbers))
-        return hashlib.blake2b(b"".join(part.tobytes() for part in parts)).digest()
+        return space_fingerprint(self)
 
     def _compute(self, scene: Scene, block: Window) -> Tile:
         outer = block.grown(int(np.ceil(self.halo_reaches * self.reach)), scene.size)
