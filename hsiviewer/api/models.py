@@ -134,7 +134,8 @@ def apply_many(
     file_format : {"tif", "hdr", "npy", "mat"}, default="tif"
         The format of the outputs.
     overwrite : bool, default=False
-        Whether to compute again the outputs that would be skipped.
+        Whether to compute again the outputs that would be skipped, and to replace any file that has an
+        output's name. Otherwise such a file is kept, and the output gets a numbered name.
     adapt : bool, default=True
         Whether to adapt to each cube's light and bad bands, as in `apply`.
     objects : bool, default=False

@@ -4,16 +4,25 @@ from pathlib import Path
 
 import numpy as np
 
+from hsiviewer.batch.outcome import Outcome
 from hsiviewer.core import Cube
 from hsiviewer.core.blocks import strips
+from hsiviewer.core.notes import has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.cubes import read_cube
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import before_adaptation
+from hsiviewer.preprocessing.adaptation import Adapted, before_adaptation
 from hsiviewer.tasks.apply import LOST, adapt_to, apply_model, unlike_share
 from hsiviewer.tasks.model import Model
 
-NO_FIGURES = "An earlier version made this output. To fill in its row, redo it with --overwrite."
+NO_FIGURES = warning(
+    "no-figures", "An earlier version made this output.", "To fill in its row, redo it with --overwrite."
+)
+
+
+def lacks_figures(outcome: Outcome) -> bool:
+    """Return whether the output is one of version 0.1.0, of which no figures or thumbnail are stored."""
+    return has_code(outcome.notes, NO_FIGURES.code)
 
 
 def _is_empty(output: Path, job: Job) -> bool:
@@ -25,6 +34,15 @@ def _is_empty(output: Path, job: Job) -> bool:
     return True
 
 
+def _same_values(adapted: Cube, plain: Cube) -> bool:
+    """Return whether two adaptations of one cube give the same values."""
+    first = adapted.source
+    second = plain.source
+    if not (isinstance(first, Adapted) and isinstance(second, Adapted)):
+        return first is second
+    return np.array_equal(first.matrix, second.matrix) and np.array_equal(first.offset, second.offset)
+
+
 def still_holds(model: Model, cube: Cube, output: Path, adapts: bool, job: Job) -> tuple[bool, float | None]:
     """Whether a run would now give the same map and no flag, and if so the share of unlike pixels."""
     if not model.resamples_cubes:
@@ -34,7 +52,9 @@ def still_holds(model: Model, cube: Cube, output: Path, adapts: bool, job: Job) 
         return not result.flag and isinstance(seen, Cube) and before_adaptation(seen) is seen, result.unlike
     try:
         plain = adapt_to(model, cube, False, job)
-        if (adapts and adapt_to(model, cube, True, job).notes != plain.notes) or _is_empty(output, job):
+        if adapts and not _same_values(adapt_to(model, cube, True, job).cube, plain.cube):
+            return False, None
+        if _is_empty(output, job):
             return False, None
     except DataError:
         return False, None

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ def _digest(manifest: dict[str, Any], arrays: Iterable[Any]) -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
-def fingerprints(model: Model) -> list[str]:
+def model_digests(model: Model) -> list[str]:
     """As it is now, and as the version that wrote its file had it, which earlier ledgers name."""
     manifest, arrays = model_parts(model)
     found = [_digest(manifest, arrays.values())]
@@ -36,10 +36,6 @@ def fingerprints(model: Model) -> list[str]:
             if _digest(again, again_arrays.values()) == found[0]:
                 found.append(_digest(stored, (held[name] for name in held if name != "manifest")))
     return found
-
-
-def stamps(files: Sequence[Path]) -> list[list[int]]:
-    return [[(about := path.stat()).st_size, about.st_mtime_ns] if path.exists() else [] for path in files]
 
 
 def read_ledger(folder: Path, section: str = "outputs") -> dict[str, dict[str, Any]]:

@@ -1,13 +1,18 @@
 """The name of each cube's output."""
 
 import hashlib
+import itertools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from hsiviewer.core import Recipe
+from hsiviewer.errors import UsageError
+from hsiviewer.io.companions import require_others_untouched
+from hsiviewer.io.raster.cube_writer import cube_files
+from hsiviewer.io.raster.map_writer import map_files
 from hsiviewer.io.registry import recorded_provenance
 
 
@@ -44,3 +49,24 @@ def output_paths(recipes: Sequence[Recipe], folder: Path, suffix: str, ledger: d
             path = folder / (_distinct_stem(recipe) + suffix)
         paths.append(path)
     return paths
+
+
+def numbered(usual: Path) -> Iterator[Path]:
+    """Yield an output's usual path, and then without end those that it takes if that one is in use."""
+    yield usual
+    for number in itertools.count(2):
+        yield usual.with_stem(f"{usual.stem}-{number}")
+
+
+def is_writable_name(path: Path) -> bool:
+    """Return whether an output there would leave alone the files of other names."""
+    try:
+        require_others_untouched(map_files(path), ())
+    except UsageError:
+        return False
+    return True
+
+
+def is_free(path: Path) -> bool:
+    """Return whether an output there would replace nothing."""
+    return is_writable_name(path) and not any(map(os.path.lexists, cube_files(path)))

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from hsiviewer.core.notes import Note, remarks_in, warnings_in
+
 STATUSES = ("done", "flagged", "skipped", "failed")
 
 
@@ -25,6 +27,8 @@ class Outcome:
         The time taken, or 0 if the file failed or its output was up to date.
     figures : dict of str to number or None
         Its numbers in the summary table, by the names of their columns.
+    notes : tuple of Note
+        The result's notes one by one, each with its `code`, `severity` and `remedy`.
     """
 
     cube: str
@@ -33,6 +37,17 @@ class Outcome:
     message: str = ""
     seconds: float = 0.0
     figures: dict[str, float | None] = field(default_factory=dict, hash=False)
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def warning_text(self) -> str:
+        """Why it failed, or else the reasons to doubt its output."""
+        return self.message if self.status == "failed" else " ".join(warnings_in(self.notes))
+
+    @property
+    def remark_text(self) -> str:
+        """The notes that only say what was done."""
+        return " ".join(remarks_in(self.notes))
 
 
 class Outcomes(list[Outcome]):

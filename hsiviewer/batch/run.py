@@ -8,23 +8,27 @@ from pathlib import Path
 from typing import Any
 
 from hsiviewer.batch.earlier_outputs import NO_FIGURES, still_holds
-from hsiviewer.batch.ledger import LEDGER, enter, fingerprints, read_ledger, stamps
-from hsiviewer.batch.names import output_paths
+from hsiviewer.batch.entry import Entry, describe_files, describe_notes
+from hsiviewer.batch.ledger import LEDGER, enter, model_digests, read_ledger
+from hsiviewer.batch.names import is_free, is_writable_name, numbered, output_paths
 from hsiviewer.batch.outcome import Outcome, Outcomes
-from hsiviewer.batch.side_files import SideFiles, make_folder
+from hsiviewer.batch.same_values import holds_the_same
+from hsiviewer.batch.side_files import UNLIKE, SideFiles, make_folder
 from hsiviewer.batch.summary import write_summaries
 from hsiviewer.core import Cube, Recipe
+from hsiviewer.core.notes import Note, as_note, warning, without_codes
 from hsiviewer.core.recipe import short_name
 from hsiviewer.errors import ClusterError, UsageError
 from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.output import all_or_nothing, check_outputs
 from hsiviewer.io.raster.cube_writer import CUBE_TITLES, cube_files
-from hsiviewer.io.registry import input_files
+from hsiviewer.io.registry import input_files, recorded_provenance
 from hsiviewer.jobs.job import Cancelled, Job
 from hsiviewer.logs import message_for
 from hsiviewer.metrics.connected_objects import ObjectRule
 from hsiviewer.tasks.apply import apply_model
 from hsiviewer.tasks.model import Model
+from hsiviewer.tasks.result import Result
 
 
 @dataclass(frozen=True)
@@ -42,73 +46,149 @@ def _figures(own: dict[str, float | None], unlike: float | None) -> dict[str, fl
     }
 
 
+def _flag_first(result: Result) -> tuple[Note, ...]:
+    if not result.flag:
+        return tuple(map(as_note, result.notes))
+    flag = as_note(result.flag)
+    return (flag, *without_codes(result.notes, flag.code))
+
+
+def _outcome(location: str, path: Path, status: str, notes: tuple[Note, ...], **more: Any) -> Outcome:
+    return Outcome(location, str(path), status, " ".join(notes), notes=notes, **more)
+
+
+def _renamed_note(usual: Path, path: Path) -> Note:
+    finding = (
+        f"{usual.name} was kept, since it is another model's, was edited, or is not from a batch. This "
+        f"result is in {path.name}."
+    )
+    return warning("output-renamed", finding, "To replace that file instead, use --overwrite.")
+
+
+def _mask_note(path: Path) -> Note:
+    finding = f"Another file is in the way of {UNLIKE}/{path.name}, so that was not written."
+    return warning("mask-not-written", finding, "Move that file away, and use --overwrite.")
+
+
 class _Batch:
     def __init__(self, model: Model, folder: Path, options: BatchOptions, inputs: tuple[Path, ...]) -> None:
-        self._model, self._folder, self._options, self._inputs = model, folder, options, inputs
-        self.ledger, self._fingerprints = read_ledger(folder), fingerprints(model)
+        self._model = model
+        self._folder = folder
+        self._options = options
+        self._inputs = inputs
+        self._model_digests = model_digests(model)
+        self.ledger = read_ledger(folder)
 
-    def _sources(self, cube: Cube, path: Path) -> dict[str, Any]:
-        return {"cube": str(cube.recipe), "files": stamps([*cube.files, *cube_files(path)])}
+    def _entry(self, path: Path) -> Entry:
+        return Entry(path, self.ledger.get(path.name, {}))
 
-    def _extras(self, path: Path) -> dict[str, Any]:
-        side = SideFiles(path)
-        return {"adapt": bool(self._options.adapts), "side_files": stamps([side.unlike, side.cached])}
+    def _is_this_models(self, path: Path) -> bool:
+        return self._entry(path).fields.get("model") in self._model_digests
+
+    def _own_output(self, cube: Cube, usual: Path) -> Path | None:
+        """Find what an earlier run wrote for this cube and model, unless it has been edited since."""
+        for path in numbered(usual):
+            entry = self._entry(path)
+            # A name that an earlier run passed over is in the folder, if not in the ledger.
+            if not entry.fields and is_free(path):
+                return None
+            if not (self._is_this_models(path) and entry.is_of(cube) and is_writable_name(path)):
+                continue
+            if any(file.exists() for file in cube_files(path)) and entry.output_is_unedited():
+                return path
+        return None
+
+    def _new_output(self, usual: Path, result: Result, job: Job) -> Path:
+        """Choose the first name under which the result destroys nothing."""
+
+        def suits(path: Path) -> bool:
+            if is_free(path):
+                return True
+            if self._entry(path).fields and not self._is_this_models(path):
+                return False
+            return is_writable_name(path) and holds_the_same(path, result.main_product()[0], job)
+
+        return next(filter(suits, numbered(usual)))
 
     def _finished(self, location: str, cube: Cube, path: Path, job: Job) -> Outcome | None:
-        """None if the output has to be made."""
-        entry, options = self.ledger.get(path.name, {}), self._options
-
-        def matches(wanted: dict[str, Any]) -> bool:
-            return all(entry.get(name) == value for name, value in wanted.items())
-
-        if options.overwrite or entry.get("model") not in self._fingerprints:
+        """Return the outcome of an output of ours that is up to date, or None if it has to be made."""
+        entry = self._entry(path)
+        if not all(file.exists() for file in cube_files(path)) or not entry.cube_is_unchanged(cube):
             return None
-        if not matches(self._sources(cube, path)):
+        if not entry.has_figures:
+            return self._finished_by_first_version(location, cube, path, job)
+        notes = entry.notes
+        figures = entry.fields.get("figures")
+        if notes is None or not isinstance(figures, dict):
             return None
-        if "adapt" not in entry:
-            if options.objects:
-                return None
-            holds, unlike = still_holds(self._model, cube, path, options.adapts, job)
-            return (
-                Outcome(location, str(path), "skipped", NO_FIGURES, 0.0, _figures({}, unlike))
-                if holds
-                else None
-            )
-        notes, figures = entry.get("notes"), entry.get("figures")
-        if not (matches(self._extras(path)) and isinstance(notes, str) and isinstance(figures, dict)):
+        if entry.fields["adapt"] != self._options.adapts or not entry.side_files_are_unchanged():
             return None
-        return Outcome(
-            location, str(path), "flagged" if entry.get("flag") else "skipped", notes, 0.0, figures
-        )
+        if not entry.has_fingerprints:
+            # From now on it is known as well as a new output.
+            has_mask = recorded_provenance(SideFiles(path).unlike) is not None
+            enter(self._folder, "outputs", {path.name: entry.fields | describe_files(cube, path, has_mask)})
+        status = "flagged" if entry.fields.get("flag") else "skipped"
+        return _outcome(location, path, status, notes, figures=figures)
 
-    def _make(self, location: str, cube: Cube, path: Path, job: Job) -> Outcome:
-        began, side = time.perf_counter(), SideFiles(path)
-        check_outputs([cube_files(path)], self._inputs + cube.files)
+    def _finished_by_first_version(self, location: str, cube: Cube, path: Path, job: Job) -> Outcome | None:
+        if self._options.objects:
+            return None
+        holds, unlike = still_holds(self._model, cube, path, self._options.adapts, job)
+        if not holds:
+            return None
+        return _outcome(location, path, "skipped", (NO_FIGURES,), figures=_figures({}, unlike))
+
+    def _make(self, location: str, cube: Cube, usual: Path, path: Path | None, job: Job) -> Outcome:
+        """Write the output to `path`, or without one under a name that is not in use."""
+        began = time.perf_counter()
+        if path:
+            check_outputs([cube_files(path)], self._inputs + cube.files)
         result = apply_model(self._model, cube, job, self._options.adapts)
-        notes: tuple[str, ...] = result.notes
+        notes = _flag_first(result)
         figures = _figures(result.figures(), result.unlike)
+        path = path or self._new_output(usual, result, job)
+        if path != usual and not is_free(usual):
+            notes += (_renamed_note(usual, path),)
+        wrote_mask = self._write(result, path, job)
+        if result.unlike is not None and not wrote_mask:
+            notes += (_mask_note(path),)
+        entry = {
+            "model": self._model_digests[0],
+            "adapt": bool(self._options.adapts),
+            "flag": result.flag,
+            "figures": figures,
+            **describe_files(cube, path, wrote_mask),
+            **describe_notes(notes),
+        }
+        enter(self._folder, "outputs", {path.name: entry})
+        status = "flagged" if result.flag else "done"
+        return _outcome(location, path, status, notes, seconds=time.perf_counter() - began, figures=figures)
+
+    def _write(self, result: Result, path: Path, job: Job) -> bool:
+        """Write the output and its side files, and return whether a mask of unlike pixels is among them."""
+        side = SideFiles(path)
         with all_or_nothing():
             result.save(path, job, self._inputs)
-            if result.unlike is not None:
-                notes += side.write_unlike(result, self._inputs, job)
             side.write_cached(result)
-        message = " ".join(sorted(notes, key=lambda note: note != result.flag))
-        entry = {"model": self._fingerprints[0], **self._sources(cube, path), **self._extras(path)}
-        enter(
-            self._folder,
-            "outputs",
-            {path.name: entry | {"flag": result.flag, "notes": message, "figures": figures}},
-        )
-        status = "flagged" if result.flag else "done"
-        return Outcome(location, str(path), status, message, time.perf_counter() - began, figures)
+            if result.unlike is None:
+                return False
+            may_replace = self._options.overwrite or self._entry(path).mask_is_unedited()
+            return side.write_unlike(result, self._inputs, may_replace, job)
+
+    def _finish_or_make(self, location: str, cube: Cube, usual: Path, job: Job) -> Outcome:
+        if self._options.overwrite:
+            return self._make(location, cube, usual, usual, job)
+        own = self._own_output(cube, usual)
+        finished = self._finished(location, cube, own, job) if own else None
+        return finished or self._make(location, cube, usual, own, job)
 
     def run(self, location: str, path: Path, job: Job) -> Outcome:
         outcome = None
         try:
             cube = read_cube(location)
-            outcome = self._finished(location, cube, path, job) or self._make(location, cube, path, job)
+            outcome = self._finish_or_make(location, cube, path, job)
             if rule := self._options.objects:
-                count = SideFiles(path).count_objects(cube, rule, job)
+                count = SideFiles(Path(outcome.output)).count_objects(cube, rule, job)
                 return replace(outcome, figures={"objects": count} | outcome.figures)
         except (Cancelled, ClusterError):
             raise

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.batch.names import is_writable_name
+from hsiviewer.batch.same_values import holds_the_same
 from hsiviewer.core import Cube, LabelMap
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.map_record import classes_from_json
@@ -55,16 +57,23 @@ class SideFiles:
         self.cached = output.parent / CACHE / f"{output.name}.npz"
         self._objects = output.parent / CACHE / f"{output.name}.objects"
 
-    def write_unlike(self, result: Result, keep: tuple[Path, ...], job: Job) -> tuple[str, ...]:
-        """Returns a note if something else has its place."""
-        if self.unlike.parent.is_file() or (self.unlike.exists() and not recorded_provenance(self.unlike)):
-            return (f"Another file is in the way of {UNLIKE}/{self.unlike.name}, so that was not written.",)
+    def write_unlike(self, result: Result, keep: tuple[Path, ...], may_replace: bool, job: Job) -> bool:
+        """Write the mask of unlike pixels, and return False if another file has its place.
+
+        With `may_replace`, an earlier mask there is replaced even if it has other pixels.
+        """
+        if self.unlike.parent.is_file() or not is_writable_name(self.unlike):
+            return False
         layer = unlike_layer(result, job)
         classes = tuple(replace(entry, name=layer.name) for entry in layer.labels.classes)
-        make_folder(self.unlike.parent)
         labels = LabelMap(layer.labels.array, classes, result.shown_on.georeference)
+        if self.unlike.exists():
+            is_replaceable = may_replace and recorded_provenance(self.unlike)
+            if not is_replaceable and not holds_the_same(self.unlike, labels, job):
+                return False
+        make_folder(self.unlike.parent)
         write_map(self.unlike, labels, result.origin, result.inputs + keep)
-        return ()
+        return True
 
     def write_cached(self, result: Result) -> None:
         about, arrays = dict[str, Any](), {}

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hsiviewer.batch.earlier_outputs import NO_FIGURES
+from hsiviewer.batch.earlier_outputs import lacks_figures
 from hsiviewer.batch.ledger import enter, read_ledger
 from hsiviewer.batch.outcome import Outcome, Outcomes
 from hsiviewer.batch.side_files import SideFiles
@@ -27,7 +27,7 @@ def _contact_sheet(outcomes: Sequence[Outcome], method: str) -> ContactSheet:
     for each in outcomes:
         name, mark = short_name(each.cube), each.status if each.status in MARK_COLOURS else ""
         name = name if uses[name] == 1 else f"{Path(each.cube).parent.name}/{name}"
-        if each.status == "failed" or each.message == NO_FIGURES:
+        if each.status == "failed" or lacks_figures(each):
             panels.append(Panel(name, mark, "no map" if mark else "made by an earlier version", lambda: None))
             continue
         unlike = each.figures.get("unlike_share") or 0

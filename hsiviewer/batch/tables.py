@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.batch.earlier_outputs import NO_FIGURES
+from hsiviewer.batch.earlier_outputs import lacks_figures
 from hsiviewer.batch.outcome import Outcome
 from hsiviewer.batch.side_files import SideFiles
 from hsiviewer.io.tables import table_text
@@ -29,12 +29,13 @@ def figure_names(outcomes: Sequence[Outcome]) -> list[str]:
 
 def summary_csv(outcomes: Sequence[Outcome]) -> Iterator[bytes]:
     names = figure_names(outcomes)
-    rows: list[list[object]] = [["cube", "status", "output", *names, "warnings"]]
+    rows: list[list[object]] = [["cube", "status", "output", *names, "warnings", "remarks"]]
     for each in outcomes:
         # The table tells of the outputs, whichever run made them.
-        status = "done" if each.status == "skipped" and each.message != NO_FIGURES else each.status
+        status = "done" if each.status == "skipped" and not lacks_figures(each) else each.status
         output = "" if each.status == "failed" else Path(each.output).name
-        rows.append([each.cube, status, output, *map(each.figures.get, names), each.message])
+        figures = map(each.figures.get, names)
+        rows.append([each.cube, status, output, *figures, each.warning_text, each.remark_text])
     content = _encoded(rows)
     # Excel takes UTF-8 for a legacy code page unless it is marked.
     yield content if content.isascii() else codecs.BOM_UTF8 + content

@@ -10,6 +10,10 @@ from hsiviewer.terminal.report import print_json, print_notes, progress_bar
 from hsiviewer.terminal.wildcards import expand_wildcards
 
 
+def _describe(outcome: Any) -> dict[str, Any]:
+    return asdict(outcome) | {"note_details": [note.describe() for note in outcome.notes]}
+
+
 @click.command()
 @click.argument("model")
 @click.argument("cubes", metavar="CUBE...", nargs=-1, required=True, callback=expand_wildcards)
@@ -21,7 +25,7 @@ from hsiviewer.terminal.wildcards import expand_wildcards
     default="tif",
     show_default=True,
 )
-@click.option("--overwrite", is_flag=True, help="Also redo the outputs that are finished.")
+@click.option("--overwrite", is_flag=True, help="Redo every output, and replace any file that has its name.")
 @click.option("--no-adapt", is_flag=True, help="Do not adapt to each cube's light and bad bands.")
 @click.option("--objects", is_flag=True, help="Also write objects.csv, with a row for each connected object.")
 @options.object_options
@@ -39,8 +43,11 @@ def apply(
     from hsiviewer import api
 
     def tell(outcome: Any) -> None:
-        if outcome.status == "done" and outcome.message:
-            print_notes([outcome.message])
+        if outcome.status == "done":
+            print_notes(outcome.notes)
+        elif outcome.status == "flagged" and outcome.seconds:
+            # Its warnings come at the end, where they are not scrolled away.
+            print_notes(note for note in outcome.notes if note.severity == "remark")
         if not as_json and outcome.status != "failed":
             kept = "" if outcome.status == "flagged" else ", which is finished"
             line = f"Wrote {outcome.output}" if outcome.seconds else f"Skipped {outcome.output}{kept}"
@@ -52,7 +59,7 @@ def apply(
         )
     if as_json:
         files = {name: getattr(outcomes, name) for name in ("summary", "contact_sheets", "objects")}
-        print_json(outcomes.counts | files | {"cubes": [asdict(each) for each in outcomes]})
+        print_json(outcomes.counts | files | {"cubes": [_describe(each) for each in outcomes]})
     else:
         written = filter(None, [outcomes.summary, outcomes.objects, *outcomes.contact_sheets])
         click.echo(f"See {', '.join(written)}.")
@@ -61,5 +68,5 @@ def apply(
         for each in outcomes:
             if each.status == status:
                 word = click.style(f"{status.capitalize()}:", colour, bold=True)
-                click.echo(f"{word} {each.cube}: {each.message}", err=True)
+                click.echo(f"{word} {each.cube}: {each.warning_text}", err=True)
     return int(outcomes.counts["failed"] > 0)

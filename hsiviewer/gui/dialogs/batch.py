@@ -34,7 +34,9 @@ from hsiviewer.metrics.connected_objects import ObjectRule
 from hsiviewer.render.contact_sheet import MARK_COLOURS
 from hsiviewer.tasks.model_file import read_model
 
-_HEADINGS = ("Cube", "Status", "Message")
+_HEADINGS = ("Cube", "Status", "Warnings", "Remarks")
+_WARNINGS = _HEADINGS.index("Warnings")
+_REMARKS = _HEADINGS.index("Remarks")
 
 
 def _figure_text(name: str, value: float) -> str:
@@ -65,7 +67,7 @@ class BatchDialog(QDialog):
             "Output folder", "", lambda: QFileDialog.getExistingDirectory(self, "Output folder")
         )
         self.format = widgets.combo("Format", CUBE_TITLES)
-        self.overwrite = QCheckBox("Redo the outputs that are finished")
+        self.overwrite = QCheckBox("Redo every output, and replace any file that has its name")
         self.format.setCurrentIndex(self.format.findData(".tif"))
         self._form.addRow("Format", widgets.row(self.format, self.overwrite))
         self.adapt = QCheckBox("Adapt to each cube's light and bad bands")
@@ -86,8 +88,9 @@ class BatchDialog(QDialog):
         self.table.setRootIsDecorated(False)
         self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.table.setColumnWidth(0, 180)
-        self.table.setColumnWidth(2, 300)
-        for column in (0, 2):
+        self.table.setColumnWidth(_WARNINGS, 220)
+        self.table.setColumnWidth(_REMARKS, 220)
+        for column in (0, _WARNINGS, _REMARKS):
             wrap_column(self.table, column)
         self.add = widgets.button(
             "Add cubes…",
@@ -149,7 +152,7 @@ class BatchDialog(QDialog):
         for item in self._rows.values():
             for column in range(1, len(self._headings)):
                 item.setText(column, "Waiting" if column == 1 else "")
-            item.setToolTip(2, "")
+                item.setToolTip(column, "")
             for role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.ForegroundRole):
                 item.setData(1, role, None)
         self._headings, self._written = list(_HEADINGS), Outcomes()
@@ -190,8 +193,11 @@ class BatchDialog(QDialog):
     def _show_outcome(self, outcome: Outcome) -> None:
         item = self._rows[outcome.cube]
         item.setText(1, outcome.status.capitalize())
-        item.setText(2, outcome.message or Path(outcome.output).name)
-        item.setToolTip(2, widgets.tooltip(outcome.message or outcome.output))
+        if outcome.status != "failed":
+            item.setToolTip(1, widgets.tooltip(outcome.output))
+        for column, text in ((_WARNINGS, outcome.warning_text), (_REMARKS, outcome.remark_text)):
+            item.setText(column, text)
+            item.setToolTip(column, widgets.tooltip(text) if text else "")
         if colour := MARK_COLOURS.get(outcome.status):
             item.setBackground(1, QColor(*colour))
             item.setForeground(1, QColor("black"))

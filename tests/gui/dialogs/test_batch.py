@@ -7,7 +7,7 @@ import hsiviewer
 from hsiviewer.gui.dialogs.objects import ObjectsDialog
 from hsiviewer.render.contact_sheet import MARK_COLOURS
 from tests.gui.clipping import clipped
-from tests.support import FROZEN, smooth_scene, striped_scene
+from tests.support import FROZEN, on_wavelengths, smooth_scene, striped_scene
 from tests.trays import tray
 
 
@@ -118,3 +118,23 @@ def test_the_models_of_the_other_tasks_are_applied_too(user, task):
     user.wait()
     shown = user.cube.result if task == "superres" else user.cube.maps[-1].result
     np.testing.assert_allclose(shown, hsiviewer.apply(model, scene))
+
+
+def test_a_batch_shows_remarks_apart_from_warnings(user):
+    cube = smooth_scene()[0]
+    wavelengths = cube.wavelengths_nm.repeat(2) + np.tile([-5, 5], cube.shape[2])
+    hsiviewer.save_cube(on_wavelengths(cube.to_array().repeat(2, 2), wavelengths), user.folder / "fine.hdr")
+    hsiviewer.save_model(hsiviewer.classify(cube, method="kmeans"), user.folder / "model.npz")
+    user.menu("Apply a model to many")
+    dialog = user.window.batch
+    user.answer_file_dialog(user.folder / "fine.hdr")
+    user.push(dialog.add)
+    QTest.keyClicks(dialog.model, str(user.folder / "model.npz"))
+    QTest.keyClicks(dialog.folder, str(user.folder / "out"))
+    user.push(dialog.run_button)
+    user.wait()
+    heading = dialog.table.headerItem()
+    row = dialog.table.topLevelItem(0)
+    cells = {heading.text(column): row.text(column) for column in range(heading.columnCount())}
+    assert "Resampled" in cells["Remarks"]
+    assert "Resampled" not in cells["Warnings"]
