@@ -4,23 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from hsiviewer.core import Georeference, LabelClass, LabelMap
+from hsiviewer.core import LabelClass, LabelMap
 from hsiviewer.metrics.accuracy import Accuracy
+from hsiviewer.metrics.ground_area import class_areas
 
 Rows = list[list[object]]
 CORRECT = LabelClass(1, "Correct", (86, 180, 233))
 WRONG = LabelClass(2, "Wrong", (213, 50, 0))
-
-
-def pixel_area_m2(georeference: Georeference | None) -> float | None:
-    """None unless the grid is in a projected system, where its units are lengths."""
-    if georeference is None or georeference.crs is None:
-        return None
-    import rasterio
-
-    crs = rasterio.CRS.from_wkt(georeference.crs)
-    _, a, b, _, c, d = georeference.transform
-    return abs(a * d - b * c) * crs.linear_units_factor[1] ** 2 if crs.is_projected else None
 
 
 def distinct_names(classes: tuple[LabelClass, ...]) -> list[str]:
@@ -31,19 +21,25 @@ def distinct_names(classes: tuple[LabelClass, ...]) -> list[str]:
 
 def class_figures(mapped: LabelMap) -> dict[str, float | None]:
     """The sizes in `class_table` as a single row."""
-    area, classified = pixel_area_m2(mapped.georeference), sum(mapped.counts.values())
+    areas = class_areas(mapped)
+    classified = sum(mapped.counts.values())
     figures: dict[str, float | None] = {}
     for entry, name in zip(mapped.classes, distinct_names(mapped.classes), strict=True):
         count = mapped.counts.get(entry.number, 0)
         figures[f"{name}: pixels"] = count
         figures[f"{name}: share"] = round(count / max(classified, 1), 6)
-        figures[f"{name}: area_m2"] = None if area is None else count * area
+        figures[f"{name}: area_m2"] = None if areas is None else areas.get(entry.number, 0.0)
     return figures | {"unclassified_pixels": mapped.array.size - classified}
 
 
-def class_table(mapped: LabelMap, accuracy: Accuracy | None, counts: dict[int, int] | None = None) -> Rows:
-    """Each class's area in the map and, with test pixels, its producer's and user's accuracy."""
-    counts, area = counts or mapped.counts, pixel_area_m2(mapped.georeference)
+def class_table(mapped: LabelMap, accuracy: Accuracy | None, measured: LabelMap | None = None) -> Rows:
+    """Each class's area in the map and, with test pixels, its producer's and user's accuracy.
+
+    `measured` is a map of the same pixels, perhaps under other names, whose sizes are known already.
+    """
+    measured = measured or mapped
+    counts = measured.counts
+    areas = class_areas(measured)
     classes = {entry.number: entry for entry in (*(accuracy.classes if accuracy else ()), *mapped.classes)}
     scores = {}
     if accuracy:
@@ -67,7 +63,8 @@ def class_table(mapped: LabelMap, accuracy: Accuracy | None, counts: dict[int, i
     ]
     for number in sorted(classes):
         count = counts.get(number, 0)
-        share, ground = count / max(sum(counts.values()), 1), None if area is None else count * area
+        share = count / max(sum(counts.values()), 1)
+        ground = None if areas is None else areas.get(number, 0.0)
         rows.append([number, classes[number].name, count, share, ground, *scores.get(number, [None] * 3)])
     return rows
 

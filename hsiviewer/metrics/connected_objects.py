@@ -12,7 +12,7 @@ from hsiviewer.core.class_matching import class_key
 from hsiviewer.core.screening import read_screened
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
-from hsiviewer.metrics.class_tables import pixel_area_m2
+from hsiviewer.metrics.ground_area import pixel_areas
 
 Background = str | int | Sequence[str | int] | None
 MOST_OBJECTS = 200_000
@@ -89,7 +89,9 @@ def describe_objects(numbers: np.ndarray, labels: LabelMap, job: Job) -> list[di
     from scipy import ndimage
 
     names, place = {each.number: each.name for each in labels.classes}, labels.georeference
-    area, rows = pixel_area_m2(place), []
+    ground = pixel_areas(place, numbers.shape)
+    areas = ground.totals(numbers) if ground else {}
+    rows = []
     for number, (down, across) in enumerate(ndimage.find_objects(numbers), 1):
         job.check()
         inside = numbers[down, across] == number
@@ -99,7 +101,7 @@ def describe_objects(numbers: np.ndarray, labels: LabelMap, job: Job) -> list[di
         column = across.start + float(inside.sum(axis=0) @ np.arange(inside.shape[1])) / pixels
         cells = (
             *(number, names[main], main, round(int(counts.max()) / pixels, 6)),
-            *(pixels, None if area is None else pixels * area, round(row, 3), round(column, 3)),
+            *(pixels, areas.get(number), round(row, 3), round(column, 3)),
             *(place.to_map(row + 0.5, column + 0.5) if place else (None, None)),
             *(down.start, across.start, down.stop, across.stop),
         )

@@ -26,7 +26,7 @@ def test_a_seed_with_a_wrong_pixel_is_one_object_on_a_background(mapped):
         "class_number": 9,
         "class_share": 0.95,
         "pixels": 20,
-        "area_m2": 12_000,
+        "area_m2": pytest.approx(12_000, rel=1e-3),
         "row": 3.5,
         "column": 22,
         "x": 400_450,

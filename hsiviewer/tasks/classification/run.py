@@ -10,6 +10,7 @@ from hsiviewer.core.labels import pixel_counts
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.accuracy import Accuracy
+from hsiviewer.metrics.ground_area import class_areas
 from hsiviewer.metrics.splits import BUFFER, near
 from hsiviewer.preprocessing.block_features import keep_features
 from hsiviewer.preprocessing.mosaic import Mosaics
@@ -93,6 +94,8 @@ def _against_the_strokes(result: Classification, train: LabelMap, notes: list[No
 def apply_model(model: ClassificationModel, cube: Cube, recorder: Recorder, job: Job) -> Classification:
     labels, confidence = model.map(cube, job)
     mapped = LabelMap(labels, model.classes, cube.georeference)
+    # The areas are summed here, in the background, so that the window finds them ready.
+    class_areas(mapped)
     return Classification(mapped, confidence, model, cube, origin=recorder.finish(), inputs=recorder.files)
 
 

@@ -12,7 +12,7 @@ from hsiviewer.core import LabelClass, LabelMap, Measurements, Pattern, ScoreMap
 from hsiviewer.core.notes import warning, without_codes
 from hsiviewer.core.plurals import plural
 from hsiviewer.jobs.job import Job
-from hsiviewer.metrics.class_tables import pixel_area_m2
+from hsiviewer.metrics.ground_area import class_areas
 from hsiviewer.metrics.roc import DetectionAccuracy
 from hsiviewer.preprocessing.scenes import Data
 from hsiviewer.render.colours import EDGE_COLOUR, outline
@@ -198,11 +198,11 @@ class Detection(Result):
         return self.mask_map
 
     def figures(self) -> dict[str, float | None]:
-        pixels, area = int(self.mask.sum()), pixel_area_m2(self.data.georeference)
+        areas = class_areas(self.mask_map)
         return {
             "places": len(self.hits),
-            "detected_pixels": pixels,
-            "detected_area_m2": None if area is None else pixels * area,
+            "detected_pixels": int(self.mask.sum()),
+            "detected_area_m2": None if areas is None else sum(areas.values(), 0.0),
             "threshold": float(f"{self.threshold:.6g}"),
         }
 

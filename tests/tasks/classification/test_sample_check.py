@@ -34,7 +34,7 @@ def test_the_worked_example_of_olofsson_et_al():
     shares = counts / counts.sum(axis=1, keepdims=True)
     variances = shares * (1 - shares) / (counts.sum(axis=1, keepdims=True) - 1)
     for k in range(4):
-        users, producers = design.share(truth == k, mapped == k), design.share(mapped == k, truth == k)
+        users, producers = design.share(truth == k, mapped == k), design.recall(truth == k, mapped == k)
         assert (users.estimate, users.standard_error**2) == pytest.approx(
             (shares[k, k], variances[k, k]), 1e-3
         )
@@ -75,7 +75,7 @@ def test_unclassified_pixels_with_data_are_errors(tmp_path):
     assert "left out: 1,960" in sample(mapped).notes[0]
 
 
-def test_thin_and_flawless_strata_are_owned_up_to():
+def test_thin_strata_are_owned_up_to():
     drawn = sample(TRUTH, 60)
     strata = TRUTH[drawn.rows, drawn.columns]
     drawn.labels[strata == 1] = 1
@@ -84,7 +84,6 @@ def test_thin_and_flawless_strata_are_owned_up_to():
     for words in (
         "10.0% of the map",
         "assumed: Class 2",
-        "found in Class 1",
         "errors: Class 9",
         "skipped: 1",
     ):
@@ -97,7 +96,7 @@ def test_thin_and_flawless_strata_are_owned_up_to():
 
 def test_the_commands(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
-    place = Georeference((500, 30, 0, 9000, 0, -20), rasterio.CRS.from_epsg(32633).to_wkt())
+    place = Georeference((500, 30, 0, 9000, 0, -20), rasterio.CRS.from_epsg(6933).to_wkt())
     hsiviewer.save_map(LabelMap.from_array(MAP, georeference=place), "map.tif")
     np.save("truth.npy", TRUTH)
     assert command("sample", "map.tif", "-o", "p.csv")[0] == 0

@@ -98,7 +98,7 @@ class AccuracyPanel(QWidget):
         scored = layer.scored if layer else None
         self._accuracy = accuracy = scored.accuracy if scored else None
         self._classes = (
-            class_table(layer.labels, accuracy, layer.result.map.counts) if layer and layer.result else []
+            class_table(layer.labels, accuracy, layer.result.map) if layer and layer.result else []
         )
         self.export.setEnabled(layer is not None)
         if self._export_matrix:

@@ -3,11 +3,14 @@
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
+import numpy as np
+
 from hsiviewer.core import LabelClass, LabelMap
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.metrics.accuracy import Accuracy
-from hsiviewer.metrics.class_tables import Rows, pixel_area_m2
+from hsiviewer.metrics.class_tables import Rows
+from hsiviewer.metrics.ground_area import class_areas, pixel_areas
 from hsiviewer.metrics.stratified import Interval, StratifiedDesign
 from hsiviewer.tasks.classification.sample_check.caveats import caveats
 from hsiviewer.tasks.classification.sample_check.sample import Sample
@@ -30,7 +33,7 @@ class ClassAssessment:
     area_pixels : Interval
         Its true area: the mapped one, adjusted for the map's errors.
     area_m2 : Interval or None
-        The same in square metres, if the map is in a projected coordinate system.
+        The same in square metres on the ground, if the map has a coordinate system.
     """
 
     number: int
@@ -110,6 +113,25 @@ class Assessment:
         return rows
 
 
+def _design_on_ground(sample: Sample, mapped: LabelMap) -> StratifiedDesign | None:
+    """Weigh the labelled points in square metres: they share their stratum's area by their own areas."""
+    ground = pixel_areas(mapped.georeference, mapped.array.shape)
+    if ground is None:
+        return None
+    labelled = sample.labels > 0
+    strata = sample.values_of(sample.strata)[labelled]
+    weights = ground.at(sample.rows[labelled], sample.columns[labelled])
+    # Only the map that is checked need have a georeference.
+    areas = class_areas(sample.strata) if sample.strata.georeference == mapped.georeference else None
+    areas = areas or ground.totals(sample.strata.array)
+    for number in np.unique(strata).tolist():
+        own = strata == number
+        # A sample keeps only the count of the unclassified pixels, so their area is estimated.
+        area = areas[number] if number else sample.unclassified * weights[own].mean()
+        weights[own] *= area / weights[own].sum()
+    return StratifiedDesign(strata, sample.sizes, weights)
+
+
 def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) -> Assessment:
     """The answers must be in the numbers of `mapped`, which need not be the map that they were drawn from."""
     labelled = sample.labels > 0
@@ -121,12 +143,10 @@ def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) 
             "No point has a class yet. Fill in their classes, or give reference labels that cover them."
         )
     known = {entry.number: entry for entry in (*sample.answer_classes, *mapped.classes)}
-    pixel_area, classes = pixel_area_m2(mapped.georeference), []
+    on_ground = _design_on_ground(sample, mapped)
+    classes = []
     for number in sorted({*mapped.counts, *truth.tolist()}):
         is_true, is_mapped = truth == number, found == number
-        share = design.share(is_true)
-        assert share
-        area = share.times(design.pixels)
         classes.append(
             ClassAssessment(
                 number,
@@ -134,9 +154,9 @@ def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) 
                 mapped.counts.get(number, 0),
                 int(is_true.sum()),
                 design.share(is_true, is_mapped),
-                design.share(is_mapped, is_true),
-                area,
-                area.times(pixel_area) if pixel_area else None,
+                design.recall(is_true, is_mapped),
+                design.total(is_true),
+                on_ground.total(is_true) if on_ground else None,
             )
         )
     names = {0: "Unclassified"} | {number: entry.name for number, entry in known.items()}

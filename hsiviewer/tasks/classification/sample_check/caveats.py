@@ -1,5 +1,6 @@
 """What someone should know before quoting the figures from a sample."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -18,7 +19,7 @@ def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Nam
         yield from _of_training(sample, train)
     yield from _of_missing_labels(sample)
     strata_names = {0: "Unclassified"} | {entry.number: entry.name for entry in sample.strata.classes}
-    yield from _of_strata(sample, mapped, strata_names)
+    yield from _of_strata(sample, strata_names)
     if lacking := sorted(set(sample.labels[sample.labels > 0].tolist()) - set(mapped.counts)):
         yield warning(
             "classes-not-mapped",
@@ -85,30 +86,18 @@ def _of_missing_labels(sample: Sample) -> Iterator[Note]:
         )
 
 
-def _of_strata(sample: Sample, mapped: LabelMap, names: Names) -> Iterator[Note]:
-    labelled, sizes = sample.labels > 0, sample.sizes
-    strata, right = sample.values_of(sample.strata), sample.values_of(mapped) == sample.labels
-    verdicts = {number: right[labelled & (strata == number)] for number in sizes}
-    if empty := [number for number in sizes if not len(verdicts[number])]:
+def _of_strata(sample: Sample, names: Names) -> Iterator[Note]:
+    sizes = sample.sizes
+    points = Counter(sample.values_of(sample.strata)[sample.labels > 0].tolist())
+    if empty := [number for number in sizes if not points[number]]:
         share = sum(sizes[number] for number in empty) / sum(sizes.values())
-        yield (
-            warning(
-                "strata-unsampled",
-                f"All figures and areas leave out {share:.1%} of the map, where no point is labelled: "
-                f"{_listed(empty, names)}.",
-            )
+        yield warning(
+            "strata-unsampled",
+            f"All figures and areas leave out {share:.1%} of the map, where no point is labelled: "
+            f"{_listed(empty, names)}.",
         )
-    partial = {number: found for number, found in verdicts.items() if len(found) < sizes[number]}
-    if single := [number for number, found in partial.items() if len(found) == 1]:
+    if single := [number for number in sizes if points[number] == 1 and sizes[number] > 1]:
         yield warning(
             "strata-of-one-point",
             f"One labelled point only, so the largest variance is assumed: {_listed(single, names)}.",
-        )
-    if flawless := [number for number, found in partial.items() if len(found) > 1 and found.all()]:
-        yield (
-            warning(
-                "strata-without-error",
-                f"No error was found in {_listed(flawless, names)}. That adds nothing to the "
-                f"standard errors, so the intervals of areas and producer's accuracies may be too narrow.",
-            )
         )
