@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Location, Pattern, Window, user_path
+from hsiviewer.core.notes import Note, warning, without_codes
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import inputs as opening
 from hsiviewer.io import pattern_file
+from hsiviewer.io.class_zero import ZERO_IN_DOUBT
 from hsiviewer.io.inputs import CubeLike, DataLike, LabelsLike, Listener, PatternLike, SpectraLike
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.preprocessing.scenes import Data
@@ -27,6 +29,12 @@ from hsiviewer.tasks.detection.targets import Target, from_examples, from_region
 Pixels = tuple[int, int] | Sequence[tuple[int, int]]
 Boxes = tuple[int, int, int, int] | Sequence[tuple[int, int, int, int]]
 _ONLY_ONE = "Give only one of at, region, spectrum and pattern."
+
+
+def _open_mask(source: LabelsLike, data: Data) -> LabelMap:
+    """Open labels that mark a target. In those, 0 is the background, and no class that was overlooked."""
+    labels = opening.open_labels(source, data)
+    return replace(labels, notes=without_codes(labels.notes, ZERO_IN_DOUBT)).with_recipe(labels.recipe)
 
 
 def _marked(labels: LabelMap, number: int | None) -> np.ndarray:
@@ -90,7 +98,7 @@ def _template(
     if sum(source is not None for source in (spectrum, region, pattern)) > 1:
         raise UsageError(_ONLY_ONE)
     if region is not None:
-        labels = opening.open_labels(region, data)
+        labels = _open_mask(region, data)
         name = f"the region {labels.name}" if label is None else f"class {label} of {labels.name}"
         target = from_region(data, _marked(labels, label), name, job)
         return replace(
@@ -117,6 +125,16 @@ def _template(
     inputs: Inputs = {**scaling, "spectrum": library, "entry": entry}
     template = Pattern.of([(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names)
     return with_scale_warning(Target(template, inputs, None, spectra.files, spectra.notes), data, job)
+
+
+def _method_changed(name: str) -> Note:
+    return warning(
+        "method-changed-by-parameter",
+        f"With a threshold or another parameter, the examples were searched for by {name}, and not by "
+        f"{LEARNER} as they are without one. Its scores have another scale.",
+        f'Give --method {LEARNER} (in Python, method="{LEARNER}") to keep that method, or --method {name} '
+        "to confirm this one.",
+    )
 
 
 def detect(
@@ -185,7 +203,8 @@ def detect(
     method : str, optional
         A name from ``list_methods()["detect"]``. The default for measurements is "mf-tv". For a cube it is
         "examples" with `not_at`, `box` or `also`, and with `at` if no parameter is given. Otherwise it is
-        "ace-sam". The scores of "examples" run from 0 to 1, and are cut at 0.5.
+        "ace-sam", with a warning among the `notes` if a parameter made it so. The scores of "examples" run
+        from 0 to 1, and are cut at 0.5.
     seed : int, default=0
         The seed of any random choices. The same seed gives the same result.
     threads : int, optional
@@ -240,7 +259,7 @@ def detect(
         taught = refined or not_at is not None or bool(examples.boxes) or bool(also)
         chosen = detection_method(method, opened, parameters, bool(examples.at), taught)
         settings = chosen.configure(parameters)
-        known = None if truth is None else opening.open_labels(truth, opened)
+        known = None if truth is None else _open_mask(truth, opened)
         start = _template(opened, job, spectrum, region, pattern, label, entry, scale)
         if also and chosen.needs_labels:
             if not isinstance(opened, Cube):
@@ -254,6 +273,8 @@ def detect(
         else:
             target = _target(opened, examples, start, chosen.name == LEARNER, job)
             result = run_detection(opened, target, chosen, settings, job, seed)
+        if not method and chosen != detection_method(None, opened, (), bool(examples.at), taught):
+            result = replace(result, notes=(_method_changed(chosen.name), *result.notes))
         if known is None:
             return result
         result = result.evaluate(_marked(known, label))
@@ -371,7 +392,7 @@ def compare_rates(
         target = _target(opened, _examples(at, None, box, average), start, False, job)
         if target is None:
             raise UsageError("Give a template: a pixel, a region, a spectrum or a pattern.")
-        known = None if truth is None else opening.open_labels(truth, opened)
+        known = None if truth is None else _open_mask(truth, opened)
         sweep = sweeping.sweep_rates(opened, target, _marked(known, label) if known else None, plan, job)
         return replace(
             sweep, notes=tuple(dict.fromkeys((*target.notes, *opening.notes_of(known), *sweep.notes)))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import hsiviewer
+from hsiviewer.core.notes import has_code
 from tests.support import SPOTS, spotted_scene, write_envi
 
 CUBE, TRUTH, TARGET = spotted_scene()
@@ -102,3 +103,25 @@ def test_import_and_rates(command):
 def test_faults_leave_no_output(command, line, status, message):
     found, _, error = command(*line.split())
     assert (found, message in error, list(Path().glob("out*"))) == (status, True, [])
+
+
+def test_a_threshold_that_changes_the_method_says_so(command):
+    np.save("plain.npy", CUBE)
+    _, output, errors = command("detect", "plain.npy", "--at", "6,8", "--threshold", "0.5", "-o", "s.tif")
+    assert "by ace-sam" in output
+    assert "Warning: With a threshold" in errors
+    assert "--method examples" in errors
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warns"),
+    [
+        ({"at": SPOTS[0], "threshold": "false-alarm"}, True),
+        ({"at": SPOTS[0], "threshold": "false-alarm", "method": "ace-sam"}, False),
+        ({"at": SPOTS[0], "threshold": "level", "level": 0.5, "not_at": []}, False),
+        ({"at": SPOTS[0]}, False),
+        ({"spectrum": TARGET, "threshold": "false-alarm"}, False),
+    ],
+)
+def test_only_a_change_of_method_is_warned_of(arguments, warns):
+    assert has_code(hsiviewer.detect(CUBE, **arguments).notes, "method-changed-by-parameter") == warns
