@@ -64,3 +64,10 @@ def test_a_white_reference_is_not_moved_but_must_have_the_wavelengths():
     assert (open_cube(cube, white=white).to_array() == 1).all()
     with pytest.raises(DataError, match=r"other wavelengths.*band 2 is at 700"):
         open_cube(cube, white=open_cube(white, wavelengths_nm=[450, 550, 700]))
+
+
+def test_a_cube_on_another_grid_is_scaled_once():
+    stored = replace(open_cube(np.dstack([NUMBERS] * 3)), georeference=GRID.moved(-2, -1))
+    scaled = replace(stored, gains=np.array([0.5, 2, 3]), offsets=np.array([1.0, 0, -4]))
+    expected = NUMBERS[2:8, 1:9, None] * [0.5, 2, 3] + [1, 0, -4]
+    np.testing.assert_allclose(open_original(scaled, CUBE).to_array(), expected)

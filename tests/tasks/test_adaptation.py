@@ -49,6 +49,7 @@ CHANGES = {
     "darker and tilted": (CUBE * (0.7 + 0.1 * PLACE), "gain of 0.6"),
     "other units": (CUBE * 1e4, "gain of 10,000"),
     "haze": (1.1 * CUBE + 0.2 * np.exp(-2 * (PLACE + 1)), "offset of up to"),
+    "haze in other units": (50 * (CUBE + 0.2 * np.exp(-2 * (PLACE + 1))), "offset of up to"),
     "empty band": (with_band(np.nan), "from the others: 9."),
     "constant band": (with_band(0), "from the others: 9."),
     "noisy band": (0.8 * with_band(np.random.default_rng(1).uniform(0, 2, CUBE.shape[:2])), "others: 9."),

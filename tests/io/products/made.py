@@ -111,6 +111,26 @@ def sentinel_2(at):
     return Made(main, (np.dstack(planes) - 1000 - np.delete(np.arange(13), 10)) / 1e4, centres)
 
 
+def sentinel_2_l1c(at):
+    """Level 1C has the cirrus band B10, one folder for all resolutions, and other names for its scaling."""
+    names = ["B01", "B02", "B03", "B04", "B05", "B06", "B07", "B08", "B8A", "B09", "B10", "B11", "B12"]
+    factors = [6, 1, 1, 1, 2, 2, 2, 1, 2, 6, 6, 2, 2]
+    inner = at / "GRANULE/L1C_T33UUU/IMG_DATA"
+    inner.mkdir(parents=True)
+    planes = []
+    for band, (name, factor) in enumerate(zip(names, factors, strict=True)):
+        stored = counts(13)[::factor, ::factor, band]
+        grid = np.multiply(GRID, [1, factor, factor] * 2)
+        path = inner / f"T33UUU_20220101T101010_{name}.jp2"
+        image(path, stored, grid, "JP2OpenJPEG", reversible="YES", quality=100)
+        planes.append(np.kron(stored, np.ones((factor, factor))))
+    offsets = "".join(f'<RADIO_ADD_OFFSET band_id="{n}">{-1000 - n}</RADIO_ADD_OFFSET>' for n in range(13))
+    main = at / "MTD_MSIL1C.xml"
+    main.write_text(f'<n1:P xmlns:n1="x"><QUANTIFICATION_VALUE>10000</QUANTIFICATION_VALUE>{offsets}</n1:P>')
+    centres = [442.7, 492.4, 559.8, 664.6, 704.1, 740.5, 782.8, 832.8, 864.7, 945.1, 1373.5, 1613.7, 2202.4]
+    return Made(main, (np.dstack(planes) - 1000 - np.arange(13)) / 1e4, centres)
+
+
 def prisma(at, level="L2D"):
     stored = counts()
     with h5py.File(main := at / "PRS.he5", "w") as file:
@@ -189,6 +209,7 @@ PRODUCTS = {
     "landsat": landsat,
     "landsat_l1": partial(landsat, level="L1TP"),
     "sentinel_2": sentinel_2,
+    "sentinel_2_l1c": sentinel_2_l1c,
     "prisma": prisma,
     "prisma_l1": partial(prisma, level="L1"),
     "emit": emit,

@@ -71,6 +71,14 @@ def test_calibration_is_logistic_regression():
     assert [ours.intercept, ours.slope] == pytest.approx([peer.intercept_[0], peer.coef_[0, 0]], abs=0.01)
 
 
+def test_calibration_makes_up_for_the_region_that_was_left_out():
+    # With one of two regions the odds are 3 to 2. With both they should be twice that.
+    right = np.arange(3000) % 5 < 3
+    confidence = np.full(3000, 0.4)
+    ours = USUAL.refined(confidence, right, np.ones(3000), np.arange(3000) % 2, np.zeros(3000, int), 100)
+    assert ours(confidence)[0] == pytest.approx(0.75, abs=0.005)
+
+
 def test_on_indian_pines_the_claims_hold(pines, pines_labels):
     split = split_labels(pines_labels.array, "drawn", 0.1, 0)
     result, tested = classify(pines, split.train), split.test > 0
