@@ -9,6 +9,7 @@ import pytest
 import hsiviewer
 from hsiviewer import cli
 from hsiviewer.version import VERSION
+from tests.written import WRITTEN, summary
 
 ROOT = Path(__file__).parents[1]
 METHOD_PAGES = {
@@ -28,14 +29,14 @@ def text_of(name):
 def each_example(language, having=""):
     """The examples of api.md are the docstrings', which tests/api/test_docstrings.py runs."""
     blocks = [
-        pytest.param(block, id=f"{page.name}-{number}")
+        pytest.param(block, WRITTEN.get((page.name, language), {}), id=f"{page.name}-{number}")
         for page in PAGES
         for number, block in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL), 1
         )
         if re.search(having, block, re.MULTILINE)
     ]
-    return pytest.mark.parametrize("example", blocks)
+    return pytest.mark.parametrize(("example", "expected"), blocks)
 
 
 @pytest.fixture
@@ -43,20 +44,28 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def assert_written(example, expected):
+    words = set(re.findall(r"[\w.-]+", example))
+    found = {path.name: summary(path) for path in Path.cwd().iterdir() if path.name in words}
+    assert found == {name: expected[name] for name in expected.keys() & words}, "See tests/written.py."
+
+
 @each_example("sh", having="^hsiviewer ")
-def test_commands_run(empty_folder, command, example):
+def test_commands_write_what_they_should(empty_folder, command, example, expected):
     for line in re.findall(r"^hsiviewer (.*)", example.replace("\\\n", ""), re.MULTILINE):
         status, output, errors = command(*shlex.split(line, comments=True))
         assert (status, bool(output)) == (0, True), (line, errors)
+    assert_written(example, expected)
 
 
 @each_example("python")
-def test_python_runs(empty_folder, monkeypatch, example):
+def test_python_writes_what_it_should(empty_folder, monkeypatch, example, expected):
     if "hsiviewer.view(" in example:
         # As if the user closed the window at once.
         monkeypatch.setattr("hsiviewer.viewer.require_screen", lambda: None)
         monkeypatch.setattr("hsiviewer.gui.app.script_window.show_until_closed", lambda document: document)
     exec(example, {"__name__": "__main__"})
+    assert_written(example, expected)
 
 
 def test_the_api_reference_is_up_to_date():

@@ -207,7 +207,7 @@ def save_figure(
     >>> import hsiviewer
     >>> labels = hsiviewer.open_labels("sample:indian-pines-labels")
     >>> notes = hsiviewer.save_figure(labels, "crops.svg", title="Crops", width_mm=120)
-    >>> Path("crops.svg").exists()
+    >>> "Crops" in Path("crops.svg").read_text("utf-8")
     True
     """
     page = Page(width_mm, height_mm, dpi, title, legend, scale_bar, north_arrow)

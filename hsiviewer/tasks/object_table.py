@@ -136,6 +136,10 @@ def objects(
     >>> fields.rows[0]["pixels"] >= 20, fields.spectra.shape[1]
     (True, 200)
     >>> fields.save("fields.csv")
+    >>> from pathlib import Path
+    >>> heading, *lines = Path("fields.csv").read_text("utf-8-sig").splitlines()
+    >>> heading.split(",")[:2], len(lines) == len(fields.rows)
+    (['object', 'class'], True)
     """
     rule = ObjectRule.of(background, min_pixels)
     labels = result.object_map if isinstance(result, Result) else None

@@ -69,6 +69,7 @@ def save_cube(
     ----------
     source : Cube or result
         A cube, or a result that has a `cube`, such as that of `transform`, `recover`, `superres` or `unmix`.
+        The cube of an unmixing is the image that it rebuilds. `save_map` writes its abundances.
     path : path
         The file to write. Its ending selects the format: `.hdr` (ENVI), `.tif`, `.npy` or `.mat`.
     threads : int, optional

@@ -68,6 +68,15 @@ def test_the_examples_run_on_their_own(thing, tmp_path, monkeypatch):
     assert attempted and not failed, "".join(report)
 
 
+@each_of(FUNCTIONS)
+def test_an_example_reads_back_what_it_saves(thing):
+    examples = sections(thing)["Examples"]
+    for saving in re.finditer(r'save\w*\(.*?"([\w-]+\.\w+)".*', examples):
+        later = examples[saving.end() :]
+        assert f'"{saving[1]}"' in later
+        assert ".exists()" not in later
+
+
 @each_of(public_classes())
 def test_a_class_describes_attributes_that_it_has(thing):
     described = entries(sections(thing).get("Attributes", ""))
