@@ -23,6 +23,7 @@ from hsiviewer.terminal.report import print_json, print_notes, progress_bar
 @options.threads_option
 @options.json_option
 @options.class_field_option("file")
+@options.zero_option("file")
 @options.cube_options("file")
 def convert(file: str, output: Path, on: str | None, threads: int | None, as_json: bool) -> None:
     """Write a cube, labels, regions or spectra in another format.

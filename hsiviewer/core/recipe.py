@@ -13,8 +13,10 @@ from typing import Self
 
 SAMPLES = "sample:indian-pines", "sample:indian-pines-labels", "sample:indian-pines-train"
 STACK_STEP = "stack"
+ZERO_STEP = "zero"
+"""Says what 0 means in a raster of labels."""
 STEPS = ("layout", "axes", "wavelengths", "bad", "bad-pixels", "area", "range", "white", "dark", "product",
-         "class-field", STACK_STEP)  # fmt: skip
+         "class-field", ZERO_STEP, STACK_STEP)  # fmt: skip
 REFERENCE_STEPS = ("white", "dark")
 CROP_ADVICE = "Take a part with Cube > Crop, or with --area TOP:BOTTOM,LEFT:RIGHT."
 _STEP = re.compile(f"::({'|'.join(STEPS)})=")

@@ -11,7 +11,7 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Location, Recipe, Window, derived_cubes
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.notes import has_code, warning, without_codes
-from hsiviewer.core.recipe import REFERENCE_STEPS, Step, with_steps
+from hsiviewer.core.recipe import REFERENCE_STEPS, ZERO_STEP, Step, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry, text
 from hsiviewer.io.input_fingerprint import input_fingerprint
@@ -167,6 +167,9 @@ def apply_steps(cube: Cube, steps: Sequence[Step]) -> Cube:
                     warning("option-unused", "An image has no fields, so the class field was not used."),
                 ),
             )
+        elif key == ZERO_STEP:
+            unused = warning("option-unused", f"{cube.name} is read as an image, so 0 keeps its value.")
+            cube = replace(cube, notes=(*cube.notes, unused))
     return cube
 
 

@@ -16,9 +16,10 @@ from hsiviewer.core import Cube, LabelMap, Location, Measurements, Pattern, Spec
 from hsiviewer.core.cube import require_same_shape
 from hsiviewer.core.derived_cubes import corrected
 from hsiviewer.core.notes import Note
-from hsiviewer.core.recipe import Step, runs_text, with_steps
+from hsiviewer.core.recipe import ZERO_STEP, Step, runs_text, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry
+from hsiviewer.io.class_zero import AS_CLASS, label_map
 from hsiviewer.io.cubes import follow, read_cube
 from hsiviewer.io.foreign import objects as foreign
 from hsiviewer.io.labels import read_labels, without_fields
@@ -188,7 +189,11 @@ def open_cube(
 
 
 def open_labels(
-    source: LabelsLike, cube: Cube | Measurements | None = None, *, class_field: str | None = None
+    source: LabelsLike,
+    cube: Cube | Measurements | None = None,
+    *,
+    class_field: str | None = None,
+    zero_is_class: bool = False,
 ) -> LabelMap:
     """Open a map of class numbers, in which 0 means unlabelled.
 
@@ -205,6 +210,9 @@ def open_labels(
         That size picks among the variables of a `.mat` or `.npz` file. Files of regions need the image.
     class_field : str, optional
         The attribute or column of a file of regions that holds the class. By default the likeliest one.
+    zero_is_class : bool, default=False
+        Whether 0 in a raster is a class, so that only pixels without data are unlabelled. That class gets the
+        number 9999, and the others keep theirs. ``FILE::zero=class`` says the same.
 
     Returns
     -------
@@ -231,16 +239,22 @@ def open_labels(
     )
     place = cube.georeference if cube else None
     whole_place = place.moved(-area.top, -area.left) if place and area else place
+    zero = AS_CLASS if zero_is_class else None
     if is_location(given):
-        location = with_steps(os.fspath(given), *([(CLASS_FIELD, class_field)] if class_field else []))
+        steps = {CLASS_FIELD: class_field, ZERO_STEP: zero}
+        location = with_steps(os.fspath(given), *((key, value) for key, value in steps.items() if value))
         if area and cube and is_regions(location) and read_outlines(location).size == cube.size:
             area, whole, whole_place = None, cube.size, place
         labels = read_labels(location, whole, whole_place)
     else:
         if foreign.is_foreign(given):
-            labels = foreign.read_labels(given)
+            labels = foreign.read_labels(given, zero)
+        elif not isinstance(given, LabelMap):
+            labels = label_map(given, zero)
+        elif zero_is_class:
+            raise UsageError("In a LabelMap, 0 is unlabelled. Give zero_is_class with its file or array.")
         else:
-            labels = given if isinstance(given, LabelMap) else LabelMap.from_array(given)
+            labels = given
         labels = without_fields(labels) if class_field else labels
     own = labels.georeference
     if (

@@ -7,7 +7,9 @@ import numpy as np
 
 from hsiviewer.core import Cube, Georeference, LabelMap, Location, Recipe, Size, Window, user_path
 from hsiviewer.core.notes import remark, warning
+from hsiviewer.core.recipe import ZERO_STEP
 from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.class_zero import label_map
 from hsiviewer.io.colour_masks import colour_classes, is_colour_picture
 from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.map_record import MapRecord
@@ -61,7 +63,9 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
             f"{path} holds no regions that can be read: GeoJSON, LabelMe JSON, ENVI ROI, or a table of "
             "points headed lon,lat or x,y or column,row, with a column for the class."
         )
-    base, steps = str(replace(recipe, steps=())), recipe.steps
+    base = str(replace(recipe, steps=()))
+    steps = tuple(step for step in recipe.steps if step[0] != ZERO_STEP)
+    zero = dict(recipe.steps).get(ZERO_STEP)
     path, name, kind = (
         (path, None, "raw") if "layout" in dict(steps) or base in sample.LABEL_MAPS else resolve(base)
     )
@@ -70,8 +74,8 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
         record = read_record(path, kind) or MapRecord(named)
         if kind in CONTAINERS and not steps:
             values = find_labels(path, CONTAINERS[kind](path), name, size)
-            return LabelMap.from_array(values, record.classes, record.georeference, location, (path,))
-        cube = read_cube(file_alone(location))
+            return label_map(values, zero, record.classes, record.georeference, location, (path,))
+        cube = read_cube(file_alone(str(replace(recipe, steps=steps))))
         if is_colour_picture(cube):
             values, classes = colour_classes(cube)
             note = remark(
@@ -79,20 +83,21 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
                 f"Each colour of {cube.name} was taken for a class, and black for unlabelled.",
             )
             place = cube.georeference or record.georeference
-            return replace(LabelMap.from_array(values, classes, place, location, cube.files), notes=(note,))
+            labels = label_map(values, zero, classes, place, location, cube.files)
+            return replace(labels, notes=(note, *labels.notes))
         values = class_numbers(cube)
-        return LabelMap.from_array(values, record.classes, cube.georeference, location, cube.files)
+        return label_map(values, zero, record.classes, cube.georeference, location, cube.files)
 
 
 def class_numbers(cube: Cube) -> np.ndarray:
-    """Its one band as it is stored, with 0 where there is no data."""
+    """Return its one band as it is stored, with a mask if it declares a no-data value."""
     if cube.shape[2] != 1:
         raise DataError(
             f"{cube.location} has {cube.shape[2]} bands, so it is not a label map, which has one band of "
             "class numbers."
         )
     values = cube.read_stored(Window.whole(cube.size))
-    return values if cube.nodata is None else np.where(np.isnan(cube.to_array()), 0, values)
+    return values if cube.nodata is None else np.ma.masked_array(values, np.isnan(cube.to_array()))
 
 
 def companion_labels(cube: Cube) -> list[str]:

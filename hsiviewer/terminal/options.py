@@ -1,7 +1,7 @@
 """Options and output that the commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -132,10 +132,25 @@ def cube_options(argument: str) -> Callable[[Callable[..., Any]], Callable[..., 
     return decorate
 
 
+def _add_step(given: dict[str, Any], arguments: Iterable[str], step: tuple[str, str], flag: str) -> None:
+    """Add a step to the labels in those arguments, which may be in pairs with cubes."""
+    from hsiviewer.core.notes import warning
+    from hsiviewer.core.recipe import with_steps
+
+    named = [name for name in arguments if given[name]]
+    for name in named:
+        if isinstance(given[name], str):
+            given[name] = with_steps(given[name], step)
+        else:
+            given[name] = [(cube, with_steps(labels, step)) for cube, labels in given[name]]
+    if not named:
+        print_notes([warning("option-unused", f"No labels were given, so {flag} was not used.")])
+
+
 def class_field_option(
     *arguments: str, also: Callable[[dict[str, Any]], list[str]] = lambda given: []
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Adds the field as a step to the labels in those arguments, which may be in pairs with cubes.
+    """Add the field as a step to the labels in those arguments.
 
     `also` names the arguments that have classes only with some of the other options.
     """
@@ -143,27 +158,28 @@ def class_field_option(
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
         def run(class_field: str | None, **given: Any) -> Any:
-            from hsiviewer.core.recipe import with_steps
-
             if class_field:
-                named = [name for name in (*arguments, *also(given)) if given[name]]
-                for name in named:
-                    step, value = ("class-field", class_field), given[name]
-                    given[name] = (
-                        with_steps(value, step)
-                        if isinstance(value, str)
-                        else [(cube, with_steps(labels, step)) for cube, labels in value]
-                    )
-                if not named:
-                    from hsiviewer.core.notes import warning
-
-                    print_notes(
-                        [warning("option-unused", "No labels were given, so --class-field was not used.")]
-                    )
+                _add_step(given, (*arguments, *also(given)), ("class-field", class_field), "--class-field")
             return command(**given)
 
         about = "The attribute or column of a vector file or a library that holds the class."
         return click.option("--class-field", metavar="NAME", help=about)(run)
+
+    return decorate
+
+
+def zero_option(*arguments: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add the step that makes 0 a class to the labels in those arguments."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def run(zero_is_class: bool, **given: Any) -> Any:
+            if zero_is_class:
+                _add_step(given, arguments, ("zero", "class"), "--zero-is-class")
+            return command(**given)
+
+        about = "In rasters of labels, 0 is a class. Only pixels without data are unlabelled."
+        return click.option("--zero-is-class", is_flag=True, help=about)(run)
 
     return decorate
 

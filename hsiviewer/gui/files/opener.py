@@ -11,15 +11,16 @@ from PyQt6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from hsiviewer import api
 from hsiviewer.core import Cube, LabelMap, Measurements, Recipe, Scene
-from hsiviewer.core.notes import Note, remark, warning
-from hsiviewer.core.recipe import Step, short_name, with_steps
+from hsiviewer.core.notes import Note, has_code, remark, warning
+from hsiviewer.core.recipe import ZERO_STEP, Step, short_name, with_steps
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import AmbiguousError, DataError, NoHeaderError
 from hsiviewer.gui.dialogs.choice import Choice, choose_and_run
 from hsiviewer.gui.dialogs.class_field import ClassFieldDialog
 from hsiviewer.gui.dialogs.raw_import import ImportDialog
-from hsiviewer.gui.files.product_questions import wants_references
+from hsiviewer.gui.files.product_questions import is_zero_a_class, wants_references
 from hsiviewer.gui.session import Session
+from hsiviewer.io.class_zero import AS_CLASS, AS_UNLABELLED, ZERO_IN_DOUBT
 from hsiviewer.io.cubes import offered_references, read_alone
 from hsiviewer.io.inputs import open_data
 from hsiviewer.io.labels import companion_labels, read_labels
@@ -321,7 +322,7 @@ class Opener(QObject):
         skip: Callable[[], None] = lambda: None,
         as_labels: bool = False,
     ) -> None:
-        """Ask which variable or class field is meant where the file has several.
+        """Ask which variable or class field is meant where the file has several, and whether 0 is a class.
 
         `skip` is called if it is not opened.
         """
@@ -341,6 +342,10 @@ class Opener(QObject):
                     self.load(chosen, read, show, skip)
                 else:
                     skip()
+                return
+            if as_labels and has_code(getattr(outcome, "notes", ()), ZERO_IN_DOUBT):
+                meaning = AS_CLASS if is_zero_a_class(self._window, short_name(location)) else AS_UNLABELLED
+                self.load(with_steps(location, (ZERO_STEP, meaning)), read, show, skip)
                 return
             if not isinstance(outcome, AmbiguousError):
                 show(outcome)

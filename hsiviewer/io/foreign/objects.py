@@ -10,6 +10,7 @@ from hsiviewer.core.cube import Cube
 from hsiviewer.core.labels import LabelMap
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.errors import DataError
+from hsiviewer.io.class_zero import label_map
 from hsiviewer.io.foreign import from_rasterio, from_spectral, from_xarray
 from hsiviewer.io.input_fingerprint import input_fingerprint
 from hsiviewer.io.labels import class_numbers
@@ -62,14 +63,14 @@ def read_cube(value: Any) -> Cube:
     return cube if cube.recipe else replace(cube, as_opened=input_fingerprint(cube.files))
 
 
-def read_labels(value: Any) -> LabelMap:
+def read_labels(value: Any, zero: str | None = None) -> LabelMap:
     reader = _image_reader(value)
     cube = reader.read_cube(value)
     numbers = class_numbers(cube)
     record = reader.read_record(value)
     classes = record.classes if record else ()
-    labels = LabelMap.from_array(numbers, classes, cube.georeference, cube.location, cube.files)
-    return replace(labels, notes=cube.notes)
+    labels = label_map(numbers, zero, classes, cube.georeference, cube.location, cube.files)
+    return replace(labels, notes=cube.notes + labels.notes)
 
 
 def read_library(value: Any) -> Spectra | None:

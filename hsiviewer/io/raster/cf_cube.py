@@ -116,14 +116,21 @@ def _planes(variables: Variables) -> list[str]:
 def with_upright_planes(path: Path, variables: Variables) -> Variables:
     """Each image of one band lies as the file's cubes do, and is 0 without data, as a label map needs."""
 
-    def load(name: str) -> np.ndarray:
+    def load_masked(name: str) -> np.ndarray:
         cube = read_cube(path, variables, name, None)
-        return np.where(np.isnan(cube.to_array()), 0, cube.read_stored(Window.whole(cube.size)))[:, :, 0]
+        values = cube.read_stored(Window.whole(cube.size))[:, :, 0]
+        missing = np.isnan(cube.to_array())[:, :, 0]
+        return values if cube.nodata is None and not missing.any() else np.ma.masked_array(values, missing)
+
+    def load(name: str) -> np.ndarray:
+        return np.ma.filled(load_masked(name), 0)
 
     def upright(name: str) -> Variable:
         shape = variables[name].shape
         transposed = named_axes(variables[name], variables) == "cr"
-        return Variable(shape[::-1] if transposed else shape, partial(load, name))
+        return Variable(
+            shape[::-1] if transposed else shape, partial(load, name), load_masked=partial(load_masked, name)
+        )
 
     return variables | {name: upright(name) for name in _planes(variables)}
 

@@ -161,7 +161,7 @@ def header_record(header: Header) -> MapRecord | None:
             names[number] if number < len(names) else f"Class {number}",
             tuple(colours[number]) if number < len(colours) else default_colour(number),
         )
-        for number in range(1, max(len(names), len(colours)))
+        for number in range(max(len(names), len(colours)))
     ]
     return MapRecord(tuple(entry for entry in classes if entry.name != _unused(entry.number).name))
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, LabelClass
 from hsiviewer.core.cube import require_shape
+from hsiviewer.core.labels import default_colour
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import georeference_of, open_name
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord
+from hsiviewer.io.raster.attribute_table import read_attributes
 from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
 from hsiviewer.io.raster.local_only import offline, open_local
@@ -207,8 +209,18 @@ def read_record(path: Path, *drivers: str) -> MapRecord | None:
 def dataset_record(dataset: Any, path: Path) -> MapRecord | None:
     if stored := dataset.tags().get(RECORD_KEY):
         return MapRecord.from_json(stored, path)
-    if dataset.colorinterp[0].name != "palette":
+    names, colours = read_attributes(dataset, path) if dataset.count == 1 else ({}, {})
+    if dataset.colorinterp[0].name == "palette":
+        colours = {number: colour[:3] for number, colour in dataset.colormap(1).items()} | colours
+    if not names and not colours:
         return None
-    colours = dataset.colormap(1)
-    present = [number for number in np.unique(dataset.read(1)).tolist() if number in colours]
-    return MapRecord(tuple(LabelClass(n, f"Class {n}", colours[n][:3]) for n in present))
+    # Tables and palettes often list every value that a whole product can have.
+    present = [
+        int(number) for number in np.unique(dataset.read(1)).tolist() if number in names or number in colours
+    ]
+    classes = (
+        LabelClass(number, names.get(number, f"Class {number}"), colours.get(number, default_colour(number)))
+        for number in present
+        if number != dataset.nodata
+    )
+    return MapRecord(tuple(classes))

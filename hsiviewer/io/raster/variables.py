@@ -29,6 +29,8 @@ class Variable:
     dimensions: tuple[str, ...] = ()
     """For each axis, the name that its coordinate variable has or would have."""
     attributes: Mapping[str, Any] = field(default_factory=dict)
+    load_masked: Callable[[], np.ndarray] | None = None
+    """Loads an image with its missing pixels masked, where the format can declare them."""
 
 
 Variables = dict[str, Variable]
@@ -192,7 +194,8 @@ def find_labels(path: Path, variables: Variables, name: str | None, size: Size |
     found = [] if name else label_names(variables, size) or label_names(variables, None)
     if not found and len(variables) == 1:
         found = list(variables)
-    return variables[_choose(path, variables, name, found, "label map")].load()
+    chosen = variables[_choose(path, variables, name, found, "label map")]
+    return (chosen.load_masked or chosen.load)()
 
 
 def find_table(path: Path, variables: Variables, name: str | None, usual_name: str) -> np.ndarray:

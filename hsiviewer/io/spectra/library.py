@@ -10,6 +10,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Location, Recipe, Spectra, size_text
 from hsiviewer.core.notes import remark, without_codes
+from hsiviewer.core.recipe import ZERO_STEP
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import text
 from hsiviewer.io.products.locations import is_product
@@ -91,7 +92,7 @@ def is_library(location: Location) -> bool:
     steps = {key for key, _ in Recipe.parse(location).steps}
     if (
         os.fspath(location).startswith("sample:")
-        or steps - {"wavelengths", CLASS_FIELD}
+        or steps - {"wavelengths", CLASS_FIELD, ZERO_STEP}
         or is_product(location)
     ):
         return False
@@ -182,6 +183,9 @@ def read_library(location: Location, band_counts: Collection[int] = ()) -> Spect
             )
     found = replace(found, location=os.fspath(location), files=found.files or (path,))
     for key, value in Recipe.parse(location).steps:
+        if key == ZERO_STEP:
+            # --zero-is-class reaches all of a command's labels, of which a library may be one.
+            continue
         if key not in ("wavelengths", CLASS_FIELD):
             raise UsageError(f"{path} holds spectra, and '{key}' applies only to cubes.")
         found = named_by(found, value) if key == CLASS_FIELD else _with_wavelengths(found, value)

@@ -46,6 +46,24 @@ def _copy_kept(source: ElementTree.Element, target: ElementTree.Element) -> None
             _copy_kept(child, copy)
 
 
+def _rename_namesakes(root: ElementTree.Element) -> dict[str, str]:
+    """Give each folder a name of its own, as GDAL needs. Return the name that each new one stands for."""
+    first_spellings: dict[str, str] = {}
+    originals = {}
+    for index, folder in enumerate(root.iter()):
+        label = folder.find("name") if folder.tag in ("Folder", "Document") else None
+        if label is None or not (label.text or "").strip():
+            continue
+        name = " ".join((label.text or "").split())
+        label.text = name
+        if name.casefold() in first_spellings:
+            label.text = f"{name} (element {index})"
+            originals[label.text] = first_spellings[name.casefold()]
+        else:
+            first_spellings[name.casefold()] = name
+    return originals
+
+
 def _without_display_fields(found: Outlines, **added: str) -> Outlines:
     for region in found.regions:
         for name in _DISPLAY_FIELDS:
@@ -70,19 +88,24 @@ def read_layers(path: Path) -> Layers:
     )
     if plain.find(".//Placemark") is None:
         raise DataError(" ".join([f"{path} holds no placemark.", *notes]))
+    originals = _rename_namesakes(plain)
     source = ElementTree.tostring(plain, "utf-8", xml_declaration=True)
-    names = ogr.layer_names(source)
+    folder_names = {layer: originals.get(layer, layer) for layer in ogr.layer_names(source)}
 
-    def read(*folders: str) -> Outlines:
+    def read(*layers: str) -> Outlines:
         parts = [
             _without_display_fields(
-                ogr.read_layer(source, name, path), **({"folder": name} if len(folders) > 1 else {})
+                ogr.read_layer(source, layer, path),
+                **({"folder": folder_names[layer]} if len(layers) > 1 else {}),
             )
-            for name in folders
+            for layer in layers
         ]
         regions = [region for part in parts for region in part.regions]
         return replace(parts[0], regions=regions, notes=notes + sum((part.notes for part in parts), ()))
 
-    if len(plain.findall(".//Schema")) > 1:
-        return {name: partial(read, name) for name in names}
-    return {"": partial(read, *names)}
+    if len(plain.findall(".//Schema")) <= 1:
+        return {"": partial(read, *folder_names)}
+    namesakes: dict[str, list[str]] = {}
+    for layer, name in folder_names.items():
+        namesakes.setdefault(name, []).append(layer)
+    return {name: partial(read, *layers) for name, layers in namesakes.items()}

@@ -4,7 +4,9 @@ GDAL picks its driver by a file's content, and some drivers follow links. So eac
 rebuilds what it hands over, such that only the driver of that format takes it.
 """
 
+import io
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,10 +14,13 @@ from pathlib import Path
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import FILTER_LOCK
+from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.sidecars import first_file
 from hsiviewer.io.vector import wkb
 from hsiviewer.io.vector.outlines import Outlines, Region, checked_shape
 
 MOST_FEATURES = 1_000_000
+_DBASE_VERSIONS = (b"\x03", b"\x04", b"\x30", b"\x83")
 
 
 @contextmanager
@@ -57,3 +62,22 @@ def read_layer(source: bytes | str, layer: str, path: Path) -> Outlines:
         if "/vsimem/" not in message
     ]
     return Outlines(regions, notes=tuple(notes[:1]))
+
+
+def read_dbase(path: Path) -> dict[str, list[object]]:
+    """Return the columns of a `.dbf` table. It is handed over in an archive, under a name that says so."""
+    from pyogrio import raw
+
+    with path.open("rb") as stream:
+        header = stream.read(14)
+    # A version number and two reserved bytes of zero keep the drivers of text formats from taking it.
+    if header[:1] not in _DBASE_VERSIONS or header[12:] != bytes(2):
+        raise DataError(f"{path} is not a dBASE table. Mend or remove it.")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.write(path, "table.dbf")
+        if code_page := first_file(path, [path.stem + ".cpg"]):
+            archive.write(code_page, "table.cpg")
+    with read_errors(path, "dBASE"), gdal_warnings():
+        about, _, _, columns = raw.read(packed.getvalue(), read_geometry=False, datetime_as_string=True)
+    return {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}

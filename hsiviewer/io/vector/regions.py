@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hsiviewer.core import Location, Recipe, user_path
 from hsiviewer.core.notes import remark, warning
-from hsiviewer.core.recipe import with_steps
+from hsiviewer.core.recipe import ZERO_STEP, with_steps
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.read_errors import read_errors
@@ -104,7 +104,8 @@ def read_outlines(location: Location) -> Outlines:
         notes = [
             warning("option-unused", f"{path.name} holds regions, so its option '{key}' was not used.")
             for key, _ in recipe.steps
-            if key != CLASS_FIELD
+            # Among regions, 0 is a class in any case.
+            if key not in (CLASS_FIELD, ZERO_STEP)
         ]
         if others := ", ".join(other for other in layers if other != name):
             notes.append(

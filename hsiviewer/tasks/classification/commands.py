@@ -66,6 +66,7 @@ if TYPE_CHECKING:
 @outputs.model_option("Also store the fitted model.")
 @options.analysis_options
 @options.class_field_option("train", "test", "library", "also")
+@options.zero_option("train", "test", "also")
 @options.cube_options("cube")
 def classify(
     cube: str,

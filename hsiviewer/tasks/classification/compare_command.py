@@ -26,6 +26,7 @@ from hsiviewer.terminal.report import print_columns, print_json, print_notes, pr
 @options.threads_option
 @options.json_option
 @options.class_field_option("labels")
+@options.zero_option("labels")
 @options.cube_options("cube")
 def compare(
     cube: str,

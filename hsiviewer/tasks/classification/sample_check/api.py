@@ -76,6 +76,10 @@ def sample(
     >>> len(drawn.rows)
     200
     >>> drawn.save("points.csv")
+    >>> from pathlib import Path
+    >>> heading, *lines = Path("points.csv").read_text("utf-8-sig").splitlines()
+    >>> heading, len(lines)
+    ('row,column,x,y,class,design', 200)
     """
     for name, value in (("points", points), ("minimum", minimum)):
         if not isinstance(value, numbers.Integral) or not 2 <= value <= _MOST_POINTS:
@@ -149,7 +153,8 @@ def assess(
     answered = _answered_points(points, mapped, strata)
     if reference is not None:
         answered = labelled_by(answered, open_labels(reference, _ground(mapped)))
-    return assess_map(answered, mapped, map.train if isinstance(map, Classification) else None)
+    found = assess_map(answered, mapped, map.train if isinstance(map, Classification) else None)
+    return replace(found, notes=tuple(dict.fromkeys(notes_of(mapped, answered.strata) + found.notes)))
 
 
 def _answered_points(points: Any, mapped: LabelMap, strata: Classification | LabelsLike | None) -> Sample:

@@ -14,6 +14,7 @@ from hsiviewer.terminal.report import print_columns, print_json, print_notes
 @click.option("--points", type=int, default=300, show_default=True, metavar="N", help="Points in all.")
 @click.option("--minimum", type=int, default=20, show_default=True, metavar="N", help="Fewest in a class.")
 @click.option("--cube", metavar="CUBE", help="Also sample the unclassified pixels that have data in this.")
+@options.zero_option("mapped")
 @options.seed_option
 def sample(mapped: str, output: Path, points: int, minimum: int, cube: str | None, seed: int) -> None:
     """Draw random points to check a map by."""
@@ -35,6 +36,7 @@ def sample(mapped: str, output: Path, points: int, minimum: int, cube: str | Non
 @click.option("--strata", metavar="MAP", help="The map that the points were drawn from, if it was another.")
 @click.option("-o", "--output", type=outputs.FILE, metavar="CSV", help="Also write the figures.")
 @options.class_field_option("reference", "points")
+@options.zero_option("mapped", "reference", "strata", "points")
 @options.json_option
 def assess(
     mapped: str, points: str, reference: str | None, strata: str | None, output: Path | None, as_json: bool

@@ -147,7 +147,7 @@ def draw_sample(
         for number, count in zip(sizes, counts, strict=True)
     ]
     rows, columns = np.divmod(random.permutation(np.concatenate(chosen)), mapped.array.shape[1])
-    notes = []
+    notes = list(mapped.notes)
     if len(rows) > points:
         notes.append(
             remark(
@@ -159,7 +159,7 @@ def draw_sample(
         notes.append(
             warning(
                 "unclassified-left-out",
-                f"Pixels of class 0 are taken to have no data, and are left out: {blank.sum():,}.",
+                f"Pixels without a class are taken to have no data, and are left out: {blank.sum():,}.",
                 "Give the cube (--cube) to sample those that are only unclassified.",
             )
         )
