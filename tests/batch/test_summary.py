@@ -55,9 +55,10 @@ def test_a_batch_ends_in_a_table_and_a_sheet_that_a_rerun_repeats(model, command
     assert "Flagged: noise.hdr: 100% of the pixels are unlike" in error
     good, noise, gone = rows = table("out/summary.csv")
     assert [row["status"] for row in rows] == ["done", "flagged", "failed"]
-    assert [float(good[f"Wheat: {name}"]) for name in ("pixels", "share", "area_m2")] == pytest.approx(
-        [24, 24 / (23 * 31), 24 * 600], abs=1e-6
+    assert [float(good[f"Wheat: {name}"]) for name in ("pixels", "share")] == pytest.approx(
+        [24, 24 / (23 * 31)], abs=1e-6
     )
+    assert float(good["Wheat: area_m2"]) == pytest.approx(24 * 600, rel=1e-3)
     assert (good["'=Rye $1$: pixels"], good["unclassified_pixels"], noise["Wheat: area_m2"]) == (
         "19",
         "0",

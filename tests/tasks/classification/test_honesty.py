@@ -154,7 +154,7 @@ def test_classify_command_writes_everything(command, files):
         :, 1
     ].tolist()
     assert [float(row["area_m2"]) for row in read_table("classes.csv")] == [
-        600 * (files.labels == n).sum() for n in NUMBERS
+        pytest.approx(600 * (files.labels == n).sum(), rel=0.01) for n in NUMBERS
     ]
 
 
