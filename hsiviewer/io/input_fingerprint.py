@@ -23,7 +23,7 @@ def _has_esri_layout(path: Path) -> bool:
 
 def _side_files(path: Path, is_in_vrt: bool) -> list[Path]:
     """Return those that exist. The folder is not listed, since it may hold thousands of cubes."""
-    parts = [(path.name, ".aux.xml"), (path.name, ".msk")]
+    parts = [(path.name, ".aux.xml"), (path.name, ".msk"), (path.name, ".vat.dbf")]
     parts += [(path.stem, ending) for ending in world_file_endings(path)]
     if path.suffix.lower() == ".npy":
         parts.append((path.name, ".json"))

@@ -6,7 +6,7 @@ import pytest
 import hsiviewer
 from hsiviewer.core import Scene, Window, screening
 from hsiviewer.core.scene import survey_windows
-from hsiviewer.core.screening import NOTE_START, bad_pixel_notes
+from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import foreground
 from hsiviewer.preprocessing.covariance import noise_covariance
 from hsiviewer.preprocessing.features import statistics
@@ -137,14 +137,14 @@ def test_the_stretch_ignores_bad_pixels():
 def test_commands_tell_and_can_be_overruled(tmp_path, command):
     path, output = tmp_path / "cube.npy", tmp_path / "out.npy"
     np.save(path, spoiled()[0])
-    assert json.loads(command("info", path, "--json")[1])["notes"][-1].startswith(NOTE_START)
+    assert json.loads(command("info", path, "--json")[1])["notes"][-1].startswith("Bad pixels: ")
     for words in (
         ("pca", path, "-o", output),
         ("sense", path, "--rate", "0.5", "-o", tmp_path / "m.npz"),
         ("learn", path, "--wavelengths", "420..980", "--set", "atoms=3", "-o", tmp_path / "model.npz"),
     ):
-        assert command(*words)[2].count(NOTE_START) == 1
-    assert NOTE_START not in command("info", path, "--bad-pixels", "none")[2]
+        assert command(*words)[2].count("Bad pixels: ") == 1
+    assert "Bad pixels: " not in command("info", path, "--bad-pixels", "none")[2]
     assert "auto" in command("info", path, "--bad-pixels", "some")[2]
     kept = hsiviewer.open_cube(path, area="3:8,0:40", bad_pixels="none")
     assert "::bad-pixels=none" in hsiviewer.transform(kept, "pca").origin.command()

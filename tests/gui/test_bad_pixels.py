@@ -1,14 +1,13 @@
 from PyQt6.QtGui import QAction
 
 import hsiviewer
-from hsiviewer.core.screening import NOTE_START
 from tests.core.test_screening import spoiled
 
 
 def test_the_window_tells_of_bad_pixels_and_can_keep_them(user):
     action = next(each for each in user.window.findChildren(QAction) if each.text() == "Leave out bad pixels")
     user.drop(user.save("cube.npy", spoiled()[0]))
-    assert action.isChecked() and NOTE_START in user.messages[-1]
+    assert action.isChecked() and "Bad pixels: " in user.messages[-1]
     hidden = user.colour_at((20, 30))
 
     user.menu("Leave out bad pixels")

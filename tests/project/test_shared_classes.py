@@ -15,6 +15,8 @@ from hsiviewer.core.labels import pixel_counts
 from hsiviewer.project import shapes
 from hsiviewer.project.document import Document
 from hsiviewer.project.project import Project
+from hsiviewer.tasks.classification.training_data import TrainingData
+from hsiviewer.tasks.classification.training_spectra import TrainingSpectra
 from tests.support import FROZEN, striped_scene
 
 SIZE = (8, 10)
@@ -183,3 +185,65 @@ def test_a_cube_that_is_left_keeps_only_small_statistics(tmp_path):
     assert cube.cache.peek("large") is None and cube.cache.peek("small") is not None
     assert h5py.h5f.get_obj_count(types=h5py.h5f.OBJ_DATASET) < before
     np.testing.assert_array_equal(cube.read(Window.whole(SIZE)), SCENE.cube.to_array())
+
+
+@pytest.mark.parametrize("redone_on", [0, 1])
+def test_a_merge_is_redone_on_every_cube(redone_on):
+    _, *both = project_with(2)
+    first, second = both
+    first.add_class(), first.add_class()
+    dab(first, 0, 0, 2), dab(second, 7, 7, 2), dab(second, 7, 8, 1)
+    first.merge_class(2, 1)
+    first.undo()
+    both[redone_on].redo()
+    assert (first.counts, second.counts) == ({1: 1}, {1: 2})
+    assert (first.redo_title, second.redo_title) == (None, None)
+
+
+def test_paint_that_undo_brings_back_has_the_class_that_its_own_was_merged_into():
+    _, first, second = project_with(2)
+    first.add_class(), first.add_class()
+    dab(second, 7, 7, 2), dab(second, 7, 7, 0)
+    first.merge_class(2, 1)
+    second.undo()
+    assert second.counts == {1: 1}
+    assert numbers(second) == {"Class 1": 1}
+
+
+def test_an_import_matches_names_in_any_spelling():
+    _, first, second = project_with(2)
+    first.replace_all(named(Water=1, Soil=2), "import")
+    second.replace_all(named(soil=1, WATER=4), "import")
+    assert numbers(first) == {"Water": 1, "Soil": 2}
+    assert second.labels[[1, 4], 0].tolist() == [2, 1]
+
+
+def test_an_import_without_names_is_matched_by_number_with_a_warning():
+    _, first, second = project_with(2)
+    first.replace_all(named(water=1, soil=2), "import")
+    notes = second.replace_all(LabelMap.from_array(named(a=2).array), "import")
+    assert second.counts == {2: 1}
+    assert [note.code for note in notes] == ["classes-matched-by-number"]
+
+
+def test_spectra_follow_a_class_that_an_import_gives_another_number_and_name():
+    _, regions = project_with(1)
+    regions.replace_all(named(water=1, soil=2), "import")
+    spectra = hsiviewer.Spectra(np.ones((1, 3)), ("water",), SCENE.cube.bands)
+    library = TrainingSpectra.of(spectra, regions.classes)
+    regions.restyle(replace(regions.find(1), name="lake"))
+    regions.replace_all(named(soil=1, Lake=5), "import")
+    assert library.teaching(regions.classes).names == ("Lake",)
+    regions.undo()
+    assert numbers(regions) == {"lake": 1, "soil": 2}
+    assert library.teaching(regions.classes).names == ("lake",)
+
+
+def test_spectra_teach_the_right_one_of_two_classes_with_one_name():
+    _, regions = project_with(1)
+    regions.replace_all(named(oak=1, pine=2), "import")
+    spectra = hsiviewer.Spectra(np.eye(2, 3), ("pine", "oak"), SCENE.cube.bands)
+    library = TrainingSpectra.of(spectra, regions.classes)
+    regions.restyle(replace(regions.find(1), name="pine"))
+    data = TrainingData.of(SCENE.cube, regions.snapshot(), library=library.teaching(regions.classes))
+    assert data.library_numbers == [2, 1]

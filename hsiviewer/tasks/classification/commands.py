@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hsiviewer.core.notes import Note, has_code
 from hsiviewer.tasks.classification.compare_command import compare
 from hsiviewer.tasks.classification.sample_check.commands import assess, sample
 from hsiviewer.terminal import options, outputs
@@ -88,6 +87,7 @@ def classify(
     **paths: Path | None,
 ) -> object:
     """Learn classes from labelled pixels and map them."""
+    from hsiviewer.core.notes import Note, has_code
     from hsiviewer.io import inputs
     from hsiviewer.jobs.job import foreground
     from hsiviewer.tasks.classification import api

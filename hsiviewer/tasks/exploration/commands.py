@@ -7,12 +7,11 @@ from typing import Any
 
 import click
 
-from hsiviewer.core.notes import Note
 from hsiviewer.terminal import options, outputs
 from hsiviewer.terminal.report import print_columns, print_json, print_notes, progress_bar, write_figure
 
 
-def _report(result: Any, notes: tuple[Note, ...], output: Path, as_json: bool) -> None:
+def _report(result: Any, notes: tuple[str, ...], output: Path, as_json: bool) -> None:
     print_notes(notes)
     if as_json:
         print_json(result.describe() | {"output": str(output)})

@@ -7,8 +7,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from PyQt6.QtWidgets import QInputDialog, QMessageBox
+from PyQt6.QtWidgets import QMessageBox
 
+from hsiviewer.gui.files.library_picker import LibraryDialog
 from hsiviewer.gui.tasks.classification.class_maps import current_map
 from hsiviewer.gui.tasks.classification.sample_check.checks import check_of
 from hsiviewer.gui.tasks.classification.training_library import library_for
@@ -38,7 +39,7 @@ class Analyst:
         user.window.autosave.stop()
         user.window.autosave.path = user.folder / "autosave" / "own.hsiproj"
         user.monkeypatch.setattr(QMessageBox, "warning", self._discard)
-        user.monkeypatch.setattr(QInputDialog, "getItem", lambda *given, **_: (given[3][0], True))
+        user.monkeypatch.setattr(LibraryDialog, "exec", lambda dialog: True)
         user.classification.panel.picker.choose("sam")
         user.detection.controller.live.set_on(False)
 
@@ -75,6 +76,10 @@ class Analyst:
         self.user.canvas.setFocus()
         for key in keys:
             self.user.press(key)
+
+    def show_classes(self):
+        self.user.window.tabs.widget.setCurrentIndex(0)
+        self.keys("B")
 
     def open_cube(self):
         """All cubes have one name and one size."""
@@ -118,20 +123,20 @@ class Analyst:
 
     def merge(self):
         serial, into = self.rng.sample(sorted(self.names), 2)
-        self.keys("B")
+        self.show_classes()
         self.choose(serial)
         self.user.push(self.panel.merge)
         self.user.pick_from_popup(f"into '{self.names[into]}'")
         self.model.retire(self.cube, serial, into)
 
     def remove(self):
-        self.keys("B")
+        self.show_classes()
         serial = self.any_class()
         self.user.push(self.panel.remove)
         self.model.retire(self.cube, serial)
 
     def toggle_sharing(self):
-        self.keys("B")
+        self.show_classes()
         self.panel.share.click()
         if self.cube in self.model.drawing.own:
             self.model.share(self.cube)
@@ -176,7 +181,7 @@ class Analyst:
         ]
         path = self.user.folder / f"library-{next(self.serials)}.csv"
         path.write_text("\n".join(",".join(map(str, row)) for row in rows))
-        self.keys("B")
+        self.show_classes()
         self.user.answer_file_dialog(path)
         self.user.push(self.panel.library)
         self.user.wait()
@@ -191,7 +196,7 @@ class Analyst:
         self.model.clicks[self.cube][pixel] = wanted
 
     def answer_points(self):
-        self.keys("B")
+        self.show_classes()
         if not check_of(self.user.project, self.user.cube) or not current_map(self.user.cube):
             self.user.run()
             self.user.wait()

@@ -184,3 +184,10 @@ def test_endmembers_are_scored_by_name_and_else_by_agreement():
     assert [note for note in result.notes if note.code == "classes-matched-by-agreement"] == [
         "Endmembers were scored as the true classes that they agree with most: Open water as Lake."
     ]
+
+
+def test_an_answer_of_0_means_class_0_where_the_map_has_one(tmp_path):
+    mapped = hsiviewer.open_labels(np.where(TRUTH == 7, 0, TRUTH), zero_is_class=True)
+    (tmp_path / "points.csv").write_text("row,column,class\n3,4,2\n5,14,0\n6,15,0\n8,30,300\n9,31,\n")
+    found = hsiviewer.assess(mapped, tmp_path / "points.csv")
+    assert (found.points, found.overall.estimate) == (4, 1)

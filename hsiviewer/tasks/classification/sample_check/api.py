@@ -18,6 +18,7 @@ from hsiviewer.io.inputs import (
     LabelsLike,
     checked_seed,
     is_location,
+    notes_of,
     open_cube,
     open_labels,
 )

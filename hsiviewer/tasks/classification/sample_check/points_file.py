@@ -11,6 +11,7 @@ from hsiviewer.core.class_matching import NameMatch, class_key, match_names
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError
+from hsiviewer.io.class_zero import NUMBER_OF_ZERO
 from hsiviewer.io.read_errors import read_errors, require_file
 from hsiviewer.io.text import decode
 from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELLED, Sample, checksum
@@ -104,6 +105,8 @@ def _pixel(record: Record, strata: LabelMap, place: str) -> tuple[int, int]:
 def _labels(path: Path, cells: list[str], classes: tuple[LabelClass, ...]) -> tuple[np.ndarray, NameMatch]:
     """Return each cell's class number, and how the cells were matched to the classes."""
     names = {class_key(entry.name) for entry in classes}
+    if any(entry.number == NUMBER_OF_ZERO for entry in classes):
+        cells = [str(NUMBER_OF_ZERO) if _number(cell) == 0 and cell not in names else cell for cell in cells]
     labels = np.zeros(len(cells), np.int32)
     answered = []
     for index, cell in enumerate(cells):
