@@ -126,7 +126,7 @@ KINDS: dict[str, StoredKind] = {
     "display": StoredKind(Display, "mode bands colour_map stretch percent limits"),
     "sensor": StoredKind(Sensor, "name shape table band_names"),
     "class": StoredKind(LabelClass, "number name colour identity absorbed"),
-    "labels": StoredKind(LabelMap, "array classes georeference location files"),
+    "labels": StoredKind(LabelMap, "array classes georeference location files notes"),
     "regions": StoredKind(
         Drawn,
         "classes polygons window paint order",

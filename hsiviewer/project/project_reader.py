@@ -192,7 +192,7 @@ class ProjectReader:
             return measurements_from(json.loads(fields["manifest"]), fields["arrays"], self._path)
         if kind == "model":
             model = model_from(json.loads(fields["manifest"]), fields["arrays"], self._path)
-            return replace(model, **{name: fields[name] for name in model.kept_whole})
+            return replace(model, **{name: fields[name] for name in model.kept_whole if name in fields})
         if kind == "back-projection":
             return back_projection(fields["measurements"], job)
         if kind == "origin":

@@ -66,6 +66,8 @@ class ClassificationModel(Model):
     """A fitted classifier, with its `classes`. `save_model` stores it and `apply` runs it on a cube."""
 
     task = "classify"
+    # The file of a model has no identities for its classes.
+    kept_whole = ("classes",)
 
     classifier: Classifier
     classes: tuple[LabelClass, ...]

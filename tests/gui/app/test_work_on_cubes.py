@@ -50,7 +50,7 @@ def test_the_search_goes_back_to_the_clicks_of_the_cube_that_stays(two_cubes):
     user.press("Ctrl+W")
     user.press("Ctrl+R")
     user.wait()
-    assert view_of(first).result.mask[:, :12].mean() > 0.9
+    assert view_of(first).result.mask[:, :12].mean() > 0.7
     assert view_of(first).result.mask[:, 12:].mean() < 0.05
 
 

@@ -62,7 +62,8 @@ def test_a_library_gives_classes_that_survive_renaming_and_saving(user, monkeypa
     user.answer_file_dialog(user.folder / "p.hsiproj")
     user.press("Ctrl+S")
     user.wait()
-    assert hsiviewer.open_project(user.folder / "p.hsiproj").inputs["training_spectra"].names == (
+    saved = hsiviewer.open_project(user.folder / "p.hsiproj")
+    assert saved.inputs["training_spectra"].teaching(saved.regions[0].classes).names == (
         "wet",
         "sand",
         "wet",
