@@ -20,6 +20,10 @@ class Bands:
     fwhm_nm: np.ndarray | None = None
     unmeasured: np.ndarray | None = None
     """For an inferred cube: true for each band at whose wavelength the sensor measured nothing."""
+    names: tuple[str, ...] | None = None
+    """What the file calls each band, such as "B8A" or "red edge". Names help to pair bands."""
+    unit: str = "nm"
+    """The spectral unit of the file: "nm", "um" or "cm-1". It is for display, as wavelengths are held in nm."""
 
     @classmethod
     def plain(cls, count: int) -> "Bands":
@@ -34,8 +38,17 @@ class Bands:
         return np.arange(len(self), dtype=float) if self.wavelengths_nm is None else self.wavelengths_nm
 
     def pick(self, bands: np.ndarray) -> "Bands":
-        lists = self.wavelengths_nm, self.fwhm_nm, self.unmeasured
-        return Bands(self.good[bands], *(None if each is None else each[bands] for each in lists))
+        def picked(values: np.ndarray | None) -> np.ndarray | None:
+            return None if values is None else values[bands]
+
+        return replace(
+            self,
+            good=self.good[bands],
+            wavelengths_nm=picked(self.wavelengths_nm),
+            fwhm_nm=picked(self.fwhm_nm),
+            unmeasured=picked(self.unmeasured),
+            names=self.names and tuple(np.array(self.names, object)[bands]),
+        )
 
     def keeping(self, bands: np.ndarray) -> "Bands":
         """The same bands, of which only these are good."""

@@ -15,6 +15,7 @@ from hsiviewer.core.cache import Cache
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.georeference import Georeference
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.errors import DataError
@@ -147,6 +148,9 @@ class Cube(Readable):
     """Whether a no-data value of 0 counts in a single band too, as where no reading can be 0."""
     sensor: str | None = None
     """The built-in sensor whose bands these are, where a product says so."""
+    quantity: Quantity = ""
+    value_unit: str = ""
+    """The unit of the scaled values, such as "W/(m² sr µm)", if the file states one."""
     as_opened: Fingerprint | None = None
     """The state of its files and their side files when it was opened. None for a computed cube."""
     cache: Cache = field(default_factory=lambda: Cache(CACHE_BYTES), init=False)

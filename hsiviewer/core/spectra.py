@@ -11,6 +11,7 @@ import numpy as np
 
 from hsiviewer.core.bands import Bands
 from hsiviewer.core.notes import Note
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.errors import UsageError
 
@@ -41,6 +42,8 @@ class Spectra(Readable):
     files: tuple[Path, ...] = ()
     notes: tuple[Note, ...] = ()
     attributes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    quantity: Quantity = ""
+    value_unit: str = ""
 
     @classmethod
     def named(

@@ -110,7 +110,9 @@ KINDS: dict[str, StoredKind] = {
         {"unsaved": "the inputs of a command"},
     ),
     "computed cube": StoredKind(
-        Cube, "source bands location files nodata gains offsets georeference notes within screened"
+        Cube,
+        "source bands location files nodata gains offsets georeference notes within screened "
+        "quantity value_unit",
     ),
     "values": StoredKind(ArraySource, "array"),
     "mixture": StoredKind(MixtureSource, "weights spectra"),
@@ -119,7 +121,7 @@ KINDS: dict[str, StoredKind] = {
     "part": StoredKind(derived_cubes.Part, "whole window bands"),
     "corrected": StoredKind(derived_cubes.Corrected, "cube white dark"),
     "scene": StoredKind(Scene, "cube bands"),
-    "bands": StoredKind(Bands, "good wavelengths_nm fwhm_nm unmeasured"),
+    "bands": StoredKind(Bands, "good wavelengths_nm fwhm_nm unmeasured names unit"),
     "georeference": StoredKind(Georeference, "transform crs"),
     "note": StoredKind(Note, "code severity finding remedy"),
     "window": StoredKind(Window, "top left bottom right"),
@@ -135,7 +137,7 @@ KINDS: dict[str, StoredKind] = {
     ),
     "polygon": StoredKind(Polygon, "number points order"),
     "pin": StoredKind(Pin, "row column colour spectrum"),
-    "spectra": StoredKind(Spectra, "values names bands location files notes attributes"),
+    "spectra": StoredKind(Spectra, "values names bands location files notes attributes quantity value_unit"),
     "spectrum": StoredKind(PickedSpectrum, "name colour values bands place"),
     "pattern": StoredKind(Pattern, "offsets spectra wavelengths_nm names pixels"),
     "look": StoredKind(Look, "rgba entries colour_map title"),

@@ -80,6 +80,20 @@ def make_bands(
     names: Sequence[str] = (),
 ) -> Bands:
     """Band names are searched for wavelengths when there is no list. Guesses are added to `notes`."""
+    bands = _unnamed_bands(count, notes, wavelengths, unit, fwhm, good, names)
+    is_named = len(names) == count and any(name.strip() for name in names)
+    return replace(bands, names=tuple(name.strip() for name in names)) if is_named else bands
+
+
+def _unnamed_bands(
+    count: int,
+    notes: list[Note],
+    wavelengths: Sequence[float] | np.ndarray | None,
+    unit: str,
+    fwhm: Sequence[float] | np.ndarray | None,
+    good: Sequence[float] | np.ndarray | None,
+    names: Sequence[str],
+) -> Bands:
     flags = per_band(good, count, "bad-band", notes)
     usable = np.ones(count, bool) if flags is None else flags != 0
     centres = per_band(wavelengths, count, "wavelength", notes)
