@@ -23,11 +23,16 @@ class Bands:
     names: tuple[str, ...] | None = None
     """What the file calls each band, such as "B8A" or "red edge". Names help to pair bands."""
     unit: str = "nm"
-    """The spectral unit of the file: "nm", "um" or "cm-1". It is for display, as wavelengths are held in nm."""
+    """The file's spectral unit, "nm", "um" or "cm-1". It is for display, as wavelengths are held in nm."""
 
     @classmethod
     def plain(cls, count: int) -> "Bands":
         return cls(np.ones(count, bool))
+
+    @classmethod
+    def at(cls, wavelengths_nm: np.ndarray | None, count: int) -> "Bands":
+        """Return so many good bands, of which only the wavelengths are known, if anything."""
+        return cls(np.ones(count, bool), wavelengths_nm)
 
     def __len__(self) -> int:
         return len(self.good)

@@ -29,7 +29,7 @@ class Part:
             slice(part.start + shift, part.stop + shift, part.step)
             for part, shift in ((rows, self.window.top), (columns, self.window.left))
         )
-        if len(self.bands) < self.whole.shape[2]:
+        if not np.array_equal(self.bands, np.arange(self.whole.shape[2])):
             bands = self.bands if bands is None else self.bands[bands]
         return self.whole.read(rows, columns, bands)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.core.bands import Bands
 from hsiviewer.core.recipe import Readable
 from hsiviewer.core.window import Size, Window
 from hsiviewer.errors import DataError
@@ -64,6 +65,10 @@ class Pattern(Readable):
             tuple(names or [""] * len(places)),
             np.zeros(len(places), int) if pixels is None else np.array(pixels, int),
         )
+
+    @property
+    def bands(self) -> Bands:
+        return Bands.at(self.wavelengths_nm, self.spectra.shape[1])
 
     def __len__(self) -> int:
         return len(self.offsets)

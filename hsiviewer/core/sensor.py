@@ -11,7 +11,7 @@ from hsiviewer.errors import DataError
 
 _FINE_STEPS = 20_001
 _LEAST_COVERED = 0.5
-_NEARLY_COVERED = 0.9
+NEARLY_COVERED = 0.9
 
 
 OWN_BANDS_NAME = "the image's own bands"
@@ -65,32 +65,51 @@ class Sensor(Readable):
             centres, widths = (
                 (self.table.mean(axis=1), np.ptp(self.table, axis=1)) if self.shape == "box" else self.table.T
             )
-        return Bands(np.ones(len(self), bool), centres.round(3), widths.round(3))
+        is_named = not all(name.isdecimal() for name in self.band_names)
+        return Bands(
+            np.ones(len(self), bool),
+            centres.round(3),
+            widths.round(3),
+            names=self.band_names if is_named else None,
+        )
 
-    def matrix(self, wavelengths_nm: np.ndarray, whose: str, notes: list[Note]) -> np.ndarray:
-        """(sensor band, band), with rows that sum to 1. `whose` names the owner of the wavelengths."""
-        order, grid, own = np.argsort(wavelengths_nm), self.grid, self.bands
+    def weights(self, wavelengths_nm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return weights of shape (sensor band, band), and the share of each response that the bands cover.
+
+        The weights of a band that is covered sum to 1.
+        """
+        order = np.argsort(wavelengths_nm)
+        grid = self.grid
+        centres = self.bands.axis
         ascending = wavelengths_nm[order]
         steps = np.diff(ascending)
         span = np.searchsorted(ascending, grid).clip(1, len(steps)) - 1
         padded = np.pad(steps, 4, "edge")
         usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, 9), axis=1)[span]
         near = np.minimum(np.abs(grid - ascending[span]), np.abs(grid - ascending[span + 1])) <= usual
-        fine, weights = self.response(grid), self.response(wavelengths_nm)
+        fine = self.response(grid)
+        weights = self.response(wavelengths_nm)
+        for band in np.flatnonzero(weights.max(axis=1) < 0.05):
+            # It is narrower than the step between two bands.
+            position = np.interp(centres[band], ascending, np.arange(len(order)))
+            weights[band, order] = np.maximum(1 - np.abs(np.arange(len(order)) - position), 0)
         covered = fine @ near / np.maximum(fine.sum(axis=1), 1e-30)
+        return weights / weights.sum(axis=1, keepdims=True), covered
+
+    def matrix(self, wavelengths_nm: np.ndarray, whose: str, notes: list[Note]) -> np.ndarray:
+        """Return the `weights`, if the bands cover the sensor's. `whose` names the owner of the bands."""
+        weights, covered = self.weights(wavelengths_nm)
+        centres = self.bands.axis
         for band, share in enumerate(covered):
-            which = f"Band {self.band_names[band]} of {self.name}, at {own.axis[band]:.0f} nm,"
+            which = f"Band {self.band_names[band]} of {self.name}, at {centres[band]:.0f} nm,"
             if share < _LEAST_COVERED:
                 raise DataError(
-                    f"{which} lies outside the bands of {whose}, which run from {ascending[0]:.0f} to "
-                    f"{ascending[-1]:.0f} nm, or in a gap between them. Leave that band out of the sensor."
+                    f"{which} lies outside the bands of {whose}, which run from "
+                    f"{wavelengths_nm.min():.0f} to {wavelengths_nm.max():.0f} nm, or in a gap between them. "
+                    f"Leave that band out of the sensor."
                 )
-            if share < _NEARLY_COVERED:
+            if share < NEARLY_COVERED:
                 notes.append(
                     warning("band-partly-covered", f"{which} is only {share:.0%} covered by {whose}.")
                 )
-            if weights[band].max() < 0.05:
-                # It is narrower than the step between two bands.
-                position = np.interp(own.axis[band], ascending, np.arange(len(order)))
-                weights[band, order] = np.maximum(1 - np.abs(np.arange(len(order)) - position), 0)
-        return weights / weights.sum(axis=1, keepdims=True)
+        return weights

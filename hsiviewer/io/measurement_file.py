@@ -117,7 +117,8 @@ def measurements_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Meas
         taken,
         Bands(
             np.array(manifest["good"], bool),
-            *(unlisted(manifest[k]) for k in ("wavelengths_nm", "fwhm_nm")),
+            unlisted(manifest["wavelengths_nm"]),
+            unlisted(manifest["fwhm_nm"]),
         ),
         arrays.get("valid"),
         arrays.get("matrix"),

@@ -9,20 +9,16 @@ from hsiviewer.core import Bands, Cube, Scene
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.core.recipe import runs_text
-from hsiviewer.core.sample_wavelengths import are_the_samples
 from hsiviewer.core.scene import read_transformed
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.band_pairing import NO_PARTNER, BandPairing, band_list_text, pair_bands
 from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
 from hsiviewer.preprocessing.light import Light, estimate_light
-from hsiviewer.preprocessing.resampling import band_widths, resample
+from hsiviewer.preprocessing.resampling import COARSEST, FINE_STEP_NM, band_spacing, is_continuous
 from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned
 from hsiviewer.solvers.matrix_product import project
 
-# Half the band spacing of a typical imaging spectrometer.
-_SAME_WAVELENGTH_NM = 5.0
-# Interpolating between bands that are farther apart than this many of the wanted ones would invent detail.
-_COARSEST = 2.5
 # The largest share of the wanted bands that is predicted from the others.
 _MOST_PREDICTED = 0.2
 _FITTED_PIXELS = 600
@@ -77,6 +73,7 @@ def adapted_cube(scene: Scene, matrix: np.ndarray, offset: np.ndarray, bands: Ba
         georeference=cube.georeference,
         within=cube.within,
         screened=False,
+        quantity=cube.quantity,
     )
 
 
@@ -84,60 +81,83 @@ def before_adaptation(cube: Cube) -> Cube:
     return cube.source.scene.cube if isinstance(cube.source, Adapted) else cube
 
 
+def _within_sentence(whose: str) -> str:
+    return whose.lower() if whose == "The model" else whose
+
+
+def _required_pairing(cube: Cube, wanted: Bands, whose: str) -> BandPairing:
+    pairing = pair_bands(cube.bands, wanted)
+    if pairing is None:
+        lacking = whose if wanted.wavelengths_nm is None else cube.name
+        raise DataError(
+            f"{whose} has {len(wanted)} bands, but {cube.name} has {cube.shape[2]}. {lacking} has no "
+            f"wavelengths, so the bands cannot be matched."
+        )
+    return pairing
+
+
 def band_difference(wanted: Bands, cube: Cube, whose: str) -> str:
-    """Why the cube's bands are not those that are wanted, whose good ones count. Empty if they are."""
+    """Say why the cube's bands are not the wanted ones as they stand. It is empty if they are."""
     if cube.shape[2] != len(wanted):
         return f"{whose} has {len(wanted)} bands, but {cube.name} has {cube.shape[2]}."
-    ours, theirs = wanted.wavelengths_nm, cube.wavelengths_nm
-    if ours is None or theirs is None or are_the_samples(ours, theirs):
-        return ""
-    shift = np.abs(ours - theirs)[wanted.good].max()
-    if shift <= _SAME_WAVELENGTH_NM:
-        return ""
-    return f"{whose} has bands that lie up to {shift:.0f} nm from those of {cube.name}."
+    is_same = _required_pairing(cube, wanted, whose).is_identity
+    return "" if is_same else f"{whose} has other bands than {cube.name}."
 
 
-def _resampling(wanted: Bands, scene: Scene, whose: str, difference: str) -> np.ndarray:
-    """(band of the scene, wanted band), with zeros for the bands that the scene does not cover."""
-    cube = scene.cube
-    if wanted.wavelengths_nm is None or cube.wavelengths_nm is None:
-        lacking = whose if wanted.wavelengths_nm is None else cube.name
-        raise DataError(f"{difference} {lacking} has no wavelengths, so the bands cannot be matched.")
-    offered = Bands(np.ones(len(scene.bands), bool), cube.bands.axis[scene.bands])
-    theirs, ours = (float(np.median(band_widths(each))) for each in (offered, wanted))
-    if not theirs <= _COARSEST * ours:
+def _require_resolution(pairing: BandPairing, cube: Cube, whose: str) -> None:
+    """A model has learned from the fine detail of its bands, which interpolation cannot give back."""
+    is_interpolated = pairing.partners[pairing.wanted.good] == NO_PARTNER
+    if (
+        pairing.basis != "wavelength"
+        or is_interpolated.mean() <= _MOST_PREDICTED
+        or not is_continuous(pairing.wanted)
+    ):
+        return
+    offered = float(np.median(band_spacing(cube.bands)))
+    needed = float(np.median(band_spacing(pairing.wanted)))
+    if offered > COARSEST * needed:
         raise DataError(
-            f"The bands of {cube.name} are about {theirs:.0f} nm apart. {whose} needs about {ours:.0f} nm."
+            f"The bands of {cube.name} are about {offered:.0f} nm apart. {whose} needs about {needed:.0f} nm."
         )
-    return np.nan_to_num(resample(np.eye(len(offered)), offered.axis, wanted))
 
 
-def _uncovered(wanted: Bands, lacking: np.ndarray, cube: Cube, whose: str, resampled: bool) -> DataError:
-    needs = f"{whose} needs {plural(len(lacking), 'band')}"
-    if resampled:
-        low, high = wanted.axis[lacking].min(), wanted.axis[lacking].max()
-        return DataError(
-            f"{needs}, between {low:.0f} and {high:.0f} nm, that the good bands of {cube.name} do not cover."
-        )
-    return DataError(f"{needs} that {cube.name} lacks or marks as bad: {runs_text(lacking.tolist())}.")
+def _may_predict(pairing: BandPairing, lacking: np.ndarray) -> bool:
+    """Return whether the lacking bands are few, and of a kind that the user cannot supply.
+
+    Those are bad bands, a spectrometer's narrow ones, and those that a sister sensor never had. A broad band
+    that is merely absent from an image of the same sensor carries too much of its own.
+    """
+    is_absent = pairing.partners[lacking] == NO_PARTNER
+    is_narrow = pairing.basis == "wavelength" and band_spacing(pairing.wanted)[lacking].max() <= FINE_STEP_NM
+    is_narrow = is_narrow and is_continuous(pairing.wanted)
+    is_few = len(lacking) <= _MOST_PREDICTED * pairing.wanted.good.sum()
+    return is_few and bool(is_narrow or not is_absent.any() or pairing.by_overlap.any())
 
 
 def match_bands(scene: Scene, wanted: Bands, predicts: bool, whose: str) -> tuple[np.ndarray, list[Note]]:
-    """(band of the scene, good wanted band), with zeros for those to be predicted; and any note."""
-    cube, used = scene.cube, np.flatnonzero(wanted.good)
-    matrix, notes = (scene.bands[:, None] == used).astype(float), list[Note]()
-    difference = band_difference(wanted, cube, whose)
-    # Where it is not predicted, a bad band is bridged by its neighbours.
-    bridges = not predicts and wanted.wavelengths_nm is not None and cube.wavelengths_nm is not None
-    if difference or bridges:
-        matrix = _resampling(wanted, scene, whose, difference)[:, used]
-        notes.append(
-            remark("bands-resampled", f"Resampled {cube.name} from {len(scene.bands)} bands to {len(used)}.")
+    """Return weights of shape (band of the scene, good wanted band), and notes on how they were found.
+
+    If it `predicts`, the columns of a few bands may be zero, for the caller to fill. Otherwise a bad band is
+    bridged by its neighbours.
+    """
+    cube = scene.cube
+    pairing = _required_pairing(cube, wanted, whose)
+    _require_resolution(pairing, cube, whose)
+    present = cube.bands.keeping(scene.bands).good
+    matrix = pairing.matrix(present, bridges=not predicts)[scene.bands]
+    obtained = matrix.any(axis=0) & wanted.good
+    lacking = np.flatnonzero(wanted.good & ~obtained)
+    if len(lacking) and not (predicts and _may_predict(pairing, lacking)):
+        raise DataError(
+            f"{whose} needs {plural(len(lacking), 'band')} that {cube.name} lacks or marks as bad: "
+            f"{band_list_text(wanted, lacking)}."
         )
-    lacking = used[~matrix.any(axis=0)]
-    if len(lacking) > (_MOST_PREDICTED * len(used) if predicts else 0):
-        raise _uncovered(wanted, lacking, cube, whose, bool(notes))
-    return matrix, notes
+    notes = pairing.notes(cube.name, _within_sentence(whose), obtained)
+    bridged = np.flatnonzero(obtained & (pairing.partners != NO_PARTNER) & ~present[pairing.partners])
+    if len(bridged):
+        finding = f"Bands that are bad in {cube.name} were interpolated: {runs_text(bridged.tolist())}."
+        notes.append(remark("bands-resampled", finding))
+    return matrix[:, wanted.good], notes
 
 
 def _is_jagged(residuals: np.ndarray, band: int) -> bool:
@@ -205,8 +225,10 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
     `whose` names their owner at the start of a sentence.
     """
     used = np.flatnonzero(wanted.good)
-    if known is None and not band_difference(wanted, cube, whose) and cube.bands.good[used].all():
-        return Adaptation(cube, ())
+    pairing = _required_pairing(cube, wanted, whose)
+    is_unchanged = pairing.is_identity and cube.bands.good[used].all()
+    if known is None and is_unchanged:
+        return Adaptation(cube, tuple(pairing.notes(cube.name, _within_sentence(whose), wanted.good)))
     scene = Scene.of(cube)
     matrix, notes = match_bands(scene, wanted, known is not None, whose)
     present = np.asarray(matrix.any(axis=0))
@@ -216,6 +238,7 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
         job.report("Comparing the light")
         present, light = _fit(known, sample @ matrix, wanted.axis[used], present)
         if light.differs:
+            is_unchanged = False
             matrix[:, present] /= light.gain
             offset[present] = -light.offset / light.gain
             notes.append(light_note(light, float(np.abs(known.spectra).mean()), cube.name))
@@ -225,15 +248,17 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
             matrix[:, present] @ weights,
             offset[present] @ weights + level,
         )
-        listed = runs_text(used[~present].tolist())
+        is_unchanged = False
+        predicted = used[~present]
+        listed = runs_text(predicted.tolist()) if is_continuous(wanted) else band_list_text(wanted, predicted)
         notes.append(
             warning(
                 "bands-predicted",
                 f"Bands that are missing or bad in {cube.name} were predicted from the others: {listed}.",
             )
         )
-    if not notes:
-        return Adaptation(cube, ())
+    if is_unchanged:
+        return Adaptation(cube, tuple(notes))
     full = np.zeros((len(matrix) + 1, len(wanted)))
     full[:, used] = np.vstack([matrix, offset])
     return Adaptation(adapted_cube(scene, full[:-1], full[-1], wanted), tuple(notes))

@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Bands, Spectra
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, onto_bands
 from hsiviewer.preprocessing.scenes import Data, scene_mean, usable_bands
 
 ILL_CONDITIONED = 1000.0
 # Below this, a spectrum is a mixture of the others to within single precision.
 _DEPENDENT = 1e-6
+# Light and slope change a material's brightness by less than this factor.
+_FAR_SUM = 3.0
+_LEAST_SUM_WITH_SHADE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,7 @@ class MixingMatrix:
     @classmethod
     def of(cls, given: Spectra, bands: Bands, usable: np.ndarray) -> "MixingMatrix":
         notes = list(given.notes)
-        values = onto_bands(given.values, given.wavelengths_nm, bands, usable, "the endmembers", notes)
+        values = onto_bands(given.values, given.bands, bands, usable, "the endmembers", notes)
         missing = np.isnan(values[:, usable])
         for name, empty in zip(given.names, missing.all(axis=1), strict=True):
             if empty:
@@ -34,11 +37,13 @@ class MixingMatrix:
         shared = usable[~missing.any(axis=0)]
         if not len(shared):
             raise DataError("There is no band in which every endmember has a value.")
-        if len(shared) < len(usable):
+        # `place_library` has reported the bands that it marks as bad.
+        unreported = usable[given.bands.good[usable]] if len(given.bands) == len(bands) else usable
+        if lacking := len(np.setdiff1d(unreported, shared)):
             notes.append(
                 warning(
                     "bands-left-out",
-                    f"Bands left out because an endmember has no value there: {len(usable) - len(shared)}.",
+                    f"Bands left out because an endmember has no value there: {lacking}.",
                 )
             )
         values = np.where(np.isin(np.arange(len(bands)), shared), values, np.nan)
@@ -90,37 +95,24 @@ class MixingMatrix:
             )
         ]
 
-    def scale_for(self, mean: np.ndarray) -> tuple[float, str] | None:
-        """The factor that the spectra seem to lack beside the scene's mean, and a sentence on it."""
-        from scipy.optimize import nnls
 
-        total = float(nnls(self.matrix.T, mean, maxiter=100 * len(self.matrix))[0].sum())
-        if not total or (0.3 if self.matrix.any(axis=1).all() else 0.05) < total < 3:
-            return None
-        power = 10.0 ** np.floor(np.log10(total))
-        usual = min((power * step for step in (1, 2, 5, 10)), key=lambda value: abs(np.log(value / total)))
-        factor = usual if abs(np.log(usual / total)) < 0.25 else float(f"{total:.2g}")
-        return float(factor), (
-            "The scale of the endmembers is not the cube's: their values are about "
-            f"{np.abs(self.matrix).mean():.4g}, "
-            f"and the cube's about {np.abs(mean).mean():.4g}."
-        )
+def with_sum_check(endmembers: Spectra, data: Data, job: Job) -> Spectra:
+    """Warn if the scene's mean spectrum needs abundances of placed endmembers whose sum is far from 1."""
+    from scipy.optimize import nnls
 
-
-def scale_advice(endmembers: Spectra, data: Data, job: Job) -> tuple[float, str] | None:
+    if has_code(endmembers.notes, SCALE_MISMATCH):
+        return endmembers
     usable = usable_bands(data)
     mixing = MixingMatrix.of(endmembers, data.bands, usable)
-    return mixing.scale_for(scene_mean(data, job)[np.searchsorted(usable, mixing.bands)])
-
-
-def with_scale_advice(endmembers: Spectra, data: Data, scale: float, job: Job) -> Spectra:
-    """`scale` is the one that was applied already."""
-    if (advice := scale_advice(endmembers, data, job)) is None:
+    mean = scene_mean(data, job)[np.searchsorted(usable, mixing.bands)]
+    total = float(nnls(mixing.matrix.T, mean, maxiter=100 * len(mixing.matrix))[0].sum())
+    has_shade = not mixing.matrix.any(axis=1).all()
+    if not total or (_LEAST_SUM_WITH_SHADE if has_shade else 1 / _FAR_SUM) < total < _FAR_SUM:
         return endmembers
-    return replace(
-        endmembers,
-        notes=(
-            *endmembers.notes,
-            warning("scale-mismatch", advice[1], f"--scale {scale * advice[0]:g} would mend that."),
-        ),
+    note = warning(
+        "abundance-sum",
+        f"The scene's mean spectrum needs abundances that sum to {total:.2g}, so the endmembers are much "
+        f"{'darker' if total > 1 else 'brighter'} than the scene.",
+        "The method scaled allows for brightness. If the units differ, give --scale.",
     )
+    return replace(endmembers, notes=(*endmembers.notes, note))

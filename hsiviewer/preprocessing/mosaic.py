@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Scene, Spectra, Window
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.scene import SURVEY_BLOCKS, survey_windows
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adaptation, adapt, match_bands
+from hsiviewer.preprocessing.band_pairing import band_list_text, pair_bands
 from hsiviewer.preprocessing.block_features import keep_features
+from hsiviewer.preprocessing.resampling import is_continuous
 from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned
 
 SPACING = 8
@@ -112,23 +114,44 @@ def home_first(cubes: Sequence[Cube]) -> list[Cube]:
     return sorted(cubes, key=lambda cube: (len(Scene.of(cube).bands), cube.fingerprint()))
 
 
-def _usable(cube: Cube) -> Bands:
-    return cube.bands.keeping(Scene.of(cube).bands)
+def common_bands(home: Cube, others: Sequence[Cube]) -> Bands:
+    """Return the home's bands, of which the good ones are those to learn from.
+
+    A multispectral image's band is left out if another image lacks it, as long as half of them remain.
+    """
+    usable = home.bands.keeping(Scene.of(home).bands)
+    common = usable.good.copy()
+    for cube in others:
+        pairing = pair_bands(cube.bands, usable)
+        if pairing and (pairing.basis == "name" or not is_continuous(usable)):
+            common &= pairing.matrix(np.ones(len(cube.bands), bool)).any(axis=0)
+    return replace(usable, good=common) if 2 * common.sum() >= usable.good.sum() else usable
 
 
-def _onto(home: Cube, cube: Cube, known: TrainingScene | None, job: Job) -> Adaptation:
-
+def _onto(home: Cube, bands: Bands, cube: Cube, known: TrainingScene | None, job: Job) -> Adaptation:
     try:
-        return adapt(cube, _usable(home), known, home.name, job)
+        return adapt(cube, bands, known, home.name, job)
     except DataError as error:
         raise DataError(f"{cube.name} and {home.name} cannot teach one model. {error}") from None
 
 
-def _laid_out(adapted: dict[Cube, Adaptation], spectra: Spectra | None) -> Mosaic:
+def _left_out_notes(home: Cube, bands: np.ndarray) -> tuple[Note, ...]:
+    left_out = np.setdiff1d(Scene.of(home).bands, bands)
+    if not len(left_out):
+        return ()
+    listed = band_list_text(home.bands, left_out)
+    return (
+        remark(
+            "bands-not-shared", f"Bands of {home.name} left out because another cube lacks them: {listed}."
+        ),
+    )
+
+
+def _laid_out(adapted: dict[Cube, Adaptation], spectra: Spectra | None, bands: np.ndarray) -> Mosaic:
     home = next(iter(adapted))
-    if len(adapted) == 1 and spectra is None:
+    if len(adapted) == 1 and spectra is None and len(bands) == len(Scene.of(home).bands):
         return Mosaic(home, {home: Window.whole(home.size)}, adapted)
-    bands, parts = Scene.of(home).bands, [each.cube for each in adapted.values()]
+    parts = [each.cube for each in adapted.values()]
     if spectra is not None:
         bands = bands[~np.isnan(spectra.values[:, bands]).any(axis=0)]
         spaced = _Spaced(spectra.values, max(home.size[1] // SPACING, 16))
@@ -141,7 +164,7 @@ def _laid_out(adapted: dict[Cube, Adaptation], spectra: Spectra | None) -> Mosai
         chosen = thinned(np.arange(len(own)), max(SURVEY_BLOCKS // len(adapted), 1))
         survey += [own[index].moved(area.top, 0) for index in chosen]
     source = _Stacked(tuple(Scene(part, bands) for part in parts), tuple(areas), tuple(survey))
-    used = Bands(np.isin(np.arange(home.shape[2]), bands), home.wavelengths_nm, home.bands.fwhm_nm)
+    used = home.bands.keeping(bands)
     made = Mosaic(
         Cube(source, used, home.name, screened=False), dict(zip(adapted, areas, strict=False)), adapted
     )
@@ -160,28 +183,40 @@ class Mosaics:
     """Makes mosaics, and keeps the last one, whose cached features a further stroke or click can use."""
 
     def __init__(self) -> None:
-        self._adapted = True
+        self._key: object = None
+        """What the last mosaic's cubes were adapted to."""
         self._last: Mosaic | None = None
         self._lock = threading.Lock()
 
     def fork(self) -> "Mosaics":
         """For work on the side, which must not displace the last mosaic."""
         other = Mosaics()
-        other._last, other._adapted = self._last, self._adapted
+        other._last = self._last
+        other._key = self._key
         return other
 
-    def of(self, cubes: Sequence[Cube], spectra: Spectra | None, adapts: bool, job: Job) -> Mosaic:
-        """`spectra` are on the bands of the cube that `home_first` puts first."""
+    def of(
+        self, cubes: Sequence[Cube], mapped: Cube, spectra: Spectra | None, adapts: bool, job: Job
+    ) -> Mosaic:
+        """Lay out the cubes that teach a model for the `mapped` cube, on bands that it has too.
+
+        `spectra` are on the bands of the cube that `home_first` puts first.
+        """
         with self._lock:
-            (home, *others), last = home_first(cubes), self._last if adapts == self._adapted else None
+            home, *others = home_first(cubes)
+            wanted = common_bands(home, [*others, mapped])
+            bands = np.flatnonzero(wanted.good)
+            key = adapts, bands.tobytes()
+            last = self._last if key == self._key else None
             if last and list(last.areas) == [home, *others] and _same(last.spectra, spectra):
                 return last
             done = last.adapted if last and next(iter(last.areas)) is home else {}
-            known = TrainingScene(scene_sample(Scene.of(home), job)) if others and adapts else None
-            adapted = {home: Adaptation(home, ())}
+            known = TrainingScene(scene_sample(Scene(home, bands), job)) if others and adapts else None
+            adapted = {home: Adaptation(home, _left_out_notes(home, bands))}
             for cube in others:
-                adapted[cube] = done.get(cube) or _onto(home, cube, known, job)
-            self._last, self._adapted = _laid_out(adapted, spectra), adapts
+                adapted[cube] = done.get(cube) or _onto(home, wanted, cube, known, job)
+            self._last = _laid_out(adapted, spectra, bands)
+            self._key = key
             keep_features(self._last.cube)
             return self._last
 
@@ -192,7 +227,7 @@ def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[Note]]:
     for cube in cubes[1:]:
         home, other = home_first([cubes[0], cube])
         try:
-            match_bands(Scene.of(other), _usable(home), True, home.name)
+            match_bands(Scene.of(other), common_bands(home, [other]), True, home.name)
         except DataError as error:
             notes.append(warning("cube-not-learned", f"Nothing was learned from {cube.name}. {error}"))
         else:

@@ -9,7 +9,7 @@ import numpy as np
 from hsiviewer.core import Bands, Colour, LabelClass, Scene, Spectra
 from hsiviewer.core.labels import material_colour
 from hsiviewer.core.notes import Note
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.preprocessing.libraries import onto_bands
 
 LOCATION = "endmembers.csv"
 """What messages call them, and the name that their export suggests."""
@@ -53,7 +53,7 @@ def spectra_on(members: Sequence[PickedSpectrum], scene: Scene) -> Spectra:
     for source in {member.bands for member in members}:
         rows = [index for index, member in enumerate(members) if member.bands is source]
         own = np.array([members[index].values for index in rows])
-        values[rows] = onto_bands(own, source.wavelengths_nm, bands, scene.bands, "the endmembers", notes)
+        values[rows] = onto_bands(own, source, bands, scene.bands, "the endmembers", notes)
     return Spectra(
         values, tuple(member.name for member in members), bands, LOCATION, notes=tuple(dict.fromkeys(notes))
     )

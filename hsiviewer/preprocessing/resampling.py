@@ -1,121 +1,105 @@
-"""Brings spectra from elsewhere onto a cube's bands and scale."""
+"""How densely a list of bands samples the spectrum, and how to interpolate between them where it does."""
 
 import numpy as np
 
 from hsiviewer.core import Bands
-from hsiviewer.core.notes import Note, remark
-from hsiviewer.core.sample_wavelengths import are_the_samples
-from hsiviewer.errors import DataError
 
-_SAME_BAND_NM = 0.05
 _FWHM_PER_DEVIATION = 2.3548
 _NODES = np.linspace(-2.5, 2.5, 41)
+# A list of so many bands is a spectrometer's. A shorter one is too if its steps are even, or all fine.
+_SPECTROMETER_BANDS = 20
+_FEWEST_EVEN_BANDS = 5
+# Imaging spectrometers step by up to about 20 nm, which follows the features of rocks and plants.
+FINE_STEP_NM = 25.0
+# A straight line is drawn across a hole of up to this width, such as a few bad bands leave.
+_WIDEST_HOLE_NM = 50.0
+# A step of more than this many usual ones is a gap, where bands were removed.
 _GAP_RATIO = 3.0
-# Water is a tenth as bright as a typical scene, so only a larger ratio points to other units.
-_MISMATCH = 40.0
+COARSEST = 2.5
+"""Interpolating between samples that are farther apart than this many wanted bands would invent detail."""
+# The bands of Landsat and Sentinel-2 are up to about this share of their wavelength wide.
+_BROAD_SHARE = 0.1
+
+
+def stated_widths(bands: Bands) -> np.ndarray | None:
+    return bands.fwhm_nm if bands.fwhm_nm is not None and (bands.fwhm_nm > 0).all() else None
+
+
+def _usual_steps(steps: np.ndarray) -> np.ndarray:
+    """Return the median of the nine steps around each one."""
+    padded = np.pad(steps, 4, "reflect" if len(steps) > 1 else "edge")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded, 9), axis=1)
+
+
+def band_spacing(bands: Bands) -> np.ndarray:
+    """Return the usual step between the bands around each one. Gaps and overlaps do not count."""
+    centres, which = np.unique(bands.axis, return_inverse=True)
+    if len(centres) < 2:
+        return np.zeros(len(bands))
+    usual = _usual_steps(np.diff(centres))
+    return np.append(usual, usual[-1])[which]
+
+
+def is_continuous(bands: Bands) -> bool:
+    """Return whether the bands sample a spectrum closely, and are not a multispectral sensor's few."""
+    steps = np.diff(np.unique(bands.axis))
+    if not len(steps):
+        return False
+    if len(bands) >= _SPECTROMETER_BANDS or steps.max() <= FINE_STEP_NM:
+        return True
+    usual = np.median(steps)
+    return len(bands) >= _FEWEST_EVEN_BANDS and np.mean(np.abs(steps - usual) <= 0.01 * usual) > 0.7
 
 
 def band_widths(bands: Bands) -> np.ndarray:
-    """The stated widths, or else each band's distance to its nearest neighbour."""
-    if bands.fwhm_nm is not None and (bands.fwhm_nm > 0).all():
-        return bands.fwhm_nm
+    """Return the stated widths, or else each band's distance to its nearest neighbour.
+
+    Between the few bands of a multispectral sensor lie wide gaps, so their estimate has an upper limit.
+    """
+    stated = stated_widths(bands)
+    if stated is not None:
+        return stated
     centres, which = np.unique(bands.axis, return_inverse=True)
     steps = np.diff(centres)
-    return (
-        np.fmin(np.append(steps, np.nan), np.append(np.nan, steps))[which] if len(steps) else 0 * bands.axis
-    )
+    nearest = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))[which]
+    return nearest if is_continuous(bands) else np.minimum(nearest, _BROAD_SHARE * bands.axis)
 
 
-def resample(values: np.ndarray, wavelengths_nm: np.ndarray, bands: Bands) -> np.ndarray:
-    """(spectrum, band): the mean of each spectrum's polyline under each band's Gaussian response.
+def interpolation_matrix(source: Bands, present: np.ndarray, wanted: Bands) -> np.ndarray:
+    """Return weights of shape (source band, wanted band), for the source's bands that are `present`.
 
-    The response is narrowed by the samples' own spacing, which has blurred them already. A band whose
-    centre lies outside the samples or in a gap between them is NaN.
+    A column takes the mean of the source's polyline under that band's Gaussian response. The response is
+    narrowed by the samples' own spacing, which has blurred them already. The column is zero if the band lies
+    outside the samples, in a gap, or where they are too far apart to tell what lies between.
     """
-    centres, widths = bands.axis, band_widths(bands)
-    result = np.full((len(values), len(centres)), np.nan)
-    present = np.isfinite(values)
-    for kind in {row.tobytes() for row in present}:
-        known = np.frombuffer(kind, bool)
-        samples, first = np.unique(wavelengths_nm[known], return_index=True)
-        if len(samples) < 2:
-            continue
-        steps = np.diff(samples)
-        padded = np.pad(steps, 4, "reflect" if len(steps) > 1 else "edge")
-        usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, 9), axis=1)
-        span = (np.searchsorted(samples, centres, "right") - 1).clip(0, len(steps) - 1)
-        nearest = np.minimum(np.abs(centres - samples[span]), np.abs(centres - samples[span + 1]))
-        inside = (centres >= samples[0]) & (centres <= samples[-1]) & (steps <= _GAP_RATIO * usual)[span]
-        deviations = np.sqrt(np.maximum(widths**2 - usual[span] ** 2, 0)) / _FWHM_PER_DEVIATION
-        matrix = np.zeros((len(centres), len(samples)))
-        for band, (centre, deviation) in enumerate(zip(centres, deviations, strict=True)):
-            # At least two nodes for each sample under the response, or narrow features would slip through.
-            count = int(np.clip(10 * deviation / usual[span[band]], len(_NODES), 4001)) | 1
-            nodes = np.linspace(_NODES[0], _NODES[-1], count)
-            positions = np.interp(centre + deviation * nodes, samples, np.arange(len(samples)))
-            lower = positions.astype(int).clip(max=len(samples) - 2)
-            weights = np.exp(-0.5 * nodes**2)
-            np.add.at(matrix[band], lower, weights * (1 - (positions - lower)) / weights.sum())
-            np.add.at(matrix[band], lower + 1, weights * (positions - lower) / weights.sum())
-        rows = (present == known).all(axis=1)
-        found = values[rows][:, known][:, first] @ matrix.T
-        result[rows] = np.where(inside | (nearest <= _SAME_BAND_NM), found, np.nan)
-    return result
-
-
-def onto_bands(
-    values: np.ndarray,
-    wavelengths_nm: np.ndarray | None,
-    bands: Bands,
-    usable: np.ndarray,
-    what: str,
-    notes: list[Note],
-) -> np.ndarray:
-    """(spectrum, band of the cube), NaN where a band has no value. `what` names the spectra in messages."""
-    count, theirs = values.shape[1], bands.wavelengths_nm
-    if wavelengths_nm is not None and theirs is not None:
-        if count == len(bands) and np.abs(wavelengths_nm - theirs).max() <= _SAME_BAND_NM:
-            return values
-        if are_the_samples(wavelengths_nm, theirs):
-            return values
-        distances = np.abs(theirs[:, None] - wavelengths_nm)
-        if count < len(bands) and distances.min(axis=0).max() <= _SAME_BAND_NM:
-            same = distances.min(axis=1) <= _SAME_BAND_NM
-            return np.where(same, values[:, distances.argmin(axis=1)], np.nan)
-        found = resample(values, wavelengths_nm, bands)
-        if np.isnan(found[:, usable]).all() and not np.isnan(values).all():
-            raise DataError(
-                f"The wavelengths of {what}, {wavelengths_nm.min():g} to {wavelengths_nm.max():g} nm, do "
-                f"not cover any band of the cube, which run from {theirs.min():g} to {theirs.max():g} nm."
-            )
-        notes.append(
-            remark("bands-resampled", f"Resampled {what} from {count} bands to the cube's wavelengths.")
-        )
-        return found
-    for chosen in (np.arange(len(bands)), np.flatnonzero(bands.good), usable):
-        if count == len(chosen):
-            spread = np.full((len(values), len(bands)), np.nan)
-            spread[:, chosen] = values
-            return spread
-    some = f" ({len(usable)} usable)" if len(usable) < len(bands) else ""
-    lacking = "the cube has" if theirs is None else f"{what} comes with"
-    raise DataError(
-        f"There are {count} bands in {what}, but {len(bands)} in the cube{some}. They cannot be resampled, "
-        f"as {lacking} no wavelengths."
-    )
-
-
-def scale_mismatch(spectra: np.ndarray, scene_mean: np.ndarray) -> float | None:
-    """The power of ten that would bring spectra to the scene's units, if they seem to be in others."""
-    ours, theirs = np.abs(spectra).mean(axis=1), np.abs(scene_mean).mean()
-    if not theirs or not ours.any():
-        return None
-    ratio = theirs / np.median(ours[ours > 0])
-    return None if 1 / _MISMATCH < ratio < _MISMATCH else 10.0 ** round(np.log10(ratio))
-
-
-def mismatch_text(what: str, spectra: np.ndarray, scene_mean: np.ndarray) -> str:
-    return (
-        f"The scale of {what} is not the cube's: its values are about {np.abs(spectra).mean():.4g}, and the "
-        f"cube's about {np.abs(scene_mean).mean():.4g}."
-    )
+    matrix = np.zeros((len(source), len(wanted)))
+    samples, first = np.unique(source.axis[present], return_index=True)
+    if len(samples) < 2 or not is_continuous(source):
+        return matrix
+    rows = np.flatnonzero(present)[first]
+    centres = wanted.axis
+    widths = band_widths(wanted)
+    steps = np.diff(samples)
+    span = (np.searchsorted(samples, centres, "right") - 1).clip(0, len(steps) - 1)
+    usual = _usual_steps(steps)[span]
+    fine_enough = _WIDEST_HOLE_NM if len(source) >= _SPECTROMETER_BANDS else FINE_STEP_NM
+    widest = np.minimum(_GAP_RATIO * usual, np.maximum(_WIDEST_HOLE_NM, 1.5 * usual))
+    widest = np.minimum(widest, np.maximum(COARSEST * widths, fine_enough))
+    own_widths = stated_widths(source)
+    if own_widths is not None:
+        # Narrow bands that lie far apart have not seen what is between them.
+        widest = np.minimum(widest, np.maximum(2 * own_widths[rows[span]], fine_enough))
+    covered = (centres >= samples[0]) & (centres <= samples[-1]) & (steps[span] <= widest)
+    covered |= np.isclose(centres, samples[span], 0, 0.05) | np.isclose(centres, samples[span + 1], 0, 0.05)
+    deviations = np.sqrt(np.maximum(widths**2 - usual**2, 0)) / _FWHM_PER_DEVIATION
+    for band in np.flatnonzero(covered):
+        # At least two nodes for each sample under the response, or narrow features would slip through.
+        count = int(np.clip(10 * deviations[band] / usual[band], len(_NODES), 4001)) | 1
+        nodes = np.linspace(_NODES[0], _NODES[-1], count)
+        positions = np.interp(centres[band] + deviations[band] * nodes, samples, np.arange(len(samples)))
+        lower = positions.astype(int).clip(max=len(samples) - 2)
+        weights = np.exp(-0.5 * nodes**2)
+        weights /= weights.sum()
+        np.add.at(matrix[:, band], rows[lower], weights * (1 - (positions - lower)))
+        np.add.at(matrix[:, band], rows[lower + 1], weights * (positions - lower))
+    return matrix

@@ -7,7 +7,6 @@ from hsiviewer.core.scene import glimpse
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.features import statistics
-from hsiviewer.preprocessing.resampling import mismatch_text, onto_bands, scale_mismatch
 from hsiviewer.sensing.back_projection import back_projection, centred
 
 Data = Cube | Measurements
@@ -47,17 +46,3 @@ def scene_mean(data: Data, job: Job) -> np.ndarray:
     pixels = glimpse(data)[::3, scene.bands]
     pixels = pixels[~np.isnan(pixels).any(axis=1)]
     return pixels.mean(axis=0, dtype=np.float64) if len(pixels) else statistics(scene, job).mean
-
-
-def find_mismatch(
-    spectra: np.ndarray, wavelengths_nm: np.ndarray | None, what: str, data: Data, job: Job
-) -> tuple[float, str] | None:
-    """The scale that spectra from elsewhere seem to need, and a sentence that says so."""
-    usable = usable_bands(data)
-    values = onto_bands(spectra, wavelengths_nm, data.bands, usable, what, [])[:, usable]
-    known = ~np.isnan(values).any(axis=0)
-    if not known.any():
-        return None
-    values, mean = values[:, known], scene_mean(data, job)[known]
-    factor = scale_mismatch(values, mean)
-    return (factor, mismatch_text(what, values, mean)) if factor else None

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from hsiviewer.core import Cube, Recorder
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adaptation, adapt
-from hsiviewer.preprocessing.resampling import mismatch_text, scale_mismatch
+from hsiviewer.preprocessing.libraries import mismatch_text, scale_mismatch
 from hsiviewer.preprocessing.scenes import scene_mean
 from hsiviewer.preprocessing.training_scene import scene_sample
 from hsiviewer.render.layers import LabelLayer, novelty_layer
@@ -26,7 +28,9 @@ def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
     """The cube as the model has to see it. Unless it `adapts`, that is only on its bands."""
     found = adapt(cube, model.wanted_bands, model.training_scene if adapts else None, "The model", job)
     notes = found.notes if found.cube is cube else (*bad_pixel_notes(cube), *found.notes)
-    known, mean = model.typical_spectra, scene_mean(found.cube, job)
+    known = model.typical_spectra
+    # The cube may have usable bands that the model does not read, so only its overall level is compared.
+    mean = np.abs(scene_mean(found.cube, job)).mean(keepdims=True)
     if scale_mismatch(known, mean):
         notes += (
             warning(

@@ -1,6 +1,6 @@
 """The base of every model: its method, its settings, and the bands that it reads."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -30,6 +30,9 @@ class Model(Readable):
     wavelengths_nm: np.ndarray | None
     scene_sample: np.ndarray | None = field(default=None, kw_only=True)
     """(pixel, band of its input), from all over the scene that it was fitted on. The first models lack it."""
+    fwhm_nm: np.ndarray | None = field(default=None, kw_only=True)
+    band_names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """With the widths, they tell which bands of another cube are the same."""
 
     def __repr__(self) -> str:
         return f"<Model {self.method.name}: {len(self.bands)} bands>"
@@ -47,6 +50,10 @@ class Model(Readable):
         """Those that every model has."""
         return self.method, self.settings, self.band_count, self.bands, self.wavelengths_nm
 
+    def with_details_of(self, bands: Bands) -> Self:
+        """Return the model with the widths and names of the bands that it was fitted on."""
+        return replace(self, fwhm_nm=bands.fwhm_nm, band_names=bands.names)
+
     @property
     def typical_spectra(self) -> np.ndarray:
         """(spectrum, used band), which show the scale of the data that it expects. Zero if unknown."""
@@ -55,7 +62,12 @@ class Model(Readable):
     @property
     def wanted_bands(self) -> Bands:
         """A cube's, with those that it reads as the good ones."""
-        return Bands(np.isin(np.arange(self.band_count), self.bands), self.wavelengths_nm)
+        return Bands(
+            np.isin(np.arange(self.band_count), self.bands),
+            self.wavelengths_nm,
+            self.fwhm_nm,
+            names=self.band_names,
+        )
 
     @cached_property
     def training_scene(self) -> TrainingScene | None:

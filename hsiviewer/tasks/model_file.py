@@ -35,6 +35,10 @@ def model_parts(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
         "wavelengths_nm": listed(model.wavelengths_nm),
         "task": model.task,
     }
+    if model.fwhm_nm is not None:
+        manifest["fwhm_nm"] = listed(model.fwhm_nm)
+    if model.band_names:
+        manifest["band_names"] = model.band_names
     if model.scene_sample is not None:
         arrays = arrays | {"scene_sample": model.scene_sample}
     return manifest | own, arrays
@@ -71,4 +75,10 @@ def model_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Model:
         unlisted(manifest["wavelengths_nm"]),
     )
     sample = arrays["scene_sample"] if "scene_sample" in arrays else None  # noqa: SIM401 (not always a dict)
-    return dataclasses.replace(kind.from_stored(base, manifest, arrays, path), scene_sample=sample)
+    model = dataclasses.replace(kind.from_stored(base, manifest, arrays, path), scene_sample=sample)
+    if not model.resamples_cubes:
+        return model
+    names = manifest.get("band_names")
+    return dataclasses.replace(
+        model, fwhm_nm=unlisted(manifest.get("fwhm_nm")), band_names=names and tuple(names)
+    )

@@ -52,7 +52,10 @@ set_option = click.option(
 
 
 scale_option = click.option(
-    "--scale", default=1.0, metavar="FACTOR", help="Multiply the given spectra by this."
+    "--scale",
+    type=float,
+    metavar="FACTOR",
+    help="Multiply the given spectra by this. By default, by a power of ten if they need it.",
 )
 operator_option = click.option(
     "--operator", type=click.Choice(["circulant", "gaussian"]), default="circulant", show_default=True

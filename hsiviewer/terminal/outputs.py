@@ -55,17 +55,23 @@ def _cube_files(path: Path) -> list[Path]:
     return cube_files(path)
 
 
-def _converted_files(path: Path) -> list[Path]:
-    from hsiviewer.io.spectra.library_writer import LIBRARY_TITLES, library_files
+def _library_or(other_files: Callable[[Path], list[Path]]) -> Output:
+    """Return the type of an output that is a library if its name ends like one's."""
 
-    return library_files(path) if path.suffix.lower() in LIBRARY_TITLES else _class_map_files(path)
+    def files(path: Path) -> list[Path]:
+        from hsiviewer.io.spectra.library_writer import LIBRARY_TITLES, library_files
+
+        return library_files(path) if path.suffix.lower() in LIBRARY_TITLES else other_files(path)
+
+    return Output(files)
 
 
 CLASS_MAP = Output(_class_map_files)
 SCORES = Output(_score_files)
 CUBE = Output(_cube_files)
 CUBE_OR_PICTURE = Output(lambda path: [path] if path.suffix.lower() == ".png" else _cube_files(path))
-ANY_FORMAT = Output(_converted_files)
+CUBE_OR_LIBRARY = _library_or(_cube_files)
+ANY_FORMAT = _library_or(_class_map_files)
 FIGURE = file(".png", ".svg", ".pdf")
 FILE = file()
 

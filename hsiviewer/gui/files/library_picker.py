@@ -16,7 +16,7 @@ from hsiviewer.gui.widgets import plots
 from hsiviewer.gui.widgets.spectrum_plots import add_spectrum, label_axis
 from hsiviewer.io.spectra.classes import class_fields, named_by
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.scenes import Data, find_mismatch
+from hsiviewer.preprocessing.libraries import QUANTITY_MISMATCH, needed_scale, place_library
 from hsiviewer.system import is_macos
 
 LIBRARY_FILTER = "Spectra (*.sli *.hdr *.csv *.txt *.tsv *.asc *.npy *.npz *.mat);;All files (*)"
@@ -97,22 +97,14 @@ def _pick_classes(library: Spectra, parent: QWidget) -> Spectra | None:
     return pick_spectra(library, True, parent) if field == _OWN_NAMES else named_by(library, field)
 
 
-Advice = Callable[[Spectra, Data, Job], tuple[float, str] | None]
-"""The factor that spectra seem to lack, and a sentence on it."""
-
-
-def template_advice(spectra: Spectra, data: Data, job: Job) -> tuple[float, str] | None:
-    return find_mismatch(spectra.values, spectra.wavelengths_nm, spectra.name, data, job)
-
-
 class LibraryPicker:
     def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
         self._session, self._opener, self._window = session, opener, window
 
     def take(
-        self, use: Callable[[Spectra], None], location: str | None = None, several: Advice | None = None
+        self, use: Callable[[Spectra], None], location: str | None = None, several: bool = False
     ) -> None:
-        """One spectrum; or several, if there is advice on their scale. Without a location, it asks."""
+        """Let the user pick one spectrum, or `several`. Without a location, it asks for the library."""
         cube = self._session.project.active
         if cube is None or not (
             location := location or self._opener.ask("Open a spectral library", LIBRARY_FILTER)
@@ -120,9 +112,9 @@ class LibraryPicker:
             return
 
         def pick(library: Spectra) -> None:
-            if chosen := pick_spectra(library, several is not None, self._window):
+            if chosen := pick_spectra(library, several, self._window):
                 self._session.tell(*chosen.notes)
-                self.check_scale(chosen, use, several or template_advice)
+                self.check_scale(chosen, use)
 
         self._opener.load(location, lambda chosen, job: api.open_library(chosen, cube.data), pick)
 
@@ -140,15 +132,19 @@ class LibraryPicker:
         if cube and (location := location or self._opener.ask("Take classes from a library", LIBRARY_FILTER)):
             self._opener.load(location, lambda chosen, job: api.open_library(chosen, cube.data), pick)
 
-    def check_scale(
-        self, spectra: Spectra, use: Callable[[Spectra], None], advice: Advice = template_advice
-    ) -> None:
+    def check_scale(self, spectra: Spectra, use: Callable[[Spectra], None]) -> None:
         """Hands on the spectra, scaled if the user wants that, unless they do not fit the cube's bands."""
         cube = self._session.project.active
         if cube is None:
             return
 
-        def ask(mismatch: tuple[float, str] | None) -> None:
+        def work(job: Job) -> tuple[Spectra, tuple[float, str] | None]:
+            placed = place_library(spectra, cube.data, job, 1.0)
+            return placed, needed_scale(placed, cube.data, job)
+
+        def ask(found: tuple[Spectra, tuple[float, str] | None]) -> None:
+            placed, mismatch = found
+            self._session.tell(*(note for note in placed.notes if note.code == QUANTITY_MISMATCH))
             scale = 1.0
             if mismatch:
                 question = f"{mismatch[1]}\n\nMultiply by {mismatch[0]:g}?"
@@ -159,6 +155,4 @@ class LibraryPicker:
                     scale = mismatch[0]
             use(replace(spectra, values=spectra.values * scale))
 
-        self._session.runner.submit(
-            lambda job: advice(spectra, cube.data, job), ask, "Check the spectra", owners=(cube,)
-        )
+        self._session.runner.submit(work, ask, "Check the spectra", owners=(cube,))

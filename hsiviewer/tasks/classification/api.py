@@ -41,7 +41,12 @@ def _are_spectra(train: object) -> bool:
 
 
 def _training_data(
-    cube: Cube, train: Any, also: Sequence[tuple[CubeLike, LabelsLike]], library: Any, adapts: bool
+    cube: Cube,
+    train: Any,
+    also: Sequence[tuple[CubeLike, LabelsLike]],
+    library: Any,
+    adapts: bool,
+    scale: float | None,
 ) -> tuple[TrainingData, tuple[Note, ...]]:
     """With what the readers had to say."""
     if _are_spectra(train):
@@ -55,7 +60,7 @@ def _training_data(
     others = [(other, open_labels(pair[1], other)) for other, pair in zip(cubes, also, strict=True)]
     spectra = None if library is None else open_library(library, cube)
     notes = notes_of(labels, *(each for pair in others for each in pair))
-    return TrainingData.of(cube, labels, others, spectra, adapts), notes
+    return TrainingData.of(cube, labels, others, spectra, adapts, scale), notes
 
 
 def classify(
@@ -65,6 +70,7 @@ def classify(
     *,
     also: Sequence[tuple[CubeLike, LabelsLike]] = (),
     library: SpectraLike | None = None,
+    scale: float | None = None,
     adapt: bool = True,
     method: str | None = None,
     seed: int = 0,
@@ -91,6 +97,9 @@ def classify(
         Training spectra, alone or beside labels. Those of one name, or of one value in a column "class", are
         one class. They are brought to the cube's bands and units. ``max_angle=8`` leaves the pixels that are
         like none of them unclassified.
+    scale : float, optional
+        The factor that brings the library to the units of the image. By default, spectra that are far off are
+        multiplied by a power of ten, with a warning.
     adapt : bool, default=True
         Whether to take out differences in light between the cubes before training, as `apply` does.
     method : str, optional
@@ -150,7 +159,7 @@ def classify(
         find_method("classify", method).configure(parameters)
     with foreground(threads, progress) as job:
         opened = open_cube(cube)
-        data, notes = _training_data(opened, train, also, library, adapt)
+        data, notes = _training_data(opened, train, also, library, adapt, scale)
         chosen = classification_method(method, data)
         reference = None if test is None else open_labels(test, opened)
         if reference and data.classes:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     "--also", nargs=2, multiple=True, metavar="CUBE LABELS", help="Learn from this cube too. Repeatable."
 )
 @click.option("--library", metavar="LIBRARY", help="Training spectra, beside the labels. Names are classes.")
+@options.scale_option
 @options.adapt_option
 @click.option("--test", metavar="LABELS", help="Label map to score on. Training pixels are left out of it.")
 @options.map_output
@@ -73,6 +74,7 @@ def classify(
     test: str | None,
     also: tuple[tuple[str, str], ...],
     library: str | None,
+    scale: float | None,
     adapt: bool,
     estimate: bool,
     explain: tuple[int, int] | None,
@@ -111,6 +113,7 @@ def classify(
             test,
             also=also,
             library=library,
+            scale=scale,
             adapt=adapt,
             method=method,
             seed=seed,

@@ -224,4 +224,4 @@ def fit_model(
         calibration,
         scene_sample=scene_sample(scene, job),
     )
-    return model, training.notes
+    return model.with_details_of(cube.bands), training.notes

@@ -11,12 +11,13 @@ from hsiviewer.core.class_matching import match_classes, match_names
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError
+from hsiviewer.io.inputs import open_library
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.adaptation import Adaptation
 from hsiviewer.preprocessing.block_features import keep_features
+from hsiviewer.preprocessing.libraries import on_shared_bands, place_library
 from hsiviewer.preprocessing.mosaic import Mosaic, Mosaics, home_first
-from hsiviewer.tasks.classification.library_classes import on_cube
 from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 
@@ -40,6 +41,8 @@ class TrainingData:
     notes: tuple[Note, ...] = ()
     adapts: bool = True
     """Whether the cubes are brought into one light."""
+    scale: float | None = None
+    """The factor that the user chose for the library, which is already applied."""
 
     @classmethod
     def of(
@@ -49,6 +52,7 @@ class TrainingData:
         also: Sequence[tuple[Cube, LabelMap]] = (),
         library: Spectra | None = None,
         adapts: bool = True,
+        scale: float | None = None,
     ) -> "TrainingData":
         inputs: dict[str, Any] = {"train": train, "library": library, "no-adapt": None if adapts else True}
         for count, pair in enumerate(also, 1):
@@ -70,12 +74,15 @@ class TrainingData:
             # Labels that stand alone stay, so that a message can say that they are empty.
             if not (also or library) or labels.array.any():
                 painted[own] = labels
+        if library and scale is not None:
+            inputs["scale"] = scale
+            library = open_library(library, scale=scale)
         library = library and by_class(library)
         if library:
             named = match_names(library.names, classes, library.name)
             classes = named.classes
             notes += named.notes
-        return cls(cube, painted, classes, library, inputs, tuple(notes), adapts)
+        return cls(cube, painted, classes, library, inputs, tuple(notes), adapts, scale)
 
     @property
     def is_plain(self) -> bool:
@@ -150,8 +157,9 @@ def fit_to(data: TrainingData, method: Method, settings: Any, seed: int, mosaics
         alone = Mosaic(cube, {cube: Window.whole(cube.size)}, {cube: Adaptation(cube, ())})
         return Fit(*fit_model(cube, data.painted.get(cube), method, settings, seed, job), alone, data.adapts)
     cubes = list(data.painted) or [cube]
-    spectra = data.library and on_cube(data.library, home_first(cubes)[0], job)
-    mosaic = mosaics.of(cubes, spectra, data.adapts, job)
+    home = home_first(cubes)[0]
+    spectra = data.library and on_shared_bands(place_library(data.library, home, job, data.scale), home)
+    mosaic = mosaics.of(cubes, cube, spectra, data.adapts, job)
     labels, notes = (
         _labels_on(mosaic, data),
         [*data.notes, *mosaic.notes, *(spectra.notes if spectra else ())],

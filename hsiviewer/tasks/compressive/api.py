@@ -29,7 +29,8 @@ from hsiviewer.io.inputs import (
 from hsiviewer.io.read_errors import split_location
 from hsiviewer.io.registry import read_array
 from hsiviewer.jobs.job import foreground as in_foreground
-from hsiviewer.preprocessing.mixing_matrix import with_scale_advice
+from hsiviewer.preprocessing.libraries import place_library
+from hsiviewer.preprocessing.mixing_matrix import with_sum_check
 from hsiviewer.preprocessing.scenes import usable_bands
 from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition, take_in, with_scheme
 from hsiviewer.tasks.compressive.result import Recovery, run_recovery
@@ -43,7 +44,7 @@ def sense(
     scheme: str = "uniform",
     endmembers: SpectraLike | None = None,
     entries: Entries = None,
-    scale: float = 1.0,
+    scale: float | None = None,
     operator: str = "circulant",
     pattern: PatternLike | None = None,
     snr_db: float | None = None,
@@ -68,8 +69,9 @@ def sense(
         The spectra of the scene's materials. Only the decorrelating scheme uses them, and it requires them.
     entries : str, int or sequence of them, optional
         The names or positions of the spectra to take from `endmembers`. By default all are taken.
-    scale : float, default=1.0
-        The factor that brings `endmembers` to the units of the image.
+    scale : float, optional
+        The factor that brings `endmembers` to the units of the image. By default, spectra
+        that are far off are multiplied by a power of ten, with a warning.
     operator : {"circulant", "gaussian"}, default="circulant"
         A random convolution, which suits an image of any size, or a matrix of independent normal values,
         which suits only small images. The dense scheme and `pattern` need the circulant operator.
@@ -120,10 +122,12 @@ def sense(
         opened, shape = open_cube(cube), None if pattern is None else open_pattern(pattern)
         taken = plan_acquisition(opened.size, rate, operator, snr_db, checked_seed(seed), shape)
         taken = with_scheme(taken, scheme, rate, len(usable_bands(opened)))
-        spectra = (
-            None if endmembers is None else open_library(endmembers, opened, entries=entries, scale=scale)
+        if endmembers is None:
+            return acquire(opened, taken, job, None)
+        spectra = open_library(endmembers, opened, entries=entries, scale=1.0 if scale is None else scale)
+        return acquire(
+            opened, taken, job, with_sum_check(place_library(spectra, opened, job, scale), opened, job)
         )
-        return acquire(opened, taken, job, spectra and with_scale_advice(spectra, opened, scale, job))
 
 
 def import_measurements(

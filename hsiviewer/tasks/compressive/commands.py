@@ -26,6 +26,8 @@ def _write(measured: "Measurements", output: Path, as_json: bool) -> None:
 
 def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> None:
     from hsiviewer.io import inputs
+    from hsiviewer.jobs.job import foreground
+    from hsiviewer.preprocessing.libraries import place_library
     from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
     from hsiviewer.preprocessing.scenes import usable_bands
     from hsiviewer.tasks.compressive.acquisition import plan_acquisition
@@ -34,7 +36,12 @@ def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> No
     if not given["endmembers"]:
         raise click.UsageError("--plan needs --endmembers.")
     plan_acquisition(cube.size, rate, "circulant", None, 0, None)
-    spectra = inputs.open_library(given["endmembers"], cube, entries=given["entries"], scale=given["scale"])
+    scale = given["scale"]
+    spectra = inputs.open_library(
+        given["endmembers"], cube, entries=given["entries"], scale=1.0 if scale is None else scale
+    )
+    with foreground() as job:
+        spectra = place_library(spectra, cube, job, scale)
     mixing = MixingMatrix.of(spectra, cube.bands, usable_bands(cube))
     print_notes([*mixing.notes, *mixing.require_independent()])
     found = budgets(cube.size[0] * cube.size[1], len(mixing.bands), len(spectra), rate)

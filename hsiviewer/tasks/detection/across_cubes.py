@@ -47,7 +47,7 @@ def detect_across(
     recorder = Recorder("detect", inputs, method.name, settings, seed)
     for each, examples in marked.items():
         examples.check(each)
-    mosaic, every = (mosaics or Mosaics()).of(list(marked), None, adapts, job), Examples(side=side)
+    mosaic, every = (mosaics or Mosaics()).of(list(marked), cube, None, adapts, job), Examples(side=side)
     for each, area in mosaic.areas.items():
         every = every.joined(marked[each], area.top)
     target = from_examples(mosaic.cube, every, start, job)
@@ -56,6 +56,7 @@ def detect_across(
     bands = mosaic.cube.shape[2], search.bands, mosaic.cube.wavelengths_nm
     sample = scene_sample(search.scene, job)
     model = DetectionModel(method, settings, *bands, search.pattern, None, learned, scene_sample=sample)
+    model = model.with_details_of(mosaic.cube.bands)
     seen = mosaic.seen(cube, model.bands, adapts, job)
     keep_features(seen.cube)
     here = Target(search.pattern, examples=marked.get(cube) if learned else None, files=target.files)

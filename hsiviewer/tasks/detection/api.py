@@ -17,6 +17,7 @@ from hsiviewer.io import pattern_file
 from hsiviewer.io.class_zero import ZERO_IN_DOUBT
 from hsiviewer.io.inputs import CubeLike, DataLike, LabelsLike, Listener, PatternLike, SpectraLike
 from hsiviewer.jobs.job import Job, foreground
+from hsiviewer.preprocessing.libraries import called
 from hsiviewer.preprocessing.scenes import Data
 from hsiviewer.tasks.detection import hits_file
 from hsiviewer.tasks.detection import rate_sweep as sweeping
@@ -24,7 +25,7 @@ from hsiviewer.tasks.detection.across_cubes import detect_across
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.result import Detection
 from hsiviewer.tasks.detection.run import LEARNER, detection_method, run_detection
-from hsiviewer.tasks.detection.targets import Target, from_examples, from_region, with_scale_warning
+from hsiviewer.tasks.detection.targets import Target, from_examples, from_region, placed_target, spectra_of
 
 Pixels = tuple[int, int] | Sequence[tuple[int, int]]
 Boxes = tuple[int, int, int, int] | Sequence[tuple[int, int, int, int]]
@@ -93,7 +94,7 @@ def _template(
     pattern: PatternLike | None,
     label: int | None,
     entry: str | int | None,
-    scale: float,
+    scale: float | None,
 ) -> Target | None:
     if sum(source is not None for source in (spectrum, region, pattern)) > 1:
         raise UsageError(_ONLY_ONE)
@@ -107,16 +108,16 @@ def _template(
             files=labels.files,
             notes=labels.notes + target.notes,
         )
-    scaling = {"scale": None if scale == 1 else scale}
+    scaling = {"scale": scale}
+    factor = 1.0 if scale is None else scale
     if pattern is not None:
         opened = opening.open_pattern(pattern)
-        values = opening.open_library(opened.spectra, scale=scale).values.reshape(opened.spectra.shape)
-        target = Target(replace(opened, spectra=values), {**scaling, "pattern": opened})
-        return with_scale_warning(target, data, job)
+        cells = opening.open_library(spectra_of(opened), scale=factor)
+        return placed_target(Target(opened, {**scaling, "pattern": opened}), cells, data, job, scale)
     if spectrum is None:
         return None
     library = opening.open_library(spectrum, data)
-    spectra = opening.open_library(library, entries=entry, scale=scale)
+    spectra = opening.open_library(library, entries=entry, scale=factor)
     if len(spectra) > 1:
         raise DataError(
             f"{spectra.name} holds {len(spectra):,} spectra. Pick one with --entry, by its position or "
@@ -124,7 +125,9 @@ def _template(
         )
     inputs: Inputs = {**scaling, "spectrum": library, "entry": entry}
     template = Pattern.of([(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names)
-    return with_scale_warning(Target(template, inputs, None, spectra.files, spectra.notes), data, job)
+    return placed_target(
+        Target(template, inputs, None, spectra.files), called(spectra, "the template"), data, job, scale
+    )
 
 
 def _method_changed(name: str) -> Note:
@@ -151,7 +154,7 @@ def detect(
     average: int = 1,
     label: int | None = None,
     entry: str | int | None = None,
-    scale: float = 1.0,
+    scale: float | None = None,
     truth: LabelsLike | None = None,
     method: str | None = None,
     seed: int = 0,
@@ -196,8 +199,9 @@ def detect(
         The one class of `region` and `truth` to take. By default all their classes count as target.
     entry : str or int, optional
         The name, part of the name, or position of the template in the library `spectrum`.
-    scale : float, default=1.0
-        The factor that brings `spectrum` or `pattern` to the units of the image.
+    scale : float, optional
+        The factor that brings `spectrum` or `pattern` to the units of the image. By default, spectra
+        that are far off are multiplied by a power of ten, with a warning.
     truth : LabelMap, path or ndarray of shape (rows, columns), optional
         A mask that is above 0 at the true targets. It is used only to compute the result's `accuracy`.
     method : str, optional
@@ -293,7 +297,7 @@ def compare_rates(
     average: int = 1,
     label: int | None = None,
     entry: str | int | None = None,
-    scale: float = 1.0,
+    scale: float | None = None,
     truth: LabelsLike | None = None,
     rates: Sequence[float] = sweeping.RATES,
     methods: Sequence[str] = sweeping.METHODS,
@@ -331,8 +335,9 @@ def compare_rates(
         The one class of `region` and `truth` to take. By default all their classes count as target.
     entry : str or int, optional
         The name, part of the name, or position of the template in the library `spectrum`.
-    scale : float, default=1.0
-        The factor that brings `spectrum` or `pattern` to the units of the image.
+    scale : float, optional
+        The factor that brings `spectrum` or `pattern` to the units of the image. By default, spectra
+        that are far off are multiplied by a power of ten, with a warning.
     truth : LabelMap, path or ndarray of shape (rows, columns), optional
         A mask that is above 0 at the true targets. By default, the mask that "ace-sam" finds in the full cube
         takes its place.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Method, Pattern, Recorder, Scene, Window
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, has_code, warning, without_codes
 from hsiviewer.core.scene import survey_windows, thinned_cube
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job, foreground
@@ -125,9 +125,12 @@ def search_for(
         sample = scene_sample(search.scene, job)
     model = DetectionModel(
         method, settings, *bands, pattern, search.used_background, search.learned, scene_sample=sample
-    )
+    ).with_details_of(data.bands)
     threshold = choose_threshold(found, settings, len(search.pattern))
-    notes = (*(target.notes + unused_marks(target, method, data) if target else ()), *search.notes)
+    notes = target.notes + unused_marks(target, method, data) if target else ()
+    # Putting a library's spectrum on the cube has reported the bands that it lacks.
+    is_reported = has_code(notes, "bands-left-out") or has_code(notes, "water-vapour")
+    notes += without_codes(search.notes, "bands-left-out") if is_reported else tuple(search.notes)
     files = recorder.files + (target.files if target else ())
     return Detection(
         scores, threshold, found, model, data, target, origin=recorder.finish(), notes=notes, inputs=files

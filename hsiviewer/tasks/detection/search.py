@@ -11,7 +11,7 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.background import Background, background_of, measured_background
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.preprocessing.libraries import onto_bands
 from hsiviewer.preprocessing.scenes import Data, usable_bands
 from hsiviewer.sensing.back_projection import back_projection
 from hsiviewer.tasks.compressive.acquisition import require_fit
@@ -100,10 +100,12 @@ class Search:
         self.data, self.size, self.notes = data, data.size, list[Note]()
         self._settings, self._job, self.used_background = settings, job, fitted.background if fitted else None
         usable = fitted.scene_of(data).bands if fitted and isinstance(data, Cube) else usable_bands(data)
+        is_blank = pattern is None
         pattern = pattern or Pattern.of([(0, 0)], [np.ones(len(data.bands))])
         what = "the pattern" if len(pattern) > 1 else "the template"
-        axis = None if fitted else pattern.wavelengths_nm
-        spectra = onto_bands(pattern.spectra, axis, data.bands, usable, what, self.notes)
+        # A model's pattern, and the one that stands for none, are on the data's bands already.
+        source = data.bands if fitted or is_blank else pattern.bands
+        spectra = onto_bands(pattern.spectra, source, data.bands, usable, what, self.notes)
         for cell, spectrum in enumerate(spectra[:, usable]):
             which = f"Cell {cell} of the pattern" if len(pattern) > 1 else "The template"
             if np.isnan(spectrum).all():

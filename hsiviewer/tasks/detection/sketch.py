@@ -8,7 +8,7 @@ from hsiviewer.core import Colour, Pattern, Scene
 from hsiviewer.core.labels import default_colour
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.preprocessing.libraries import onto_bands
 from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.targets import Target, from_examples, from_pixels
 
@@ -116,9 +116,7 @@ class Sketch:
         own = [cell.swatch.spectrum for cell in self.cells if cell.swatch]
         bands = scene.cube.bands
         fitted = {
-            each: onto_bands(each.spectra, each.wavelengths_nm, bands, scene.bands, f"'{each.names[0]}'", [])[
-                0
-            ]
+            each: onto_bands(each.spectra, each.bands, bands, scene.bands, f"'{each.names[0]}'", [])[0]
             for each in set(own)
         }
         return Pattern.of(

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.core import Measurements, Pattern, Scene, Window
+from hsiviewer.core import Measurements, Pattern, Scene, Spectra, Window
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.libraries import kept_scale, place_library
 from hsiviewer.preprocessing.scenes import (
     Data,
-    find_mismatch,
     mean_template,
     scene_of,
 )
@@ -42,7 +42,7 @@ class Target:
         """The options of the command that gives it, to a method that learns from `examples` or to another."""
         # Projects may hold a file's name in place of the pattern, though that file was never written.
         usable = self.inputs and not isinstance(self.inputs.get("pattern"), str)
-        template = self.inputs if usable else {"pattern": self.pattern}
+        template = self.inputs if usable else {"pattern": self.pattern, "scale": kept_scale(self.notes)}
         if not learned or self.examples is None:
             return template
         return (
@@ -138,16 +138,14 @@ def from_examples(data: Data, examples: Examples, start: Target | None, job: Job
     return replace(start, taken=taken, examples=replace(examples, refine_template=True))
 
 
-def with_scale_warning(target: Target, data: Data, job: Job) -> Target:
-    pattern = target.pattern
+def placed_target(target: Target, library: Spectra, data: Data, job: Job, scale: float | None) -> Target:
+    """Return the target with the `library`, which has a spectrum for each cell, put on the data."""
+    placed = place_library(library, data, job, scale)
+    pattern = replace(target.pattern, spectra=placed.values, wavelengths_nm=data.wavelengths_nm)
+    return replace(target, pattern=pattern, notes=target.notes + placed.notes)
+
+
+def spectra_of(pattern: Pattern) -> Spectra:
+    """Return a pattern's cells as a library."""
     what = "the pattern" if len(pattern) > 1 else "the template"
-    mismatch = find_mismatch(pattern.spectra, pattern.wavelengths_nm, what, data, job)
-    if mismatch is None:
-        return target
-    return replace(
-        target,
-        notes=(
-            *target.notes,
-            warning("scale-mismatch", mismatch[1], f"--scale {mismatch[0]:g} would mend that."),
-        ),
-    )
+    return Spectra(pattern.spectra, pattern.names, pattern.bands, what)

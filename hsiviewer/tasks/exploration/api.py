@@ -14,7 +14,7 @@ from hsiviewer.errors import UsageError
 from hsiviewer.io.inputs import CubeLike, Listener, SpectraLike, open_cube, open_library
 from hsiviewer.jobs.job import foreground
 from hsiviewer.preprocessing.spectral_filters import filter_spectrum
-from hsiviewer.tasks.exploration.library_search import Match, identify_pixel
+from hsiviewer.tasks.exploration.library_search import Matches, identify_pixel
 from hsiviewer.tasks.exploration.result import Transform, run_band_math, run_transform
 from hsiviewer.tasks.exploration.selection import line_profile, mask_between
 from hsiviewer.tasks.result import Result
@@ -232,7 +232,7 @@ def treat(spectra: SpectraLike, treatment: str = "none", *, smoothing: int = 1) 
 
 def identify(
     cube: CubeLike, library: SpectraLike, at: tuple[int, int], *, treatment: str = "none", smoothing: int = 1
-) -> list[Match]:
+) -> Matches:
     """Rank the spectra of a library by their spectral angle to one pixel.
 
     Parameters
@@ -254,6 +254,7 @@ def identify(
     list of Match
         The matches, best first. Each has an `index`, a `name`, an `angle` in degrees, and the number of
         `bands` compared. A spectrum with under half as many usable bands as the fullest one is left out.
+        The list's `notes` say how the library was put on the cube, and warn if it does not suit it.
 
     Raises
     ------
@@ -271,4 +272,5 @@ def identify(
     """
     opened, (row, column) = open_cube(cube), map(operator.index, at)
     spectra = library if isinstance(library, Spectra) else open_library(library, opened)
-    return identify_pixel(Scene.of(opened), spectra, row, column, treatment, smoothing)
+    with foreground() as job:
+        return identify_pixel(Scene.of(opened), spectra, row, column, treatment, smoothing, job)

@@ -113,9 +113,11 @@ def identify(cube: str, at: tuple[int, int], library: str, top: int, as_json: bo
     """Rank a library by its spectral angle to a pixel."""
     from hsiviewer.tasks.exploration import api
 
-    matches = api.identify(cube, library, at, **treatment)[:top]
+    ranked = api.identify(cube, library, at, **treatment)
+    matches = ranked[:top]
+    print_notes(ranked.notes)
     if as_json:
-        print_json({"matches": [asdict(match) for match in matches]})
+        print_json({"matches": [asdict(match) for match in matches], "notes": ranked.notes})
     else:
         print_columns(
             [["Spectrum", "Angle", "Bands"], *([m.name, f"{m.angle:.2f}°", str(m.bands)] for m in matches)]

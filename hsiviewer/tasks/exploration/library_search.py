@@ -1,12 +1,15 @@
 """Ranks a library by its likeness to one spectrum."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from hsiviewer.core import Scene, Spectra
+from hsiviewer.core import Cube, Scene, Spectra
+from hsiviewer.core.notes import Note, without_codes
 from hsiviewer.errors import DataError
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.libraries import LIBRARY_SCALED, place_library
 from hsiviewer.preprocessing.spectral_filters import filter_spectrum
 
 
@@ -32,24 +35,28 @@ class Match:
     bands: int
 
 
-def library_on(scene: Scene, library: Spectra) -> np.ndarray:
-    """(spectrum, band of the cube). Cached with the cube."""
-    return scene.cube.cache.get(
-        ("library", library, scene.key),
-        lambda: onto_bands(
-            library.values, library.wavelengths_nm, scene.cube.bands, scene.bands, library.name, []
-        ),
-    )
+class Matches(list[Match]):
+    """A list of matches, best first, with `notes` on how the library was put on the cube."""
+
+    def __init__(self, matches: Iterable[Match] = (), notes: Iterable[Note] = ()) -> None:
+        super().__init__(matches)
+        self.notes = tuple(notes)
+
+
+def library_on(cube: Cube, library: Spectra, job: Job) -> Spectra:
+    """Put a library on a cube. It is kept with the cube, for the next pixel."""
+    return cube.cache.get(("library", library), lambda: place_library(library, cube, job))
 
 
 def identify_pixel(
-    scene: Scene, library: Spectra, row: int, column: int, treatment: str = "none", smoothing: int = 1
-) -> list[Match]:
-    """Best first. A spectrum with under half as many usable bands as the fullest one is left out."""
+    scene: Scene, library: Spectra, row: int, column: int, treatment: str, smoothing: int, job: Job
+) -> Matches:
+    """Rank a library. A spectrum with under half as many usable bands as the fullest one is left out."""
     bands, pixel = scene.cube.bands, scene.cube.spectrum(row, column)
     if not np.nan_to_num(pixel).any():
         raise DataError(f"The pixel at row {row}, column {column} has no data, or is zero in every band.")
-    usable, values, found = np.isin(np.arange(len(bands)), scene.bands), library_on(scene, library), []
+    placed = library_on(scene.cube, library, job)
+    usable, values, found = np.isin(np.arange(len(bands)), scene.bands), placed.values, []
     shared = usable & ~np.isnan(pixel) & ~np.isnan(values)
     counts, own = shared.sum(axis=1), dict[bytes, np.ndarray]()
 
@@ -75,4 +82,5 @@ def identify_pixel(
         )
     if not found:
         raise DataError(f"No spectrum of {library.name} shares two bands with that pixel.")
-    return sorted(found, key=lambda match: match.angle)
+    # An angle does not depend on the scale.
+    return Matches(sorted(found, key=lambda match: match.angle), without_codes(placed.notes, LIBRARY_SCALED))

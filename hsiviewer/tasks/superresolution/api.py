@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from hsiviewer.tasks.superresolution.model import SuperresolutionModel, learn_mo
 from hsiviewer.tasks.superresolution.result import Enhancement
 from hsiviewer.tasks.superresolution.run import run_superresolution
 from hsiviewer.tasks.superresolution.sensor_checks import own_sensor
-from hsiviewer.tasks.superresolution.simulation import simulate
+from hsiviewer.tasks.superresolution.simulation import simulate, simulate_library
 from hsiviewer.tasks.superresolution.training_patches import (
     TrainingPatches,
     patches_from_cube,
@@ -62,6 +62,11 @@ def open_training(
     return examples, np.empty(0), {"train": cube, "region": labels}
 
 
+@overload
+def resample(cube: Spectra, sensor: Location) -> Spectra: ...
+
+
+@overload
 def resample(
     cube: CubeLike,
     sensor: Location,
@@ -70,15 +75,26 @@ def resample(
     seed: int = 0,
     threads: int | None = None,
     progress: Listener | None = None,
-) -> Cube:
+) -> Cube: ...
+
+
+def resample(
+    cube: CubeLike | Spectra,
+    sensor: Location,
+    *,
+    snr_db: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Listener | None = None,
+) -> Cube | Spectra:
     """Simulate the image that a multispectral sensor would take of a hyperspectral cube.
 
     Only the bands change. The pixels keep their size.
 
     Parameters
     ----------
-    cube : Cube or path
-        The hyperspectral image. It must have wavelengths.
+    cube : Cube, Spectra or path
+        The hyperspectral image, or a spectral library. It must have wavelengths.
     sensor : str or path
         A preset such as "sentinel-2", "landsat-8", "worldview-2" or "rededge"; "even-N" for N bins of equally
         many bands; or a CSV file that describes the bands. The command ``hsiviewer sensors`` lists the
@@ -95,8 +111,8 @@ def resample(
 
     Returns
     -------
-    Cube
-        The image, with a band for each of the sensor's, in the units of `cube`.
+    Cube or Spectra
+        The image or the library, with a band for each of the sensor's, in the units of `cube`.
 
     Raises
     ------
@@ -110,6 +126,11 @@ def resample(
     >>> hsiviewer.resample(cube, "landsat-8").shape
     (40, 40, 7)
     """
+    if isinstance(cube, Spectra) or inputs.holds_spectra(cube):
+        if snr_db is not None:
+            raise UsageError("Noise can be added to an image, but not to a library.")
+        library = inputs.open_library(cube)
+        return simulate_library(library, _sensor(sensor, library.bands.axis))
     with foreground(threads, progress) as job:
         opened = inputs.open_cube(cube)
         chosen = _sensor(sensor, require_wavelengths(opened)[Scene.of(opened).bands])

@@ -36,27 +36,38 @@ def sensors(as_json: bool) -> None:
 @click.argument("cube")
 @click.option("--sensor", required=True, metavar="NAME|FILE", help=_SENSOR_HELP)
 @options.snr_option
-@options.cube_output
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=outputs.CUBE_OR_LIBRARY,
+    metavar="CUBE",
+    help=".hdr, .tif, .npy or .mat. For a library, .csv or .sli.",
+)
 @options.seed_option
 @options.threads_option
 @options.json_option
 @options.cube_options("cube")
 def resample(cube: str, output: Path, as_json: bool, **given: Any) -> None:
-    """Simulate a multispectral sensor."""
+    """Simulate a multispectral sensor, from a cube or a library."""
+    from hsiviewer.core import Spectra
     from hsiviewer.core.plurals import plural
     from hsiviewer.io import inputs
     from hsiviewer.tasks import save
     from hsiviewer.tasks.superresolution import api
 
-    opened = inputs.open_cube(cube)
+    opened: Any = inputs.open_library(cube) if inputs.holds_spectra(cube) else inputs.open_cube(cube)
     with progress_bar() as progress:
         made = api.resample(opened, progress=progress, **given)
-    save.save_cube(made, output)
-    print_notes(opened.notes + made.notes)
+    if isinstance(made, Spectra):
+        save.save_library(made, output)
+    else:
+        save.save_cube(made, output)
+    print_notes(dict.fromkeys(opened.notes + made.notes))
     if as_json:
         print_json({"output": str(output), "wavelengths_nm": made.bands.axis.tolist(), "notes": made.notes})
     else:
-        click.echo(f"Wrote {output}: {plural(made.shape[2], 'band')}.")
+        click.echo(f"Wrote {output}: {plural(len(made.bands), 'band')}.")
 
 
 @click.command(cls=outputs.WritingCommand)

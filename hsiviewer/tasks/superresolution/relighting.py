@@ -45,8 +45,8 @@ class Relighting:
         if not light.differs:
             return None
         gain, offset = (np.interp(sensor.bands.axis[rows], axis, each) for each in (light.gain, light.offset))
-        places = scene.bands[:, None] == np.arange(cube.shape[2])
-        bands = cube.bands.keeping(scene.bands)
+        places = scene.bands[:, None] == np.arange(scene.cube.shape[2])
+        bands = scene.cube.bands.keeping(scene.bands)
         image = adapted_cube(scene, places / gain[:, None], -offset / gain @ places, bands)
         note = light_note(light, float(np.abs(known).mean()), cube.name)
         return cls(

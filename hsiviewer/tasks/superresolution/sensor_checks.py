@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Cube, Scene, Sensor
-from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.derived_cubes import on_bands
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.scene import survey_windows
 from hsiviewer.core.sensor import OWN_BANDS_NAME
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.spectra.sensors import read_sensor
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.band_pairing import NO_PARTNER, band_list_text, pair_bands
 from hsiviewer.preprocessing.resampling import band_widths
 from hsiviewer.solvers.matrix_product import unit_length
 from hsiviewer.tasks.superresolution.problem import mosaic, roughness_of, steps_between
@@ -37,40 +39,31 @@ def own_sensor(cube: Cube) -> Sensor:
 
 
 def sensor_scene(cube: Cube, sensor: Sensor, notes: list[Note]) -> tuple[Scene, np.ndarray]:
-    """The image's good bands, and for each the sensor's band that it is."""
-    if cube.shape[2] != len(sensor):
-        raise DataError(
-            f"{cube.name} has {cube.shape[2]} bands, but the sensor {sensor.name} has {len(sensor)}."
-        )
-    order, own = np.arange(len(sensor)), sensor.bands
-    if (stated := cube.wavelengths_nm) is not None:
-        allowed = np.maximum(band_widths(own) / 2, 10)
-        if (np.abs(stated - own.axis) > allowed).any():
-            order[np.argsort(stated)] = np.argsort(own.axis)
-            if (wrong := np.abs(stated - own.axis[order]) > allowed[order]).any():
-                band = int(wrong.argmax())
-                raise DataError(
-                    f"Band {band} of {cube.name} is at {stated[band]:.0f} nm, but that of "
-                    f"{sensor.name} is at "
-                    f"{own.axis[order[band]]:.0f} nm. Is it another sensor?"
-                )
-            notes.append(
-                remark(
-                    "bands-reordered",
-                    f"The bands of {cube.name} are in another order than the sensor's, and were matched by "
-                    "wavelength.",
-                )
-            )
-    scene = Scene.of(cube)
-    if len(scene.bands) < len(sensor):
-        notes.append(
-            warning(
-                "bands-left-out",
-                "Bands left out because they are bad, constant or mostly without data: "
-                f"{len(sensor) - len(scene.bands)}.",
-            )
-        )
-    return scene, order[scene.bands]
+    """Return the image's good bands that the sensor has, and for each the sensor's band that it is."""
+    own = sensor.bands
+    pairing = pair_bands(cube.bands, own)
+    counts = f"{cube.name} has {cube.shape[2]} bands, but the sensor {sensor.name} has {len(sensor)}."
+    if pairing is None:
+        raise DataError(counts)
+    # With another number of bands too, a band that only overlaps is a sign that the wrong sensor was named.
+    is_other_count = cube.shape[2] != len(sensor)
+    lacking = np.flatnonzero((pairing.partners == NO_PARTNER) | (pairing.by_overlap & is_other_count))
+    if len(lacking):
+        absent = f"{cube.name} lacks these bands of {sensor.name}: {band_list_text(own, lacking)}."
+        raise DataError(" ".join([counts, absent] if is_other_count else [absent, "Is it another sensor?"]))
+    usable = np.isin(pairing.partners, Scene.of(cube).bands)
+    notes += pairing.notes(cube.name, sensor.name, usable)
+    if not usable.all():
+        finding = f"Bands left out because they are bad, constant or mostly without data: {(~usable).sum()}."
+        notes.append(warning("bands-left-out", finding))
+    if not usable.any():
+        raise DataError(f"All the bands of {sensor.name} are bad in {cube.name}.")
+    rows = np.flatnonzero(usable)
+    bands = pairing.partners[rows]
+    if (np.diff(bands) < 0).any():
+        # In the sensor's order, so that the result does not depend on the file's.
+        return Scene(on_bands(cube, bands), np.arange(len(bands))), rows
+    return Scene(cube, bands), rows
 
 
 @dataclass(frozen=True, eq=False)

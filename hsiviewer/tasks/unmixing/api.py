@@ -12,8 +12,8 @@ from hsiviewer.io import inputs as opening
 from hsiviewer.io.inputs import CubeLike, DataLike, Entries, LabelsLike, Listener, SpectraLike, open_original
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import foreground as in_foreground
-from hsiviewer.preprocessing.mixing_matrix import with_scale_advice
-from hsiviewer.tasks.classification.library_classes import on_cube
+from hsiviewer.preprocessing.libraries import called, on_shared_bands, place_library
+from hsiviewer.preprocessing.mixing_matrix import with_sum_check
 from hsiviewer.tasks.unmixing.endmember_extraction import labelled_endmembers
 from hsiviewer.tasks.unmixing.methods import mesma
 from hsiviewer.tasks.unmixing.naming import named_by_match
@@ -28,7 +28,7 @@ def unmix(
     count: int | str | None = None,
     labels: LabelsLike | None = None,
     entries: Entries = None,
-    scale: float = 1.0,
+    scale: float | None = None,
     extractor: str | None = None,
     library: SpectraLike | None = None,
     foreground: LabelsLike | None = None,
@@ -57,8 +57,9 @@ def unmix(
         Take one endmember from each class. In a cube it is the class's mean spectrum.
     entries : str, int or sequence of them, optional
         The names or positions of the spectra to take from `endmembers`. By default all are taken.
-    scale : float, default=1.0
-        The factor that brings `endmembers` to the units of the image.
+    scale : float, optional
+        The factor that brings `endmembers` to the units of the image. By default, spectra
+        that are far off are multiplied by a power of ten, with a warning.
     extractor : {"robust", "n-findr", "vca"}, optional
         How the `count` endmembers are found: as means of pure pixels, without outliers; or as single pixels,
         by N-FINDR [1]_ or by vertex component analysis [2]_. The default is "robust", but "n-findr" if
@@ -140,17 +141,20 @@ def unmix(
             raise UsageError("Give one of endmembers, count and labels.")
         if endmembers is not None:
             source = opening.open_library(endmembers, opened)
-            spectra = opening.open_library(source, entries=entries, scale=scale)
+            spectra = opening.open_library(source, entries=entries, scale=1.0 if scale is None else scale)
+            spectra = called(spectra, "the endmembers")
             picked = ";".join(map(str, opening.entry_list(entries)))
             options = {"endmembers": source, "scale": scale, "entry": picked or None}
             if chosen.name == mesma.METHOD.name and isinstance(opened, Cube):
-                spectra = replace(on_cube(by_class(spectra), opened, job), files=spectra.files)
-            spectra = with_scale_advice(spectra, opened, scale, job)
+                spectra = on_shared_bands(place_library(by_class(spectra), opened, job, scale), opened)
+            else:
+                spectra = place_library(spectra, opened, job, scale)
+            spectra = with_sum_check(spectra, opened, job)
         elif count is not None:
             wanted: Any = None if count == "auto" else count
             known = None if library is None else opening.open_library(library, opened)
             spectra = extract_endmembers(opened, wanted, extractor, seed, job)[0]
-            spectra = named_by_match(spectra, [known] if known else [])
+            spectra = named_by_match(spectra, [known] if known else [], opened, job)
             options = {"count": len(spectra), "extractor": extractor, "library": known}
         elif "labels" in maps:
             spectra, options = labelled_endmembers(opened, maps["labels"], job), {"labels": maps["labels"]}

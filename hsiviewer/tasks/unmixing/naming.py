@@ -8,7 +8,9 @@ import numpy as np
 from hsiviewer.core import Spectra
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.preprocessing.resampling import onto_bands
+from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.libraries import QUANTITY_MISMATCH, place_library
+from hsiviewer.preprocessing.scenes import Data
 
 # The usual limit of the spectral angle mapper, 0.1 radians.
 CLOSE_DEGREES = 5.7
@@ -19,7 +21,7 @@ _LEAST_COVER = 0.5
 def _angles(endmembers: Spectra, library: Spectra) -> np.ndarray:
     """Degrees of (endmember, spectrum), over the bands that both have. Infinite where those are too few."""
     usable = np.flatnonzero(np.isfinite(endmembers.values).all(axis=0))
-    theirs = onto_bands(library.values, library.wavelengths_nm, endmembers.bands, usable, library.name, [])
+    theirs = library.values
     present, ours = np.isfinite(theirs[:, usable]), endmembers.values[:, usable]
     theirs = np.where(present, theirs[:, usable], 0)
     lengths = np.sqrt(ours**2 @ present.T * (theirs**2).sum(axis=1))
@@ -30,12 +32,14 @@ def _angles(endmembers: Spectra, library: Spectra) -> np.ndarray:
     return np.where(compared, np.degrees(np.arccos(cosines.clip(-1, 1))), np.inf)
 
 
-def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra]) -> Spectra:
+def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra], data: Data, job: Job) -> Spectra:
     """An endmember without a close match keeps its name, and only mentions the nearest spectrum."""
     tables, known, notes = [], list[str](), list(endmembers.notes)
     for library in libraries:
         try:
-            tables.append(_angles(endmembers, library))
+            placed = place_library(library, data, job)
+            tables.append(_angles(endmembers, placed))
+            notes += [note for note in placed.notes if note.code == QUANTITY_MISMATCH]
             known += library.names
         except DataError as error:
             notes.append(warning("library-unused", f"{library.name} was not used for naming. {error}"))

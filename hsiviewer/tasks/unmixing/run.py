@@ -12,6 +12,7 @@ from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.libraries import kept_scale
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.preprocessing.scenes import Data, usable_bands
 from hsiviewer.preprocessing.training_scene import scene_sample
@@ -101,7 +102,7 @@ def run_unmixing(
     inputs = {
         "cube": data,
         "foreground": foreground,
-        **({"endmembers": endmembers} if options is None else options),
+        **({"endmembers": endmembers, "scale": kept_scale(endmembers.notes)} if options is None else options),
     }
     recorder = recorder or Recorder("unmix", inputs, method.name, settings, seed)
     inside = None if foreground is None else foreground.array > 0
@@ -135,7 +136,7 @@ def run_unmixing(
         data.wavelengths_nm,
         mixing.spectra,
         scene_sample=sample,
-    )
+    ).with_details_of(data.bands)
     names = endmembers.names
     kept = first_of_each(names) if method.name == mesma.METHOD.name else range(len(names))
     classes = tuple(

@@ -10,7 +10,7 @@ from scipy.io import savemat
 import hsiviewer
 from hsiviewer import DataError, UsageError, open_library, open_pattern
 from hsiviewer.core import Bands
-from hsiviewer.preprocessing.resampling import onto_bands, resample
+from hsiviewer.preprocessing.libraries import onto_bands
 from tests.support import FROZEN, SHARED, needs_shared
 
 AXIS, VALUES = [400.5, 500, 600, 700], [[0.25, 0.5, 0.125, 0.75], [0.5, 0.25, 1.5, 0.5]]
@@ -142,11 +142,13 @@ def test_resampling_blurs_by_band_width_and_never_extrapolates():
     fine = np.r_[400:900, 1100:1300].astype(float)
     bands = Bands(np.ones(5, bool), np.array([390.0, 600, 700, 1000, 1200]), np.full(5, 20.0))
     dip = 1 - np.exp(-0.5 * ((fine - 600) / 5) ** 2)
-    found = resample(np.array([fine, dip]), fine, bands)
+    found = onto_bands(np.array([fine, dip]), Bands.at(fine, 700), bands, np.arange(5), "it", [])
     np.testing.assert_allclose(found[0], [np.nan, 600, 700, np.nan, 1200])
     assert found[1, 1] == pytest.approx(1 - 5 / np.hypot(5, 20 / 2.3548), abs=0.01)
     with pytest.raises(DataError, match="do not cover"):
-        onto_bands(np.ones((1, 3)), np.array([2000.0, 2100, 2200]), bands, np.arange(5), "it", [])
+        onto_bands(
+            np.ones((1, 3)), Bands.at(np.array([2000.0, 2100, 2200]), 3), bands, np.arange(5), "it", []
+        )
 
 
 def test_patterns_save_and_load(tmp_path):

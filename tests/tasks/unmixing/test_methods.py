@@ -139,8 +139,9 @@ def test_bad_endmembers_are_named(measured, spectra, message):
 
 
 def test_warnings_and_other_refusals():
-    assert "--scale 5000 " in unmix(PATCHES * 5000, SOURCES).notes[0]
-    assert "--scale 0.01 " in unmix(sense(PATCHES, 0.2), SOURCES * 100, iterations=5).notes[0]
+    assert "--scale 10000." in unmix(PATCHES * 5000, SOURCES).notes[0]
+    assert "sum to 5," in unmix(PATCHES * 5, SOURCES).notes[0]
+    assert "--scale 0.01." in unmix(sense(PATCHES, 0.2), SOURCES * 100, iterations=5).notes[0]
     assert (
         "ill-conditioned" in unmix(PATCHES, np.vstack([SOURCES, SOURCES[0] + 1e-4 * np.arange(14)])).notes[0]
     )

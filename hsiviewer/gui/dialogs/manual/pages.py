@@ -22,7 +22,7 @@ CONTENTS = {
         "unmixing.md",
         "superresolution.md",
     ),
-    "Keeping and repeating": ("projects.md", "campaigns.md", "batches.md"),
+    "Keeping and repeating": ("projects.md", "campaigns.md", "bands.md", "batches.md"),
     "Methods": (
         "classifiers.md",
         "detectors.md",

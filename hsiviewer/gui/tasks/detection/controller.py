@@ -22,7 +22,7 @@ from hsiviewer.tasks.detection.across_cubes import detect_across
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.result import Detection, DetectionLayer, DetectionView, score_limits
 from hsiviewer.tasks.detection.run import LEARNER, prepare_detection, run_detection
-from hsiviewer.tasks.detection.targets import ONLY_COUNTER_EXAMPLES, Target
+from hsiviewer.tasks.detection.targets import ONLY_COUNTER_EXAMPLES, Target, placed_target, spectra_of
 from hsiviewer.tasks.detection.task import SKETCH
 
 UNDER_TEMPLATE, ANY_CLASS = -1, 0
@@ -149,6 +149,9 @@ class DetectionController(Controller):
             else:
                 try:
                     target = draft.target(cube.scene, cube.id, job) if method.needs_labels else None
+                    if target and (target.taken is None or draft.spectrum_start):
+                        # It came from elsewhere, and its scale was settled when it was picked.
+                        target = placed_target(target, spectra_of(target.pattern), cube.data, job, 1.0)
                     result = run_detection(cube.data, target, method, settings, job)
                 except DataError as error:
                     if live and notes and not own:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.core import Bands, Colour, LabelClass, Pattern, Spectra, Window
+from hsiviewer.core import Colour, LabelClass, Pattern, Spectra, Window
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.errors import DataError
@@ -20,7 +20,7 @@ from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import Picture
 from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.sketch import Cell, Sketch, Swatch, cells_of, preset_cells, read_cells
-from hsiviewer.tasks.detection.targets import Target, from_examples, from_region, object_cells
+from hsiviewer.tasks.detection.targets import Target, from_examples, from_region, object_cells, spectra_of
 from hsiviewer.tasks.detection.task import SKETCH
 
 _UNREAD: Colour = (128, 128, 128)
@@ -173,8 +173,7 @@ class SketchEditor:
 
     def load(self, location: str | None = None) -> None:
         def check(pattern: Pattern) -> None:
-            bands = Bands(np.ones(pattern.spectra.shape[1], bool), pattern.wavelengths_nm)
-            spectra = Spectra(pattern.spectra, pattern.names, bands, "the pattern")
+            spectra = spectra_of(pattern)
             self._library_picker.check_scale(
                 spectra, lambda scaled: take(replace(pattern, spectra=scaled.values))
             )

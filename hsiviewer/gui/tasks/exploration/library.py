@@ -15,8 +15,9 @@ from PyQt6.QtWidgets import (
 )
 
 from hsiviewer import api
-from hsiviewer.core import Spectra
+from hsiviewer.core import Scene, Spectra
 from hsiviewer.core.labels import default_colour
+from hsiviewer.core.notes import Note, warnings_in
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.gui import widgets
@@ -26,11 +27,11 @@ from hsiviewer.gui.panels.spectra import SpectraPanel
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets.wrapping import wrap_column
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.libraries import needed_scale, onto_bands, place_library
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, spectra_on
-from hsiviewer.preprocessing.resampling import scale_mismatch
 from hsiviewer.project.layers import CubeLayer, Mark
 from hsiviewer.render.colours import line_colour
-from hsiviewer.tasks.exploration.library_search import Match, identify_pixel, library_on
+from hsiviewer.tasks.exploration.library_search import Match, Matches, identify_pixel
 
 _MOST_ATTRIBUTES = 12
 _MOST_LISTED, _MOST_DRAWN = 2000, 12
@@ -49,6 +50,7 @@ class LibraryPanel(QWidget):
         self._exporter = exporter
         self._plot = plot
         self._matches: list[Match] = []
+        self._doubts: tuple[Note, ...] = ()
         self._pixel: tuple[int, int] | None = None
         self.which = widgets.combo("Library", {})
         self.search = widgets.line_edit("Search the library")
@@ -138,13 +140,13 @@ class LibraryPanel(QWidget):
                 cube, "identified", (Mark(*pixel, (255, 255, 255), 16, symbol="+"),) if pixel else ()
             )
         if cube is None or pixel is None:
-            self._show_matches([])
+            self._show_matches(Matches())
             return
 
-        def work(job: Job) -> list[Match]:
+        def work(job: Job) -> Matches:
             if library is None and not own:
                 raise DataError("Open a library first, or collect some spectra.")
-            return identify_pixel(cube.scene, library or spectra_on(own, cube.scene), *pixel, *treatment)
+            return identify_pixel(cube.scene, library or spectra_on(own, cube.scene), *pixel, *treatment, job)
 
         self.used.emit()
         self._session.runner.submit(work, self._show_matches, key="identify", owners=(cube,))
@@ -195,12 +197,27 @@ class LibraryPanel(QWidget):
         )
         widgets.offer(
             menu,
+            "Export this library on the cube's bands…",
+            lambda: self._export_resampled(library, cube.scene) if library else None,
+            library,
+        )
+        widgets.offer(
+            menu,
             "Close this library",
             lambda: self._project.libraries.edit(
                 tuple(each for each in self._project.libraries.draft if each is not library)
             ),
             library,
         )
+
+    def _export_resampled(self, library: Spectra, scene: Scene) -> None:
+        def resampled() -> Spectra:
+            values = onto_bands(
+                library.values, library.bands, scene.cube.bands, scene.bands, library.name, []
+            )
+            return replace(library, values=values, bands=scene.cube.bands)
+
+        self._exporter.library("spectra", "resampled.sli", resampled)
 
     def _rename(self, index: int) -> None:
         own = self._project.collected.draft
@@ -217,8 +234,13 @@ class LibraryPanel(QWidget):
             self.which.setCurrentIndex(self.which.count() - 1)
         self.identify(None)
 
-    def _show_matches(self, matches: list[Match]) -> None:
+    def _show_matches(self, matches: Matches) -> None:
         self._matches = matches
+        doubts = warnings_in(matches.notes)
+        # They hold for every pixel, so they are said once.
+        if doubts and doubts != self._doubts:
+            self._session.tell(*doubts)
+        self._doubts = doubts or self._doubts
         self._fill()
         if matches and (best := self.list.topLevelItem(0)):
             self.list.setCurrentItem(best)
@@ -265,9 +287,11 @@ class LibraryPanel(QWidget):
 
         def work(job: Job) -> list[PickedSpectrum]:
             spectra = library.pick(chosen) if library else spectra_on([own[i] for i in chosen], cube.scene)
-            values, bands = library_on(cube.scene, spectra), cube.cube.bands
+            placed = place_library(spectra, cube.cube, job, 1.0)
+            values, bands = placed.values, cube.cube.bands
             seen = cube.cube.spectrum(*(pixel or np.floor_divide(cube.cube.size, 2).tolist()))
-            factor = scale_mismatch(np.nan_to_num(values), np.nan_to_num(seen)) or 1
+            mismatch = needed_scale(placed, cube.cube, job)
+            factor = mismatch[0] if mismatch else 1
             scaled = f" × {factor:g}" if factor != 1 else ""
             found = [
                 PickedSpectrum(name + scaled, line_colour(n), factor * row, bands)

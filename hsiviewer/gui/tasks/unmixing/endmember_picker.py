@@ -13,10 +13,9 @@ from hsiviewer.gui.canvas.canvas import Canvas, Tool
 from hsiviewer.gui.files.library_picker import LibraryPicker
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.mixing_matrix import scale_advice
+from hsiviewer.preprocessing.libraries import on_shared_bands, place_library
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, picked_from
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.tasks.classification.library_classes import on_cube
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.targets import from_examples
 from hsiviewer.tasks.unmixing.endmember_extraction import labelled_endmembers
@@ -83,7 +82,7 @@ class EndmemberPicker:
 
         def work(cube: CubeLayer, job: Job) -> tuple[Spectra, tuple[PickedSpectrum, ...]]:
             spectra, places = extract_endmembers(cube.data, count, extractor, 0, job)
-            spectra = named_by_match(spectra, libraries)
+            spectra = named_by_match(spectra, libraries, cube.data, job)
             return spectra, picked_from(spectra, (), places=[(cube.id, *place) for place in places])
 
         self._replace("Find endmembers", work, method_for(extractor))
@@ -94,14 +93,14 @@ class EndmemberPicker:
                 self._suggest(fcls.METHOD.name)
             self.history.edit(self.members + picked_from(spectra, self.members))
 
-        self._library_picker.take(add, location, scale_advice)
+        self._library_picker.take(add, location, several=True)
 
     def from_library_classes(self) -> None:
         """All the spectra of a library, named and coloured by class."""
 
         def take(library: Spectra) -> None:
             def work(cube: CubeLayer, job: Job) -> tuple[Spectra, tuple[PickedSpectrum, ...]]:
-                spectra = on_cube(library, cube.cube, job)
+                spectra = on_shared_bands(place_library(library, cube.cube, job), cube.cube)
                 colours = [material_colour(index + 1) for index in class_indices(spectra.names).tolist()]
                 return spectra, picked_from(spectra, (), colours)
 
