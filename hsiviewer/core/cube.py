@@ -18,6 +18,7 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.quantity import Quantity
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, Window, size_text
+from hsiviewer.core.zero_pixels import confirm_zero
 from hsiviewer.errors import DataError
 
 CACHE_BYTES = 384 * 2**20
@@ -212,10 +213,17 @@ class Cube(Readable):
 
     def read(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
         """Scaled float32 values, with NaN wherever there is no data."""
-        return self.scaled(self.read_stored(window, bands, step), bands)
+        return self.scaled(self.read_stored(window, bands, step), bands, window, step)
 
-    def scaled(self, stored: np.ndarray, bands: np.ndarray | None, marks_fill: bool = True) -> np.ndarray:
-        """What `read` makes of the stored values of these bands."""
+    def scaled(
+        self,
+        stored: np.ndarray,
+        bands: np.ndarray | None,
+        window: Window,
+        step: int = 1,
+        marks_fill: bool = True,
+    ) -> np.ndarray:
+        """Return what `read` makes of the values that `read_stored` gave for the same arguments."""
         chosen = slice(None) if bands is None else bands
         with np.errstate(over="ignore", invalid="ignore"):
             values = np.array(stored, np.float32, order="C")
@@ -224,12 +232,12 @@ class Cube(Readable):
             if self.offsets is not None:
                 values += self.offsets[chosen].astype(np.float32)
         if marks_fill and self.nodata is not None:
-            values[self.fill(stored)] = np.nan
+            values[self.fill(stored, bands, window, step)] = np.nan
         if marks_fill and stored.dtype.kind == "f":
             values[np.isinf(values)] = np.nan
         return values
 
-    def fill(self, stored: np.ndarray) -> np.ndarray:
+    def fill(self, stored: np.ndarray, bands: np.ndarray | None, window: Window, step: int = 1) -> np.ndarray:
         """Where stored values are the no-data value: by (row, column, band), or by (row, column)."""
         assert self.nodata is not None
         with np.errstate(over="ignore", invalid="ignore"):
@@ -239,8 +247,14 @@ class Cube(Readable):
             else:
                 # As a whole number it spares a conversion of every value.
                 found = stored == (int(self.nodata) if float(self.nodata).is_integer() else self.nodata)
-        # Zero is also an honest reading in a dark band; it is fill only across the whole pixel.
-        return found.all(axis=2) if self.nodata == 0 and not self.fill_by_band else found
+        if self.nodata != 0 or self.fill_by_band:
+            return found
+        # Zero is also an honest reading in a dark band. It is fill only if the unread bands are 0 too.
+        suspects = found.all(axis=2)
+        has_every_band = bands is None and not getattr(self.source, "hides_bands", False)
+        if has_every_band or not suspects.any():
+            return suspects
+        return confirm_zero(self.source, self.cache, suspects, window, step)
 
     @cached_property
     def direct(self) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from hsiviewer.core.cube import Cube, Source, release_source
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.window import Window, size_text
+from hsiviewer.core.zero_pixels import are_zero
 from hsiviewer.errors import DataError
 
 
@@ -24,14 +25,25 @@ class Part:
     def dtype(self) -> np.dtype:
         return self.whole.dtype
 
-    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        rows, columns = (
-            slice(part.start + shift, part.stop + shift, part.step)
-            for part, shift in ((rows, self.window.top), (columns, self.window.left))
+    @property
+    def hides_bands(self) -> bool:
+        return len(self.bands) < self.whole.shape[2] or getattr(self.whole, "hides_bands", False)
+
+    def _in_whole(self, rows: slice, columns: slice) -> tuple[slice, slice]:
+        top, left = self.window.top, self.window.left
+        return (
+            slice(rows.start + top, rows.stop + top, rows.step),
+            slice(columns.start + left, columns.stop + left, columns.step),
         )
+
+    def are_zero(self, rows: slice, columns: slice) -> np.ndarray:
+        """Return whether each pixel is 0 in every band of the whole, so that a crop keeps its values."""
+        return are_zero(self.whole, *self._in_whole(rows, columns))
+
+    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         if not np.array_equal(self.bands, np.arange(self.whole.shape[2])):
             bands = self.bands if bands is None else self.bands[bands]
-        return self.whole.read(rows, columns, bands)
+        return self.whole.read(*self._in_whole(rows, columns), bands)
 
     def release(self) -> None:
         release_source(self.whole)

@@ -77,11 +77,11 @@ class Scene:
             (values := stored.view()).flags.writeable = False
         else:
             finite = max(-low, high) < ABSURD and not math.isnan(high)
-            values = cube.scaled(stored, bands, marks_fill=not finite)
+            values = cube.scaled(stored, bands, window, step, marks_fill=not finite)
             if not finite and np.isnan(values.min()):
                 valid = ~np.isnan(values.min(axis=2))
             elif finite and cube.nodata is not None:
-                fill = cube.fill(stored)
+                fill = cube.fill(stored, bands, window, step)
                 valid &= ~(fill if fill.ndim == 2 else fill.any(axis=2))
         if screen := screen_of(cube):
             suspects = screen.limits.suspects(stored, low, high) & valid

@@ -61,7 +61,7 @@ class Screen:
                 stored = cube.read_stored(strip, self._bands if len(self._bands) < cube.shape[2] else None)
                 suspects = self.limits.suspects(stored, *value_bounds(stored))
                 if suspects.any():
-                    known = ~np.isnan(cube.scaled(stored, self._bands)).any(axis=2)
+                    known = ~np.isnan(cube.scaled(stored, self._bands, strip)).any(axis=2)
                     self.faults(strip, 1, suspects & known)
             self._complete = True
         counts = np.bincount(self._found[self._found > 0], minlength=len(Fault)).tolist()
@@ -98,7 +98,7 @@ def bad_pixel_notes(cube: Cube) -> tuple[Note, ...]:
 def read_screened(cube: Cube, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
     """As `Cube.read`, with NaN at bad pixels too. A hot value counts only if it is in these bands."""
     stored = cube.read_stored(window, bands, step)
-    values = cube.scaled(stored, bands)
+    values = cube.scaled(stored, bands, window, step)
     if screen := screen_of(cube):
         suspects = screen.limits.suspects(stored, *value_bounds(stored))
         if suspects.any():
@@ -115,9 +115,13 @@ def _sample(cube: Cube) -> tuple[np.ndarray, np.ndarray]:
     parts = [np.empty((0, len(good)), np.float32)]
     for block in islice(spread_blocks(cube.size), _MOST_BLOCKS):
         # An odd stride does not fall into step with the block's width.
-        stored = cube.read_stored(block).reshape(1, -1, cube.shape[2])[:, :: block.area // share | 1, good]
+        stride = block.area // share | 1
+        stored = cube.read_stored(block)
+        fill = np.zeros(block.size, bool) if cube.nodata is None else cube.fill(stored, None, block)
+        missing = fill.reshape(block.area, -1)[::stride]
         with np.errstate(over="ignore"):
-            pixels = np.where(np.isnan(cube.scaled(stored, good)), np.nan, stored.astype(np.float32))[0]
+            sampled = stored.reshape(block.area, -1)[::stride].astype(np.float32)
+        pixels = np.where(missing | np.isinf(sampled), np.nan, sampled)[:, good]
         if (np.fmax.reduce(pixels) > np.fmin.reduce(pixels)).any():
             parts.append(pixels)
         if len(parts) > wanted:
