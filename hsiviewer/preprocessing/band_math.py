@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core import Cube, Window
+from hsiviewer.core import Bands, Cube, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.method import alternatives
 from hsiviewer.errors import DataError, UsageError
@@ -25,6 +25,11 @@ PRESETS = {
     ),
     "band-depth": ("Band depth at 2200 nm: clays", "depth(2120, 2200, 2250)"),
 }
+# On a multispectral sensor, these indices are defined with its main band in the near infrared.
+_NIR_TERMS = {"ndvi": "w(860)", "ndwi": "w(860)", "ndre": "w(790)"}
+_NIR_NM = 842.0
+_NIR_RANGE_NM = (760.0, 900.0)
+_MOST_MULTISPECTRAL_BANDS = 19
 _LONGEST, _DEEPEST = 2000, 40
 _REACH_NM = 25.0
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[a-z_]\w*|\*\*|[<>=!]=|\S", re.ASCII)
@@ -63,10 +68,40 @@ def _applied(function: Callable[..., Any], *terms: Term) -> Term:
     return run
 
 
+def _is_multispectral(bands: Bands) -> bool:
+    """A few bands that are evenly spaced come from a coarse spectrometer, and have no roles."""
+    if (
+        bands.wavelengths_nm is None
+        or not 2 < len(bands) <= _MOST_MULTISPECTRAL_BANDS
+        or not bands.good.any()
+    ):
+        return False
+    steps = np.diff(np.sort(bands.wavelengths_nm))
+    return bool(np.ptp(steps) > np.median(steps) / 4)
+
+
+def preset_formula(name: str, bands: Bands) -> str:
+    """Return a preset's expression for these bands, such as NDVI with Sentinel-2's B8 and not its B8A."""
+    formula = PRESETS[name][1]
+    if not _is_multispectral(bands):
+        return formula
+
+    def nearest(wanted: float) -> float:
+        return float(bands.axis[bands.nearest(wanted, np.flatnonzero(bands.good))])
+
+    if name in _NIR_TERMS and _NIR_RANGE_NM[0] <= nearest(_NIR_NM) <= _NIR_RANGE_NM[1]:
+        return formula.replace(_NIR_TERMS[name], f"w({nearest(_NIR_NM):.0f})")
+    if name == "red-edge" and nearest(700) < nearest(740):
+        # The position is interpolated between two bands, so it must start from where they truly lie.
+        return formula.replace("700 + 40 *", f"{nearest(700):g} + {nearest(740) - nearest(700):.4g} *")
+    return formula
+
+
 class Expression:
     def __init__(self, text: str, cube: Cube) -> None:
         """`text` may be the name of a preset."""
-        self.text = PRESETS[text.strip().lower()][1] if text.strip().lower() in PRESETS else text
+        name = text.strip().lower()
+        self.text = preset_formula(name, cube.bands) if name in PRESETS else text
         if len(self.text) > _LONGEST:
             raise UsageError(f"An expression can have up to {_LONGEST:,} characters.")
         self.cube, self.bands, self._depth, self._next = cube, set[int](), 0, 0
@@ -75,6 +110,11 @@ class Expression:
         ]
         self._term = self._level(0)
         self._expect("")
+        if name == "red-edge" and self._nearest(700) == self._nearest(740):
+            raise DataError(
+                f"The red-edge position needs a band near 700 nm and another near 740 nm, "
+                f"and {cube.name} has only one."
+            )
         if not self.bands:
             raise UsageError("The expression uses no band. Name one as b(12), or by wavelength as w(860).")
 

@@ -10,7 +10,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.band_math import PRESETS, Expression
+from hsiviewer.preprocessing.band_math import PRESETS, Expression, preset_formula
 from hsiviewer.preprocessing.pca_mnf import KINDS
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import overview_step
@@ -61,17 +61,18 @@ class BandMathDialog(PreviewDialog):
     def __init__(self, session: Session, parent: QWidget, cube: CubeLayer, text: str) -> None:
         super().__init__(session, parent, "Band math", "Add the layer", _SYNTAX, letters=66)
         self._cube = cube.cube
+        self._formulas = {name: preset_formula(name, cube.cube.bands) for name in PRESETS}
         self.plot.hide()
         self.expression = widgets.line_edit(
             "Expression",
-            text=text or ("b(1) / b(0)" if cube.cube.wavelengths_nm is None else PRESETS["ndvi"][1]),
+            text=text or ("b(1) / b(0)" if cube.cube.wavelengths_nm is None else self._formulas["ndvi"]),
         )
         self.preset = widgets.combo("Preset", {key: title for key, (title, _) in PRESETS.items()})
         self.preset.setPlaceholderText("Your own")
         self.form.addRow("Expression", self.expression)
         self.form.addRow("Preset", self.preset)
         self.preset.currentIndexChanged.connect(
-            lambda: self.expression.setText(PRESETS[self.preset.currentData()][1])
+            lambda: self.expression.setText(self._formulas[self.preset.currentData()])
         )
         self.expression.textChanged.connect(self._typed)
         self._typed()
@@ -82,7 +83,7 @@ class BandMathDialog(PreviewDialog):
         return self.preset.currentData() or self.expression.text().strip()
 
     def _typed(self) -> None:
-        texts = [text for _, text in PRESETS.values()]
+        texts = list(self._formulas.values())
         with widgets.silent(self.preset):
             self.preset.setCurrentIndex(
                 texts.index(self.expression.text()) if self.expression.text() in texts else -1
