@@ -16,6 +16,8 @@ from hsiviewer.io.map_record import RECORD_KEY, require_version
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, Shape, checked_shape, trace
 
 FORMAT_VERSION = 1
+# A compound system lists the map's system first, and then that of the heights, after a comma, + or &.
+_SYSTEM = re.compile(r"(?:EPSG[^\w,+&]+(?:[\d.]+[:/]+)?(\d+)|(CRS84)h?)\s*(?:$|[,+&])", re.IGNORECASE)
 
 
 def _shapes(geometry: Any, system: str | None, path: Path) -> Iterator[Shape]:
@@ -44,11 +46,7 @@ def read_outlines(path: Path) -> Outlines:
     own = stored.get(RECORD_KEY, {})
     require_version(own.get("version", 1), FORMAT_VERSION, path)
     # Before RFC 7946 a file could name its system, and GDAL still does. Only a code is taken, never a link.
-    named = re.search(
-        r"EPSG\W+(?:[\d.]+\W+)?(\d+)$|(CRS84)$",
-        str((stored.get("crs") or {}).get("properties", {}).get("name")),
-        re.I,
-    )
+    named = _SYSTEM.search(str((stored.get("crs") or {}).get("properties", {}).get("name")))
     system = (
         (LON_LAT if named[2] else f"EPSG:{named[1]}")
         if named
