@@ -1,14 +1,18 @@
 """What differs between Linux, Windows and macOS. Tests set `PLATFORM` to stand in for another system."""
 
+import math
 import os
 import re
 import shlex
 import sys
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 PLATFORM = sys.platform
+
+_OPEN_FILES = 8192
 
 STOP_PARSING = "--%"
 """After this word, PowerShell hands the line on as it is. cmd.exe hands on the word too, and we skip it."""
@@ -26,6 +30,28 @@ def is_windows() -> bool:
 
 def is_macos() -> bool:
     return PLATFORM == "darwin"
+
+
+def open_file_limit() -> float:
+    """Return how many files the process may have open at once."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    soft = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    return math.inf if soft == resource.RLIM_INFINITY else soft
+
+
+def allow_many_open_files() -> None:
+    """Raise the limit as far as allowed. An open cube holds up to three files, and macOS starts with 256."""
+    if sys.platform != "win32":
+        import resource
+
+        hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if open_file_limit() < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def quote(word: str) -> str:

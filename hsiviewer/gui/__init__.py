@@ -7,8 +7,8 @@ import sys
 from contextlib import suppress
 
 from hsiviewer.errors import HsiError
+from hsiviewer.system import allow_many_open_files
 
-_OPEN_FILES = 8192
 _SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 
@@ -21,18 +21,6 @@ def require_screen() -> None:
     from hsiviewer.gui.system_libraries import require_libraries
 
     require_libraries()
-
-
-def _allow_many_open_files() -> None:
-    """An open cube holds up to three, and macOS starts a process with a limit of 256."""
-    if sys.platform != "win32":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
-        if 0 <= soft < wanted:
-            with suppress(ValueError, OSError):
-                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _exit_at_once(status: int) -> None:
@@ -51,7 +39,7 @@ def _exit_at_once(status: int) -> None:
 def run(locations: list[str]) -> int:
     """Show the window with these files open, until it is closed."""
     require_screen()
-    _allow_many_open_files()
+    allow_many_open_files()
     from hsiviewer.gui.app.appearance import dress
     from hsiviewer.gui.app.application import Application
     from hsiviewer.gui.app.garbage_collector import GarbageCollector

@@ -1,13 +1,33 @@
 """Turns whatever goes wrong in reading a file into an error that names it."""
 
+import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from hsiviewer.core import Recipe, user_path
 from hsiviewer.errors import DataError, HsiError
+from hsiviewer.system import open_file_limit
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
+
+
+def require_within_limits(path: Path, error: BaseException) -> None:
+    """Raise if the error comes from a limit of the system, and so says nothing about the file."""
+    # GDAL and HDF5 pass on the system's words, but not its number.
+    told = f"{error} {error.__cause__ or ''}"
+    number = getattr(error, "errno", None)
+    if number in (errno.EMFILE, errno.ENFILE) or os.strerror(errno.EMFILE) in told:
+        raise DataError(
+            f"{path} cannot be opened, because the limit of {open_file_limit():.0f} open files is reached. "
+            "Close other cubes, or raise the limit with 'ulimit -n'."
+        ) from error
+    if number == errno.ENOMEM or os.strerror(errno.ENOMEM) in told:
+        raise DataError(
+            f"{path} cannot be read, because the limit on memory is too low. A file that is read on demand "
+            "counts against 'ulimit -v' with up to twice its size, though little of it is loaded."
+        ) from error
 
 
 @contextmanager
@@ -20,6 +40,7 @@ def read_errors(path: Path, kind: str) -> Iterator[None]:
     except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
         raise DataError(f"{error.filename or path} cannot be read: {error.strerror}.") from error
     except Exception as error:
+        require_within_limits(path, error)
         raise DataError(f"{path} is truncated, damaged or not a {kind} file: {error}") from error
 
 

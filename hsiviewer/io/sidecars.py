@@ -15,7 +15,8 @@ FLAT_ENDINGS = (*_BINARY_ENDINGS, ".flt", ".spl", ".lib", ".img.gz", ".dat.gz")
 _OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
                   ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf", ".geojson",
                   ".spc", ".stx", ".clr", ".asd", ".sig", ".sed", ".h5", ".nc",
-                  ".html", ".svg", ".hsiproj")  # fmt: skip
+                  ".html", ".svg", ".hsiproj", ".vrt", ".bmp", ".gif", ".webp", ".j2k", ".gpkg", ".kml",
+                  ".hdf5", ".he5", ".nc4", ".nxs")  # fmt: skip
 
 
 _RASTER_ENDINGS = (*_BINARY_ENDINGS, ".tif", ".tiff", ".png", ".npy", ".mat")
@@ -32,8 +33,9 @@ def first_file(path: Path, names: list[str]) -> Path | None:
     exact = [path.with_name(name) for name in names]
     found = next((entry for entry in exact if entry.is_file()), None)
     if found is None:
-        siblings = _siblings(path)
-        loose = [siblings[name.lower()] for name in names if name.lower() in siblings]
+        # Names, and not paths, as each of a folder's hundreds of bands looks for several side files.
+        spellings = {name.lower(): name for name in sorted(os.listdir(path.parent))}  # noqa: PTH208
+        loose = [path.with_name(spellings[name.lower()]) for name in names if name.lower() in spellings]
         found = next((entry for entry in loose if entry.is_file()), None)
     return found
 

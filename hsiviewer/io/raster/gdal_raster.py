@@ -18,6 +18,7 @@ from hsiviewer.io.raster.attribute_table import read_attributes
 from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
 from hsiviewer.io.raster.local_only import offline, open_local
+from hsiviewer.io.read_errors import require_within_limits
 from hsiviewer.io.sidecars import first_file, world_file_endings
 from hsiviewer.system import same_file
 
@@ -136,6 +137,7 @@ def opens(path: Path) -> bool:
     try:
         open_local(path)[0].close()
     except rasterio.errors.RasterioIOError as error:
+        require_within_limits(path, error)
         if "not recognized as" in str(error):
             return False
         raise DataError(f"{path} cannot be read as an image: {error}") from error

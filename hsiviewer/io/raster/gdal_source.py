@@ -12,6 +12,7 @@ import numpy as np
 from hsiviewer.core.cube import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster.local_only import offline
+from hsiviewer.io.read_errors import require_within_limits
 
 
 class GdalSource:
@@ -41,6 +42,7 @@ class GdalSource:
                 with self._lock, self._settings():
                     strips.append(self._read_window(indexes, window)[:, ::step, ::step].copy())
             except rasterio.errors.RasterioError as error:
+                require_within_limits(self._path, error)
                 cause = error.__cause__ or error
                 raise DataError(f"{self._path} is truncated or damaged: {cause}") from error
         return np.concatenate(strips, axis=1).transpose(1, 2, 0)
