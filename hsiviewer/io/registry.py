@@ -62,6 +62,8 @@ _RESERVED_ENDINGS = (".hdr", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", *FO
 _GDAL_ENDINGS = (
     ".jp2",
     ".j2k",
+    ".jpeg2000",
+    ".geotiff",
     ".vrt",
     ".cub",
     ".lbl",
@@ -73,7 +75,7 @@ _GDAL_ENDINGS = (
     ".bmp",
     ".webp",
 )
-IMAGE_ENDINGS = (*_RESERVED_ENDINGS, *_GDAL_ENDINGS)
+IMAGE_ENDINGS = (*_RESERVED_ENDINGS, *_GDAL_ENDINGS, ".nxs")
 _OTHER_ENDINGS = (".csv", ".txt", ".sli", ".json", ".geojson", ".xml", ".hsiproj")
 _CF: dict[str, Callable[[Path], Variables]] = {
     "HDF5": hdf5.read_variables,
@@ -293,6 +295,8 @@ def read_file(location: str, header_only: bool, layout: str | None, axes: str | 
 def earlier_readings(recipe: Recipe) -> list[Recipe]:
     """Recipes for what versions without TIFF stacks, alpha bands and named dimensions made of the file."""
     kind = FORMATS.get(Path(recipe.file).suffix.lower())
+    with suppress(OSError):
+        kind = kind or _kind_by_content(Path(recipe.file))
     if kind == "GeoTIFF" and not recipe.variable:
         return [replace(recipe, variable=name) for name in ("1", gdal_raster.WITH_ALPHA)]
     if kind == "HDF5" and "axes" not in dict(recipe.steps):

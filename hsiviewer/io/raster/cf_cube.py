@@ -11,6 +11,7 @@ from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.raster.band_variables import find_series, read_series
 from hsiviewer.io.raster.cf_grid import named_axes, north_up, read_place
 from hsiviewer.io.raster.cf_values import with_missing
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text, choose_cube, find_cube
@@ -79,6 +80,13 @@ def _unused(variables: Variables, chosen: str) -> list[Note]:
 
 def read_cube(path: Path, variables: Variables, name: str | None, axes: str | None) -> Cube:
     """With `axes`, the rows stay in the order that they are stored in."""
+    keys = [] if axes else find_series(path, variables, name)
+    if keys:
+        return read_series(path, variables, keys, partial(_read_variable, path, axes=None))
+    return _read_variable(path, variables, name, axes)
+
+
+def _read_variable(path: Path, variables: Variables, name: str | None, axes: str | None) -> Cube:
     chosen = choose(path, variables, name)
     variable = variables[chosen]
     named = named_axes(variable, variables)

@@ -12,7 +12,9 @@ from hsiviewer.core import Cube, Georeference
 from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.raster import cf_cube
+from hsiviewer.io.raster import cf_cube, nexus
+from hsiviewer.io.raster.band_variables import find_series
+from hsiviewer.io.raster.cf_grid import named_axes
 from hsiviewer.io.raster.envi_georeference import read_georeference
 from hsiviewer.io.raster.envi_header import Header
 from hsiviewer.io.raster.hdf5_dataset import Hdf5Dataset
@@ -136,6 +138,7 @@ def _variables(entries: dict[str, Any], path: Path, reverse: bool) -> Variables:
                 partial(_source, entry, path, reverse),
                 () if reverse or len(shape) < 2 else _dimensions(entry),
                 _attributes(entry),
+                sliceable=None if reverse else entry,
             )
     return found
 
@@ -171,14 +174,23 @@ def _as_neon(cube: Cube, entries: dict[str, Any], chosen: str, path: Path) -> Cu
 def read_cube(path: Path, name: str | None, axes: str | None) -> Cube:
     entries, elsewhere = _entries(_open(path))
     variables = _variables(entries, path, False)
+    series = [] if axes else find_series(path, variables, name)
     linked = warning(
         "links-not-followed",
         f"Links to other files are not followed: {', '.join(elsewhere[:8])}.",
         "Open those files themselves.",
     )
-    if elsewhere and (name.strip("/") not in variables if name else not cube_names(variables)):
+    if elsewhere and not series and (name.strip("/") not in variables if name else not cube_names(variables)):
         raise DataError(f"{path} does not hold the cube itself. {linked}")
-    cube, chosen = cf_cube.read_cube(path, variables, name, axes), cf_cube.choose(path, variables, name)
+    chosen = series[0] if series else cf_cube.choose(path, variables, name)
+    if series or axes or named_axes(variables[chosen], variables):
+        cube = cf_cube.read_cube(path, variables, name, axes)
+    else:
+        keys = nexus.axis_keys(variables, chosen, _attributes(entries[chosen].parent))
+        order = nexus.axis_order(keys)
+        cube = cf_cube.read_cube(path, variables, name, order)
+        if order:
+            cube = nexus.with_photon_energies(cube, variables, keys[order.index("b")])
     notes = [linked] if elsewhere else []
     if "location/glt_x" in variables:
         notes.append(

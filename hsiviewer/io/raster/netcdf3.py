@@ -1,6 +1,7 @@
 """The variables of a classic or 64-bit offset netCDF file."""
 
 import warnings
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,26 @@ def is_netcdf3(path: Path) -> bool:
     return first_bytes(path, 4) in (b"CDF\x01", b"CDF\x02")
 
 
+def _mapped(path: Path, layout: Layout) -> np.ndarray:
+    return np.ndarray(layout.shape, layout.stored, np.memmap(path, mode="r"), layout.offset, layout.strides)
+
+
 def _load(path: Path, layout: Layout) -> np.ndarray:
     require_unpackable(path, int(np.prod(layout.shape)) * layout.stored.itemsize)
-    mapped = np.ndarray(layout.shape, layout.stored, np.memmap(path, mode="r"), layout.offset, layout.strides)
-    return mapped.astype(layout.dtype)
+    return _mapped(path, layout).astype(layout.dtype)
+
+
+@dataclass(frozen=True)
+class _Slices:
+    """Maps the file for each read, so that hundreds of variables keep no file open."""
+
+    path: Path
+    layout: Layout
+    shape: tuple[int, ...]
+    dtype: np.dtype
+
+    def __getitem__(self, where: tuple[slice, ...]) -> np.ndarray:
+        return _mapped(self.path, self.layout)[where].astype(self.dtype)
 
 
 def _variable(entry: Any, start: int, path: Path) -> Variable:
@@ -31,7 +48,12 @@ def _variable(entry: Any, start: int, path: Path) -> Variable:
     )
     layout = Layout(shape, data.dtype, strides, data.ctypes.data - start)
     return Variable(
-        shape, partial(_load, path, layout), partial(layout.open, path), dimensions, entry._attributes
+        shape,
+        partial(_load, path, layout),
+        partial(layout.open, path),
+        dimensions,
+        entry._attributes,
+        sliceable=_Slices(path, layout, shape, layout.dtype),
     )
 
 

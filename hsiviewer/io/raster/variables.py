@@ -31,6 +31,8 @@ class Variable:
     attributes: Mapping[str, Any] = field(default_factory=dict)
     load_masked: Callable[[], np.ndarray] | None = None
     """Loads an image with its missing pixels masked, where the format can declare them."""
+    sliceable: Any = None
+    """The stored array, with `shape` and `dtype`, where the format can read slices of it on demand."""
 
 
 Variables = dict[str, Variable]
