@@ -1,11 +1,24 @@
 """The bands of the sensors that are built in, by their ends in nm."""
 
-# Centres and widths of Sentinel-2A. Those of 2B differ by under 4 nm, but for 17 nm in B12.
+# Centres and widths of Sentinel-2A. The built-in sensors have these.
 _SENTINEL = {
     "B1": (442.7, 21), "B2": (492.4, 66), "B3": (559.8, 36), "B4": (664.6, 31), "B5": (704.1, 15),
     "B6": (740.5, 15), "B7": (782.8, 20), "B8": (832.8, 106), "B8A": (864.7, 21), "B9": (945.1, 20),
     "B10": (1373.5, 31), "B11": (1613.7, 91), "B12": (2202.4, 175),
 }  # fmt: skip
+_SENTINEL_2B = {
+    "B1": (442.3, 21), "B2": (492.1, 66), "B3": (559.0, 36), "B4": (665.0, 31), "B5": (703.8, 16),
+    "B6": (739.1, 15), "B7": (779.7, 20), "B8": (833.0, 106), "B8A": (864.0, 22), "B9": (943.2, 21),
+    "B10": (1376.9, 30), "B11": (1610.4, 94), "B12": (2185.7, 185),
+}  # fmt: skip
+_CENTRES_2C = {
+    "B1": 444.2, "B2": 489.0, "B3": 560.6, "B4": 666.5, "B5": 707.1, "B6": 741.1, "B7": 784.7, "B8": 834.6,
+    "B8A": 865.6, "B11": 1612.0, "B12": 2191.3,
+}  # fmt: skip
+# The widths, and the centres of B9 and B10, are those of 2A.
+_SENTINEL_2C = {name: (_CENTRES_2C.get(name, nm), width) for name, (nm, width) in _SENTINEL.items()}
+SENTINEL_2_SATELLITES = {"A": _SENTINEL, "B": _SENTINEL_2B, "C": _SENTINEL_2C}
+"""The centre and the width of each band, in nm, by the satellite's letter."""
 _LANDSAT = {
     "B1": (435, 451), "B2": (452, 512), "B3": (533, 590), "B4": (636, 673), "B5": (851, 879),
     "B6": (1566, 1651), "B7": (2107, 2294),

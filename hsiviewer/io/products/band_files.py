@@ -2,24 +2,30 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from hsiviewer.core import Cube
+from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.products.joining import joined
 from hsiviewer.io.products.product import listed
+from hsiviewer.io.products.sources import Reopened
+from hsiviewer.system import allow_many_open_files, open_file_limit
 
 ENDINGS = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jp2", ".bmp", ".pgm", ".npy", ".hdr")
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 _NANOMETRES = re.compile(r"(\d+(?:[.,]\d+)?)[ _-]?nm(?![a-z])", re.IGNORECASE)
 # Bare numbers are taken for wavelengths if they start in the first range, and end in the second.
 _FIRST_NM, _LAST_NM = (300, 1000), (400, 2600)
+# A memory map holds three descriptors, and other cubes and the outputs need theirs.
+_LIMIT_PER_OPEN_BAND = 8
 
 
 def _natural(path: Path) -> list[str | float]:
@@ -87,6 +93,20 @@ def _wavelengths(paths: Sequence[Path], notes: list[Note]) -> np.ndarray | None:
         last = np.sort(values)[np.argmax(steps > 1)]
         notes.append(warning("bands-absent", f"The numbers skip after {last:g}. Is a file missing?"))
     return None
+
+
+def open_each(paths: Sequence[Path], read_alone: Callable[[Path], Cube]) -> list[Cube]:
+    """Open each file alone. Those that the system's limit has no room for are opened again for each read."""
+    if len(paths) * _LIMIT_PER_OPEN_BAND > open_file_limit():
+        allow_many_open_files()
+    most_open = open_file_limit() / _LIMIT_PER_OPEN_BAND
+    parts: list[Cube] = []
+    for path in paths:
+        part = read_alone(path)
+        if len(parts) >= most_open and not isinstance(part.source, ArraySource):
+            part = replace(part, source=Reopened(part, partial(read_alone, path)))
+        parts.append(part)
+    return parts
 
 
 def stacked(paths: Sequence[Path], parts: Sequence[Cube]) -> Cube:

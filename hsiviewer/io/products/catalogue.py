@@ -10,12 +10,14 @@ from pathlib import Path
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
-from hsiviewer.io.products import band_files, capture, datasets
+from hsiviewer.io.products import band_files, capture, datasets, sensor_files
 from hsiviewer.io.products.aviris3 import AVIRIS_3
+from hsiviewer.io.products.band_names import SensorScene, scene_folder, sensor_scenes
 from hsiviewer.io.products.dlr import DESIS, ENMAP
 from hsiviewer.io.products.emit import EMIT
+from hsiviewer.io.products.images import is_image, read_image
 from hsiviewer.io.products.landsat import LANDSAT
-from hsiviewer.io.products.members import Member, in_archive, in_folder, is_archive
+from hsiviewer.io.products.members import Member, in_archive, in_folder, in_resolution_folders, is_archive
 from hsiviewer.io.products.pace import PACE
 from hsiviewer.io.products.prisma import PRISMA
 from hsiviewer.io.products.product import Container, FileSet, listed, unused_files
@@ -58,10 +60,44 @@ def _file_sets(members: list[Member]) -> list[Found]:
         for product in FILE_SETS:
             if key := product.identify(member.path):
                 groups[product, key].append(member)
-    return [
-        _of_file_set(product, name if name != product.name else folder.name, own)
-        for (product, (folder, name)), own in groups.items()
-    ]
+    found = []
+    for (product, (folder, name)), own in groups.items():
+        scenes = product.scenes(own) if product.scenes else {}
+        scenes = scenes or {name if name != product.name else folder.name: own}
+        found += [_of_file_set(product, scene, files) for scene, files in scenes.items()]
+    return found
+
+
+def _of_scene(scene: SensorScene, members: list[Member], is_only: bool, unused: list[str]) -> Found:
+    metadata = sensor_files.side_files(scene, members, is_only)
+
+    def read(read_alone: ReadAlone, swath: bool) -> Cube:
+        parts = {
+            band: read_image(member, members, own_scale=True) if member.entry else read_alone(member.file)
+            for band, member in scene.files.items()
+        }
+        cube = sensor_files.read_scene(scene, parts, metadata)
+        return replace(cube, notes=(*cube.notes, *unused_files(unused)))
+
+    files = (file for member in (*scene.files.values(), *metadata) for file in dataset_files(member.file))
+    return Found(scene.name, tuple(dict.fromkeys(files)), read)
+
+
+def _sensor_scenes(members: list[Member]) -> list[Found]:
+    scenes = sensor_scenes(members)
+    used = {member for scene in scenes for member in scene.files.values()}
+    unused = [member.name for member in members if is_image(member) and member not in used]
+    return [_of_scene(scene, members, len(scenes) == 1, unused) for scene in scenes]
+
+
+def _products(members: list[Member]) -> list[Found]:
+    """Metadata whose images were renamed is no product of its own, so those images come before it."""
+    has_images = any(
+        is_image(member) and each.identify(member.path) for member in members for each in FILE_SETS
+    )
+    if has_images:
+        return _file_sets(members)
+    return _containers(members) or _sensor_scenes(members) or _file_sets(members)
 
 
 def _recognise(file: datasets.ProductFile) -> tuple[Container, str] | None:
@@ -104,18 +140,55 @@ def _containers(members: list[Member]) -> list[Found]:
     return [_of_container(member, companions if main else []) for member in main or companions]
 
 
-def _the_one(path: Path, found: list[Found]) -> Found | None:
-    if len(found) > 1:
+def _the_one(path: Path, found: list[Found], wanted: str) -> Found | None:
+    """`wanted` is the name of a product, or a part of it. Every name has the empty part."""
+    exact = [each for each in found if each.name == wanted]
+    fitting = exact or [each for each in found if wanted.lower() in each.name.lower()]
+    names = listed(each.name for each in fitting or found)
+    if found and not fitting:
+        raise DataError(f"{path} holds no product with '{wanted}' in its name. It holds {names}.")
+    if len(fitting) > 1:
         raise DataError(
-            f"{path} holds several products: {listed(each.name for each in found)}. "
-            f"{'Unpack it, and open' if path.is_file() else 'Open'} a file of the one that you want."
+            f"{path} holds several products: {names}. Add the name of one, or a part of it such as the date, "
+            f"as in {path.name}::{fitting[0].name}. In the window, select the files of one"
+            f"{' after unpacking it' if path.is_file() else ''}."
         )
-    return found[0] if found else None
+    return fitting[0] if fitting else None
+
+
+def _beside(paths: list[Path]) -> list[Member]:
+    """List the files, and then the others in the first one's folder that are no images."""
+    others = [
+        each
+        for each in in_folder(scene_folder(paths[0]))
+        if each.path.suffix.lower() not in band_files.ENDINGS
+    ]
+    return [*map(Member.of, paths), *others]
+
+
+def scene_among(paths: list[Path]) -> SensorScene | None:
+    """Return the scene of Sentinel-2 or Landsat that the files belong to, if there is just one."""
+    with suppress(OSError):
+        scenes = sensor_scenes(_beside(paths))
+        return scenes[0] if len(scenes) == 1 else None
+    return None
+
+
+def of_stack(paths: list[Path]) -> Found:
+    """The files as bands in this order, with their sensor's wavelengths if all are bands of one scene."""
+    scene = scene_among(paths)
+    bands = {member.file: band for band, member in scene.files.items()} if scene else {}
+    if scene is None or sorted(bands) != sorted(paths):
+        return of_band_files(paths, [])
+    ordered = replace(scene, files={bands[path]: scene.files[bands[path]] for path in paths})
+    members = _beside(paths)
+    is_only = len(sensor_scenes(in_folder(scene_folder(paths[0])))) <= 1
+    return _of_scene(ordered, members, is_only, [])
 
 
 def of_band_files(paths: list[Path], left_out: list[Path]) -> Found:
     def read(read_alone: ReadAlone, swath: bool) -> Cube:
-        parts = [read_alone(path) for path in paths]
+        parts = band_files.open_each(paths, read_alone)
         cube = band_files.stacked(paths, parts) if len(parts) > 1 else parts[0]
         others = listed(path.name for path in left_out)
         return (
@@ -127,36 +200,43 @@ def of_band_files(paths: list[Path], left_out: list[Path]) -> Found:
     return Found(paths[0].name, tuple(file for path in paths for file in dataset_files(path)), read, False)
 
 
-def _in_archive(archive: Path) -> Found | None:
+def _in_archive(archive: Path, wanted: str) -> Found | None:
     members = in_archive(archive)
-    found = _the_one(archive, _file_sets(members) or _containers(members))
+    found = _the_one(archive, _products(members), wanted)
     if found is None and (inner := listed(each.name for each in members if is_archive(each.path))):
         raise DataError(f"{archive} holds further archives: {inner}. Unpack it, and open one of those.")
     return found
 
 
-def _in_folder(folder: Path, depth: int = 2) -> Found | None:
+def _in_folder(folder: Path, wanted: str, plain: bool, depth: int = 2) -> Found | None:
     members = in_folder(folder)
-    captures = [of_band_files([header], []) for header in capture.captures_in(folder)]
-    if found := _the_one(folder, _file_sets(members) or _containers(members) or captures):
-        return found
+    if not plain:
+        captures = [of_band_files([header], []) for header in capture.captures_in(folder)]
+        products = _products(members) or captures or _sensor_scenes(members + in_resolution_folders(folder))
+        if found := _the_one(folder, products, wanted):
+            return found
     if images := [member.file for member in members if member.file.suffix.lower() in band_files.ENDINGS]:
+        if wanted:
+            raise DataError(f"{folder} holds no products to choose from. Leave out ::{wanted}.")
         chosen = band_files.choose(folder, images)
         return of_band_files(chosen, sorted(set(images) - set(chosen)))
     inner = [member.file for member in members if is_archive(member.file)]
     folders = [path for path in folder.iterdir() if path.is_dir() and not path.name.startswith((".", "__"))]
     if len(folders) == 1 and depth:
-        return _in_folder(folders[0], depth - 1)
-    return _in_archive(inner[0]) if len(inner) == 1 and not folders else None
+        return _in_folder(folders[0], wanted, plain, depth - 1)
+    return _in_archive(inner[0], wanted) if len(inner) == 1 and not (folders or plain) else None
 
 
-def find(path: Path) -> Found | None:
-    """The product that a folder or an archive holds, or that a file belongs to."""
+def find(path: Path, wanted: str = "", plain: bool = False) -> Found | None:
+    """The product that a folder or an archive holds, or that a file belongs to.
+
+    Of several, `wanted` picks one by its name. With `plain`, a folder's images are bands of no product.
+    """
     with read_errors(path, "readable"):
         if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on a long name)
             if any((path / mark).exists() for mark in _RASTER_FOLDER_MARKS):
                 return None
-            if found := _in_folder(path):
+            if found := _in_folder(path, wanted, plain):
                 return found
             raise DataError(
                 f"{path} is a folder that holds neither a known product nor a file for each band."
@@ -164,9 +244,11 @@ def find(path: Path) -> Found | None:
         if not os.path.isfile(path):  # noqa: PTH113
             return None
         if is_archive(path):
-            return _in_archive(path)
+            return _in_archive(path, wanted)
         for product in FILE_SETS:
             if key := product.identify(path):
                 own = [member for member in in_folder(key[0]) if product.identify(member.path) == key]
-                return _of_file_set(product, key[1], own)
+                scenes = _file_sets(own)
+                with_file = [scene for scene in scenes if path in scene.files]
+                return _the_one(key[0], with_file or scenes, "")
         return _of_container(Member.of(path), []) if _main_data(Member.of(path)) else None

@@ -1,5 +1,6 @@
 """What the products in HDF5 and netCDF-4 share: lazy data sets, attributes and lookup tables."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,17 +10,25 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference
 from hsiviewer.core.notes import Note, remark
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.members import Member, Scratch
 from hsiviewer.io.products.product import listed
 from hsiviewer.io.products.sources import LookedUp
 from hsiviewer.io.raster.hdf5_dataset import Hdf5Dataset
+from hsiviewer.io.raster.variables import attribute_text
 from hsiviewer.io.read_errors import read_errors, require_unpackable
 
 ENDINGS = (".h5", ".he5", ".hdf5", ".nc", ".nc4")
 # h5py holds Python's lock while it reads, so no single read may be long.
 _VALUES_AT_ONCE = 2**20
 _FEW_BANDS = 4
+# By the name of the data set. Uncertainties, angles and masks are none of these.
+_QUANTITIES: dict[Quantity, str] = {
+    "radiance": r"(toa_)?radiance",
+    "reflectance": r"(surface_)?reflectance|Rrs|rho[st](_blue|_red|_SWIR)?",
+}
+_NO_UNIT = ("1", "unitless", "dimensionless", "none")
 
 
 class ProductFile:
@@ -78,7 +87,7 @@ class ProductFile:
         return np.ravel(self.data.attrs[attribute]).astype(float)
 
     def cube(self, name: str, band_axis: int) -> Cube:
-        """With the fill value and the scale that its attributes give, but without wavelengths."""
+        """With the fill value, the scale and the unit that its attributes give, but without wavelengths."""
         dataset = self.require(name)
         source = _DatasetSource(self, dataset, band_axis)
         fill, gain, offset = (
@@ -87,7 +96,15 @@ class ProductFile:
         )
         count = source.shape[2]
         gains, offsets = (None if each is None else np.full(count, each) for each in (gain, offset))
-        return Cube(source, Bands.plain(count), f"{self.path}::{name}", (), fill, gains, offsets)
+        cube = Cube(source, Bands.plain(count), f"{self.path}::{name}", (), fill, gains, offsets)
+        own_name = name.rpartition("/")[2]
+        quantities = [each for each, names in _QUANTITIES.items() if re.fullmatch(names, own_name)]
+        unit = attribute_text(dataset.attrs.get("units", dataset.attrs.get("Unit"))).strip()
+        return replace(
+            cube,
+            quantity=quantities[0] if quantities else "",
+            value_unit="" if unit.lower() in _NO_UNIT else unit,
+        )
 
     def unused(self, *used: str) -> list[Note]:
         """A note on the other images in the file."""

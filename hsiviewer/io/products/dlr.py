@@ -18,11 +18,13 @@ from hsiviewer.io.products.members import Member
 from hsiviewer.io.products.product import SWATH_NOTE, FileSet, IncompleteError, unused_files
 from hsiviewer.io.raster.band_metadata import make_bands
 
-_IMAGE = r"SPECTRAL_IMAGE(?:_(?P<detector>VNIR|SWIR))?(?:_COG)?\.(?:tiff?|jp2|bsq|bil|bip|hdr)"
-_LAYER = r"QL_(?:VNIR|SWIR|IMAGE|PIXELMASK|QUALITY)[A-Z_]*(?:-2)?(?:_COG)?\.(?:tiff?|jp2|bsq|bil|bip|hdr)"
+_ENDING = r"(?:_COG)?\.(?:tiff?|geotiff|jp2|jpeg2000|bsq|bil|bip|hdr)"
+_IMAGE = rf"SPECTRAL_IMAGE(?:_(?P<detector>VNIR|SWIR))?{_ENDING}"
+_LAYER = rf"QL_(?:VNIR|SWIR|IMAGE|PIXELMASK|QUALITY)[A-Z_]*(?:-2)?{_ENDING}"
 _FILE = re.compile(
     rf"(?P<product>.+)-(?:(?P<image>{_IMAGE})|{_LAYER}|(?:METADATA|HISTORY)\.xml)", re.IGNORECASE
 )
+_LEVEL = re.compile(r"L(?:1B|1C|2A)", re.IGNORECASE)
 
 
 def _identify(mission: str, path: Path) -> tuple[Path, str] | None:
@@ -54,7 +56,7 @@ def _number(element: Element, metadata: Member, *tags: str) -> float:
     return value
 
 
-def _read(members: list[Member]) -> Cube:
+def _read(radiance_unit: str, members: list[Member]) -> Cube:
     stem = _FILE.sub(r"\g<product>", members[0].name)
     metadata = next((member for member in members if member.name.upper().endswith("-METADATA.XML")), None)
     if metadata is None:
@@ -62,7 +64,17 @@ def _read(members: list[Member]) -> Cube:
     root = metadata.read_xml()
     records = root.findall(".//bandcharacterisation/*[wavelengthcenterofband]")
     images = _spectral_images(members, stem)
-    cube = joined([read_image(image, members) for image in images])
+    found = _LEVEL.search(stem) or _LEVEL.search(root.findtext(".//level", ""))
+    level = found[0].upper() if found else ""
+    parts = [read_image(image, members) for image in images]
+    if level == "L1B" or len(images) > 1:
+        # A swath's images carry a rough fit to their corners, which is many pixels off.
+        parts = [replace(part, georeference=None) for part in parts]
+    cube = joined(parts)
+    if level == "L2A":
+        cube = replace(cube, quantity="reflectance")
+    elif level:
+        cube = replace(cube, quantity="radiance", value_unit=radiance_unit)
     if len(records) != cube.shape[2]:
         raise DataError(f"{metadata.path} describes {len(records)} bands, but the image has {cube.shape[2]}.")
     centres, widths, gains, offsets = (
@@ -95,5 +107,5 @@ def _read(members: list[Member]) -> Cube:
     return replace(cube, bands=bands, gains=gains, offsets=offsets_if_any, nodata=nodata, notes=tuple(notes))
 
 
-ENMAP = FileSet("EnMAP", partial(_identify, "ENMAP"), _read)
-DESIS = FileSet("DESIS", partial(_identify, "DESIS"), _read)
+ENMAP = FileSet("EnMAP", partial(_identify, "ENMAP"), partial(_read, "W/(m² sr nm)"))
+DESIS = FileSet("DESIS", partial(_identify, "DESIS"), partial(_read, "mW/(cm² sr µm)"))

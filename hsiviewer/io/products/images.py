@@ -1,7 +1,7 @@
 """Opens one image of a product through GDAL, in its archive where that can be done."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from hsiviewer.io.raster.geotiff import GdalSource
 from hsiviewer.io.read_errors import read_errors
 
 # The driver is named, since a file that GDAL took for a virtual raster could point anywhere.
-DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".jp2": "JP2OpenJPEG", ".bsq": "ENVI", ".bil": "ENVI",
-           ".bip": "ENVI"}  # fmt: skip
+DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".geotiff": "GTiff", ".jp2": "JP2OpenJPEG",
+           ".jpeg2000": "JP2OpenJPEG", ".bsq": "ENVI", ".bil": "ENVI", ".bip": "ENVI"}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,11 @@ def _header(image: Member, members: Sequence[Member]) -> Member:
     raise IncompleteError(f"{image.path} lacks its header, {image.path.stem}.hdr.")
 
 
-def read_image(image: Member, members: Sequence[Member]) -> Cube:
-    """Its stored values, no-data value and place. The product's metadata says the rest."""
+def read_image(image: Member, members: Sequence[Member], own_scale: bool = False) -> Cube:
+    """Its stored values, no-data value and place. The product's metadata says the rest.
+
+    With `own_scale`, the scale and the offset in the image's tags are applied.
+    """
     image.require_content()
     driver, scratch = DRIVERS[image.path.suffix.lower()], None
     headers = [_header(image, members)] if driver == "ENVI" else []
@@ -72,6 +75,10 @@ def read_image(image: Member, members: Sequence[Member]) -> Cube:
             nodata=dataset.nodata,
             georeference=gdal.georeference_of(dataset),
         )
+        gains = np.array(dataset.scales)
+        offsets = np.array(dataset.offsets)
+    if own_scale and ((gains != 1).any() or offsets.any()):
+        cube = replace(cube, gains=gains, offsets=offsets)
     # GDAL fills what a flat file lacks with zeros. In the other formats the last block shows a cut.
     if headers and image.size < cube.nbytes:
         raise DataError(f"{image.path} has {image.size:,} bytes, but its header asks for {cube.nbytes:,}.")

@@ -8,9 +8,11 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Georeference, size_text
 from hsiviewer.errors import DataError
 from hsiviewer.io.gdal import crs_name
-from hsiviewer.io.products.sources import Joined
+from hsiviewer.io.products.sources import Enlarged, Joined
 
 _SAME_PLACE_PIXELS = 0.1
+# As a share of the coarse pixel's side. Pixels that are more alike are meant to be the same.
+_LARGEST_FINE_PIXEL = 0.9
 
 
 def _same_place(first: Cube, second: Cube) -> bool:
@@ -38,6 +40,44 @@ def _require_alike(first: Cube, other: Cube) -> None:
     raise DataError(f"{other.location} {fault}, so they cannot be the bands of one cube.")
 
 
+def _edges_in(coarse: Cube, fine: Cube) -> np.ndarray | None:
+    """Return [[top, left], [bottom, right]] of the fine image in coarse pixels, if their axes run alike."""
+    own, other = coarse.georeference, fine.georeference
+    if own is None and other is None:
+        scale = max(np.divide(coarse.size, fine.size))
+        return np.array([(0, 0), np.multiply(fine.size, scale)])
+    if own is None or other is None or not _same_system(own, other):
+        return None
+    corners = [(0, 0), fine.size, (0, fine.size[1])]
+    first, last, top_right = (own.to_pixel(*other.to_map(*corner)) for corner in corners)
+    return np.array([first, last]) if abs(top_right[0] - first[0]) < _SAME_PLACE_PIXELS else None
+
+
+def on_finer_grid(coarse: Cube, fine: Cube) -> Cube:
+    """Give each pixel of the fine grid the value of the coarse pixel that its centre lies in.
+
+    Bands that were cropped one by one end up to a coarse pixel apart, and there the nearest one is taken.
+    A cube that is not coarser, or that shows other ground, comes back as it is, for `joined` to judge.
+    """
+    edges = _edges_in(coarse, fine)
+    if edges is None or np.abs(edges - [(0, 0), coarse.size]).max() > 1 + _SAME_PLACE_PIXELS:
+        return coarse
+    steps = (edges[1] - edges[0]) / fine.size
+    if steps.min() > _LARGEST_FINE_PIXEL:
+        return coarse
+    down, across = (
+        np.clip(np.floor(start + (np.arange(count) + 0.5) * step).astype(int), 0, limit - 1)
+        for start, step, count, limit in zip(edges[0], steps, fine.size, coarse.size, strict=True)
+    )
+    return replace(coarse, source=Enlarged(coarse.source, down, across), georeference=fine.georeference)
+
+
+def _band_names(parts: Sequence[Cube]) -> tuple[str, ...] | None:
+    """Files that all call their one band "Band 1" name nothing."""
+    names = tuple(name for part in parts for name in part.bands.names or ())
+    return names if len(set(names)) == sum(part.shape[2] for part in parts) else None
+
+
 def joined(parts: Sequence[Cube]) -> Cube:
     for part in parts[1:]:
         _require_alike(parts[0], part)
@@ -54,11 +94,17 @@ def joined(parts: Sequence[Cube]) -> Cube:
         np.concatenate([part.bands.good for part in parts]),
         per_band(lambda part: part.wavelengths_nm),
         per_band(lambda part: part.bands.fwhm_nm),
+        names=_band_names(parts),
+        unit=parts[0].bands.unit,
     )
+    quantities = {part.quantity for part in parts}
+    value_units = {part.value_unit for part in parts}
     return replace(
         parts[0],
         source=Joined([part.source for part in parts]),
         bands=bands,
+        quantity=quantities.pop() if len(quantities) == 1 else "",
+        value_unit=value_units.pop() if len(value_units) == 1 else "",
         files=tuple(dict.fromkeys(file for part in parts for file in part.files)),
         gains=per_band(lambda part: part.gains, 1.0),
         offsets=per_band(lambda part: part.offsets, 0.0),

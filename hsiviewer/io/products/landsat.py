@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.products.images import is_image
 from hsiviewer.io.products.members import Member
-from hsiviewer.io.products.multispectral import read_bands
+from hsiviewer.io.products.multispectral import SCALE_UNKNOWN, read_bands
 from hsiviewer.io.products.product import FileSet, unused_files
 
 _COLLECTION = r"L(?:T0[45]|E07|[CO]0[89])_L[12][A-Z]{2}_\d{6}_\d{8}_\d{8}_\d\d_[A-Z\d]{2}"
@@ -26,6 +27,7 @@ _FILE = re.compile(
     rf"({_COLLECTION}|{_SCENE})_(?:({_LAYER})\.tiff?|MTL\.(?:txt|xml|json)|ANG\.txt)", re.IGNORECASE
 )
 _SENSORS = {"T": "landsat-5", "E": "landsat-7", "C": "landsat-8", "O": "landsat-8"}
+_RADIANCE_UNIT = "W/(m² sr µm)"
 # A level 2 file goes on to list its level 1 source's factors under the same names.
 _LEVEL_2 = re.compile(r"(LEVEL2_SURFACE_REFLECTANCE_PARAMETERS)(.*?)(?:\1|\})", re.DOTALL)
 
@@ -47,15 +49,33 @@ def _number(content: str, key: str, metadata: Member) -> float:
     return value
 
 
-def _scaled(cube: Cube, names: list[str], metadata: Member) -> Cube:
+def _is_level_2(member: Member) -> bool:
+    return member.name.upper()[5:7] == "L2"
+
+
+def metadata_of(scene: str, members: Sequence[Member]) -> list[Member]:
+    """Return the MTL file that describes bands of just this name, and not those of another level."""
+    fitting = []
+    for member in members:
+        found = _FILE.fullmatch(member.name)
+        if found and "_MTL." in member.name.upper():
+            own_names = (found[1], found[1] + "_SR") if _is_level_2(member) else (found[1],)
+            if scene in own_names:
+                fitting.append(member)
+    return fitting[:1]
+
+
+def scaled(cube: Cube, metadata: Member) -> Cube:
+    """Turn the stored values into reflectance, or into radiance if the MTL file allows no more."""
+    names = cube.bands.names or ()
     content, quantity, sun = metadata.read_text(), "REFLECTANCE", 1.0
-    if metadata.name.upper()[5:7] == "L2":
+    if _is_level_2(metadata):
         group = _LEVEL_2.search(content)
         content, meaning = group[2] if group else "", "surface reflectance"
     elif "REFLECTANCE_MULT" in content and (elevation := _number(content, "SUN_ELEVATION", metadata)) > 0:
         sun, meaning = math.sin(math.radians(elevation)), "reflectance at the top of the atmosphere"
     else:
-        quantity, meaning = "RADIANCE", "radiance, in W/(m² sr µm)"
+        quantity, meaning = "RADIANCE", f"radiance, in {_RADIANCE_UNIT}"
     gains, offsets = (
         np.array([_number(content, f"{quantity}_{kind}_BAND_{name[1:]}", metadata) for name in names]) / sun
         for kind in ("MULT", "ADD")
@@ -64,6 +84,8 @@ def _scaled(cube: Cube, names: list[str], metadata: Member) -> Cube:
         cube,
         gains=gains,
         offsets=offsets,
+        quantity="radiance" if quantity == "RADIANCE" else "reflectance",
+        value_unit=_RADIANCE_UNIT if quantity == "RADIANCE" else "",
         notes=(*cube.notes, remark("quantity", f"The values are {meaning}.")),
     )
 
@@ -76,9 +98,14 @@ def _read(members: list[Member]) -> Cube:
     }
     forms = (member for member in members if "_MTL." in member.name.upper())
     metadata = min(forms, key=lambda member: member.path.suffix.lower() != ".txt", default=None)
-    cube, names = read_bands(layers, _SENSORS[members[0].name[1].upper()], metadata)
-    cube = _scaled(cube, names, metadata) if metadata else cube
-    return replace(cube, notes=(*cube.notes, *unused_files(name for name in layers if name not in names)))
+    cube = read_bands(layers, _SENSORS[members[0].name[1].upper()])
+    if metadata:
+        cube = scaled(cube, metadata)
+    else:
+        are_counts = not _is_level_2(members[0]) and cube.dtype.kind != "f"
+        cube = replace(cube, quantity="counts" if are_counts else "", notes=(*cube.notes, SCALE_UNKNOWN))
+    unused = [name for name in layers if name not in (cube.bands.names or ())]
+    return replace(cube, notes=(*cube.notes, *unused_files(unused)))
 
 
 LANDSAT = FileSet("Landsat", _identify, _read)

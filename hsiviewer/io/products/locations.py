@@ -11,8 +11,10 @@ from hsiviewer.core.notes import has_code, warning
 from hsiviewer.core.recipe import STACK_STEP, with_steps
 from hsiviewer.errors import DataError, HsiError, UsageError
 from hsiviewer.io.products import band_files, catalogue
+from hsiviewer.io.products.band_names import may_be_one_scene
 from hsiviewer.io.products.catalogue import Found, ReadAlone
 from hsiviewer.io.products.images import DRIVERS
+from hsiviewer.io.products.members import is_archive
 from hsiviewer.io.products.product import ALONE, SWATH, SWATH_NOTE, IncompleteError
 
 _FEWEST_SELECTED_BANDS = 3
@@ -26,10 +28,15 @@ def _find(recipe: Recipe) -> Found | None:
         if recipe.variable or {"layout", "axes"} & set(steps):
             raise UsageError("Stacked files cannot have a name after ::, a layout or axes.")
         files = [recipe.file, *(value for key, value in recipe.steps if key == STACK_STEP)]
-        return catalogue.of_band_files([Path(file) for file in files], [])
-    if choice == ALONE[1] or recipe.variable or {"layout", "axes"} & set(steps):
+        paths = [Path(file) for file in files]
+        return catalogue.of_band_files(paths, []) if choice == ALONE[1] else catalogue.of_stack(paths)
+    if {"layout", "axes"} & set(steps):
         return None
-    return None if recipe.file.startswith("sample:") else catalogue.find(Path(recipe.file))
+    if os.path.isdir(recipe.file):  # noqa: PTH112 (never raises)
+        return catalogue.find(Path(recipe.file), recipe.variable, plain=choice == ALONE[1])
+    if choice == ALONE[1] or (recipe.variable and not is_archive(Path(recipe.file))):
+        return None
+    return None if recipe.file.startswith("sample:") else catalogue.find(Path(recipe.file), recipe.variable)
 
 
 def is_product(location: Location) -> bool:
@@ -43,9 +50,12 @@ def is_product(location: Location) -> bool:
 def product_files(location: Location) -> list[Path]:
     """Found without reading their pixels. A file that is opened alone still protects its product."""
     files: list[Path] = []
-    for file in filter(None, Recipe.parse(location).files):
+    recipe = Recipe.parse(location)
+    for file in filter(None, recipe.files):
+        wanted = recipe.variable if file == recipe.file else ""
         with suppress(HsiError):
-            if (found := catalogue.find(Path(Recipe.of(file).file))) and found.is_product:
+            found = catalogue.find(Path(Recipe.of(file).file), wanted)
+            if found and found.is_product:
                 files += found.files
     return files
 
@@ -98,14 +108,14 @@ def read_product(recipe: Recipe, read_alone: ReadAlone) -> Cube | None:
 
 
 def may_be_one_cube(locations: Sequence[str]) -> bool:
-    """By their names alone: the files of one product, or of a numbered series."""
+    """By their names alone: the files of one product or scene, or of a numbered series."""
     paths = [Path(location) for location in locations]
     if len(paths) < 2 or any(Recipe.parse(location).file != location for location in locations):
         return False
     for product in catalogue.FILE_SETS:
         if len(keys := {product.identify(path) for path in paths}) == 1 and None not in keys:
             return True
-    return _is_series(paths)
+    return may_be_one_scene(paths) or _is_series(paths)
 
 
 def _is_series(paths: Sequence[Path]) -> bool:
@@ -116,6 +126,10 @@ def _is_series(paths: Sequence[Path]) -> bool:
     )
 
 
+def _stack_of(paths: Sequence[Path]) -> str:
+    return with_steps(str(paths[0]), *((STACK_STEP, str(path)) for path in paths[1:]))
+
+
 def selection_as_one(locations: Sequence[str], read_alone: ReadAlone) -> list[str]:
     """For files that `may_be_one_cube`: its location, or theirs if they are cubes of their own."""
     paths = band_files.in_natural_order([Path(location) for location in locations])
@@ -124,8 +138,12 @@ def selection_as_one(locations: Sequence[str], read_alone: ReadAlone) -> list[st
         with suppress(IncompleteError):
             found.read(read_alone, False)
             return [str(paths[0])]
+    scene = catalogue.scene_among(paths) if may_be_one_scene(paths) else None
+    if scene:
+        # Selected bands that the cube cannot have, such as thermal ones, are left out as in a folder.
+        return [_stack_of([member.file for member in scene.files.values()])]
     # A file that cannot be read says so when its turn comes.
     with suppress(DataError):
         if _is_series(paths) and read_alone(paths[0]).shape[2] == 1:
-            return [with_steps(str(paths[0]), *((STACK_STEP, str(path)) for path in paths[1:]))]
+            return [_stack_of(paths)]
     return list(locations)

@@ -161,6 +161,12 @@ def in_archive(archive: Path) -> list[Member]:
     return list(_listing(archive.absolute(), (about.st_size, about.st_mtime_ns)))
 
 
+def in_resolution_folders(folder: Path) -> list[Member]:
+    """List the files in R10m, R20m and R60m, where cloud archives keep the bands of Sentinel-2 level 2A."""
+    paths = sorted(folder.glob("R[126]0m/[!.]*"))
+    return [Member.of(path) for path in paths if path.is_file()]
+
+
 def in_folder(folder: Path) -> list[Member]:
     """Without hidden files and subfolders, but with a Sentinel-2 product's granules."""
     paths = sorted([*folder.iterdir(), *folder.glob("GRANULE/**/*")])

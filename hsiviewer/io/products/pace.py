@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import Note
 from hsiviewer.io.products.datasets import ProductFile
@@ -10,6 +12,8 @@ from hsiviewer.io.products.product import SWATH_NOTE, Container
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _DETECTORS = {f"observation_data/rhot_{each}": each for each in ("blue", "red", "SWIR")}
+# The file lists the widths of the SWIR bands only. This is the design width of the two spectrographs.
+_SPECTROGRAPH_FWHM_NM = 5.0
 
 
 def _main_data(file: ProductFile) -> str | None:
@@ -24,6 +28,8 @@ def _part(file: ProductFile, name: str) -> Cube:
         cube = file.cube(name, band_axis=0)
         centres = file.array(f"sensor_band_parameters/{detector}_wavelength")
         widths = file.array_if_any(f"sensor_band_parameters/{detector}_bandpass")
+        if widths is None and detector != "SWIR":
+            widths = np.full(cube.shape[2], _SPECTROGRAPH_FWHM_NM)
     else:
         cube, widths = file.cube(name, band_axis=2), None
         # `wavelength` under the sensor's parameters lists all of its bands, and the cube has only some.

@@ -69,6 +69,10 @@ def _read(file: ProductFile, name: str, swath: bool) -> Cube:
     names = {each: f"{name.rpartition('/')[0]}/{each.upper()}_Cube" for each in ("Vnir", "Swir")}
     notes = file.unused(*names.values())
     cube = joined([_detector(file, dataset, detector, notes) for detector, dataset in names.items()])
+    if "PRS_L1_" in name or "PRS_L2B_" in name:
+        cube = replace(cube, quantity="radiance", value_unit="W/(m² sr µm)")
+    else:
+        cube = replace(cube, quantity="reflectance")
     if "PRS_L2D_" not in name:
         return replace(cube, notes=(*notes, SWATH_NOTE))
     return replace(cube, georeference=_grid(file, *cube.size), notes=tuple(notes))

@@ -30,6 +30,8 @@ class FileSet:
     identify: Callable[[Path], tuple[Path, str] | None]
     """The folder and the name of the product that a file belongs to."""
     read: Callable[[list[Member]], Cube]
+    scenes: Callable[[list[Member]], dict[str, list[Member]]] | None = None
+    """Splits files that `identify` cannot tell apart by the names of their scenes, if they have several."""
 
 
 @dataclass(frozen=True)

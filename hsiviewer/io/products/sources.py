@@ -1,11 +1,12 @@
 """Sources that read through others: side by side in their bands, enlarged, or through a lookup table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hsiviewer.core.cube import Source
+from hsiviewer.core.cube import Cube, Source
+from hsiviewer.errors import DataError
 
 _SWATH_LINES_AT_ONCE = 16
 
@@ -31,18 +32,36 @@ class Joined:
 
 
 class Enlarged:
-    """Each pixel repeated `factor` times down and across."""
+    """A source on a finer grid. `down` and `across` give the coarse row and column of each fine one."""
 
-    def __init__(self, coarse: Source, factor: int) -> None:
-        self._coarse, self._factor = coarse, factor
-        self.shape = (coarse.shape[0] * factor, coarse.shape[1] * factor, coarse.shape[2])
+    def __init__(self, coarse: Source, down: np.ndarray, across: np.ndarray) -> None:
+        self._coarse = coarse
+        self._down = down
+        self._across = across
+        self.shape = (len(down), len(across), coarse.shape[2])
         self.dtype = coarse.dtype
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        down = np.arange(self.shape[0])[rows] // self._factor
-        across = np.arange(self.shape[1])[columns] // self._factor
+        down = self._down[rows]
+        across = self._across[columns]
         block = self._coarse.read(_span(down), _span(across), bands)
-        return block[np.ix_(down - down[0], across - across[0])]
+        return block[np.ix_(down - down.min(), across - across.min())]
+
+
+class Reopened:
+    """Opens its file for each read, so that it does not count against the limit of open files."""
+
+    def __init__(self, first: Cube, reopen: Callable[[], Cube]) -> None:
+        self._reopen = reopen
+        self.shape = first.shape
+        self.dtype = first.dtype
+
+    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
+        cube = self._reopen()
+        if cube.shape != self.shape:
+            raise DataError(f"{cube.location} has changed since it was opened. Open the cube again.")
+        # A view of a memory map would keep the file open.
+        return np.array(cube.source.read(rows, columns, bands))
 
 
 @dataclass(frozen=True, eq=False)

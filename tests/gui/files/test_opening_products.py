@@ -7,6 +7,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
 from tests.io.products import made
+from tests.io.raster.test_band_variables import series, write
 
 
 def test_a_folder_is_chosen_and_its_sensor_is_known(user, monkeypatch):
@@ -43,3 +44,14 @@ def test_a_captures_references_are_offered(user, monkeypatch, answer):
     user.drop(made.capture(made.folder(user.folder)).parent.parent)
     expected = made.counts() / 1e4 if answer == "Yes" else made.counts() + 100
     np.testing.assert_allclose(user.cube.cube.to_array(), expected, rtol=1e-6)
+
+
+def test_dropped_bands_of_a_sensor_are_its_cube(user):
+    bands = made.band_files(made.folder(user.folder), ["B04.tif", "B8A.tif", "B11.tif"])
+    user.drop(*reversed(bands))
+    assert user.cube.cube.bands.names == ("B4", "B8A", "B11")
+
+
+def test_a_file_with_a_variable_for_each_band_is_one_cube(user):
+    user.drop(write(user.folder / "x.nc", series("Rrs_443", "Rrs_555", "Rrs_665")))
+    assert user.cube.cube.shape == (5, 7, 3)

@@ -13,6 +13,7 @@ import rasterio
 NM = [450.0, 550.0, 650.0, 750.0, 850.0]
 GRID = (400000.0, 30.0, 0.0, 5800000.0, 0.0, -30.0)
 WKT = rasterio.CRS.from_epsg(32633).to_wkt()
+LOSSLESS_JPEG_2000 = {"driver": "JP2OpenJPEG", "codec": "JP2", "reversible": "YES", "quality": 100}
 LANDSAT = "LC08_L2SP_193023_20200101_20200823_02_T1"
 
 
@@ -55,7 +56,8 @@ def dlr(at, stem="ENMAP01-____L2A-DT01_V01", images=("SPECTRAL_IMAGE.TIF",)):
     stored, gains, desis = counts().astype("i2"), np.arange(1, 6) * 1e-4, stem.startswith("DESIS")
     stored[0, 1] = -32768
     for name, part in zip(images, np.array_split(stored, len(images), axis=2), strict=True):
-        image(at / f"{stem}-{name}", part, driver="ENVI" if name.endswith("BSQ") else "GTiff")
+        formats = {"BSQ": {"driver": "ENVI"}, "JPEG2000": LOSSLESS_JPEG_2000}
+        image(at / f"{stem}-{name}", part, **formats.get(name.rpartition(".")[2], {}))
     image(at / f"{stem}-QL_QUALITY{'-2' if desis else '_CLOUD'}.TIF", np.eye(6, 12, dtype="u1"))
     tags = "bandID FWHMOfBand GainOfBand OffsetOfBand", "band wavelengthWidthOfBand gainOfBand offsetOfBand"
     band, width, gain, offset = tags[desis].split()
@@ -68,7 +70,7 @@ def dlr(at, stem="ENMAP01-____L2A-DT01_V01", images=("SPECTRAL_IMAGE.TIF",)):
         f"<level_X><backgroundValue>-32768</backgroundValue><bandCharacterisation>{records}"
         "</bandCharacterisation></level_X>"
     )
-    return Made(main, np.where(stored < 0, np.nan, stored * gains + 0.5), NM)
+    return Made(main, np.where(stored < 0, np.nan, stored * gains + 0.5), NM, None if "L1B" in stem else GRID)
 
 
 def landsat(at, level="L2SP"):
@@ -160,6 +162,7 @@ def emit(at):
     lines, samples, values = _lookup()
     with h5py.File(main := at / "EMIT_L2A_RFL.nc", "w") as file:
         file.create_dataset("reflectance", data=counts(rows=40).astype("f4")).attrs["_FillValue"] = [-9999.0]
+        file["reflectance"].attrs["units"] = "unitless"
         file["location/glt_y"], file["location/glt_x"] = lines, samples
         file["sensor_band_parameters/wavelengths"] = NM
         file.attrs.update(geotransform=GRID, spatial_ref=WKT)
@@ -173,6 +176,7 @@ def aviris_3(at, group="radiance"):
         file["transverse_mercator"] = 0
         file["transverse_mercator"].attrs.update(GeoTransform=" ".join(map(str, GRID)), spatial_ref=WKT)
         if group == "radiance":
+            file["radiance/radiance"].attrs["units"] = "uW cm-2 nm-1 sr-1"
             file["geolocation_lookup_table/line"] = np.where(lines, -lines, -9999)
             file["geolocation_lookup_table/sample"] = samples
     return Made(main, values if group == "radiance" else counts(rows=40), NM)
@@ -188,6 +192,7 @@ def pace(at, level=2):
         for name, bands in (("blue", [0, 1]), ("red", [2, 3]), ("SWIR", [4])):
             file[f"observation_data/rhot_{name}"] = counts()[:, :, bands].transpose(2, 0, 1)
             file[f"sensor_band_parameters/{name}_wavelength"] = np.take(NM, bands)
+        file["sensor_band_parameters/SWIR_bandpass"] = [45.0]
     return Made(main, counts(), NM, None)
 
 
@@ -203,7 +208,9 @@ def tanager(at, kind="GRIDS"):
 
 PRODUCTS = {
     "enmap": dlr,
-    "enmap_l1b": partial(dlr, images=("SPECTRAL_IMAGE_VNIR.TIF", "SPECTRAL_IMAGE_SWIR.TIF")),
+    "enmap_l1b": partial(
+        dlr, stem="ENMAP01-____L1B-DT01_V01", images=("SPECTRAL_IMAGE_VNIR.TIF", "SPECTRAL_IMAGE_SWIR.TIF")
+    ),
     "enmap_bsq": partial(dlr, images=("SPECTRAL_IMAGE.BSQ",)),
     "desis": partial(dlr, stem="DESIS-HSI-L2A-DT01-V0213"),
     "landsat": landsat,

@@ -71,13 +71,21 @@ def test_the_swath_can_be_kept(at):
 
 
 def test_a_missing_band(at):
-    made.landsat(at)
+    product = made.landsat(at)
     (at / f"{made.LANDSAT}_SR_B3.TIF").unlink()
-    with pytest.raises(DataError, match="lacks the files of these bands: B3"):
+    cube = open_cube(at)
+    assert_values(cube, np.delete(product.values, 2, axis=2))
+    assert cube.bands.names == ("B1", "B2", "B4", "B5", "B6", "B7")
+    assert "There are no files for these bands: B3." in cube.notes
+
+
+def test_the_only_band_of_a_product_opens_alone(at):
+    made.landsat(at)
+    for path in at.glob("*_B[!4].TIF"):
+        path.unlink()
+    with pytest.raises(DataError, match="lacks the files of these bands: B1, B2, B3, B5"):
         open_cube(at)
-    single = open_cube(at / f"{made.LANDSAT}_SR_B4.TIF")
-    assert single.shape[2] == 1
-    assert "B3" in single.notes[-1]
+    assert open_cube(at / f"{made.LANDSAT}_SR_B4.TIF").shape[2] == 1
 
 
 @pytest.mark.parametrize(
@@ -146,7 +154,7 @@ def test_a_project_moves_with_its_folder(tmp_path, at):
 def test_a_project_from_before_products_keeps_its_file_alone(tmp_path, at, monkeypatch, name, file):
     made.PRODUCTS[name](at)
     with monkeypatch.context() as before:
-        before.setattr(catalogue, "find", lambda path: None)
+        before.setattr(catalogue, "find", lambda *arguments: None)
         hsiviewer.save_project(single := open_cube(*at.glob(file)), tmp_path / "p.hsiproj")
     cube = project_cube(tmp_path / "p.hsiproj")
     assert_values(cube, single.to_array())
