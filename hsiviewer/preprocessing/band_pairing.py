@@ -206,17 +206,13 @@ class BandPairing:
         if self.basis == "position":
             if (self.source.wavelengths_nm is None) == (self.wanted.wavelengths_nm is None):
                 return []
-            lacking = what if self.source.wavelengths_nm is None else whose
-            finding = (
-                f"The bands of {what} were taken in their order, as there are no wavelengths for {lacking}."
-            )
+            lacking = "it" if self.source.wavelengths_nm is None else whose
+            finding = f"The bands of {what} were taken in their order, as {lacking} has no wavelengths."
             return [remark("bands-paired-by-position", finding)]
         notes = []
         same = int((obtained & has_partner & ~self.by_overlap).sum())
         if same and not self.is_identity:
-            finding = (
-                f"Picked {plural(same, 'band')} of {what} by {self.basis}, as the same as those of {whose}."
-            )
+            finding = f"Picked from {what} the bands that {whose} has too, by {self.basis}: {same}."
             notes.append(remark("bands-picked", finding))
         if (obtained & ~has_partner).any():
             count = plural(int((obtained & ~has_partner).sum()), "band")

@@ -92,7 +92,7 @@ def test_other_bands_are_resampled_or_refused(model):
     ):
         with pytest.raises(DataError, match=message):
             hsiviewer.apply(model, other)
-    assert "gain of 10,000" in hsiviewer.apply(model, 1e4 * cube.to_array()).notes[0]
+    assert "gain of 10,000" in hsiviewer.apply(model, 1e4 * cube.to_array()).notes[-1]
     assert "scale" in " ".join(hsiviewer.apply(model, 1e4 * cube.to_array(), adapt=False).notes)
 
 
