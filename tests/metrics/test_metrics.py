@@ -74,7 +74,7 @@ def test_bad_training_size(amount):
 
 def test_drawn_classes_pair_with_the_ground_they_cover():
     reference = LabelMap.from_array(np.array([[5, 5, 5, 1, 1, 9, 0]]))
-    drawn = LabelMap.from_array(np.array([[1, 1, 0, 2, 0, 0, 9]]))
+    drawn = LabelMap.from_array(np.array([[1, 1, 0, 2, 0, 0, 2]]))
     aligned, notes = align_reference(drawn, reference)
     assert aligned.array.tolist() == [[1, 1, 1, 2, 2, 0, 0]]
     assert "leaves out 1 of the 3" in notes[-1]
@@ -85,7 +85,9 @@ def test_separate_train_and_test_maps_pair_by_name_then_number():
         LabelMap.from_array(np.array([[1, 2, 0, 0]])),
         LabelMap.from_array(np.array([[0, 0, 1, 2]])),
     )
-    assert align_reference(drawn, reference) == (reference, [])
+    aligned, notes = align_reference(drawn, reference)
+    assert aligned.array.tolist() == [[1, 2, 0, 0]]
+    assert [note.code for note in notes] == ["classes-matched-by-number"]
 
     def named(labels, *names):
         return replace(

@@ -5,12 +5,13 @@ what they mean by it, so the window pairs the remaining classes by the ground th
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap
 from hsiviewer.core.class_matching import ClassMatch, Pairs, listed, namesake, pair_classes, pairing_notes
-from hsiviewer.core.labels import renumbered
+from hsiviewer.core.labels import pixel_counts, renumbered
 from hsiviewer.core.notes import Note, remark, warning
 
 
@@ -48,7 +49,8 @@ def _ground_notes(pairs: Pairs, theirs: Pairs) -> list[Note]:
 
 def _pairs(train: LabelMap, reference: LabelMap, drawn: list[LabelClass]) -> tuple[Pairs, list[Note]]:
     """Return the drawn class of each reference class that has one, and notes on how they were paired."""
-    if not ((train.array > 0) & (reference.array > 0)).any():
+    on_reference = pixel_counts(train.array[reference.array > 0])
+    if not on_reference:
         pairs = pair_classes(reference.classes, drawn)
         return pairs, list(pairing_notes(reference.classes, pairs, reference.name))
     pairs = {}
@@ -58,7 +60,17 @@ def _pairs(train: LabelMap, reference: LabelMap, drawn: list[LabelClass]) -> tup
     own = {entry.number: entry for entry in drawn if entry not in pairs.values()}
     theirs = {entry.number: entry for entry in reference.classes if entry.number not in pairs}
     by_ground = _by_ground(train, reference, own, theirs)
-    return pairs | by_ground, _ground_notes(by_ground, theirs)
+    # The ground says nothing of a class that is painted beside the reference, or only on another cube.
+    elsewhere = [entry for number, entry in own.items() if number not in on_reference]
+    remaining = [entry for number, entry in theirs.items() if number not in by_ground]
+    by_number = pair_classes(remaining, elsewhere)
+    notes = [*_ground_notes(by_ground, theirs), *pairing_notes(remaining, by_number, reference.name)]
+    return pairs | by_ground | by_number, notes
+
+
+def _told_apart(entry: LabelClass) -> LabelClass:
+    """Name a reference class that has no pair, since its "Class 1" is not the "Class 1" that was drawn."""
+    return entry if entry.is_named else replace(entry, name=f"Reference class {entry.number}")
 
 
 def align_reference(
@@ -73,7 +85,8 @@ def align_reference(
     if not pairs:
         finding = "The reference was not used: none of its classes matches a drawn class."
         return None, [warning("reference-unused", finding, "Give the classes the reference's names.")]
-    match = ClassMatch.of(reference.classes, train.classes, pairs)
+    theirs = [entry if entry.number in pairs else _told_apart(entry) for entry in reference.classes]
+    match = ClassMatch.of(theirs, train.classes, pairs)
     numbers = dict(match.numbers)
     undrawn = [number for number in reference.counts if number not in pairs]
     # Someone who draws only some of the reference's classes is scored on those. But if a drawn class has no

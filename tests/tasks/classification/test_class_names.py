@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import hsiviewer
 from hsiviewer.core import LabelClass, LabelMap
+from hsiviewer.core.class_matching import numbered_like
 from hsiviewer.core.labels import renumbered
 from hsiviewer.core.notes import has_code
 from hsiviewer.tasks.classification.ground_truth import align_reference
@@ -114,6 +115,33 @@ def test_the_window_says_that_it_paired_a_class_by_its_ground(name, severity):
     aligned, notes = align_reference(labels(TRAINED, NAMES | {7: name}), labels(TRUTH, NAMES))
     np.testing.assert_array_equal(aligned, TRUTH)
     assert [(note.code, note.severity) for note in notes] == [("classes-matched-by-ground", severity)]
+
+
+def test_one_stroke_on_a_reference_leaves_the_classes_of_other_cubes_paired_by_number():
+    stroke = replace(TRAIN, array=np.where(TRAINED == 7, 7, 0))
+    aligned, notes = align_reference(stroke, labels(TRUTH, {}), taught=set(NUMBERS))
+    np.testing.assert_array_equal(aligned, TRUTH)
+    assert [note.code for note in notes] == ["classes-matched-by-ground", "classes-matched-by-number"]
+
+
+def test_a_class_that_is_painted_on_another_classs_ground_is_not_paired_by_number():
+    drawn = labels(np.array([[1, 1, 2, 0, 0]]), {})
+    aligned = align_reference(drawn, labels(np.array([[1, 1, 1, 2, 2]]), {}))[0]
+    assert aligned.array.tolist() == [[1, 1, 1, 3, 3]]
+
+
+def test_a_command_keeps_an_unpaired_class_apart_from_the_drawn_one_of_its_number():
+    drawn = labels(np.array([[1, 1, 0, 0, 3]]), {})
+    aligned = align_reference(drawn, labels(np.array([[2, 2, 1, 1, 0]]), {}))[0]
+    assert aligned.array.tolist() == [[1, 1, 4, 4, 0]]
+    np.testing.assert_array_equal(numbered_like(aligned, drawn.classes), aligned)
+
+
+@pytest.mark.parametrize(("numbers", "repeats"), [({}, True), ({2: 7, 7: 2}, False)])
+def test_a_command_names_the_references_file_only_if_it_would_pair_alike(tmp_path, numbers, repeats):
+    np.save(tmp_path / "reference.npy", renumbered(TRUTH, numbers))
+    aligned = align_reference(TRAIN, hsiviewer.open_labels(tmp_path / "reference.npy"))[0]
+    assert (aligned.recipe is not None) == repeats
 
 
 def test_spellings_within_one_file_are_one_class(tmp_path, cube):
