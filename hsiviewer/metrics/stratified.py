@@ -88,8 +88,8 @@ class StratifiedDesign:
 
     def recall(self, true: np.ndarray, mapped: np.ndarray) -> Interval | None:
         """Estimate the share that is `mapped` of what is `true`. None without points."""
-        if not mapped.any():
-            # The sample cannot tell how much is mapped, so that is as open as the truth.
+        if mapped.all() or not mapped.any():
+            # The points cannot tell how much is mapped otherwise, so that is as open as the truth.
             return self.share(mapped, true)
         return self._ratio(true, mapped, of_true=True)
 

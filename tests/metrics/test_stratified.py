@@ -39,3 +39,9 @@ def test_the_finite_population_correction():
 def test_a_census_leaves_no_doubt():
     found = StratifiedDesign(np.repeat([1, 2], [7, 3]), {1: 7, 2: 3}).share(np.arange(10) < 4)
     assert (found.low, found.high) == pytest.approx((0.4, 0.4))
+
+
+def test_points_that_all_lie_in_one_mapped_class_leave_its_recall_in_doubt():
+    everywhere = np.ones(5, bool)
+    found = StratifiedDesign(np.ones(5, int), {1: 10**9}).recall(everywhere, everywhere)
+    assert (found.low, found.high) == pytest.approx(wilson_interval(1, 5), abs=1e-6)
