@@ -153,3 +153,11 @@ def test_assess_counts_the_errors_of_class_zero(command):
     reference = write_labels("truth.tif", truth)
     output = command("assess", "map.tif", "p.csv", "--reference", reference, "--zero-is-class", "--json")[1]
     assert json.loads(output)["overall"]["estimate"] == pytest.approx(8 / 9)
+
+
+@pytest.mark.parametrize(("drawn_with_zero", "advice"), [(True, "give that here too"), (False, "draw new")])
+def test_points_that_were_drawn_with_the_other_meaning_of_zero_say_so(drawn_with_zero, advice):
+    path = write_labels("labels.tif")
+    hsiviewer.sample(open_labels(path, zero_is_class=drawn_with_zero), 10, minimum=2).save("points.csv")
+    with pytest.raises(hsiviewer.DataError, match=advice):
+        hsiviewer.assess(open_labels(path, zero_is_class=not drawn_with_zero), "points.csv")

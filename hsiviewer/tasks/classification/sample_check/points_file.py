@@ -8,10 +8,10 @@ import numpy as np
 
 from hsiviewer.core import LabelClass, LabelMap, Window
 from hsiviewer.core.class_matching import NameMatch, class_key, match_names
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.class_zero import NUMBER_OF_ZERO
+from hsiviewer.io.class_zero import NUMBER_OF_ZERO, ZERO_IN_DOUBT
 from hsiviewer.io.read_errors import read_errors, require_file
 from hsiviewer.io.text import decode
 from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELLED, Sample, checksum
@@ -85,9 +85,18 @@ def _design(path: Path, records: dict[int, Record], strata: LabelMap) -> tuple[i
     if drawn_from != checksum(strata) or not unclassified.isdecimal():
         raise DataError(
             f"The points in {path} were drawn from another map than {strata.name}. "
-            "Give that map as the strata (--strata)."
+            f"Give that map as the strata (--strata).{_advice_on_zero(strata)}"
         )
     return int(unclassified), ()
+
+
+def _advice_on_zero(strata: LabelMap) -> str:
+    """Name the other cause of a mismatch: one file gives two maps, with and without class 0."""
+    if has_code(strata.notes, ZERO_IN_DOUBT):
+        return " If they were drawn from this one with --zero-is-class, give that here too."
+    if NUMBER_OF_ZERO in strata.counts:
+        return " If they were drawn from this one without --zero-is-class, draw new ones with it."
+    return ""
 
 
 def _pixel(record: Record, strata: LabelMap, place: str) -> tuple[int, int]:
