@@ -75,6 +75,12 @@ class Sketch:
         """Whether the template came from marks on another cube, as its home has only counter-examples."""
         return not (self.examples.at or self.examples.boxes or self.start) and bool(self.elsewhere)
 
+    @property
+    def awaits_template(self) -> bool:
+        """Whether its home has clicks or boxes, while the template is still that of a closed cube."""
+        is_marked = bool(self.examples.at or self.examples.boxes)
+        return is_marked and not self.start and self.template is not None and self.template.examples is None
+
     def moved_to(self, cube_id: int) -> "Sketch":
         """With that cube as its home, so that marks can be added there. The others are kept."""
         if cube_id == self.home:
@@ -132,11 +138,7 @@ class Sketch:
         if self.template is None or self.is_pattern:
             return Target(self.pattern(scene))
         own = self.marks.get(cube_id, Examples())
-        if (
-            (own.at or own.boxes)
-            and (self.home != cube_id or self.template.examples is None)
-            and not self.start
-        ):
+        if (own.at or own.boxes) and not self.start and (self.home != cube_id or self.awaits_template):
             # The template was last taken on another cube.
             return from_examples(scene.cube, own, None, job)
         if self.home != cube_id or self.is_borrowed:

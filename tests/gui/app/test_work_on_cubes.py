@@ -54,6 +54,26 @@ def test_the_search_goes_back_to_the_clicks_of_the_cube_that_stays(two_cubes):
     assert view_of(first).result.mask[:, 12:].mean() < 0.05
 
 
+def test_the_template_of_a_closed_cube_gives_way_to_that_of_the_cube_that_stays(two_cubes):
+    user = two_cubes
+    first, second = user.project.cubes
+    click_on(user, first, [(20, 5)])
+    click_on(user, second, [(21, 17)])
+    user.press("Ctrl+W")
+    user.wait()
+    assert user.project.input(SKETCH).draft.template.pattern.names == ("row 20, column 5",)
+
+
+def test_closing_a_cube_that_was_not_marked_last_takes_its_clicks_too(two_cubes):
+    user = two_cubes
+    first, second = user.project.cubes
+    click_on(user, first, [(20, 5)])
+    click_on(user, second, [(21, 17)])
+    user.project.activate(first)
+    user.press("Ctrl+W")
+    assert list(user.project.input(SKETCH).draft.marks) == [second.id]
+
+
 def test_undo_does_not_bring_back_the_clicks_of_a_closed_cube(two_cubes):
     user = two_cubes
     click_on(user, user.cube, [(20, 5)], [(21, 6)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,7 @@ class SketchEditor:
         self._library_colours = 0
         session.pictured.connect(self._pictured)
         self.sketch.changed.connect(self._changed)
+        self.sketch.changed.connect(self._retake_template)
 
     @property
     def cells(self) -> tuple[Cell, ...]:
@@ -256,6 +258,20 @@ class SketchEditor:
         row, column = np.clip(np.array(pixel) // picture.step, 0, np.array(picture.rgba.shape[:2]) - 1)
         red, green, blue = picture.rgba[row, column, :3].tolist()
         return red, green, blue
+
+    def _retake_template(self) -> None:
+        """Once the template's cube is closed, take it from the marks of the cube that was marked before."""
+        draft = self.sketch.draft
+        home = next((cube for cube in self._project.cubes if cube.id == draft.home), None)
+        if home is None or not draft.awaits_template:
+            return
+
+        def settle(template: Target) -> None:
+            if self.sketch.draft is draft:
+                self.sketch.edit(replace(draft, template=template), extend=True)
+
+        work = partial(from_examples, home.data, draft.examples, None)
+        self._session.runner.submit(work, settle, key="retake template", owners=(home,))
 
     def _changed(self) -> None:
         cube, cells, runner = self._project.active, self.cells, self._session.runner
