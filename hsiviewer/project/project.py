@@ -120,6 +120,7 @@ class Project:
         """A cube that was made from that area of another. It gets the other's regions and reference."""
         layer = self.add_cube(scene, shares_classes=whole.shares_classes)
         if whole.regions.classes:
+            layer.regions.take_classes_of(whole.regions)
             layer.regions.replace_all(whole.regions.snapshot().cropped(area), "take over the regions")
 
         if whole.reference:

@@ -174,6 +174,10 @@ class Regions:
         if added:
             self._commit("add classes", self._state(), by_identity([*self.classes, *added]))
 
+    def take_classes_of(self, other: "Regions") -> None:
+        """Start with the very classes of other regions, so that what refers to those holds here too."""
+        self._publish(other._list, {})
+
     def restyle(self, changed: LabelClass) -> None:
         """Give the class of that number another name or colour."""
         old = self.find(changed.number)

@@ -239,6 +239,18 @@ def test_spectra_follow_a_class_that_an_import_gives_another_number_and_name():
     assert library.teaching(regions.classes).names == ("lake",)
 
 
+def test_spectra_teach_a_renamed_class_on_a_crop_of_a_cube_that_does_not_share():
+    project, regions = project_with(1)
+    regions.share(False)
+    regions.replace_all(named(water=1, soil=2), "import")
+    spectra = hsiviewer.Spectra(np.ones((1, 3)), ("water",), SCENE.cube.bands)
+    library = TrainingSpectra.of(spectra, regions.classes)
+    regions.restyle(replace(regions.find(1), name="lake"))
+    part = Scene.of(open_cube(np.random.default_rng(1).random((5, 7, 3))))
+    crop = project.add_part(part, project.active, Window(0, 0, 5, 7))
+    assert library.teaching(crop.regions.classes).names == ("lake",)
+
+
 def test_spectra_teach_the_right_one_of_two_classes_with_one_name():
     _, regions = project_with(1)
     regions.replace_all(named(oak=1, pine=2), "import")
