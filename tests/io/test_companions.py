@@ -89,6 +89,12 @@ def test_a_shapefile_gives_no_projection_to_a_raster_without_one(tmp_path):
         save("save_map", "classes", tmp_path / "cube.shp", 0)
 
 
+def test_a_shapefile_gives_no_projection_to_a_text_grid(tmp_path):
+    (tmp_path / "cube.asc").write_text("ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n3 4\n")
+    with pytest.raises(UsageError, match=r"cube\.asc"):
+        save("save_map", "classes", tmp_path / "cube.shp", 0)
+
+
 def test_one_map_can_be_written_in_every_format_under_one_stem(tmp_path):
     endings = (".tif", ".hdr", ".shp", ".png", ".npy", ".mat", ".gpkg")
     for ending in endings * 2:

@@ -251,6 +251,15 @@ def test_spectra_teach_a_renamed_class_on_a_crop_of_a_cube_that_does_not_share()
     assert library.teaching(crop.regions.classes).names == ("lake",)
 
 
+def test_undoing_a_rename_keeps_the_colour_that_another_cube_has_given_since():
+    _, first, second = project_with(2)
+    first.replace_all(named(water=1, soil=2), "import")
+    first.restyle(replace(first.find(1), name="lake"))
+    second.restyle(replace(second.find(1), colour=(3, 40, 200)))
+    first.undo()
+    assert first.find(1) == LabelClass(1, "water", (3, 40, 200))
+
+
 def test_spectra_teach_the_right_one_of_two_classes_with_one_name():
     _, regions = project_with(1)
     regions.replace_all(named(oak=1, pine=2), "import")

@@ -42,6 +42,18 @@ def test_closing_a_cube_names_its_clicks_and_pins_and_can_be_cancelled(two_cubes
     assert len(user.project.cubes) == 2
 
 
+def test_exported_regions_count_as_lost_only_once_the_project_has_a_file(two_cubes):
+    user = two_cubes
+    state = user.window.session.save_state
+    user.paint_stripes()
+    state.regions_stored(user.cube)
+    assert state.lost_with(user.cube) == []
+    user.answer_file_dialog(user.folder / "work.hsiproj")
+    user.press("Ctrl+S")
+    user.wait()
+    assert state.lost_with(user.cube) == ["the drawn regions"]
+
+
 def test_the_search_goes_back_to_the_clicks_of_the_cube_that_stays(two_cubes):
     user = two_cubes
     first, second = user.project.cubes
