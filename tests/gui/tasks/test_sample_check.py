@@ -70,3 +70,14 @@ def test_answers_outlast_the_map_and_are_autosaved(striped, dialog, tmp_path):
     striped.wait()
     assert (dialog.sample.labels[:3].tolist(), dialog.index) == ([1, 3, 0], 2)
     assert "for the earlier one" in dialog.figures.notes.toPlainText()
+
+
+def test_a_merge_without_a_new_run_is_said(striped, dialog):
+    press(striped, "1", "3")
+    striped.regions.merge_class(3, 1)
+    striped.wait()
+    assert [(each.name, each.points) for each in dialog.figures.assessment.classes] == [
+        ("Class 1", 2),
+        ("Class 2", 0),
+    ]
+    assert "Classes were merged after this map was made" in dialog.figures.notes.toPlainText()

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hsiviewer.core import LabelMap
+from hsiviewer.core.class_matching import listed
 from hsiviewer.core.notes import Note, has_code, remark, warning
 from hsiviewer.tasks.classification.sample_check.sample import NOT_RANDOM, SKIPPED, UNLABELLED, Sample
 
 Names = dict[int, str]
-_MOST_NAMED = 6
 
 
 def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Names) -> Iterator[Note]:
@@ -29,9 +29,7 @@ def caveats(sample: Sample, mapped: LabelMap, train: LabelMap | None, names: Nam
 
 
 def _listed(numbers: Iterable[int], names: Names) -> str:
-    found = [names[number] for number in numbers]
-    more = f" and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
-    return "; ".join(found[:_MOST_NAMED]) + more
+    return listed([names[number] for number in numbers])
 
 
 def _of_a_changed_map(sample: Sample, mapped: LabelMap) -> Iterator[Note]:
