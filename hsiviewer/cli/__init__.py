@@ -14,6 +14,7 @@ from hsiviewer.errors import HsiWarning, UsageError
 from hsiviewer.logs import message_for
 from hsiviewer.system import STOP_PARSING
 from hsiviewer.tasks import PACKAGES
+from hsiviewer.terminal.options import wavelength_unit_option
 from hsiviewer.terminal.outputs import AnalysisCommand
 from hsiviewer.terminal.wildcards import expand_wildcards
 from hsiviewer.version import VERSION
@@ -53,6 +54,7 @@ def hsiviewer() -> None:
 @hsiviewer.command(hidden=True)
 @click.argument("files", nargs=-1, callback=expand_wildcards)
 @click.option("--sample", is_flag=True, help="Open the Indian Pines sample.")
+@wavelength_unit_option("files")
 @click.pass_obj
 def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
     """Open the window."""

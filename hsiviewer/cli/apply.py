@@ -32,6 +32,7 @@ def _describe(outcome: Any) -> dict[str, Any]:
 @click.option("--scheduler", metavar="ADDRESS", help="Of dask.distributed, such as tcp://HOST:8786.")
 @options.threads_option
 @options.json_option
+@options.wavelength_unit_option("cubes")
 def apply(
     model: str, cubes: tuple[str, ...], out_dir: str, as_json: bool, no_adapt: bool, **given: Any
 ) -> int:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hsiviewer.core.spectral_units import SPECTRAL_UNITS, from_nm
+
 # A step between neighbours this many times the usual one means that bands were removed there.
 _GAP_RATIO = 3.0
 # With fewer bands than this, uneven steps are the sensor's design and not gaps.
@@ -24,6 +26,8 @@ class Bands:
     """What the file calls each band, such as "B8A" or "red edge". Names help to pair bands."""
     unit: str = "nm"
     """The file's spectral unit, "nm", "um" or "cm-1". It is for display, as wavelengths are held in nm."""
+    listed_factor: float = 1.0
+    """What the file's own numbers were multiplied by to be in `unit`, as 0.1 for ångströms."""
 
     @classmethod
     def plain(cls, count: int) -> "Bands":
@@ -41,6 +45,16 @@ class Bands:
     def axis(self) -> np.ndarray:
         """Where each band lies in a plot: its wavelength, or its index if that is unknown."""
         return np.arange(len(self), dtype=float) if self.wavelengths_nm is None else self.wavelengths_nm
+
+    def positions(self, unit: str) -> np.ndarray:
+        """Return `axis` for a plot in that spectral unit."""
+        return self.axis if self.wavelengths_nm is None else from_nm(self.wavelengths_nm, unit)
+
+    def axis_title(self, unit: str = "nm") -> str:
+        """Return the title of a plot's axis in that spectral unit."""
+        if self.wavelengths_nm is None:
+            return "Band"
+        return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SPECTRAL_UNITS[unit]})"
 
     def pick(self, bands: np.ndarray) -> "Bands":
         def picked(values: np.ndarray | None) -> np.ndarray | None:
@@ -68,20 +82,29 @@ class Bands:
             return f"band {band}"
         return f"{self.wavelengths_nm[band]:.0f} nm (band {band})"
 
-    def unmeasured_spans(self) -> list[tuple[float, float]]:
-        return [] if self.unmeasured is None else self.spans(self.unmeasured)
+    def unmeasured_spans(self, unit: str = "nm") -> list[tuple[float, float]]:
+        return [] if self.unmeasured is None else self.spans(self.unmeasured, unit)
 
-    def spans(self, chosen: np.ndarray) -> list[tuple[float, float]]:
-        """The stretches of `axis` that the chosen bands cover."""
-        order = np.argsort(self.axis)
-        axis = self.axis[order]
+    def spans(self, chosen: np.ndarray, unit: str = "nm") -> list[tuple[float, float]]:
+        """The stretches of `positions` that the chosen bands cover."""
+        order = np.argsort(self.positions(unit))
+        axis = self.positions(unit)[order]
         borders = np.concatenate([axis[:1], (axis[1:] + axis[:-1]) / 2, axis[-1:]])
         changes = np.flatnonzero(np.diff(chosen[order], prepend=False, append=False))
         return [(low, high) for low, high in borders[changes].reshape(-1, 2).tolist()]
 
     def joined(self) -> np.ndarray:
         """For each band, whether a plotted line should run on to the next one."""
-        steps = np.abs(np.diff(self.axis))
         if len(self) < _FEWEST_BANDS_WITH_GAPS:
             return np.arange(len(self)) < len(self) - 1
+        scales = [self.axis]
+        if self.wavelengths_nm is not None and self.wavelengths_nm.min() > 0:
+            # Infrared spectrometers step evenly in wavenumbers, so their steps in nm grow without any gap.
+            scales += [self.positions("cm-1"), np.log(self.wavelengths_nm)]
+        steps = min((np.abs(np.diff(scale)) for scale in scales), key=_unevenness)
         return np.append(steps <= _GAP_RATIO * np.median(steps), False)
+
+
+def _unevenness(steps: np.ndarray) -> float:
+    usual = np.median(steps)
+    return float(np.median(np.abs(steps - usual)) / usual) if usual else np.inf

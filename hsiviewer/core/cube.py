@@ -15,7 +15,7 @@ from hsiviewer.core.cache import Cache
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.georeference import Georeference
 from hsiviewer.core.notes import Note, warning
-from hsiviewer.core.quantity import Quantity
+from hsiviewer.core.quantity import Quantity, value_title
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.core.zero_pixels import confirm_zero
@@ -110,6 +110,10 @@ class Cube(Readable):
         The data type of the stored values. They are read as scaled float32.
     wavelengths_nm : ndarray of shape (bands,) or None
         The centre of each band, in nm.
+    quantity : {"", "counts", "radiance", "reflectance", "absorbance", "transmittance"}
+        What the values are. It is empty unless the file says, or a white reference made them reflectance.
+    value_unit : str
+        The unit of the values, such as "W/(m2 sr um)", or "" if the file states none.
     bad_bands : list of int
         Indices from 0 of the bands that analyses leave out.
     nodata : float or None
@@ -198,6 +202,11 @@ class Cube(Readable):
     def cost(self) -> int:
         """The bytes that lie behind it. A computed cube reads all bands of another for any of its own."""
         return max(self.nbytes, getattr(self.source, "cost", 0))
+
+    @property
+    def value_title(self) -> str:
+        """What an axis or a colour bar calls the values, or "" if the file does not say."""
+        return value_title(self.quantity, self.value_unit)
 
     @property
     def wavelengths_nm(self) -> np.ndarray | None:

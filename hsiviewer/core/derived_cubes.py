@@ -148,6 +148,8 @@ def corrected(cube: Cube, white: Cube | None, dark: Cube | None) -> Cube:
     notes = list(cube.notes)
     source = Corrected(cube, *(each and _spread(each, cube, notes) for each in (white, dark)))
     files = cube.files + tuple(path for each in (white, dark) if each for path in each.files)
+    if white:
+        cube = replace(cube, quantity="reflectance", value_unit="")
     return replace(
         cube, source=source, files=files, nodata=None, gains=None, offsets=None, notes=tuple(notes)
     )

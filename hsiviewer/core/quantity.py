@@ -4,3 +4,10 @@ from typing import Literal
 
 Quantity = Literal["", "counts", "radiance", "reflectance", "absorbance", "transmittance"]
 """It is empty where the file does not say."""
+
+
+def value_title(quantity: Quantity, unit: str) -> str:
+    """Return a title for an axis or a colour bar, such as "Reflectance (%)", or "" if nothing is known."""
+    if unit:
+        return f"{quantity.capitalize() or 'Value'} ({unit})"
+    return quantity.capitalize()

@@ -15,8 +15,9 @@ SAMPLES = "sample:indian-pines", "sample:indian-pines-labels", "sample:indian-pi
 STACK_STEP = "stack"
 ZERO_STEP = "zero"
 """Says what 0 means in a raster of labels."""
-STEPS = ("layout", "axes", "wavelengths", "bad", "bad-pixels", "area", "range", "white", "dark", "product",
-         "class-field", ZERO_STEP, STACK_STEP)  # fmt: skip
+UNIT_STEP = "wavelength-unit"
+STEPS = ("layout", "axes", "wavelengths", UNIT_STEP, "bad", "bad-pixels", "area", "range", "white", "dark",
+         "product", "class-field", ZERO_STEP, STACK_STEP)  # fmt: skip
 REFERENCE_STEPS = ("white", "dark")
 CROP_ADVICE = "Take a part with Cube > Crop, or with --area TOP:BOTTOM,LEFT:RIGHT."
 _STEP = re.compile(f"::({'|'.join(STEPS)})=")

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core.bands import Bands
+from hsiviewer.core.cube import Cube
 from hsiviewer.core.notes import Note
-from hsiviewer.core.quantity import Quantity
+from hsiviewer.core.quantity import Quantity, value_title
 from hsiviewer.core.recipe import Readable, short_name
 from hsiviewer.errors import UsageError
 
@@ -28,6 +29,10 @@ class Spectra(Readable):
         One for each spectrum.
     wavelengths_nm : ndarray of shape (bands,) or None
         The centre of each band, in nm.
+    quantity : {"", "counts", "radiance", "reflectance", "absorbance", "transmittance"}
+        What the values are. It is empty unless the file says.
+    value_unit : str
+        The unit of the values, such as "W/(m2 sr um)", or "" if the file states none.
     attributes : dict of str to tuple of str
         What else the file says of the spectra, such as their species: for each heading, one text a spectrum.
     notes : tuple of str
@@ -56,6 +61,11 @@ class Spectra(Readable):
         exact[~(np.abs(exact) < 1e30) | ~bands.good] = np.nan
         return cls(exact, tuple(filled), bands, str(path), (), tuple(notes))
 
+    @classmethod
+    def of_cube(cls, cube: Cube, values: np.ndarray, names: Sequence[str]) -> Spectra:
+        """Make spectra from values that were read from a cube, on its bands and of its quantity."""
+        return cls(values, tuple(names), cube.bands, quantity=cube.quantity, value_unit=cube.value_unit)
+
     def __len__(self) -> int:
         return len(self.values)
 
@@ -65,6 +75,11 @@ class Spectra(Readable):
     @property
     def name(self) -> str:
         return short_name(self.location)
+
+    @property
+    def value_title(self) -> str:
+        """What an axis or a colour bar calls the values, or "" if the file does not say."""
+        return value_title(self.quantity, self.value_unit)
 
     @property
     def wavelengths_nm(self) -> np.ndarray | None:

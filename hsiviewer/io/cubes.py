@@ -11,13 +11,14 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Location, Recipe, Window, derived_cubes
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.notes import has_code, warning, without_codes
-from hsiviewer.core.recipe import REFERENCE_STEPS, ZERO_STEP, Step, with_steps
+from hsiviewer.core.recipe import REFERENCE_STEPS, UNIT_STEP, ZERO_STEP, Step, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry, text
 from hsiviewer.io.input_fingerprint import input_fingerprint
 from hsiviewer.io.products import capture
 from hsiviewer.io.products.locations import is_product, read_product
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
+from hsiviewer.io.raster.wavelength_units import UNIT_DOUBTFUL, UNIT_GUESSED, in_unit, out_of_line_notes
 from hsiviewer.io.read_errors import split_location
 from hsiviewer.io.registry import read_file
 from hsiviewer.io.spectra import library
@@ -58,14 +59,34 @@ def _wavelengths(cube: Cube, value: str) -> Cube:
         given = (
             given.pick(np.flatnonzero(given.good)) if given.good.sum() == count else _selected(cube, given)
         )
-    bands = replace(cube.bands, wavelengths_nm=given.wavelengths_nm, fwhm_nm=given.fwhm_nm)
+    bands = replace(
+        cube.bands,
+        wavelengths_nm=given.wavelengths_nm,
+        fwhm_nm=given.fwhm_nm,
+        unit=given.unit,
+        listed_factor=given.listed_factor,
+    )
     return replace(
         cube,
         bands=bands,
         files=cube.files + files,
         sensor=None,
-        notes=without_codes(cube.notes, *WAVELENGTH_NOTES),
+        notes=(*without_codes(cube.notes, *WAVELENGTH_NOTES), *out_of_line_notes(bands)),
     )
+
+
+def _wavelength_unit(cube: Cube, value: str) -> Cube:
+    notes = without_codes(cube.notes, UNIT_GUESSED, UNIT_DOUBTFUL)
+    return replace(cube, bands=in_unit(cube.bands, value, cube.name), sensor=None, notes=notes)
+
+
+def _in_unit_of(reference: Cube | None, cube: Cube) -> Cube | None:
+    """Give a reference the unit that the user gave the cube, unless their wavelengths already agree."""
+    if reference is None or reference.wavelengths_nm is None or cube.wavelengths_nm is None:
+        return reference
+    if np.isclose(reference.wavelengths_nm.mean(), cube.wavelengths_nm.mean(), rtol=0.01):
+        return reference
+    return _wavelength_unit(reference, cube.bands.unit)
 
 
 def _selected(cube: Cube, given: Bands) -> Bands:
@@ -139,6 +160,7 @@ def _reference(location: str | None, cube: Cube) -> Cube | None:
 
 _SIMPLE = {
     "wavelengths": _wavelengths,
+    UNIT_STEP: _wavelength_unit,
     "bad": _bad,
     "bad-pixels": _bad_pixels,
     "area": _area,
@@ -149,14 +171,17 @@ _SIMPLE = {
 def apply_steps(cube: Cube, steps: Sequence[Step]) -> Cube:
     """In their order. The last white and the last dark act together, where the first reference stands."""
     references = dict(steps)
+    every_key = {key for key, _ in (*steps, *(cube.recipe.steps if cube.recipe else ()))}
     for key, value in steps:
         if key in _SIMPLE:
             cube = _SIMPLE[key](cube, value)
         elif key in REFERENCE_STEPS and key in references:
             white, dark = (_reference(references.pop(name, None), cube) for name in REFERENCE_STEPS)
-            if "wavelengths" in references or (cube.recipe and "wavelengths" in dict(cube.recipe.steps)):
+            if "wavelengths" in every_key:
                 # Wavelengths that replace the cube's own hold for its references too.
                 white, dark = (r and replace(r, bands=Bands.plain(r.shape[2])) for r in (white, dark))
+            elif UNIT_STEP in every_key:
+                white, dark = (_in_unit_of(each, cube) for each in (white, dark))
             notes = without_codes(cube.notes, capture.REFERENCES_UNUSED)
             cube = derived_cubes.corrected(replace(cube, notes=notes), white, dark)
         elif key == "class-field":

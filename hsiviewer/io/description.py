@@ -9,6 +9,7 @@ from hsiviewer.core import Cube, Measurements, Spectra, user_path
 from hsiviewer.core.plurals import plural, shape_text
 from hsiviewer.core.recipe import runs_text
 from hsiviewer.core.screening import bad_pixel_notes
+from hsiviewer.core.spectral_units import SPECTRAL_UNITS
 from hsiviewer.errors import DataError
 from hsiviewer.io.archive import listed as exact_list
 from hsiviewer.io.cubes import read_cube
@@ -20,6 +21,14 @@ from hsiviewer.io.vector.regions import is_regions, read_outlines
 
 Description = tuple[dict[str, Any], list[tuple[str, str]]]
 """For JSON, and as named lines."""
+
+
+def _units(found: Cube | Spectra) -> dict[str, str | None]:
+    return {
+        "wavelength_unit": None if found.wavelengths_nm is None else found.bands.unit,
+        "quantity": found.quantity or None,
+        "value_unit": found.value_unit or None,
+    }
 
 
 def describe_cube(cube: Cube) -> dict[str, Any]:
@@ -37,6 +46,8 @@ def describe_cube(cube: Cube) -> dict[str, Any]:
         "dtype": cube.dtype.name,
         "wavelengths_nm": listed(cube.wavelengths_nm),
         "fwhm_nm": listed(cube.bands.fwhm_nm),
+        **_units(cube),
+        "band_names": cube.bands.names and list(cube.bands.names),
         "bad_bands": cube.bad_bands,
         "nodata": nodata if nodata is None or math.isfinite(nodata) else str(nodata),
         "gains": listed(cube.gains),
@@ -62,7 +73,8 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
         "Location": cube.location,
         "Size": shape_text((facts["rows"], facts["columns"], facts["bands"])),
         "Stored as": facts["dtype"],
-        "Wavelengths": span("wavelengths_nm", " nm") or "unknown",
+        "Values": cube.value_title or None,
+        "Wavelengths": _span(cube),
         "Band widths": span("fwhm_nm", " nm"),
         "Bad bands": runs_text(cube.bad_bands),
         "No data": facts["nodata"],
@@ -76,9 +88,17 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
     return [(name, str(value)) for name, value in lines.items() if value is not None]
 
 
-def _span(found: Spectra | Measurements) -> str:
-    axis = found.wavelengths_nm
-    return "unknown" if axis is None else f"{axis.min():g} to {axis.max():g} nm"
+def _span(found: Cube | Spectra | Measurements) -> str:
+    """Return the range of the wavelengths in nm, and also in the file's unit if that is another."""
+    if found.wavelengths_nm is None:
+        return "unknown"
+
+    def in_unit(unit: str) -> str:
+        positions = found.bands.positions(unit)
+        ends = dict.fromkeys(f"{end:g}" for end in (positions.min(), positions.max()))
+        return f"{' to '.join(ends)} {SPECTRAL_UNITS[unit]}"
+
+    return in_unit("nm") if found.bands.unit == "nm" else f"{in_unit('nm')} ({in_unit(found.bands.unit)})"
 
 
 def _describe_library(found: Spectra) -> Description:
@@ -89,6 +109,7 @@ def _describe_library(found: Spectra) -> Description:
         "names": list(found.names),
         "attributes": {key: list(texts) for key, texts in found.attributes.items()},
         "wavelengths_nm": exact_list(found.wavelengths_nm),
+        **_units(found),
         "notes": list(found.notes),
     }
     lines = [
@@ -97,6 +118,7 @@ def _describe_library(found: Spectra) -> Description:
     ]
     return facts, [
         *lines,
+        *([("Values", found.value_title)] if found.value_title else []),
         ("Wavelengths", _span(found)),
         *([("Attributes", ", ".join(found.attributes))] if found.attributes else []),
         *((str(i), name) for i, name in enumerate(found.names)),

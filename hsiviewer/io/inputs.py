@@ -16,7 +16,7 @@ from hsiviewer.core import Cube, LabelMap, Location, Measurements, Pattern, Spec
 from hsiviewer.core.cube import require_same_shape
 from hsiviewer.core.derived_cubes import corrected
 from hsiviewer.core.notes import Note
-from hsiviewer.core.recipe import ZERO_STEP, Step, runs_text, with_steps
+from hsiviewer.core.recipe import UNIT_STEP, ZERO_STEP, Step, runs_text, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry
 from hsiviewer.io.class_zero import AS_CLASS, label_map
@@ -77,7 +77,7 @@ def _step_text(key: str, value: Any) -> str:
     if is_location(value):
         return os.fspath(value)
     try:
-        if key == "bad-pixels":
+        if key in ("bad-pixels", UNIT_STEP):
             raise TypeError
         if key == "area":
             return "{}:{},{}:{}".format(*map(operator.index, np.ravel(value)))
@@ -104,6 +104,7 @@ def open_cube(
     layout: str | None = None,
     axes: str | None = None,
     wavelengths_nm: Sequence[float] | np.ndarray | Location | None = None,
+    wavelength_unit: str | None = None,
     white: CubeLike | None = None,
     dark: CubeLike | None = None,
     bad_bands: Sequence[int] | str | None = None,
@@ -128,6 +129,8 @@ def open_cube(
         The order of a bare array's axes, as in "brc" for (band, row, column).
     wavelengths_nm : array-like of shape (bands,) or path, optional
         The centres of the bands in nm, or a file that lists them. They replace the source's own.
+    wavelength_unit : {"nm", "um", "cm-1"}, optional
+        The unit of the numbers that are listed for the bands, where the file does not say or is wrong.
     white : path, array or Cube, optional
         A lab camera's white reference, on the same bands. Values become (value - dark) / (white - dark).
     dark : path, array or Cube, optional
@@ -176,10 +179,10 @@ def open_cube(
     else:
         cube = source if isinstance(source, Cube) else Cube.from_array(given)
         cube = registry.with_axes(cube, axes) if axes else cube
+    first = steps(wavelengths=wavelengths_nm, **{UNIT_STEP: wavelength_unit})
     if all(each is None or is_location(each) for each in (white, dark)):
-        first = steps(wavelengths=wavelengths_nm, white=white, dark=dark)
+        first += steps(white=white, dark=dark)
     else:
-        first = steps(wavelengths=wavelengths_nm)
         cube = replace(
             corrected(cube, *(None if each is None else open_cube(each) for each in (white, dark))),
             location="array",
@@ -318,6 +321,7 @@ def open_library(
     entries: Entries = None,
     scale: float = 1.0,
     class_field: str | None = None,
+    wavelength_unit: str | None = None,
 ) -> Spectra:
     """Open a spectrum or a spectral library.
 
@@ -334,6 +338,8 @@ def open_library(
     class_field : str, optional
         The attribute or column that holds the class. The spectra are named by it, so that `classify` takes
         those of one value as one class.
+    wavelength_unit : {"nm", "um", "cm-1"}, optional
+        The unit of the numbers that are listed for the bands, where the file does not say or is wrong.
 
     Returns
     -------
@@ -349,7 +355,8 @@ def open_library(
     counts = {len(cube.bands), int(cube.bands.good.sum()), len(usable_bands(cube))} if cube else set()
     given: Any = source
     if is_location(given):
-        steps = [(CLASS_FIELD, class_field)] if class_field else []
+        options = {UNIT_STEP: wavelength_unit, CLASS_FIELD: class_field}
+        steps = [(key, value) for key, value in options.items() if value]
         spectra = library.read_library(with_steps(os.fspath(given), *steps), counts)
     elif isinstance(given, Spectra):
         spectra = given
@@ -359,6 +366,8 @@ def open_library(
         )
     else:
         spectra = library.spectra_of_array(np.ma.filled(given, np.nan), "the array", counts)
+    if wavelength_unit and not is_location(given):
+        spectra = library.with_unit(spectra, str(wavelength_unit))
     if class_field and not is_location(given):
         spectra = named_by(spectra, class_field)
     if not isinstance(scale, numbers.Real) or not 0 < scale < np.inf:
@@ -366,7 +375,7 @@ def open_library(
     if wanted := entry_list(entries):
         spectra = spectra.pick([index for entry in wanted for index in spectra.indices_of(entry)])
     scaled = replace(spectra, values=spectra.values * scale)
-    return scaled.with_recipe(spectra.recipe) if scale == 1 else scaled
+    return scaled.with_recipe(spectra.recipe) if scale == 1 else replace(scaled, value_unit="")
 
 
 def open_pattern(source: PatternLike) -> Pattern:

@@ -121,7 +121,7 @@ KINDS: dict[str, StoredKind] = {
     "part": StoredKind(derived_cubes.Part, "whole window bands"),
     "corrected": StoredKind(derived_cubes.Corrected, "cube white dark"),
     "scene": StoredKind(Scene, "cube bands"),
-    "bands": StoredKind(Bands, "good wavelengths_nm fwhm_nm unmeasured names unit"),
+    "bands": StoredKind(Bands, "good wavelengths_nm fwhm_nm unmeasured names unit listed_factor"),
     "georeference": StoredKind(Georeference, "transform crs"),
     "note": StoredKind(Note, "code severity finding remedy"),
     "window": StoredKind(Window, "top left bottom right"),

@@ -96,10 +96,12 @@ def endmember_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )
 
 
+_UNIT_HELP = "Of the wavelengths, where the file does not say or is wrong."
 _STEP_OPTIONS = (
     ("--layout", "layout", "RxCxB,TYPE,BIL", "Of a raw file, such as 540x510x224,uint16,bil[,big][,OFFSET]."),
     ("--axes", "axes", "ORDER", "Of an array: rcb is rows, columns, bands; brc has the bands first."),
     ("--wavelengths", "wavelengths", "FILE|LIST", "A file, a list in nm, or FIRST..LAST in even steps."),
+    ("--wavelength-unit", "wavelength-unit", "nm|um|cm-1", _UNIT_HELP),
     ("--white", "white", "CUBE", "Divide by this white reference."),
     ("--dark", "dark", "CUBE", "Subtract this dark reference."),
     ("--bad-bands", "bad", "LIST", "Such as 0-3,107; or none; or auto, which adds the noisy ones."),
@@ -131,6 +133,25 @@ def cube_options(argument: str) -> Callable[[Callable[..., Any]], Callable[..., 
         for flag, key, form, about in reversed(_STEP_OPTIONS):
             made = click.option(flag, _parameter(key), metavar=form, help=about)(made)
         return made
+
+    return decorate
+
+
+def wavelength_unit_option(argument: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add the unit as a step to each location in an argument that takes several."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def run(wavelength_unit: str | None, **given: Any) -> Any:
+            if wavelength_unit:
+                from hsiviewer.core.recipe import UNIT_STEP, with_steps
+
+                step = (UNIT_STEP, wavelength_unit)
+                given[argument] = tuple(with_steps(location, step) for location in given[argument])
+            return command(**given)
+
+        units = click.Choice(["nm", "um", "cm-1"])
+        return click.option("--wavelength-unit", type=units, help=_UNIT_HELP)(run)
 
     return decorate
 

@@ -131,6 +131,7 @@ def read_cube(dataset: Any) -> Cube:
         georeference_of(dataset),
         tuple(notes),
     )
+    cube = gdal_raster.with_dataset_quantity(cube, chain[-1], list(chain[-1].indexes))
     return as_file(cube, path) if on_disk else cube
 
 

@@ -76,7 +76,7 @@ def _described(source: Source, image: Any, header: Header, file: str | None) -> 
     bands = _bands(image, header, count, notes)
     gains, offsets = envi.calibration(header, count, notes)
     record = envi.read_own_record(header)
-    return Cube(
+    cube = Cube(
         source,
         bands,
         str(header.path),
@@ -88,6 +88,7 @@ def _described(source: Source, image: Any, header: Header, file: str | None) -> 
         tuple(notes),
         metadata=header.short_fields,
     )
+    return envi.with_header_quantity(cube, header)
 
 
 def _from_file(image: Any) -> Cube:
@@ -211,4 +212,9 @@ def read_library(library: Any) -> Spectra:
     plain = cube.gains is None and cube.offsets is None and (cube.nodata is None or np.isnan(cube.nodata))
     values = stored if plain else cube.to_array()[:, 0]
     names = [unescape(str(name)) for name in library.names]
-    return replace(Spectra.named(values, names, cube.bands, header.path, cube.notes), files=files)
+    return replace(
+        Spectra.named(values, names, cube.bands, header.path, cube.notes),
+        files=files,
+        quantity=cube.quantity,
+        value_unit=cube.value_unit,
+    )

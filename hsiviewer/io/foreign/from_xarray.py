@@ -27,7 +27,7 @@ from hsiviewer.io.raster.band_metadata import (
     with_unmeasured,
 )
 from hsiviewer.io.raster.cf_grid import BANDS, COLUMNS, ROWS, WAVELENGTHS
-from hsiviewer.io.raster.cf_values import with_missing
+from hsiviewer.io.raster.cf_values import with_cf_quantity, with_missing
 from hsiviewer.io.read_errors import read_errors
 from hsiviewer.io.sidecars import dataset_files
 
@@ -218,6 +218,7 @@ def _described(source: Any, array: Any, dimension: Any, notes: list[Note]) -> Cu
     fills = (_attribute(array, (name,), notes) for name in names)
     nodata = next((float(fill[0]) for fill in fills if fill is not None and len(fill)), None)
     cube = Cube(source, bands, _name(array), _files(array), nodata, gains, offsets)
+    cube = with_cf_quantity(cube, array.attrs, str(array.name or ""))
     if gains is not None and _may_be_scaled(cube, array):
         notes.append(
             warning(
@@ -285,4 +286,4 @@ def read_library(array: Any) -> Spectra | None:
     )
     names = [str(name) for name in next(texts, [])]
     found = Spectra.named(values[:, 0], names, cube.bands, Path(cube.location), cube.notes)
-    return replace(found, files=cube.files)
+    return replace(found, files=cube.files, quantity=cube.quantity, value_unit=cube.value_unit)

@@ -8,28 +8,28 @@ import numpy as np
 
 from hsiviewer.core import Bands
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.io.raster.wavelength_units import (
+    LARGEST_IN_MICROMETRES,
+    OUT_OF_LINE,
+    UNIT_DOUBTFUL,
+    UNIT_GUESSED,
+    with_listed_wavelengths,
+)
 from hsiviewer.io.text import number
 
-_NM_PER_UNIT = {"nm": 1.0, "nanomet": 1.0, "um": 1e3, "µm": 1e3, "μm": 1e3, "micro": 1e3, "mm": 1e6,
-                "millimet": 1e6, "cm": 1e7, "centimet": 1e7, "met": 1e9, "angstrom": 0.1,
-                "å": 0.1}  # fmt: skip
 _NAMED_WAVELENGTH = re.compile(r"(\d+(?:[.,]\d+)?)\s*(nm|nanomet|[uµμ]m|micro)", re.IGNORECASE)
 _NAMED_RANGE = re.compile(
     r"(\d+(?:[.,]\d+)?)\s*(?:-|\u2013|to)\s*" + _NAMED_WAVELENGTH.pattern, re.IGNORECASE
 )
 _BARE_NUMBER = re.compile(r"\s*(?:(?:band|b|wl|wavelength)[\s_:=-]*)?(\d+(?:[.,]\d+)?)\s*", re.IGNORECASE)
-_PER_CENTIMETRE = re.compile(r"wavenumber|cm\W*1|cm⁻¹|1\s*/\s*cm|(per|inverse|reciprocal)[ _]c")
-_PER_METRE = re.compile(r"m\W*-1|1\s*/\s*m$")
-# The speed of light, in nm times the unit.
-_LIGHT = {"hz": 299792458e9, "mhz": 299792458e3, "ghz": 299792458.0, "thz": 299792.458}
 # What writers list for a band that has no wavelength.
 _FILLS = (65535, -9999, -999)
 # No camera's first band lies below this many nm, and few have this many bands.
 _LOWEST_NM = 300
-# No imaging spectrometer reaches 100 µm, or starts below 100 nm.
-_LARGEST_IN_MICROMETRES = 100
 WAVELENGTH_NOTES = (
-    "wavelength-unit-guessed",
+    OUT_OF_LINE,
+    UNIT_DOUBTFUL,
+    UNIT_GUESSED,
     "wavelengths-absent",
     "wavelengths-from-companion",
     "wavelengths-from-names",
@@ -82,7 +82,7 @@ def make_bands(
     """Band names are searched for wavelengths when there is no list. Guesses are added to `notes`."""
     bands = _unnamed_bands(count, notes, wavelengths, unit, fwhm, good, names)
     is_named = len(names) == count and any(name.strip() for name in names)
-    return replace(bands, names=tuple(name.strip() for name in names)) if is_named else bands
+    return replace(bands, names=tuple(" ".join(name.split()) for name in names)) if is_named else bands
 
 
 def _unnamed_bands(
@@ -115,21 +115,7 @@ def _unnamed_bands(
         widths = None if widths is None else _bridged(widths, missing)
     if not (centres > 0).any():
         return Bands(usable)
-    inverse = 1e7 if _PER_CENTIMETRE.match(unit) else 1e9 if _PER_METRE.match(unit) else _LIGHT.get(unit)
-    if inverse and not (centres > 0).all():
-        notes.append(
-            warning(
-                "wavelengths-ignored",
-                f"The list in {unit} has values that give no wavelength, and was ignored.",
-            )
-        )
-        return Bands(usable)
-    if inverse:
-        return Bands(usable, inverse / centres, None if widths is None else widths * inverse / centres**2)
-    factor = _nm_per_unit(unit, float(centres.max()), notes)
-    return Bands(
-        usable, np.round(centres * factor, 9), None if widths is None else np.round(widths * factor, 9)
-    )
+    return with_listed_wavelengths(Bands(usable), centres, widths, unit, notes)
 
 
 def _bridged(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
@@ -158,7 +144,7 @@ def _from_names(names: Sequence[str], notes: list[Note]) -> tuple[np.ndarray, st
     bare = np.array([number(match[1]) for name in names if (match := _BARE_NUMBER.fullmatch(name))])
     if len(bare) < max(len(names), 2) or not could_be_wavelengths(bare):
         return None
-    unit, in_nm = ("µm", bare * 1e3) if bare.max() < _LARGEST_IN_MICROMETRES else ("nm", bare)
+    unit, in_nm = ("µm", bare * 1e3) if bare.max() < LARGEST_IN_MICROMETRES else ("nm", bare)
     years = not (bare % 1).any() and 1950 <= bare.min() <= bare.max() <= 2100
     if years or not _LOWEST_NM <= in_nm.min() <= in_nm.max() <= 15_000:
         return None
@@ -174,30 +160,6 @@ def with_unmeasured(bands: Bands, flags: Sequence[float] | np.ndarray | None) ->
     """From the list that an inferred cube is written with."""
     found = per_band(flags, len(bands), "", [])
     return bands if found is None else replace(bands, unmeasured=found != 0)
-
-
-def _nm_per_unit(unit: str, largest: float, notes: list[Note]) -> float:
-    unit = "metres" if unit == "m" else unit
-    stated = next((factor for name, factor in _NM_PER_UNIT.items() if unit.startswith(name)), None)
-    if stated is None and largest < 1e-4:
-        notes.append(
-            remark(
-                "wavelength-unit-guessed",
-                "The wavelengths have no known unit; from their size they are in metres.",
-            )
-        )
-        return 1e9
-    guessed = 1e3 if largest < _LARGEST_IN_MICROMETRES else 1.0
-    if stated is not None and (stated == guessed or stated not in (1.0, 1e3)):
-        return stated
-    reason = "have no known unit" if stated is None else f"cannot be in {unit}, as stated"
-    notes.append(
-        warning(
-            "wavelength-unit-guessed",
-            f"The wavelengths {reason}; from their size they are in {'nm' if guessed == 1 else 'µm'}.",
-        )
-    )
-    return guessed
 
 
 def band_lists(bands: Bands) -> dict[str, np.ndarray]:

@@ -13,7 +13,7 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.raster.band_variables import find_series, read_series
 from hsiviewer.io.raster.cf_grid import named_axes, north_up, read_place
-from hsiviewer.io.raster.cf_values import with_missing
+from hsiviewer.io.raster.cf_values import with_cf_quantity, with_missing
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text, choose_cube, find_cube
 
 _USUAL_NAMES = ("Reflectance_Data", "reflectance", "radiance")
@@ -114,6 +114,7 @@ def _read_variable(path: Path, variables: Variables, name: str | None, axes: str
         notes=tuple(notes),
         metadata=tuple((k, attribute_text(v)[:300]) for k, v in attributes.items() if np.size(v) == 1),
     )
+    cube = with_cf_quantity(cube, attributes, chosen)
     return with_missing(cube, attributes, path.suffix.lower() in (".nc", ".nc4", ".cdf"))
 
 

@@ -1,4 +1,4 @@
-"""What stored values mean by the CF conventions: their sign, fill, valid range and packing."""
+"""What stored values mean by the CF conventions: their quantity, sign, fill, valid range and packing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ import numpy as np
 from hsiviewer.core import Cube
 from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import warning
+from hsiviewer.io.quantities import with_quantity
 from hsiviewer.io.raster.band_metadata import ignored_list_code
 from hsiviewer.io.raster.variables import attribute_text
 
@@ -47,6 +48,13 @@ def _numbers(value: Any) -> list[float]:
         return listed.astype(float).tolist()
     except ValueError:
         return [float(part) for part in attribute_text(value).replace(",", " ").split()]
+
+
+def with_cf_quantity(cube: Cube, attributes: Mapping[str, Any], variable: str) -> Cube:
+    """Give the cube the quantity and the unit that its variable's attributes or name state."""
+    stated = {str(key).lower(): value for key, value in attributes.items()}
+    labels = [attribute_text(stated.get(key)) for key in ("standard_name", "long_name")]
+    return with_quantity(cube, [*labels, variable.rpartition("/")[2]], attribute_text(stated.get("units")))
 
 
 def with_missing(cube: Cube, attributes: Mapping[str, Any], is_netcdf: bool) -> Cube:

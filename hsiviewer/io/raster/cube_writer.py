@@ -62,6 +62,7 @@ def _write_envi(files: list[Draft], export: _Export) -> None:
         "byte order": 0,
         **georeference_fields(export.cube.georeference),
         **envi.band_fields(export.cube.bands),
+        **envi.quantity_fields(export.cube),
         **({"band names": [escape(name) for name in export.names]} if export.names else {}),
         **envi.record_field(export.record),
     }
@@ -74,6 +75,10 @@ def _write_geotiff(files: list[Draft], export: _Export) -> None:
     place = placement(export.cube.georeference)
     with new_geotiff(files[0], nodata=np.nan, **layout, **place) as (dataset, check):
         dataset.update_tags(**{RECORD_KEY: export.record.to_json()})
+        if export.cube.quantity:
+            dataset.update_tags(quantity=export.cube.quantity)
+        if export.cube.value_unit:
+            dataset.units = [export.cube.value_unit] * count
         units = {"wavelength_units": "Nanometers"} if "wavelength" in export.lists else {}
         for band in range(count):
             facts = {name: values[band].item() for name, values in export.lists.items()}
@@ -130,6 +135,8 @@ def write_cube(
     names: tuple[str, ...] = (),
     inputs: Iterable[Path] = (),
 ) -> None:
-    """Values are written scaled, with NaN for no data."""
+    """Values are written scaled, with NaN for no data. The bands keep their names unless others are given."""
+    # An ENVI header cannot hold an empty name.
+    names = names or tuple(name or f"Band {band}" for band, name in enumerate(cube.bands.names or (), 1))
     with staged(cube_files(path), (*inputs, *cube.files)) as drafts:
         _WRITERS[_ending(path)](drafts, _Export(cube, names, MapRecord((), cube.georeference, origin), job))

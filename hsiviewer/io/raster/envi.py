@@ -14,13 +14,15 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.output import Draft
+from hsiviewer.io.quantities import quantity_in_prose, with_quantity
 from hsiviewer.io.raster.band_metadata import band_lists, make_bands, per_band, with_unmeasured
 from hsiviewer.io.raster.envi_georeference import georeference_fields, read_georeference
-from hsiviewer.io.raster.envi_header import Header, escape, header_text, read_header
+from hsiviewer.io.raster.envi_header import Header, escape, header_text, read_header, unescape
 from hsiviewer.io.raster.esri import is_esri
 from hsiviewer.io.raster.gdal_raster import with_sidecars
 from hsiviewer.io.raster.raw import AXES, Layout
 from hsiviewer.io.sidecars import binary_of, find_header
+from hsiviewer.io.text import encoding_notes
 
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 _RECORD_FIELD = "hsiviewer record"
@@ -88,8 +90,10 @@ def read_library(path: Path) -> Spectra:
     cube = _read(path, header, layout, False)
     exact = cube.gains is None and cube.offsets is None and cube.nodata is None
     values = cube.read_stored(Window.whole(cube.size)) if exact else cube.to_array()
-    found = Spectra.named(values[:, 0], header.names("spectra names"), cube.bands, path, cube.notes)
-    return replace(found, files=cube.files)
+    names = header.names("spectra names")
+    notes = (*cube.notes, *encoding_notes(header.path, names))
+    found = Spectra.named(values[:, 0], names, cube.bands, path, notes)
+    return replace(found, files=cube.files, quantity=cube.quantity, value_unit=cube.value_unit)
 
 
 def read_bands(header: Header, count: int, notes: list[Note]) -> Bands:
@@ -125,7 +129,7 @@ def _read(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube
         source, files = layout.open(binary, compressed), (header.path, binary)
         notes += [] if compressed else layout.spare_bytes(binary)
     nodata = header.number("data ignore value")
-    return Cube(
+    cube = Cube(
         source,
         bands,
         str(path),
@@ -137,6 +141,21 @@ def _read(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube
         tuple(notes),
         metadata=header.short_fields,
     )
+    return with_header_quantity(cube, header)
+
+
+def with_header_quantity(cube: Cube, header: Header) -> Cube:
+    """Give the cube the quantity and the unit that its header states."""
+    labels = header.names("z plot titles")[1:]
+    scale = header.number("reflectance scale factor") or 1
+    # Libraries have a factor of 1 whatever they hold, and some cameras put their largest count there.
+    if scale in (100, 1000, 10_000, 100_000):
+        labels.append("reflectance")
+    if cube.wavelengths_nm is not None:
+        labels.append(quantity_in_prose(header.get("description")))
+    cube = with_quantity(cube, labels, unescape(header.get("data units")))
+    # The unit is that of the stored values, which the factor has divided.
+    return cube if scale == 1 else replace(cube, value_unit="")
 
 
 def read_own_record(header: Header) -> MapRecord | None:
@@ -204,6 +223,16 @@ def listed_classes(record: MapRecord) -> list[LabelClass]:
 def record_field(record: MapRecord) -> dict[str, object]:
     packed = quote(record.to_json(), safe='":[]/')
     return {_RECORD_FIELD: [packed[start : start + 1000] for start in range(0, len(packed), 1000)]}
+
+
+def quantity_fields(measured: Cube | Spectra) -> dict[str, object]:
+    """Return the fields that say what the values are. ENVI titles its plots by the first."""
+    fields: dict[str, object] = {}
+    if measured.quantity:
+        fields["z plot titles"] = ["Wavelength", measured.quantity.capitalize()]
+    if measured.value_unit:
+        fields["data units"] = [escape(measured.value_unit)]
+    return fields
 
 
 def band_fields(bands: Bands) -> dict[str, object]:

@@ -14,6 +14,7 @@ from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.gdal import georeference_of, open_name
 from hsiviewer.io.map_record import RECORD_KEY, MapRecord
+from hsiviewer.io.quantities import with_quantity
 from hsiviewer.io.raster.attribute_table import read_attributes
 from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
@@ -118,7 +119,7 @@ def dataset_cube(dataset: Any, path: Path, keep_alpha: bool = False) -> Cube:
     bands = read_bands(dataset, notes, indexes)
     gains, offsets = (np.array(each)[np.array(indexes) - 1] for each in (dataset.scales, dataset.offsets))
     fills = {str(dataset.nodatavals[index - 1]) for index in (indexes if masked else indexes[:1])}
-    return Cube(
+    cube = Cube(
         source,
         bands,
         str(path),
@@ -129,6 +130,22 @@ def dataset_cube(dataset: Any, path: Path, keep_alpha: bool = False) -> Cube:
         georeference_of(dataset),
         tuple(notes),
     )
+    return with_dataset_quantity(cube, dataset, indexes)
+
+
+def with_dataset_quantity(cube: Cube, dataset: Any, indexes: list[int]) -> Cube:
+    """Give the cube the quantity and the unit that all of these bands have, by their units and tags."""
+    shared = {key.lower(): value for key, value in dataset.tags().items()}
+    own = [{key.lower(): value for key, value in dataset.tags(index).items()} for index in indexes]
+
+    def stated(key: str) -> str:
+        values = {tags.get(key, shared.get(key, "")) for tags in own}
+        return values.pop() if len(values) == 1 else ""
+
+    band_units = dataset.units
+    units = {band_units[index - 1] or "" for index in indexes}
+    unit = (units.pop() or stated("units")) if len(units) == 1 else ""
+    return with_quantity(cube, map(stated, ("quantity", "standard_name", "long_name")), unit)
 
 
 def opens(path: Path) -> bool:
@@ -196,6 +213,8 @@ def with_sidecars(cube: Cube, path: Path, driver: str) -> Cube:
         source=theirs.source if masked else cube.source,
         bands=replace(theirs.bands, good=cube.bands.good & theirs.bands.good) if named else cube.bands,
         nodata=theirs.nodata if cube.nodata is None else cube.nodata,
+        quantity=cube.quantity or theirs.quantity,
+        value_unit=cube.value_unit or theirs.value_unit,
         gains=scaled.gains,
         offsets=scaled.offsets,
         georeference=cube.georeference or theirs.georeference,

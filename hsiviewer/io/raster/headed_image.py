@@ -55,7 +55,7 @@ def with_header(cube: Cube, image: Path) -> Cube:
     if gains is None and offsets is None:
         gains, offsets = cube.gains, cube.offsets
     nodata = header.number("data ignore value")
-    return replace(
+    cube = replace(
         cube,
         bands=bands,
         files=(*cube.files, path),
@@ -66,3 +66,4 @@ def with_header(cube: Cube, image: Path) -> Cube:
         notes=tuple(notes),
         metadata=header.short_fields,
     )
+    return envi.with_header_quantity(cube, header)

@@ -8,14 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
-from hsiviewer.io.spectra.text_rows import Row, cell_value, is_axis, is_number
+from hsiviewer.io.spectra.text_rows import Row, cell_value, is_axis, is_missing, is_number
 
 Attributes = dict[str, tuple[str, ...]]
 
 _BAND_HEADING = re.compile(
-    r"([^\W\d]{0,12}[ _.]?)(\d+(?:[.,]\d+)?(?:e[-+]\d+)?) ?(nm|[uµμ]m)?", re.IGNORECASE
+    r"([^\W\d]{0,12}[ _.]?)(\d+(?:[.,]\d+)?(?:e[-+]\d+)?) ?(nm|[uµμ]m|cm-1)?", re.IGNORECASE
 )
 _STATEMENT = re.compile(r"([^\W\d][^:=]{0,60}?)\s*[:=]\s*(\S.*?)(?=\s{2,}[^\W\d][^:=]*[:=]|$)")
 _NAME_HEADINGS = (
@@ -30,6 +31,13 @@ _NAME_HEADINGS = (
     "id",
 )
 _FEWEST_BANDS = 3
+_MOST_TITLE_ROWS = 20
+AXIS_NAME = re.compile(r"wave|wvl|lambda|λ|^wl\b|^\(?(nm|[uµμ]m|microns?|cm[-−][1¹])\)?$", re.IGNORECASE)
+_BAND_PREFIX = re.compile(r"(wl|wvl|w|wave\w*|lambda|nm|b|band|ch|channel)[ _.]?", re.IGNORECASE)
+# R and pandas put these before a heading that is only a number.
+_PLAIN_PREFIXES = ("", "x", "v")
+_ORANGE_TYPE = re.compile(r"c|d|s|t|continuous|discrete|string|text|time|basket|")
+_ORANGE_FLAGS = re.compile(r"((class|meta|ignore|weight|[cmiw]|\S+=\S*)( |$))*")
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,7 @@ class Table:
     about_axis: str = ""
     """Text that may state the unit of the wavelengths."""
     attributes: Attributes = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
 
 
 def _distinct(headings: Iterable[str]) -> list[str]:
@@ -77,26 +86,119 @@ def names_in(attributes: Attributes, count: int) -> list[str]:
     return list(next(iter(headed + worded), [""] * count))
 
 
+def without_orange_rows(rows: list[Row]) -> list[Row]:
+    """Drop the rows of types and of flags that Orange writes under a table's heading."""
+    for index, (_, cells) in enumerate(rows[1:-1][:_MOST_TITLE_ROWS], 1):
+        # The type of a class column may be a list of its values.
+        are_types = all(_ORANGE_TYPE.fullmatch(cell) or " " in cell for cell in cells)
+        if are_types and sum(cell in ("c", "continuous") for cell in cells) >= _FEWEST_BANDS:
+            has_flags = all(_ORANGE_FLAGS.fullmatch(cell) for cell in rows[index + 1][1])
+            return rows[:index] + rows[index + (2 if has_flags else 1) :]
+    return rows
+
+
+def _column_values(body: list[Row], column: int) -> np.ndarray | None:
+    """Return the numbers of a column, or None if it holds words."""
+    values = [cell_value(cells[column]) if column < len(cells) else np.nan for _, cells in body]
+    return None if None in values else np.array(values, float)
+
+
+def _lists_bands(title: str, values: np.ndarray | None, is_first: bool) -> bool:
+    """Return whether a column holds wavelengths or band numbers, so that the spectra run down the table."""
+    if values is None:
+        return False
+    if AXIS_NAME.search(title):
+        return is_first or is_axis(values)
+    if not is_first:
+        return False
+    if re.match(r"(?i)band|channel", title):
+        return True
+    could_be_micrometres = title.lower() in ("", "x") and (values % 1).any()
+    return is_axis(values) and bool(values.min() >= 150 or could_be_micrometres)
+
+
+def _heads_bands(prefix: str, is_numbered: bool, band_count: int, body: list[Row], others: list[int]) -> bool:
+    """Return whether a run of headings names bands, as X400 or wl1 do, and not samples, as S201 does."""
+    if _BAND_PREFIX.fullmatch(prefix):
+        return True
+    has_words = any(_column_values(body, column) is None for column in others)
+    is_plain = prefix.lower() in _PLAIN_PREFIXES
+    if is_numbered:
+        return bool(others) and (has_words or (is_plain and band_count > len(body)))
+    return has_words or is_plain or len(others) > 1
+
+
+def _is_damaged_wavelength(title: str, prefix: str, neighbour: float) -> bool:
+    """Return whether the heading beside the band at `neighbour` was probably meant as a band too."""
+    if is_number(title):
+        return False
+    if re.fullmatch(r"#?[A-Z/0]+[!?]", title):
+        # It is a spreadsheet's error, such as #REF!.
+        return True
+    rest = title.removeprefix(prefix)
+    digits = sum(map(str.isdigit, rest))
+    if digits >= 2 and 2 * digits >= len(rest) and re.match(r"[\dOoIl]", rest):
+        return True
+    numbers = re.findall(r"(?<![\w.])\d+(?:\.\d+)?", rest)
+    return any(abs(float(number) - neighbour) < 0.25 * neighbour for number in numbers)
+
+
+def _damaged_heading_notes(
+    heading: list[str], bands: slice, axis: np.ndarray, prefix: str, body: list[Row]
+) -> list[Note]:
+    """Warn of a column of numbers next to the bands whose heading is nearly a wavelength, such as 45O."""
+    notes = []
+    for column, neighbour in ((bands.start - 1, axis[0]), (bands.stop, axis[-1])):
+        if not 0 <= column < len(heading) or _column_values(body, column) is None:
+            continue
+        if _is_damaged_wavelength(heading[column], prefix, neighbour):
+            finding = f"Column {column + 1} is not a band, as '{heading[column][:30]}' is no wavelength."
+            notes.append(warning("heading-damaged", finding, "If it is one, correct the heading."))
+    return notes
+
+
 def read_noted_table(rows: list[Row], path: Path) -> Table | None:
-    """A spectrum in each row, under a heading of wavelengths and of other things. None if it is not that."""
+    """A spectrum in each row, under a heading of bands and perhaps other things. None if it is not that."""
     filled = [sum(map(bool, cells)) for _, cells in rows]
     start = next(index for index, count in enumerate(filled) if 2 * count > max(filled))
     (_, heading), body = rows[start], rows[start + 1 :]
     bands, axis = _band_columns(heading)
     others = [column for column in range(len(heading)) if not bands.start <= column < bands.stop]
-    if len(axis) < _FEWEST_BANDS or not is_axis(axis) or axis[0] == 1 or not body or others in ([], [0]):
+    if len(axis) < _FEWEST_BANDS or not body:
         return None
-    if axis.min() < 150 and (np.diff(axis) == 1).all():
+    prefix = re.split(r"\d", heading[bands.start])[0]
+    is_numbered = axis.min() < 150 and (np.abs(np.diff(axis)) == 1).all()
+    if not is_numbered and (axis[0] == 1 or not is_axis(axis)):
+        return None
+    if is_numbered and bands.start and heading[bands.start - 1] == f"{prefix}0":
+        bands = slice(bands.start - 1, bands.stop)
+        others.remove(bands.start)
+    # The general readers take a heading of bare numbers, and a single column of names.
+    if not others and is_number(heading[0]):
+        return None
+    if others == [0] and _column_values(body, 0) is None:
+        return None
+    if any(_lists_bands(heading[column], _column_values(body, column), column == 0) for column in others):
+        return None
+    if not _heads_bands(prefix, is_numbered, len(axis), body, others):
         return None
     # Spectra in columns can begin with a row that looks like wavelengths too.
     if is_number(heading[0]) and 0 in others and cell_value(heading[0]):
         return None
     # A gap among the wavelengths must not turn the bands beyond it into notes.
-    if any(column and cell_value(heading[column]) not in (None, 0) for column in others):
+    if any(column and is_number(heading[column]) and cell_value(heading[column]) for column in others):
         gap = bands.start - 1 if any(map(cell_value, heading[1 : bands.start])) else bands.stop
         if cell_value(heading[gap]) is not None:
             return None
         raise DataError(f"The heading of {path} has '{heading[gap][:30]}' among its wavelengths.")
+    for column in (bands.start - 1, bands.stop):
+        # The first column often numbers the rows, under no heading.
+        is_unheaded = 0 < column < len(heading) and is_missing(heading[column])
+        if is_unheaded and _column_values(body, column) is not None:
+            raise DataError(f"{path} has no wavelength for its band {max(column - bands.start, 0)}.")
+    if len(body) > 1 and not any(cell.strip("-") for cell in body[0][1]):
+        # A row of dashes stands where a table would give its units.
+        body = body[1:]
     for number, cells in body:
         if len(cells) < bands.stop or any(cells[len(heading) :]):
             raise DataError(
@@ -114,8 +216,15 @@ def read_noted_table(rows: list[Row], path: Path) -> Table | None:
     }
     units = [texts[0] for title, texts in attributes.items() if re.match(r"wavelength.?unit", title.lower())]
     values = np.array([[cell_value(cell) for cell in cells[bands]] for _, cells in body], float)
+    if is_numbered and axis[0] > axis[-1]:
+        values = values[:, ::-1]
     return Table(
-        values, names_in(attributes, len(body)), axis, " ".join([heading[bands.start], *units]), attributes
+        values,
+        names_in(attributes, len(body)),
+        None if is_numbered else axis,
+        " ".join([heading[bands.start], *units]),
+        attributes,
+        tuple(_damaged_heading_notes(heading, bands, axis, prefix, body)),
     )
 
 

@@ -3,25 +3,42 @@ from 0 to 1 where the file holds a reference."""
 
 import re
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from hsiviewer.core import Spectra
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
+from hsiviewer.io.quantities import with_quantity
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _ASD_HEADER_BYTES = 484
 _ASD_TYPES = {0: "<f4", 1: "<i4", 2: "<f8"}
+_ASD_QUANTITIES: dict[int, Quantity] = {
+    0: "counts",
+    1: "reflectance",
+    2: "radiance",
+    6: "transmittance",
+    8: "absorbance",
+}
 _AS_RECORDED = warning(
     "not-reflectance", "The file holds no reflectance, so the values are as the instrument recorded them."
 )
 
 
-def _spectrum(path: Path, wavelengths: np.ndarray, values: np.ndarray, notes: list[Note]) -> Spectra:
-    return Spectra.named(values[None], (), make_bands(len(values), notes, wavelengths, "nm"), path, notes)
+def _spectrum(path: Path, wavelengths: np.ndarray, values: np.ndarray, quantity: Quantity) -> Spectra:
+    notes: list[Note] = [] if quantity == "reflectance" else [_AS_RECORDED]
+    bands = make_bands(len(values), notes, wavelengths, "nm")
+    return replace(Spectra.named(values[None], (), bands, path, notes), quantity=quantity)
+
+
+def _ratio(target: np.ndarray, white: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return target / np.where(white > 0, white, np.nan)
 
 
 def read_asd(path: Path) -> Spectra:
@@ -38,12 +55,11 @@ def read_asd(path: Path) -> Spectra:
         referenced, described = struct.unpack_from("<h16xH", data, end)
         if referenced:
             white = np.frombuffer(data, target.dtype, count, end + 20 + described)
-            with np.errstate(all="ignore"):
-                return _spectrum(path, wavelengths, target / np.where(white > 0, white, np.nan), [])
-    # The first version stores reflectance itself, and says so in this byte.
-    return _spectrum(
-        path, wavelengths, target, [] if data[:3] == b"ASD" and data[186] == 1 else [_AS_RECORDED]
-    )
+            return _spectrum(path, wavelengths, _ratio(target, white), "reflectance")
+    # Byte 186 holds the kind of spectrum. The first version stores that itself, and later ones store counts.
+    kind = data[186]
+    quantity = _ASD_QUANTITIES.get(kind, "") if data[:3] == b"ASD" or kind == 0 else ""
+    return _spectrum(path, wavelengths, target, quantity)
 
 
 def _after_data_line(path: Path) -> list[str]:
@@ -67,7 +83,7 @@ def _columns(lines: list[str], width: int, path: Path) -> np.ndarray:
 
 def read_sig(path: Path) -> Spectra:
     wavelengths, _, _, percent = _columns(_after_data_line(path), 4, path)
-    return _spectrum(path, wavelengths, percent / 100, [])
+    return _spectrum(path, wavelengths, percent / 100, "reflectance")
 
 
 def read_sed(path: Path) -> Spectra:
@@ -78,10 +94,19 @@ def read_sed(path: Path) -> Spectra:
     table = dict(zip(names, _columns(lines, len(names), path), strict=True))
     wavelengths = table["wvl" if "wvl" in table else names[0]]
     if ratio := next((name for name in names if name.startswith(("reflect", "tgt./ref"))), None):
-        return _spectrum(path, wavelengths, table[ratio] / (100 if "%" in ratio else 1), [])
-    return _spectrum(
-        path, wavelengths, table[next((n for n in names if "target" in n), names[-1])], [_AS_RECORDED]
-    )
+        return _spectrum(path, wavelengths, table[ratio] / (100 if "%" in ratio else 1), "reflectance")
+    target = next((name for name in names if "target" in name), names[-1])
+    reference = target.replace("target", "ref.")
+    if reference != target and reference in table and (table[reference] > 0).any():
+        found = _spectrum(path, wavelengths, _ratio(table[target], table[reference]), "reflectance")
+        note = remark(
+            "ratio-computed", "The file lists no reflectance, so its target was divided by its reference."
+        )
+        return replace(found, notes=(*found.notes, note))
+    if not target.startswith("rad"):
+        return with_quantity(_spectrum(path, wavelengths, table[target], ""), [target])
+    unit = re.search(r"(?im)^units:(.*)", text.read_text(path))
+    return with_quantity(_spectrum(path, wavelengths, table[target], "radiance"), [], unit[1] if unit else "")
 
 
 READERS = {".asd": read_asd, ".sig": read_sig, ".sed": read_sed}

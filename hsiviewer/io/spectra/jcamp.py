@@ -10,6 +10,7 @@ from hsiviewer.core import Spectra
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
+from hsiviewer.io.quantities import with_quantity
 from hsiviewer.io.raster.band_metadata import make_bands
 
 ENDINGS = (".jdx", ".dx", ".jcm", ".jcamp")
@@ -121,5 +122,7 @@ def read_jcamp(path: Path) -> Spectra:
     labels = [label for label in blocks[0] if label not in (*_TABLES, "END", "")]
     attributes = {label: tuple(" ".join(blocks[i].get(label, "").split()) for i in kept) for label in labels}
     names = attributes.get("TITLE", ())
+    notes += text.encoding_notes(path, names)
     spectra = Spectra.named(np.array([values[i][order] for i in kept]), names, bands, path, notes)
-    return replace(spectra, attributes=attributes)
+    y_units = {blocks[i].get("YUNITS", "") for i in kept}
+    return with_quantity(replace(spectra, attributes=attributes), y_units if len(y_units) == 1 else ())

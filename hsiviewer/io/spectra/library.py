@@ -10,19 +10,21 @@ import numpy as np
 
 from hsiviewer.core import Bands, Location, Recipe, Spectra, size_text
 from hsiviewer.core.notes import remark, without_codes
-from hsiviewer.core.recipe import ZERO_STEP
+from hsiviewer.core.recipe import UNIT_STEP, ZERO_STEP
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import text
 from hsiviewer.io.products.locations import is_product
 from hsiviewer.io.raster import envi, erdas, npy
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
 from hsiviewer.io.raster.variables import find_spectra
+from hsiviewer.io.raster.wavelength_units import UNIT_DOUBTFUL, UNIT_GUESSED, in_unit
 from hsiviewer.io.read_errors import read_errors, split_location
 from hsiviewer.io.registry import read_variables
 from hsiviewer.io.sidecars import find_header, first_file
 from hsiviewer.io.signatures import first_bytes
 from hsiviewer.io.spectra import field_spectra, jcamp, library_text
 from hsiviewer.io.spectra.classes import named_by, with_table_beside
+from hsiviewer.io.spectra.fill_values import without_fill
 from hsiviewer.io.spectra.text_rows import read_rows
 from hsiviewer.io.vector.regions import CLASS_FIELD, is_regions
 
@@ -90,11 +92,7 @@ def _is_grid(path: Path) -> bool:
 def is_library(location: Location) -> bool:
     """Whether the file can only be meant as spectra, and not as an image."""
     steps = {key for key, _ in Recipe.parse(location).steps}
-    if (
-        os.fspath(location).startswith("sample:")
-        or steps - {"wavelengths", CLASS_FIELD, ZERO_STEP}
-        or is_product(location)
-    ):
+    if os.fspath(location).startswith("sample:") or steps - {*_STEPS, ZERO_STEP} or is_product(location):
         return False
     path, name = split_location(os.fspath(location))
     with read_errors(path, "readable"):
@@ -147,6 +145,23 @@ def _with_wavelengths(spectra: Spectra, given: str) -> Spectra:
     )
 
 
+def with_unit(spectra: Spectra, unit: str) -> Spectra:
+    """Read the numbers that are listed for the bands in that unit. Rising wavelengths still rise after it."""
+    bands = in_unit(spectra.bands, unit, spectra.name)
+    order = np.arange(len(bands))
+    if (np.diff(spectra.bands.axis) > 0).all() and (np.diff(bands.axis) < 0).all():
+        order = order[::-1]
+    notes = without_codes(spectra.notes, UNIT_GUESSED, UNIT_DOUBTFUL)
+    return replace(spectra, values=spectra.values[:, order], bands=bands.pick(order), notes=notes)
+
+
+_STEPS: dict[str, Callable[[Spectra, str], Spectra]] = {
+    "wavelengths": _with_wavelengths,
+    UNIT_STEP: with_unit,
+    CLASS_FIELD: named_by,
+}
+
+
 def read_library(location: Location, band_counts: Collection[int] = ()) -> Spectra:
     """`band_counts`, those of the cube, settle which axis holds the bands where the file does not say."""
     if os.fspath(location).startswith("sample:"):
@@ -181,12 +196,12 @@ def read_library(location: Location, band_counts: Collection[int] = ()) -> Spect
             raise DataError(
                 f"{path} is not a spectral library that can be read: its ending is none of {endings}."
             )
-    found = replace(found, location=os.fspath(location), files=found.files or (path,))
+    found = without_fill(replace(found, location=os.fspath(location), files=found.files or (path,)))
     for key, value in Recipe.parse(location).steps:
         if key == ZERO_STEP:
             # --zero-is-class reaches all of a command's labels, of which a library may be one.
             continue
-        if key not in ("wavelengths", CLASS_FIELD):
+        if key not in _STEPS:
             raise UsageError(f"{path} holds spectra, and '{key}' applies only to cubes.")
-        found = named_by(found, value) if key == CLASS_FIELD else _with_wavelengths(found, value)
+        found = _STEPS[key](found, value)
     return found.with_recipe(Recipe.of(location))

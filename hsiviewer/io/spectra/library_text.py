@@ -8,20 +8,25 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Spectra
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
+from hsiviewer.io.quantities import quantity_in, unit_in, with_quantity
 from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.wavelength_units import LARGEST_IN_MICROMETRES, UNIT_GUESSED, UNIT_REMEDY
 from hsiviewer.io.spectra import usgs
 from hsiviewer.io.spectra.attributes import (
+    AXIS_NAME,
     Attributes,
     Table,
     in_rows_above,
     names_in,
     read_noted_table,
     stated_in,
+    without_orange_rows,
 )
+from hsiviewer.io.spectra.fill_values import without_fill
 from hsiviewer.io.spectra.text_rows import (
     Row,
     cell_value,
@@ -33,12 +38,14 @@ from hsiviewer.io.spectra.text_rows import (
     without_footer,
 )
 
-_AXIS_NAME = re.compile(r"wave|wvl|lambda|λ|^wl\b|^\(?(nm|[uµμ]m|microns?)\)?$", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"^(band|channel|index|id|no\.?|#)?( ?(number|index|no\.?))?$", re.IGNORECASE)
 _NOT_A_SPECTRUM = re.compile(r"^(fwhm|resolution|bandpass)", re.IGNORECASE)
 _WIDTH_NAME = re.compile(r"fwhm|resolution|bandpass|width", re.IGNORECASE)
 _MOST_TITLES = 200
-_UNIT = re.compile(r"(?<![a-z])(nm|nanomet|[uµμ]m|micro|wavenumber|cm-1|cm\^-1|1/cm|cm−1)", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?<![a-z])(nm|nanomet|[uµμ]m|micro|angstrom|wave ?number|cm\^?[-−][1¹]|1/cm)", re.IGNORECASE
+)
+_PLOT_TITLE = re.compile(r"^[ \t]*Column \d+: *(.*?)(?:~~.*)?$", re.MULTILINE)
 
 
 def _numbers(rows: list[Row], first: int, width: int, path: Path) -> np.ndarray:
@@ -72,7 +79,7 @@ def _in_rows(rows: list[Row], labels: int, path: Path) -> Table:
     if (
         axis is None
         and len(values) > 1
-        and (counted or _AXIS_NAME.search(names[0]) or is_axis(values[0][np.isfinite(values[0])]))
+        and (counted or AXIS_NAME.search(names[0]) or is_axis(values[0][np.isfinite(values[0])]))
     ):
         return Table(values[1:], names[1:], None if counted else values[0], names[0])
     return Table(values, names, axis, about)
@@ -100,12 +107,11 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
         width -= 1
         rows = [*rows[:start], *((number, cells[:width]) for number, cells in rows[start:])]
     table, titles = _numbers(rows[start:], 0, width, path).T, [" ".join(cells) for _, cells in rows[:start]]
-    plotted = [found[1] for line in titles if (found := re.match(r"Column \d+: *(.*?)(~~.*)?$", line))]
-    heading = plotted or (rows[start - 1][1][:width] if start else [])
-    if start > 1 and len(rows[start - 2][1]) == width > 1 and len(set(heading[1:])) == 1 and not plotted:
+    heading = rows[start - 1][1][:width] if start else []
+    if start > 1 and len(rows[start - 2][1]) == width > 1 and len(set(heading[1:])) == 1:
         # The last line of the heading holds units, unless it names the wavelengths.
         above = rows[start - 2][1]
-        heading = [f"{above[0]} {heading[0]}", *above[1:]] if _AXIS_NAME.search(above[0]) else heading
+        heading = [f"{above[0]} {heading[0]}", *above[1:]] if AXIS_NAME.search(above[0]) else heading
     names = heading if len(heading) == width and (width > 1 or start == 1) else [""] * width
     about = " ".join(line for line in titles if re.match(r"x units", line, re.IGNORECASE))
     across = not any(names) and table.shape[1] > 1 and is_axis(table[:, 0])
@@ -114,7 +120,12 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
     columns = list(range(width))
     if width > 1 and _INDEX_NAME.match(names[0]) and table[0, 0] < 100 and not (table[0] % 1).any():
         columns.pop(0)
-    named = [column for column in columns if _AXIS_NAME.search(names[column])]
+    # A spectrum may have a name such as Wavellite, so only the first column is an axis by its name alone.
+    named = [
+        column
+        for column in columns
+        if AXIS_NAME.search(names[column]) and (column == columns[0] or is_axis(table[column]))
+    ]
     if len(columns) > 1 and (named or is_axis(table[columns[0]])):
         axis = table[where := (named or columns)[0]]
         columns = [
@@ -127,10 +138,27 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
             columns = columns[:1]
         stated = None if np.isnan(axis).all() else axis
         plain = Table(table[columns], [names[c] for c in columns], stated, about or names[where])
-        return _with_rows_above(plain, rows[:start], columns) if columns and not plotted else plain
+        return _with_rows_above(plain, rows[:start], columns) if columns else plain
     if not any(names) and width > table.shape[1]:
         return Table(table.T, [""] * table.shape[1])
     return Table(table[columns], [names[c] for c in columns])
+
+
+def _envi_plot(content: str, path: Path) -> Table | None:
+    """Read an ENVI ASCII plot, which titles each column in a line of free text. None if it is not one."""
+    titles = list(_PLOT_TITLE.finditer(content))
+    if len(titles) < 2:
+        return None
+    end = titles[-1].end()
+    # The titles give way to empty lines, so that messages still have the right line numbers.
+    rows = split_rows("\n" * content.count("\n", 0, end) + content[end:])
+    if not rows:
+        raise DataError(f"{path} titles its columns, but has no numbers in them.")
+    about, *names = (title[1].strip() for title in titles)
+    axis, *values = _numbers(rows, 0, len(titles), path).T
+    is_counted = axis[0] in (0, 1) and (np.diff(axis) == 1).all()
+    is_spectral = not is_counted and (AXIS_NAME.search(about) or is_axis(axis))
+    return Table(np.array(values), names, axis if is_spectral else None, about)
 
 
 def _is_relab(rows: list[Row], start: int) -> bool:
@@ -140,11 +168,11 @@ def _is_relab(rows: list[Row], start: int) -> bool:
 
 def _with_rows_above(table: Table, above: list[Row], columns: list[int]) -> Table:
     """A table can be headed by many rows of notes, as from SPECCHIO. The last of them is then no name."""
-    noted = [row for row in above if not _AXIS_NAME.search(row[1][0]) and not re.search("[:=]", row[1][0])]
+    noted = [row for row in above if not AXIS_NAME.search(row[1][0]) and not re.search("[:=]", row[1][0])]
     attributes = in_rows_above([row for row in noted if len(row[1]) <= max(columns) + 1], columns)
-    if len(attributes) < 2 and not (attributes and _AXIS_NAME.search(above[-1][1][0])):
+    if len(attributes) < 2 and not (attributes and AXIS_NAME.search(above[-1][1][0])):
         return table
-    is_headed = _AXIS_NAME.search(above[-1][1][0])
+    is_headed = AXIS_NAME.search(above[-1][1][0])
     return replace(
         table, names=table.names if is_headed else names_in(attributes, len(columns)), attributes=attributes
     )
@@ -166,11 +194,11 @@ def read_band_table(path: Path) -> Bands | None:
     heading = [cells for cells in rows[max(start - 2, 0) : start] if len(cells) == len(columns)]
     names = [" ".join(cells[c] for cells in heading) for c in range(len(columns))]
     for name, column in zip(names, columns, strict=True):
-        if _AXIS_NAME.search(name):
+        if AXIS_NAME.search(name):
             _require_whole(column, path)
     counting = [column[0] in (0, 1) and (np.diff(column) == 1).all() for column in columns]
     axes = [c for c, column in enumerate(columns) if is_axis(column) and not counting[c]]
-    named = [c for c in axes if _AXIS_NAME.search(names[c]) or "cent" in names[c].lower()]
+    named = [c for c in axes if AXIS_NAME.search(names[c]) or "cent" in names[c].lower()]
     if not axes or not (named or axes[0] <= counting[0]):
         return None
     where = (named or axes)[0]
@@ -182,7 +210,12 @@ def read_band_table(path: Path) -> Bands | None:
     return make_bands(columns.shape[1], [], columns[where], _unit(names[where]), widths)
 
 
-def _table(rows: list[Row], path: Path) -> Table:
+def _table(content: str, path: Path) -> Table:
+    if plot := _envi_plot(content, path):
+        return plot
+    rows = without_orange_rows(split_rows(content))
+    if not rows or not any(map(is_number, rows[-1][1])):
+        raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")
     if noted := read_noted_table(rows, path):
         return noted
     last = rows[-1][1]
@@ -195,6 +228,27 @@ def _table(rows: list[Row], path: Path) -> Table:
 def _unit(about: str) -> str:
     stated = _UNIT.search(about)
     return "" if stated is None else "wavenumber" if "cm" in stated[1].lower() else stated[1].lower()
+
+
+def _bands(table: Table, path: Path, notes: list[Note]) -> Bands:
+    unit = _unit(table.about_axis)
+    could_be_wavenumbers = table.axis is not None and table.axis.max() > LARGEST_IN_MICROMETRES
+    if not unit and could_be_wavenumbers and path.suffix.lower() == ".dpt":
+        unit = "wavenumber"
+        finding = "The bands were taken to be in wavenumbers, as is usual in a .dpt file."
+        notes.append(remark(UNIT_GUESSED, finding, UNIT_REMEDY))
+    return make_bands(table.values.shape[1], notes, table.axis, unit)
+
+
+def _value_labels(attributes: Attributes, names: list[str]) -> list[str]:
+    """Return the notes and the names that say the same of what every spectrum is."""
+    headings = re.compile(r"(?i)y ?units?|(measurement )?quantity|units?")
+    listed = [texts for heading, texts in attributes.items() if headings.fullmatch(heading)]
+    return [
+        texts[0]
+        for texts in (*listed, names)
+        if len({(quantity_in(each), unit_in(each)) for each in texts}) == 1
+    ]
 
 
 def _in_percent(content: str, attributes: Attributes, values: np.ndarray) -> bool:
@@ -210,11 +264,9 @@ def read_spectra(path: Path) -> Spectra:
     if usgs.is_usgs(content):
         return usgs.read_usgs(path, content)
     body, footer = without_footer(content)
-    rows = split_rows(body)
-    if not rows or not any(map(is_number, rows[-1][1])):
-        raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")
-    table = _table(rows, path)
-    values, names, axis, notes = table.values, table.names, table.axis, list[Note]()
+    table = _table(body, path)
+    values, names, axis = table.values, table.names, table.axis
+    notes = list(table.notes)
     if not values.size:
         raise DataError(f"{path} has wavelengths, but no spectra.")
     if axis is not None:
@@ -226,19 +278,21 @@ def read_spectra(path: Path) -> Spectra:
                 f"Left out {plural(len(remarks), 'line')} of text after the table, from '{remarks[0][:40]}'.",
             )
         )
-    values = np.where(np.abs(values) < 1e30, values, np.nan)
-    if _in_percent(content, table.attributes, values):
-        values = values / 100
     if len(names) == 1 and (titled := re.match(r"\s*Name: *(.+)", content)):
         names = [" ".join(titled[1].split())]
-    unit = _unit(table.about_axis)
-    if axis is not None and len(axis) > 1 and (np.diff(axis) * (-1 if unit == "wavenumber" else 1) < 0).all():
-        axis, values = axis[::-1], values[:, ::-1]
-    bands = make_bands(values.shape[1], notes, axis, unit)
+    bands = _bands(table, path, notes)
+    if (np.diff(bands.axis) < 0).all():
+        bands = bands.pick(np.arange(len(bands))[::-1])
+        values = values[:, ::-1]
     titles = takewhile(lambda line: not re.match(r"\s*[-+.]?\d", line), body.split("\n", _MOST_TITLES)[:-1])
-    attributes = table.attributes or stated_in([*titles, *footer], len(values))
+    statements = [line for line in (*titles, *footer) if not _PLOT_TITLE.match(line)]
+    attributes = table.attributes or stated_in(statements, len(values))
     # The apostrophe that keeps a spreadsheet from running a name is no part of it.
     names = [re.sub(r"^'(?=[-=+@])", "", name) for name in names]
     notes += text.encoding_notes(path, chain(names, *attributes.values()))
-    spectra = Spectra.named(values, names, bands, path, notes)
-    return replace(spectra, attributes=attributes)
+    # Fill is found before percentages are divided, which would hide it.
+    spectra = without_fill(replace(Spectra.named(values, names, bands, path, notes), attributes=attributes))
+    spectra = with_quantity(spectra, _value_labels(attributes, names))
+    if _in_percent(content, table.attributes, spectra.values):
+        return replace(spectra, values=spectra.values / 100, value_unit="")
+    return spectra

@@ -37,6 +37,7 @@ def write_library(path: Path, spectra: Spectra, inputs: Iterable[Path] = ()) -> 
         "byte order": 0,
         "spectra names": [escape(name) for name in spectra.names],
         **envi.band_fields(spectra.bands),
+        **envi.quantity_fields(spectra),
     }
     with staged(files, (*inputs, *spectra.files)) as (header, binary):
         header.write_text(header_text(fields))

@@ -10,7 +10,7 @@ import numpy as np
 
 from hsiviewer.io import text
 
-_MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a"}
+_MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a", "?"}
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 _MOST_LINES_IN_A_RECORD = 20
@@ -32,6 +32,10 @@ def cell_value(cell: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     return (value := cell_value(cell)) is not None and not np.isnan(value)
+
+
+def is_missing(cell: str) -> bool:
+    return cell_value(cell) is not None and not is_number(cell)
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -101,7 +105,7 @@ def split_rows(content: str) -> list[Row]:
 
 def is_axis(values: np.ndarray) -> bool:
     """Steady steps in one direction, but for the joins between detectors, at the size of wavelengths."""
-    if len(values) < 2 or not (values > 0).all():
+    if len(values) < 2 or not ((values > 0) & np.isfinite(values)).all():
         return False
     steps = np.diff(values)
     usual = np.median(steps)
@@ -111,7 +115,9 @@ def is_axis(values: np.ndarray) -> bool:
 
 
 def read_content(path: Path) -> str:
-    return unicodedata.normalize("NFKC", text.read_text(path))
+    """Return the text with wide digits, odd spaces and the like in their plain forms."""
+    # Superscripts stay. They are part of units, and show where a code page was guessed wrongly.
+    return re.sub(r"[^¹²³]+", lambda part: unicodedata.normalize("NFKC", part[0]), text.read_text(path))
 
 
 def read_rows(path: Path) -> list[Row]:

@@ -9,12 +9,15 @@ import numpy as np
 
 from hsiviewer.core import Spectra
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
 from hsiviewer.io import text
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _TITLE = re.compile(r"\s*(\S+) +Record= *(\d+): *(.*)")
 _INSTRUMENTS = ("ASD", "BECK", "NIC4", "AVIRIS")
+# A title ends in the kind of measurement: absolute or relative reflectance, or transmission.
+_QUANTITIES: dict[str, Quantity] = {"AREF": "reflectance", "RREF": "reflectance", "TRAN": "transmittance"}
 
 
 def is_usgs(content: str) -> bool:
@@ -57,6 +60,9 @@ def read_usgs(path: Path, content: str) -> Spectra:
         )
     elif source:
         notes.append(remark("wavelengths-from-companion", f"The wavelengths are those of {source.name}."))
+    notes += text.encoding_notes(path, [title])
     spectra = Spectra.named(values[None], [title], make_bands(len(values), notes, axis, "um"), path, notes)
     files = (path, source) if source else (path,)
-    return replace(spectra, files=files, attributes={"Library": (library,), "Record": (record,)})
+    attributes: dict[str, tuple[str, ...]] = {"Library": (library,), "Record": (record,)}
+    quantity = _QUANTITIES.get(title.rpartition(" ")[2], "")
+    return replace(spectra, files=files, attributes=attributes, quantity=quantity)

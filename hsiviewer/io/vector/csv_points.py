@@ -63,8 +63,8 @@ def read_outlines(path: Path) -> Outlines:
         shapes = [checked_shape("MultiPoint", [points], system, path)] if points else []
         about = {name: cells.get(at) for at, name in enumerate(heading) if name and at not in placing}
         regions.append(Region("", shapes, attributes=about))
-    note = remark(
-        "coordinates-chosen",
-        f"The points of {path.name} were placed by its columns {heading[x]} and {heading[y]}.",
-    )
-    return Outlines(regions, notes=(note,) if len(pairs) > 1 else ())
+    notes = text.encoding_notes(path, (cell for line in lines for cell in line))
+    if len(pairs) > 1:
+        finding = f"The points of {path.name} were placed by its columns {heading[x]} and {heading[y]}."
+        notes.append(remark("coordinates-chosen", finding))
+    return Outlines(regions, notes=tuple(notes))

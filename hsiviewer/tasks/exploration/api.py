@@ -222,6 +222,8 @@ def treat(spectra: SpectraLike, treatment: str = "none", *, smoothing: int = 1) 
     [[1.0, 0.5, 1.0]]
     """
     opened = spectra if isinstance(spectra, Spectra) else open_library(spectra)
+    if treatment != "none":
+        opened = replace(opened, quantity="", value_unit="")
     return replace(
         opened,
         values=np.array(

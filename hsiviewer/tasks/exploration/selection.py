@@ -25,4 +25,4 @@ def line_profile(cube: Cube, start: tuple[int, int], end: tuple[int, int]) -> tu
         values[members] = cube.read(window)[rows[members] - window.top, columns[members] - window.left]
     values[:, ~cube.bands.good] = np.nan
     names = tuple(f"row {row}, column {column}" for row, column in zip(rows, columns, strict=True))
-    return np.linspace(0, np.hypot(*np.subtract(end, start)), count), Spectra(values, names, cube.bands)
+    return np.linspace(0, np.hypot(*np.subtract(end, start)), count), Spectra.of_cube(cube, values, names)

@@ -75,7 +75,7 @@ def test_untidy_header(tmp_path, encoding):
     [
         ("wavelength = {400,500,600}\nwavelength units = Nanometer", [400, 500, 600], None),
         ("wavelength = {0.4, 0.5, 0.6}\nwavelength units = Unknown", [400, 500, 600], "µm"),
-        ("wavelength = {0.4, 0.5, 0.6}\nwavelength units = nm", [400, 500, 600], "cannot be in nm"),
+        ("wavelength = {0.4, 0.5, 0.6}\nwavelength units = nm", [0.4, 0.5, 0.6], "as the file states"),
         ("wavelength = {400,5, 500,25, 600,0}", [400.5, 500.25, 600], "nm"),
         ("wavelength = {400,5; 500; 600,0}", [400.5, 500, 600], "nm"),
         ("band names = {400 Nanometers, 500 Nanometers, b (600.5 nm)}", [400, 500, 600.5], None),
