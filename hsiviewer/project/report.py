@@ -67,7 +67,12 @@ def _cube(cube: CubeLayer, job: Job) -> Iterator[str]:
         yield from (html_tag("h3", "Regions"), _map(cube, [cube.drawn], job))
     if named := named + [(pin.spectrum, pin.colour, pin.name) for pin in cube.pins]:
         yield html_figure(
-            spectra_drawing(cube.cube.bands, [spectrum_trace(cube.cube.bands, *each) for each in named], ""),
+            spectra_drawing(
+                cube.cube.bands,
+                [spectrum_trace(cube.cube.bands, *each) for each in named],
+                "",
+                cube.cube.value_title,
+            ),
             "Spectra",
         )
     for layer in cube.maps:

@@ -19,7 +19,8 @@ def picture_legend(cube: Cube, picture: Picture) -> MapLegend:
     display = picture.display
     names = [cube.bands.label(band) for band in display.bands]
     if len(names) == 1:
-        return MapLegend(names[0], (), display.colour_map, picture.stretches[0].levels, "Band value")
+        title = cube.value_title or "Band value"
+        return MapLegend(names[0], (), display.colour_map, picture.stretches[0].levels, title)
     return MapLegend(MODES[display.mode], tuple(zip(names, CHANNEL_COLOURS, strict=True)))
 
 

@@ -83,11 +83,11 @@ def spectrum_trace(bands: Bands, values: np.ndarray, colour: Colour, name: str =
     return Trace(*broken(bands, values), colour, "line", name)
 
 
-def spectra_drawing(bands: Bands, traces: list[Trace], title: str, y_title: str = "Value") -> PlotDrawing:
+def spectra_drawing(bands: Bands, traces: list[Trace], title: str, y_title: str = "") -> PlotDrawing:
     """It shades the wavelengths that an inferred cube's sensor did not measure."""
     low, high = np.reshape(bands.unmeasured_spans(), (-1, 2)).T
-    x_title = "Band" if bands.wavelengths_nm is None else "Wavelength (nm)"
-    return PlotDrawing([Trace(low, high, (128, 128, 128, 40), "spans"), *traces], x_title, y_title, title)
+    shaded = Trace(low, high, (128, 128, 128, 40), "spans")
+    return PlotDrawing([shaded, *traces], bands.axis_title(), y_title or "Value", title)
 
 
 def variance_drawing(variances: np.ndarray, kept: int, noise_units: bool) -> PlotDrawing:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from PyQt6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from hsiviewer.core import Window
-from hsiviewer.core.recipe import Step
+from hsiviewer.core import Cube, Window
+from hsiviewer.core.recipe import UNIT_STEP, Step
+from hsiviewer.core.spectral_units import SPECTRAL_UNITS
 from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
@@ -41,15 +42,16 @@ class StepDialog(PreviewDialog):
 class WavelengthDialog(StepDialog):
     def __init__(self, session: Session, parent: QWidget, cube: CubeLayer, ask: Ask) -> None:
         about = (
-            "Give the first and the last for even steps. Or paste a list, or choose a file: a column of "
-            "numbers, a header, an AVIRIS .spc file, or another cube or library. The cube's file is "
-            "not changed."
+            "Choose the unit if the file's is missing or wrong. For other numbers, give the first and the "
+            "last for even steps. Or paste a list, or choose a file: a column of numbers, a header, an "
+            "AVIRIS .spc file, or another cube or library. The cube's file is not changed."
         )
         super().__init__(session, parent, cube, "Wavelengths", "Apply", about)
-        known = cube.cube.wavelengths_nm
-        ends = (400, 1000) if known is None else known[[0, -1]]
+        bands = cube.cube.bands
+        ends = (400, 1000) if bands.wavelengths_nm is None else bands.positions(bands.unit)[[0, -1]]
+        ends = np.divide(ends, bands.listed_factor)
         self.first, self.last = (
-            widgets.decimal_box(name, 1, 1e6, end, 3, " nm")
+            widgets.decimal_box(name, 0.0001, 1e6, end, 4, "")
             for name, end in zip(("First band", "Last band"), ends, strict=True)
         )
         for box in (self.first, self.last):
@@ -59,11 +61,29 @@ class WavelengthDialog(StepDialog):
         self.source.setMaxLength(2**21)
         for box in (self.first, self.last):
             self.source.textChanged.connect(lambda text, box=box: box.setEnabled(not text))
+        self._listed_ends = self._ends() if bands.wavelengths_nm is not None else None
+        self.unit = widgets.combo("Unit", {"": "As stated, or by their size"} | SPECTRAL_UNITS)
+        self.unit.currentIndexChanged.connect(self.changed)
+        self.form.addRow("Unit", self.unit)
+
+    def _ends(self) -> str:
+        return f"{self.first.value():f}..{self.last.value():f}"
 
     def steps(self) -> list[Step]:
-        return [
-            ("wavelengths", self.source.text().strip() or f"{self.first.value():f}..{self.last.value():f}")
-        ]
+        source = self.source.text().strip()
+        unit = self.unit.currentData()
+        if not source and self._ends() == self._listed_ends and unit:
+            # The file's own numbers stay, since they need not be evenly spaced.
+            return [(UNIT_STEP, unit)]
+        if not source and not unit and self._cube.cube.bands.unit == "cm-1":
+            # The boxes show wavenumbers, which their size would not tell from nanometres.
+            unit = "cm-1"
+        wavelengths = ("wavelengths", source or self._ends())
+        return [wavelengths, (UNIT_STEP, unit)] if unit else [wavelengths]
+
+    def describe(self, cube: Cube) -> str:
+        axis = cube.bands.axis
+        return f"The bands run from {axis[0]:g} to {axis[-1]:g} nm.\n{super().describe(cube)}"
 
 
 class CropDialog(StepDialog):

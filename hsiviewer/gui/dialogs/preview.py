@@ -14,7 +14,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.canvas.cube_view import image_item
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
-from hsiviewer.gui.widgets.spectrum_plots import label_axis, show_spectrum, spectrum_curve
+from hsiviewer.gui.widgets.spectrum_plots import label_axis, label_values, show_spectrum, spectrum_curve
 from hsiviewer.gui.widgets.throttle import Throttle
 from hsiviewer.jobs.job import Job
 from hsiviewer.render.picture import first_display, render_picture
@@ -93,5 +93,6 @@ class PreviewDialog(QDialog):
         self.message.setText(self.describe(cube))
         self.image.setImage(rgba, autoLevels=False)
         self._box.autoRange()
-        label_axis(self.plot, cube.bands)
-        show_spectrum(self.curve, cube.bands, spectrum)
+        label_axis(self.plot, cube.bands, cube.bands.unit)
+        label_values(self.plot, cube.quantity.capitalize())
+        show_spectrum(self.curve, cube.bands, spectrum, cube.bands.unit)

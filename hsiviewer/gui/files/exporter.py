@@ -97,7 +97,7 @@ class Exporter:
                     (f"{entry.of.name} deviation", entry.deviation),
                 ]
             values = np.array([values for _, values in columns], np.float32).reshape(-1, cube.cube.shape[2])
-            write_library(path, Spectra(values, tuple(name for name, _ in columns), cube.cube.bands), keep)
+            write_library(path, Spectra.of_cube(cube.cube, values, [name for name, _ in columns]), keep)
 
         self.export("spectra", f"{self.stem()}-spectra.csv", LIBRARY_TITLES, write)
 

@@ -13,7 +13,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
-from hsiviewer.gui.widgets.spectrum_plots import add_spectrum, label_axis
+from hsiviewer.gui.widgets.spectrum_plots import add_spectrum, label_axis, label_values
 from hsiviewer.io.spectra.classes import class_fields, named_by
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.libraries import QUANTITY_MISMATCH, needed_scale, place_library
@@ -38,6 +38,7 @@ class LibraryDialog(QDialog):
         self.names.addItems(library.names)
         self.plot = plots.plot("Chosen spectra")
         label_axis(self.plot, library.bands)
+        label_values(self.plot, library.value_title)
         self.buttons, self._ok = widgets.dialog_buttons(self, "Use")
         hint = widgets.label(_HOW_TO_PICK if several else "", faint=True)
         if several:

@@ -10,6 +10,7 @@ from PyQt6.QtGui import QPainterPath
 from PyQt6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
 
 from hsiviewer.core import Bands
+from hsiviewer.core.spectral_units import SPECTRAL_UNITS
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
@@ -17,6 +18,7 @@ from hsiviewer.gui.widgets.spectrum_plots import (
     BAD_SHADE,
     _runs,
     label_axis,
+    label_values,
     shade,
     shade_unmeasured,
     show_spectrum,
@@ -31,12 +33,13 @@ _SETTLE_MS = 120
 _YIELD_SECONDS = 0.6
 
 
-def _spread(bands: Bands, entry: ClassSpectrum) -> QGraphicsPathItem:
+def _spread(bands: Bands, entry: ClassSpectrum, unit: str) -> QGraphicsPathItem:
     path = QPainterPath()
+    positions = bands.positions(unit)
     low, high = entry.mean - entry.deviation, entry.mean + entry.deviation
     for run in np.split(np.arange(len(bands)), np.flatnonzero(~_runs(bands, entry.mean)) + 1):
         if len(run) > 1:
-            path.addPath(pg.arrayToQPath(bands.axis[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]))
+            path.addPath(pg.arrayToQPath(positions[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]))
     item = QGraphicsPathItem(path)
     item.setPen(pg.mkPen(None))
     item.setBrush(pg.mkBrush(*entry.of.colour, 50))
@@ -79,10 +82,13 @@ class SpectraPanel(QWidget):
         )
         for choice in (self.kind, self.smoothing):
             choice.currentIndexChanged.connect(self._retreat)
+        self.unit = widgets.combo("Spectral unit", SPECTRAL_UNITS)
+        self.unit.setMinimumContentsLength(3)
+        self.unit.currentIndexChanged.connect(self._unit_changed)
         self.library_curves: list[pg.PlotDataItem] = []
         self._overlaid: list[PickedSpectrum] = []
         self._cursor: np.ndarray | None = None
-        boxes = widgets.row(self.show_classes, self.show_spread)
+        boxes = widgets.row(self.show_classes, self.show_spread, self.unit)
         buttons = widgets.row(self.bad, self.clear, self.export)
         side = widgets.column(self.kind, self.smoothing, boxes, self.inferred, None, buttons)
         side.setFixedWidth(max(boxes.sizeHint().width(), self.fontMetrics().averageCharWidth() * 27))
@@ -105,15 +111,43 @@ class SpectraPanel(QWidget):
         self._draw_pins()
 
     def _show(self, curve: pg.PlotDataItem, bands: Bands, values: np.ndarray) -> None:
-        show_spectrum(curve, bands, filter_spectrum(values, bands, *self.treatment))
+        show_spectrum(curve, bands, filter_spectrum(values, bands, *self.treatment), self.unit.currentData())
 
-    def _retreat(self) -> None:
+    def _draw_curves(self) -> None:
         self._show_cursor(None, self._cursor)
         self._draw_pins()
         self._draw_classes()
-        is_treated = self.treatment[0] != "none"
-        self.plot.setLabel("left", self.kind.currentText() if is_treated else "")
-        self.plot.getAxis("left").setWidth(84 if is_treated else 52)
+
+    def _label_values(self) -> None:
+        cube = self._project.active
+        if self.treatment[0] != "none":
+            title = self.kind.currentText()
+        else:
+            title = cube.cube.value_title if cube else ""
+        self.plot.getAxis("left").setWidth(90 if title else 52)
+        label_values(self.plot, title)
+
+    def _draw_axis(self) -> None:
+        """Lay out the spectral axis in the chosen unit, with its markers and its shaded bands."""
+        self._place_markers()
+        while self.shades:
+            self.plot.removeItem(self.shades.pop())
+        if cube := self._project.active:
+            bands = cube.cube.bands
+            unit = self.unit.currentData()
+            self.shades = shade(self.plot, bands.spans(~bands.good, unit), BAD_SHADE)
+            self.shades += shade_unmeasured(self.plot, bands, unit)
+            label_axis(self.plot, bands, unit)
+            positions = bands.positions(unit)[cube.scene.bands]
+            self.plot.setXRange(positions.min(), positions.max(), padding=0.02)
+
+    def _unit_changed(self) -> None:
+        self._draw_axis()
+        self._draw_curves()
+
+    def _retreat(self) -> None:
+        self._draw_curves()
+        self._label_values()
         self.plot.enableAutoRange(axis="y")
         self.treatment_changed.emit()
 
@@ -130,7 +164,8 @@ class SpectraPanel(QWidget):
 
     def _marker_dragged(self, channel: int) -> None:
         if (cube := self._project.active) and channel < len(cube.display.bands):
-            band = cube.cube.bands.nearest(self.markers[channel].value(), cube.scene.bands)
+            positions = cube.cube.bands.positions(self.unit.currentData())[cube.scene.bands]
+            band = int(cube.scene.bands[np.abs(positions - self.markers[channel].value()).argmin()])
             self._project.set_display(cube, cube.display.with_band(channel, band))
 
     def _place_markers(self) -> None:
@@ -142,7 +177,7 @@ class SpectraPanel(QWidget):
                 colour = CHANNEL_COLOURS[channel] if len(shown) == 3 else widgets.text_colour(170)
                 line.setPen(colour, width=1.5)
                 line.setHoverPen(colour, width=4)
-                line.setValue(cube.cube.bands.axis[shown[channel]])
+                line.setValue(cube.cube.bands.positions(self.unit.currentData())[shown[channel]])
 
     def _cube_changed(self) -> None:
         for key in ("class spectra", "first spectrum"):
@@ -150,20 +185,16 @@ class SpectraPanel(QWidget):
         self.cursor_curve.setData([], [], connect="all")
         self._cursor, self._overlaid = None, []
         self._show_summaries([])
+        cube = self._project.active
+        self.unit.setEnabled(cube is not None and cube.cube.wavelengths_nm is not None)
+        with widgets.silent(self.unit):
+            self.unit.setCurrentIndex(self.unit.findData(cube.cube.bands.unit if cube else "nm"))
         self._draw_pins()
-        self._place_markers()
-        while self.shades:
-            self.plot.removeItem(self.shades.pop())
-        if cube := self._project.active:
-            bands = cube.cube.bands
-            self.shades = shade(self.plot, bands.spans(~bands.good), BAD_SHADE) + shade_unmeasured(
-                self.plot, bands
-            )
+        self._draw_axis()
+        self._label_values()
+        if cube:
             self.bad.setEnabled(not cube.measurements)
             self.inferred.setVisible(cube.cube.bands.unmeasured is not None)
-            axis = cube.cube.bands.axis[cube.scene.bands]
-            label_axis(self.plot, cube.cube.bands)
-            self.plot.setXRange(axis.min(), axis.max(), padding=0.02)
             self.plot.enableAutoRange(axis="y")
             self._summarise()
             centre = cube.cube.size[0] // 2, cube.cube.size[1] // 2
@@ -248,7 +279,7 @@ class SpectraPanel(QWidget):
             curve.setObjectName(entry.of.name)
             curve.setZValue(1)
             self.class_items += (
-                [curve, _spread(cube.cube.bands, entry)]
+                [curve, _spread(cube.cube.bands, entry, self.unit.currentData())]
                 if self.show_spread.isChecked() and self.treatment[0] == "none"
                 else [curve]
             )

@@ -1,5 +1,7 @@
 """Reads a plot on the screen into a drawing for print."""
 
+import html
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -103,6 +105,8 @@ def plot_drawing(plot: pg.PlotWidget) -> PlotDrawing:
     ticks = {
         name: list(axis.fixed_ticks) for name, axis in axes.items() if getattr(axis, "fixed_ticks", None)
     }
-    return PlotDrawing(
-        traces, axes["x"].labelText, axes["y"].labelText, "", tuple(content.viewRange()), ticks, image
-    )
+    x_range, y_range = content.viewRange()
+    if content.getViewBox().xInverted():
+        x_range = x_range[::-1]
+    y_title = html.unescape(re.sub(r"</?(center|br|small)>", "", axes["y"].labelText))
+    return PlotDrawing(traces, axes["x"].labelText, y_title, "", (x_range, y_range), ticks, image)

@@ -1,5 +1,6 @@
 """Draws spectra in a plot."""
 
+import html
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from hsiviewer.gui.widgets import plots
 BAD_SHADE = (214, 69, 61, 45)
 
 
-def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray) -> None:
+def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray, unit: str = "nm") -> None:
     present = ~np.isnan(values)
     symbol = "o" if present.sum() < 16 else None
-    curve.setData(bands.axis[present], values[present], connect=_runs(bands, values)[present], symbol=symbol)
+    curve.setData(
+        bands.positions(unit)[present], values[present], connect=_runs(bands, values)[present], symbol=symbol
+    )
 
 
 def spectrum_curve(colour: object, width: float = 1.0, **pen: object) -> pg.PlotDataItem:
@@ -28,8 +31,23 @@ def spectrum_curve(colour: object, width: float = 1.0, **pen: object) -> pg.Plot
     )
 
 
-def label_axis(plot: pg.PlotWidget, bands: Bands) -> None:
-    plot.setLabel("bottom", "Band" if bands.wavelengths_nm is None else "Wavelength (nm)")
+def label_axis(plot: pg.PlotWidget, bands: Bands, unit: str = "nm") -> None:
+    """Title the spectral axis. Wavenumbers fall from left to right, as spectroscopists draw them."""
+    plot.setLabel("bottom", bands.axis_title(unit))
+    plot.getPlotItem().invertX(unit == "cm-1" and bands.wavelengths_nm is not None)
+
+
+def label_values(plot: pg.PlotWidget, title: str) -> None:
+    """Title the axis of the values. Plots are low, so a unit in brackets goes on a small line of its own."""
+    # The title may come from a file, and pyqtgraph would read it as HTML.
+    name, bracket, unit = html.escape(title).partition(" (")
+    plot.setLabel("left", f"<center>{name} <br><small>({unit}</small></center>" if bracket else name)
+    axis = plot.getAxis("left")
+    # A text item centres its lines only if it has a width.
+    axis.label.setTextWidth(-1)
+    axis.label.setTextWidth(axis.label.document().idealWidth())
+    # pyqtgraph places the title only when the axis is resized.
+    axis.resizeEvent()
 
 
 def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object) -> list[pg.LinearRegionItem]:
@@ -40,9 +58,9 @@ def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object)
     return shades
 
 
-def shade_unmeasured(plot: pg.PlotWidget, bands: Bands) -> list[pg.LinearRegionItem]:
+def shade_unmeasured(plot: pg.PlotWidget, bands: Bands, unit: str = "nm") -> list[pg.LinearRegionItem]:
     """Where the sensor that a cube was inferred from saw nothing."""
-    return shade(plot, bands.unmeasured_spans(), widgets.text_colour(26))
+    return shade(plot, bands.unmeasured_spans(unit), widgets.text_colour(26))
 
 
 def _runs(bands: Bands, values: np.ndarray) -> np.ndarray:

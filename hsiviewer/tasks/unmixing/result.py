@@ -282,7 +282,7 @@ class Unmixing(Result):
             spectrum_trace(spectra.bands, spectra.values[i], self.classes[i].colour, spectra.names[i])
             for i in largest
         ]
-        yield html_figure(spectra_drawing(spectra.bands, traces, ""), "The endmembers")
+        yield html_figure(spectra_drawing(spectra.bands, traces, "", spectra.value_title), "The endmembers")
 
 
 def residual_layer(result: Unmixing) -> ScoreLayer | None:

@@ -13,7 +13,7 @@ from hsiviewer.gui.canvas.stack import MARKS
 from hsiviewer.gui.files.exporter import Exporter
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
-from hsiviewer.gui.widgets.spectrum_plots import spectrum_curve
+from hsiviewer.gui.widgets.spectrum_plots import label_values, spectrum_curve
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.shapes import Point
 from hsiviewer.render.colours import CHANNEL_COLOURS, colour_table
@@ -96,7 +96,8 @@ class ProfilePanel(QWidget):
                 curve.setObjectName(bands.label(band))
             self.image.setImage(rgba, autoLevels=False)
             self.image.setRect(QRectF(-0.5, bands.axis.min(), distances[-1] + 1, np.ptp(bands.axis) or 1))
-            self.waterfall.setLabel("left", "Band" if bands.wavelengths_nm is None else "Wavelength (nm)")
+            self.waterfall.setLabel("left", bands.axis_title())
+            label_values(self.plot, cube.cube.quantity.capitalize())
 
         self._session.runner.submit(work, show, key="profile", owners=(cube,))
 

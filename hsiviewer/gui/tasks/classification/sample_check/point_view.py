@@ -10,7 +10,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.canvas.cube_view import image_item, place
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
-from hsiviewer.gui.widgets.spectrum_plots import label_axis, show_spectrum, spectrum_curve
+from hsiviewer.gui.widgets.spectrum_plots import label_axis, label_values, show_spectrum, spectrum_curve
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import render_patch, render_picture
@@ -54,6 +54,7 @@ class PointView(QWidget):
             self.image.setImage(found[0], autoLevels=False)
             place(self.image, window, 1)
             label_axis(self._plot, cube.bands)
+            label_values(self._plot, cube.quantity.capitalize())
             show_spectrum(self._curve, cube.bands, found[1])
             self._mark(row, column)
 
