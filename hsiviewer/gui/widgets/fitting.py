@@ -20,6 +20,8 @@ def wrap_left_title(plot: pg.PlotWidget) -> None:
         if axis.label.textWidth() != length:
             axis.label.setTextWidth(length)
             axis.setWidth(axis.fixedWidth)
+            # pyqtgraph has already centred the title, but by its previous length.
+            axis.resizeEvent()
 
     axis.geometryChanged.connect(wrap)
 

@@ -108,5 +108,5 @@ def plot_drawing(plot: pg.PlotWidget) -> PlotDrawing:
     x_range, y_range = content.viewRange()
     if content.getViewBox().xInverted():
         x_range = x_range[::-1]
-    y_title = html.unescape(re.sub(r"</?(center|br|small)>", "", axes["y"].labelText))
+    y_title = html.unescape(re.sub(r"</?(br|small)>", "", axes["y"].labelText))
     return PlotDrawing(traces, axes["x"].labelText, y_title, "", (x_range, y_range), ticks, image)

@@ -90,9 +90,6 @@ def plot(name: str) -> Plot:
     made.follow_theme()
     for side in ("left", "bottom"):
         made.getAxis(side).enableAutoSIPrefix(False)
-    # A title that was set while the plot was hidden would otherwise stay where that size put it.
-    left = made.getAxis("left")
-    left.geometryChanged.connect(left.resizeEvent)
     return made
 
 

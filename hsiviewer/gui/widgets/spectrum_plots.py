@@ -41,13 +41,7 @@ def label_values(plot: pg.PlotWidget, title: str) -> None:
     """Title the axis of the values. Plots are low, so a unit in brackets goes on a small line of its own."""
     # The title may come from a file, and pyqtgraph would read it as HTML.
     name, bracket, unit = html.escape(title).partition(" (")
-    plot.setLabel("left", f"<center>{name} <br><small>({unit}</small></center>" if bracket else name)
-    axis = plot.getAxis("left")
-    # A text item centres its lines only if it has a width.
-    axis.label.setTextWidth(-1)
-    axis.label.setTextWidth(axis.label.document().idealWidth())
-    # pyqtgraph places the title only when the axis is resized.
-    axis.resizeEvent()
+    plot.setLabel("left", f"{name} <br><small>({unit}</small>" if bracket else name)
 
 
 def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object) -> list[pg.LinearRegionItem]:
