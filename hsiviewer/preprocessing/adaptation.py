@@ -74,6 +74,7 @@ def adapted_cube(scene: Scene, matrix: np.ndarray, offset: np.ndarray, bands: Ba
         within=cube.within,
         screened=False,
         quantity=cube.quantity,
+        value_unit=cube.value_unit,
     )
 
 

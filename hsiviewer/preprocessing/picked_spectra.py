@@ -9,6 +9,7 @@ import numpy as np
 from hsiviewer.core import Bands, Colour, LabelClass, Scene, Spectra
 from hsiviewer.core.labels import material_colour
 from hsiviewer.core.notes import Note
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.preprocessing.libraries import onto_bands
 
 LOCATION = "endmembers.csv"
@@ -23,6 +24,7 @@ class PickedSpectrum:
     bands: Bands
     place: tuple[int, int, int] | None = None
     """The id of the cube that it was picked in, and its row and column."""
+    quantity: Quantity = ""
 
 
 def picked_from(
@@ -41,6 +43,7 @@ def picked_from(
             spectra.values[i],
             spectra.bands,
             places[i] if places else None,
+            spectra.quantity,
         )
         for i, name in enumerate(spectra.names)
     )
@@ -54,9 +57,12 @@ def spectra_on(members: Sequence[PickedSpectrum], scene: Scene) -> Spectra:
         rows = [index for index, member in enumerate(members) if member.bands is source]
         own = np.array([members[index].values for index in rows])
         values[rows] = onto_bands(own, source, bands, scene.bands, "the endmembers", notes)
-    return Spectra(
-        values, tuple(member.name for member in members), bands, LOCATION, notes=tuple(dict.fromkeys(notes))
-    )
+    # If any holds another quantity than the cube, that is the one to warn of.
+    others = [member.quantity for member in members if member.quantity not in ("", scene.cube.quantity)]
+    is_the_cubes = all(member.quantity == scene.cube.quantity for member in members)
+    quantity: Quantity = others[0] if others else scene.cube.quantity if is_the_cubes else ""
+    names = tuple(member.name for member in members)
+    return Spectra(values, names, bands, LOCATION, notes=tuple(dict.fromkeys(notes)), quantity=quantity)
 
 
 def classes_of(members: Sequence[PickedSpectrum]) -> tuple[LabelClass, ...]:

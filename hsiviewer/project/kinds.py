@@ -138,7 +138,7 @@ KINDS: dict[str, StoredKind] = {
     "polygon": StoredKind(Polygon, "number points order"),
     "pin": StoredKind(Pin, "row column colour spectrum"),
     "spectra": StoredKind(Spectra, "values names bands location files notes attributes quantity value_unit"),
-    "spectrum": StoredKind(PickedSpectrum, "name colour values bands place"),
+    "spectrum": StoredKind(PickedSpectrum, "name colour values bands place quantity"),
     "pattern": StoredKind(Pattern, "offsets spectra wavelengths_nm names pixels"),
     "look": StoredKind(Look, "rgba entries colour_map title"),
     **{name: kind for task in all_tasks() for name, kind in task.kinds.items()},

@@ -27,7 +27,7 @@ def in_present_classes(
     of_map = follow_classes(mapped.classes, drawn)
     of_answers = follow_classes(sample.answer_classes, of_map.classes)
     if len(set(of_map.numbers.values())) < len(mapped.classes):
-        finding = "Classes were merged after this map was made. The figures count them as one, though the map does not."
+        finding = "Classes were merged after this map was made. Only the figures count them as one."
         note = warning("map-before-merge", finding, "Press Run to make the map again.")
         of_answers = replace(of_answers, notes=(note,))
     return sample.in_numbers_of(of_answers), of_map.applied_to(mapped)
