@@ -16,7 +16,7 @@ from timing import SHARED, alternate, print_table, run_parts
 
 import hsiviewer
 from hsiviewer.core import Bands
-from hsiviewer.io.cubes import read_cube
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.jobs.job import serial_blas
 from hsiviewer.solvers.matrix_product import unit_length
 from hsiviewer.solvers.reweighted_lasso import code

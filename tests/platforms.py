@@ -70,7 +70,7 @@ def windows(monkeypatch):
     if sys.platform == "darwin":
         pytest.skip("The simulation finds open files in /proc.")
     monkeypatch.setattr(system, "PLATFORM", "win32")
-    monkeypatch.setattr("hsiviewer.io.output._RETRY_SECONDS", (0.01, 0.01))
+    monkeypatch.setattr("hsiviewer.io.files.output._RETRY_SECONDS", (0.01, 0.01))
     monkeypatch.setattr(Path, "open", _open)
     monkeypatch.setitem(globals(), "_rules_hold", sys.platform == "linux")
 

@@ -10,7 +10,7 @@ import pytest
 
 import hsiviewer
 from hsiviewer.core import Bands, Cube, Georeference
-from hsiviewer.io.cubes import read_cube
+from hsiviewer.io.readers.cubes import read_cube
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 FROZEN = Path(__file__).parent / "frozen"

@@ -23,7 +23,7 @@ import hsiviewer
 from hsiviewer import DataError, UsageError, system
 from hsiviewer.__main__ import main
 from hsiviewer.core import LabelClass, LabelMap, large_arrays
-from hsiviewer.io import output
+from hsiviewer.io.files import output
 from hsiviewer.io.products import members
 from hsiviewer.io.vector.geopackage import holds_only_rasters
 from hsiviewer.preprocessing.disk_cache import DiskCache

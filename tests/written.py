@@ -5,7 +5,7 @@ import csv
 import pyogrio
 
 import hsiviewer
-from hsiviewer.io.archive import archive_task
+from hsiviewer.io.stored.archive import archive_task
 
 MAP = (145, 145, 1)
 

@@ -11,10 +11,10 @@ from typing import Any
 from hsiviewer.core import LabelMap, Location, Window, user_path
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError, HsiWarning, UsageError
-from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.files.output import write_bytes
+from hsiviewer.io.geo.gdal import ground_steps
 from hsiviewer.io.inputs import is_location, open_data, open_labels
-from hsiviewer.io.labels import is_class_map
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.readers.labels import is_class_map
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.project.document import Document
 from hsiviewer.project.from_results import project_of

@@ -12,7 +12,7 @@ from typing import Any
 
 from hsiviewer.core import Cache, Cube
 from hsiviewer.errors import ClusterError, DataError
-from hsiviewer.io.cubes import read_cube
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.jobs.job import Job, serial_blas
 from hsiviewer.version import VERSION
 

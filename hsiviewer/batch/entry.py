@@ -12,8 +12,8 @@ from hsiviewer.batch.side_files import SideFiles
 from hsiviewer.core import Cube, Recipe
 from hsiviewer.core.fingerprint import Fingerprint, members_of
 from hsiviewer.core.notes import Note, as_note
-from hsiviewer.io.input_fingerprint import with_side_files
 from hsiviewer.io.raster.cube_writer import cube_files
+from hsiviewer.io.readers.input_fingerprint import with_side_files
 
 
 def _stamps(files: Iterable[Path]) -> list[list[int]]:

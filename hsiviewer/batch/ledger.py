@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import open_archive
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.files.output import write_bytes
+from hsiviewer.io.stored.archive import open_archive
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.model_file import model_from, model_parts
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from hsiviewer.core import Recipe
 from hsiviewer.errors import UsageError
-from hsiviewer.io.companions import require_others_untouched
+from hsiviewer.io.files.companions import require_others_untouched
 from hsiviewer.io.raster.cube_writer import cube_files
 from hsiviewer.io.raster.map_writer import map_files
 from hsiviewer.io.registry import recorded_provenance

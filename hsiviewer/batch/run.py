@@ -19,9 +19,9 @@ from hsiviewer.core import Cube, Recipe
 from hsiviewer.core.notes import Note, as_note, warning, without_codes
 from hsiviewer.core.recipe import short_name
 from hsiviewer.errors import ClusterError, UsageError
-from hsiviewer.io.cubes import read_cube
-from hsiviewer.io.output import all_or_nothing, check_outputs
+from hsiviewer.io.files.output import all_or_nothing, check_outputs
 from hsiviewer.io.raster.cube_writer import CUBE_TITLES, cube_files
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.registry import input_files, recorded_provenance
 from hsiviewer.jobs.job import Cancelled, Job
 from hsiviewer.logs import message_for

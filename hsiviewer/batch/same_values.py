@@ -7,8 +7,8 @@ import numpy as np
 from hsiviewer.core import Cube, LabelMap, ScoreMap
 from hsiviewer.core.blocks import strips
 from hsiviewer.errors import DataError
-from hsiviewer.io.cubes import read_cube
-from hsiviewer.io.labels import read_labels
+from hsiviewer.io.readers.cubes import read_cube
+from hsiviewer.io.readers.labels import read_labels
 from hsiviewer.io.registry import recorded_provenance
 from hsiviewer.jobs.job import Job
 

@@ -15,10 +15,10 @@ from hsiviewer.batch.names import is_writable_name
 from hsiviewer.batch.same_values import holds_the_same
 from hsiviewer.core import Cube, LabelMap
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.map_record import classes_from_json
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.files.output import write_bytes
 from hsiviewer.io.raster.map_writer import write_map
 from hsiviewer.io.registry import recorded_provenance
+from hsiviewer.io.stored.map_record import classes_from_json
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.connected_objects import ObjectRule
 from hsiviewer.render.thumbnail import Thumbnail

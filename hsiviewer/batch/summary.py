@@ -17,7 +17,7 @@ from hsiviewer.batch.tables import objects_csv, summary_csv
 from hsiviewer.core.plurals import plural
 from hsiviewer.core.recipe import short_name
 from hsiviewer.errors import HsiError
-from hsiviewer.io.output import all_or_nothing, check_outputs, staged
+from hsiviewer.io.files.output import all_or_nothing, check_outputs, staged
 from hsiviewer.jobs.job import Job
 from hsiviewer.render.contact_sheet import MARK_COLOURS, ContactSheet, Panel
 

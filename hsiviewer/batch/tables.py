@@ -9,7 +9,7 @@ import numpy as np
 from hsiviewer.batch.earlier_outputs import lacks_figures
 from hsiviewer.batch.outcome import Outcome
 from hsiviewer.batch.side_files import SideFiles
-from hsiviewer.io.tables import table_text
+from hsiviewer.io.files.tables import table_text
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.connected_objects import COLUMNS
 

@@ -80,8 +80,8 @@ def spectrum(
     """
     from hsiviewer import api
     from hsiviewer.core import Spectra
-    from hsiviewer.io.cubes import read_cube
-    from hsiviewer.io.tables import spectra_table, table_text
+    from hsiviewer.io.files.tables import spectra_table, table_text
+    from hsiviewer.io.readers.cubes import read_cube
 
     opened = read_cube(cube)
     spectra = Spectra(opened.spectrum(*at, raw)[None], ("value",), opened.bands)

@@ -1,1 +1,1 @@
-"""Files: one module per format, behind `reading` and `writing`."""
+"""Reads and writes files. `inputs` opens whatever a user gives, and `registry` chooses an image's reader."""

@@ -11,12 +11,12 @@ from hsiviewer.core.recipe import runs_text
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.core.spectral_units import SPECTRAL_UNITS
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import listed as exact_list
-from hsiviewer.io.cubes import read_cube
-from hsiviewer.io.gdal import crs_name
-from hsiviewer.io.measurement_file import is_measurements, read_measurements
+from hsiviewer.io.geo.gdal import crs_name
 from hsiviewer.io.products.locations import is_product
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.spectra.library import is_library, read_library
+from hsiviewer.io.stored.archive import listed as exact_list
+from hsiviewer.io.stored.measurement_file import is_measurements, read_measurements
 from hsiviewer.io.vector.regions import is_regions, read_outlines
 
 Description = tuple[dict[str, Any], list[tuple[str, str]]]

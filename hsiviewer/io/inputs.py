@@ -19,15 +19,15 @@ from hsiviewer.core.notes import Note
 from hsiviewer.core.recipe import UNIT_STEP, ZERO_STEP, Step, runs_text, with_steps
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import registry
-from hsiviewer.io.class_zero import AS_CLASS, label_map
-from hsiviewer.io.cubes import follow, read_cube
 from hsiviewer.io.foreign import objects as foreign
-from hsiviewer.io.labels import read_labels, without_fields
-from hsiviewer.io.measurement_file import is_measurements, read_measurements
-from hsiviewer.io.pattern_file import pattern_from_json, read_pattern
-from hsiviewer.io.regrid import cube_on_grid, labels_on_grid, same_grid
+from hsiviewer.io.geo.regrid import cube_on_grid, labels_on_grid, same_grid
+from hsiviewer.io.readers.class_zero import AS_CLASS, label_map
+from hsiviewer.io.readers.cubes import follow, read_cube
+from hsiviewer.io.readers.labels import read_labels, without_fields
 from hsiviewer.io.spectra import library
 from hsiviewer.io.spectra.classes import named_by
+from hsiviewer.io.stored.measurement_file import is_measurements, read_measurements
+from hsiviewer.io.stored.pattern_file import pattern_from_json, read_pattern
 from hsiviewer.io.vector.regions import CLASS_FIELD, is_regions, read_outlines
 from hsiviewer.jobs.job import Progress
 from hsiviewer.preprocessing.scenes import Data, usable_bands

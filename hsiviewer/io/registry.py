@@ -16,8 +16,9 @@ from hsiviewer.core import Bands, Cube, Location, Provenance, Recipe, size_text
 from hsiviewer.core.entry_points import load_plugins
 from hsiviewer.core.recipe import STEPS
 from hsiviewer.errors import DataError, NoHeaderError, UsageError
-from hsiviewer.io.archive import archive_task
-from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.files.read_errors import read_errors, split_location
+from hsiviewer.io.files.sidecars import dataset_files, find_header
+from hsiviewer.io.files.signatures import TIFF_SIGNATURES, first_bytes, is_structured
 from hsiviewer.io.plugin_readers import Reader
 from hsiviewer.io.products.locations import product_files
 from hsiviewer.io.raster import (
@@ -48,9 +49,8 @@ from hsiviewer.io.raster.variables import (
     find_table,
     turned,
 )
-from hsiviewer.io.read_errors import read_errors, split_location
-from hsiviewer.io.sidecars import dataset_files, find_header
-from hsiviewer.io.signatures import TIFF_SIGNATURES, first_bytes, is_structured
+from hsiviewer.io.stored.archive import archive_task
+from hsiviewer.io.stored.map_record import MapRecord
 from hsiviewer.io.vector.regions import is_regions
 
 FORMATS = {".tif": "GeoTIFF", ".tiff": "GeoTIFF", ".mat": "MATLAB", ".npy": "NumPy", ".npz": "NumPy archive",

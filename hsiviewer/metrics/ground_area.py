@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hsiviewer.core import Georeference, LabelMap, Size, Window
-from hsiviewer.io.ellipsoid import Ellipsoid
-from hsiviewer.io.gdal import on_earth
+from hsiviewer.io.geo.ellipsoid import Ellipsoid
+from hsiviewer.io.geo.gdal import on_earth
 
 # Between nodes that are this far apart, interpolation is off by about a millionth.
 _NODE_SPACING_METRES = 10_000

@@ -7,9 +7,9 @@ from dataclasses import replace
 from hsiviewer.core import Cube, Recipe
 from hsiviewer.core.sample_wavelengths import EARLIER_WAVELENGTHS_NM, SAMPLE_WAVELENGTHS_NM
 from hsiviewer.errors import HsiError
-from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.products.locations import alone, is_product
 from hsiviewer.io.raster import sample
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.registry import earlier_readings
 
 

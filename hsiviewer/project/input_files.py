@@ -4,13 +4,13 @@ from pathlib import Path
 
 from hsiviewer.core import Cube, LabelMap, Measurements, Pattern, Provenance, Sensor, Spectra
 from hsiviewer.errors import DataError
-from hsiviewer.io.measurement_file import write_measurements
-from hsiviewer.io.output import all_or_nothing
-from hsiviewer.io.pattern_file import write_pattern
+from hsiviewer.io.files.output import all_or_nothing
 from hsiviewer.io.raster.cube_writer import write_cube
 from hsiviewer.io.raster.map_writer import write_map
 from hsiviewer.io.spectra.library_writer import write_library
 from hsiviewer.io.spectra.sensors import write_sensor
+from hsiviewer.io.stored.measurement_file import write_measurements
+from hsiviewer.io.stored.pattern_file import write_pattern
 from hsiviewer.jobs.job import Job
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.model_file import write_model

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.map_record import require_version
-from hsiviewer.io.output import staged
-from hsiviewer.io.read_errors import read_errors, require_file, require_unpackable
+from hsiviewer.io.files.output import staged
+from hsiviewer.io.files.read_errors import read_errors, require_file, require_unpackable
+from hsiviewer.io.stored.map_record import require_version
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.document import Document
 from hsiviewer.project.project_reader import Moved, ProjectReader

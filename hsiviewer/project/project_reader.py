@@ -15,9 +15,9 @@ from hsiviewer.core import Bands, Cube, Measurements, Recipe, Window, size_text
 from hsiviewer.core.cube import Unavailable
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, HsiError, NoHeaderError
-from hsiviewer.io.cubes import read_cube
-from hsiviewer.io.measurement_file import measurements_from, read_measurements
 from hsiviewer.io.raster import npy
+from hsiviewer.io.readers.cubes import read_cube
+from hsiviewer.io.stored.measurement_file import measurements_from, read_measurements
 from hsiviewer.jobs.job import Cancelled, Job
 from hsiviewer.project import manifest
 from hsiviewer.project.changed_inputs import changes_since_saved

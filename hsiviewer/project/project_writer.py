@@ -13,7 +13,7 @@ from hsiviewer.core import Cube, Measurements, Recipe, Window
 from hsiviewer.core.cube import Unavailable
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
-from hsiviewer.io.measurement_file import measurement_parts
+from hsiviewer.io.stored.measurement_file import measurement_parts
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.document import Document
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KIND_NAMES, KINDS

@@ -8,7 +8,7 @@ from hsiviewer.core import Provenance
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import UsageError
 from hsiviewer.io.description import description_lines
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.files.output import write_bytes
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.class_spectra import class_spectra
 from hsiviewer.project.document import Document

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Cube, Window
-from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.geo.gdal import ground_steps
 from hsiviewer.render.colours import CHANNEL_COLOURS
 from hsiviewer.render.layers import Overlay
 from hsiviewer.render.map_figure import MapDrawing, MapLegend

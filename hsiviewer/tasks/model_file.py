@@ -10,9 +10,9 @@ import numpy as np
 
 from hsiviewer.core import Location, Recipe, user_path
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import archive_task, listed, open_archive, unlisted, write_archive
-from hsiviewer.io.map_record import require_version
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.stored.archive import archive_task, listed, open_archive, unlisted, write_archive
+from hsiviewer.io.stored.map_record import require_version
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.registry import TASKS, find_method, find_task, methods_of
 

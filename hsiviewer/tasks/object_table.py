@@ -12,8 +12,8 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelMap, Location, user_path
 from hsiviewer.errors import UsageError
+from hsiviewer.io.files.tables import write_table
 from hsiviewer.io.inputs import Listener
-from hsiviewer.io.tables import write_table
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.metrics.connected_objects import (
     COLUMNS,

@@ -80,7 +80,7 @@ class WritingCommand(click.Command):
     """Each of its texts that names a file counts as an input, so that no new option can be forgotten."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        from hsiviewer.io.output import all_or_nothing, check_outputs
+        from hsiviewer.io.files.output import all_or_nothing, check_outputs
         from hsiviewer.io.registry import input_files
 
         outputs, inputs = [], []

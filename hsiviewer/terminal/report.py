@@ -11,7 +11,7 @@ import click
 
 
 def write_figure(path: Path | None, drawing: Callable[..., None]) -> None:
-    from hsiviewer.io.output import write_bytes
+    from hsiviewer.io.files.output import write_bytes
     from hsiviewer.render.figure import Page, render_figure
 
     if path:

@@ -11,7 +11,7 @@ from rasterio import Affine
 
 import hsiviewer
 from hsiviewer.core import Georeference, LabelMap, Window
-from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.geo.gdal import ground_steps
 from hsiviewer.render.figure import Page
 from hsiviewer.render.map_figure import MapDrawing, MapLegend
 from tests.support import placed, smooth_scene

@@ -9,7 +9,7 @@ import rasterio
 import hsiviewer
 from hsiviewer import UsageError, open_labels
 from hsiviewer.core.notes import has_code, warnings_in
-from hsiviewer.io.class_zero import ZERO_IN_DOUBT
+from hsiviewer.io.readers.class_zero import ZERO_IN_DOUBT
 
 VALUES = np.repeat(np.array([0, 1, 2, 255], np.uint8), [4, 3, 2, 1])[:, None].repeat(6, axis=1)
 CUBE = np.random.default_rng(0).normal(5, 0.01, (10, 6, 4)) + np.eye(4)[VALUES % 4]

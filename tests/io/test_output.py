@@ -13,7 +13,7 @@ import rasterio
 import hsiviewer
 from hsiviewer import DataError, UsageError
 from hsiviewer.core import LabelMap
-from hsiviewer.io import output
+from hsiviewer.io.files import output
 from hsiviewer.io.raster.cube_writer import CUBE_TITLES
 from hsiviewer.io.raster.map_writer import MAP_FORMATS
 from hsiviewer.io.spectra.library_writer import LIBRARY_TITLES

@@ -10,7 +10,7 @@ from scipy.io import loadmat, savemat
 from hsiviewer import DataError, open_cube, open_labels
 from hsiviewer.core import Window
 from hsiviewer.core.sample_wavelengths import EARLIER_WAVELENGTHS_NM
-from hsiviewer.io.labels import companion_labels
+from hsiviewer.io.readers.labels import companion_labels
 from tests.platforms import not_on_windows
 from tests.support import SHARED, needs_shared, ramp, write_envi
 

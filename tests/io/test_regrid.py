@@ -8,7 +8,7 @@ from rasterio import warp
 import hsiviewer
 from hsiviewer import DataError, open_cube, open_labels
 from hsiviewer.core import Georeference, LabelMap
-from hsiviewer.io.gdal import placement
+from hsiviewer.io.geo.gdal import placement
 from hsiviewer.io.inputs import open_original
 
 ZONE, NEXT_ZONE = (rasterio.CRS.from_epsg(code).to_wkt() for code in (32633, 32632))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from hsiviewer import DataError
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.files.read_errors import read_errors
 from tests.io.products import made
 
 READ_UNDER_LIMIT = """

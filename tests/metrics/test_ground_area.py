@@ -8,7 +8,7 @@ import rasterio
 
 import hsiviewer
 from hsiviewer.core import Georeference, LabelMap
-from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.geo.gdal import ground_steps
 from hsiviewer.metrics.class_tables import class_figures, class_table
 from hsiviewer.metrics.ground_area import class_areas
 

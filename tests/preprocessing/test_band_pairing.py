@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hsiviewer.core import Bands
-from hsiviewer.io.sensor_presets import PRESETS
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.io.spectra.sensors import read_sensor
 from hsiviewer.preprocessing.band_pairing import NO_PARTNER, pair_bands
 

@@ -15,7 +15,7 @@ from PIL import Image
 import hsiviewer
 from hsiviewer import DataError, open_project, save_figure, save_project
 from hsiviewer.core import Georeference
-from hsiviewer.io.gdal import ground_steps
+from hsiviewer.io.geo.gdal import ground_steps
 from hsiviewer.project.kinds import KINDS
 from tests.platforms import not_on_windows
 from tests.projects import CLASSES, NAMES, TRAIN, differences, everything

@@ -13,7 +13,7 @@ from hsiviewer.gui.canvas.canvas import Canvas
 from hsiviewer.gui.dialogs.bad_bands import BadBandsDialog
 from hsiviewer.gui.dialogs.cube_steps import Ask, CorrectDialog, CropDialog, WavelengthDialog
 from hsiviewer.gui.session import Session
-from hsiviewer.io.cubes import follow
+from hsiviewer.io.readers.cubes import follow
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 

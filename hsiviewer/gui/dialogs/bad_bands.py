@@ -18,7 +18,7 @@ from hsiviewer.gui.widgets.spectrum_plots import (
     label_axis,
     shade,
 )
-from hsiviewer.io.cubes import band_list
+from hsiviewer.io.readers.cubes import band_list
 from hsiviewer.preprocessing.bad_bands import LEAST_SIGNAL, band_quality
 from hsiviewer.project.layers import CubeLayer
 

@@ -11,7 +11,7 @@ from hsiviewer.core.spectral_units import SPECTRAL_UNITS
 from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
-from hsiviewer.io.cubes import follow
+from hsiviewer.io.readers.cubes import follow
 from hsiviewer.project.layers import CubeLayer
 
 Ask = Callable[[str, str], str]

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QDialog, QWidget
 from hsiviewer.core import Cube
 from hsiviewer.errors import HsiError
 from hsiviewer.gui import widgets
-from hsiviewer.io.coordinates import SYSTEMS, find_pixel
+from hsiviewer.io.geo.coordinates import SYSTEMS, find_pixel
 
 
 class GoToDialog(QDialog):

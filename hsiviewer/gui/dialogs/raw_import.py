@@ -10,8 +10,8 @@ from hsiviewer.core.recipe import with_steps
 from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.preview import Maker, PreviewDialog
 from hsiviewer.gui.session import Session
-from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.raster import raw
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.registry import Inventory
 
 _AXES = {

@@ -11,10 +11,10 @@ from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from hsiviewer.core import Cube, LabelMap, Provenance, ScoreMap, Spectra, user_path
 from hsiviewer.gui.session import Session
+from hsiviewer.io.files.tables import Table, write_table
 from hsiviewer.io.raster.cube_writer import CUBE_TITLES, write_cube
 from hsiviewer.io.raster.map_writer import MAP_FORMATS, write_map
 from hsiviewer.io.spectra.library_writer import LIBRARY_TITLES, write_library
-from hsiviewer.io.tables import Table, write_table
 from hsiviewer.io.vector.regions import REGION_TITLES
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.class_spectra import class_spectra

@@ -13,7 +13,7 @@ from hsiviewer.gui.files.exporter import Exporter
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
 from hsiviewer.gui.widgets.plot_drawing import plot_drawing
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.files.output import write_bytes
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.figure import FIGURE_TITLES, Drawing, Page, render_figure

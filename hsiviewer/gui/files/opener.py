@@ -20,11 +20,11 @@ from hsiviewer.gui.dialogs.class_field import ClassFieldDialog
 from hsiviewer.gui.dialogs.raw_import import ImportDialog
 from hsiviewer.gui.files.product_questions import is_zero_a_class, wants_references
 from hsiviewer.gui.session import Session
-from hsiviewer.io.class_zero import AS_CLASS, AS_UNLABELLED, ZERO_IN_DOUBT
-from hsiviewer.io.cubes import offered_references, read_alone
 from hsiviewer.io.inputs import open_data
-from hsiviewer.io.labels import companion_labels, read_labels
 from hsiviewer.io.products.locations import is_product, may_be_one_cube, selection_as_one
+from hsiviewer.io.readers.class_zero import AS_CLASS, AS_UNLABELLED, ZERO_IN_DOUBT
+from hsiviewer.io.readers.cubes import offered_references, read_alone
+from hsiviewer.io.readers.labels import companion_labels, read_labels
 from hsiviewer.io.registry import IMAGE_ENDINGS, Inventory, inventory, plugin_readers
 from hsiviewer.io.spectra.library import is_library
 from hsiviewer.io.vector.regions import REGION_ENDINGS, ClassChoice, class_choices, is_regions

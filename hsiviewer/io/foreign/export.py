@@ -13,11 +13,11 @@ from hsiviewer.core.labels import LabelClass, LabelMap
 from hsiviewer.core.scores import ScoreMap
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.errors import DataError, HsiError
-from hsiviewer.io.gdal import new_in_memory, placement
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord
+from hsiviewer.io.geo.gdal import new_in_memory, placement
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.band_metadata import band_lists
 from hsiviewer.io.raster.envi_georeference import georeference_fields
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,13 +12,13 @@ from hsiviewer.core.bands import Bands
 from hsiviewer.core.cube import Cube
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.read_errors import read_errors
 from hsiviewer.io.foreign.same_file import as_file
-from hsiviewer.io.gdal import georeference_of, open_dataset
-from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.geo.gdal import georeference_of, open_dataset
 from hsiviewer.io.raster import envi, gdal_raster
 from hsiviewer.io.raster.envi_header import Header
 from hsiviewer.io.raster.gdal_source import GdalSource
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.stored.map_record import MapRecord
 
 # Several cubes can read one of the user's datasets, and a GDAL handle serves one thread at a time.
 _SHARED_LOCK = threading.Lock()

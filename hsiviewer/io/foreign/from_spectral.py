@@ -14,16 +14,16 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError
-from hsiviewer.io.cubes import follow
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.files.sidecars import find_header
 from hsiviewer.io.foreign.same_file import as_file
-from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.band_metadata import make_bands, with_unmeasured
 from hsiviewer.io.raster.envi_georeference import read_georeference
 from hsiviewer.io.raster.envi_header import Header, escape, read_header, unescape
 from hsiviewer.io.raster.raw import AXES, Layout
-from hsiviewer.io.read_errors import read_errors
-from hsiviewer.io.sidecars import find_header
+from hsiviewer.io.readers.cubes import follow
+from hsiviewer.io.stored.map_record import MapRecord
 
 _SCALE = "reflectance scale factor"
 _INTERLEAVES = ("bsq", "bil", "bip")

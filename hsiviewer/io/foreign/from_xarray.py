@@ -14,10 +14,11 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError, HsiWarning
-from hsiviewer.io import text
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.files.sidecars import dataset_files
 from hsiviewer.io.foreign.xarray_georeference import read_georeference
-from hsiviewer.io.gdal import open_dataset
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord
+from hsiviewer.io.geo.gdal import open_dataset
 from hsiviewer.io.raster import gdal_raster
 from hsiviewer.io.raster.band_metadata import (
     could_be_wavelengths,
@@ -28,8 +29,7 @@ from hsiviewer.io.raster.band_metadata import (
 )
 from hsiviewer.io.raster.cf_grid import BANDS, COLUMNS, ROWS, WAVELENGTHS
 from hsiviewer.io.raster.cf_values import with_cf_quantity, with_missing
-from hsiviewer.io.read_errors import read_errors
-from hsiviewer.io.sidecars import dataset_files
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 
 
 class _DataArraySource:

@@ -10,10 +10,10 @@ from hsiviewer.core.cube import Cube
 from hsiviewer.core.labels import LabelMap
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.errors import DataError
-from hsiviewer.io.class_zero import label_map
 from hsiviewer.io.foreign import from_rasterio, from_spectral, from_xarray
-from hsiviewer.io.input_fingerprint import input_fingerprint
-from hsiviewer.io.labels import class_numbers
+from hsiviewer.io.readers.class_zero import label_map
+from hsiviewer.io.readers.input_fingerprint import input_fingerprint
+from hsiviewer.io.readers.labels import class_numbers
 
 _IMAGE_READERS = (
     ("spectral.image", "Image", from_spectral),

@@ -7,8 +7,8 @@ import numpy as np
 from hsiviewer.core.cube import Cube
 from hsiviewer.core.window import Window
 from hsiviewer.errors import HsiError
-from hsiviewer.io.cubes import read_cube
 from hsiviewer.io.products.locations import file_alone
+from hsiviewer.io.readers.cubes import read_cube
 
 
 def _equal(first: np.ndarray | float | None, second: np.ndarray | float | None) -> bool:

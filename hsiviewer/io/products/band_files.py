@@ -13,7 +13,7 @@ from hsiviewer.core import Cube
 from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.products.joining import joined
 from hsiviewer.io.products.product import listed
 from hsiviewer.io.products.sources import Reopened

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.band_files import ENDINGS
 from hsiviewer.io.products.images import is_image, read_image
 from hsiviewer.io.products.members import Member
-from hsiviewer.io.sensor_presets import PRESETS
 
 SENTINEL = "sentinel-2-l1c"
 """The built-in sensor that has every band of Sentinel-2."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.recipe import Step
-from hsiviewer.io.sidecars import find_header, first_file
+from hsiviewer.io.files.sidecars import find_header, first_file
 from hsiviewer.system import quote
 
 REFERENCES_UNUSED = "references-unused"

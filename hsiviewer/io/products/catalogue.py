@@ -10,6 +10,8 @@ from pathlib import Path
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.files.sidecars import dataset_files
 from hsiviewer.io.products import band_files, capture, datasets, sensor_files
 from hsiviewer.io.products.aviris3 import AVIRIS_3
 from hsiviewer.io.products.band_names import SensorScene, scene_folder, sensor_scenes
@@ -23,8 +25,6 @@ from hsiviewer.io.products.prisma import PRISMA
 from hsiviewer.io.products.product import Container, FileSet, listed, unused_files
 from hsiviewer.io.products.sentinel2 import SENTINEL_2
 from hsiviewer.io.products.tanager import TANAGER
-from hsiviewer.io.read_errors import read_errors
-from hsiviewer.io.sidecars import dataset_files
 
 FILE_SETS = (ENMAP, DESIS, LANDSAT, SENTINEL_2)
 CONTAINERS = (PRISMA, EMIT, PACE, TANAGER, AVIRIS_3)

@@ -12,12 +12,12 @@ from hsiviewer.core import Bands, Cube, Georeference
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.read_errors import read_errors, require_unpackable
 from hsiviewer.io.products.members import Member, Scratch
 from hsiviewer.io.products.product import listed
 from hsiviewer.io.products.sources import LookedUp
 from hsiviewer.io.raster.hdf5_dataset import Hdf5Dataset
 from hsiviewer.io.raster.variables import attribute_text
-from hsiviewer.io.read_errors import read_errors, require_unpackable
 
 ENDINGS = (".h5", ".he5", ".hdf5", ".nc", ".nc4")
 # h5py holds Python's lock while it reads, so no single read may be long.

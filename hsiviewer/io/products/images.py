@@ -8,11 +8,11 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Window
 from hsiviewer.core.cube import Source
 from hsiviewer.errors import DataError
-from hsiviewer.io import gdal
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.geo import gdal
 from hsiviewer.io.products.members import Member, Scratch
 from hsiviewer.io.products.product import IncompleteError
 from hsiviewer.io.raster.geotiff import GdalSource
-from hsiviewer.io.read_errors import read_errors
 
 # The driver is named, since a file that GDAL took for a virtual raster could point anywhere.
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".geotiff": "GTiff", ".jp2": "JP2OpenJPEG",

@@ -7,7 +7,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference, size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import crs_name
+from hsiviewer.io.geo.gdal import crs_name
 from hsiviewer.io.products.sources import Enlarged, Joined
 
 _SAME_PLACE_PIXELS = 0.1

@@ -11,7 +11,7 @@ import numpy as np
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.products.images import is_image
 from hsiviewer.io.products.members import Member
 from hsiviewer.io.products.multispectral import SCALE_UNKNOWN, read_bands

@@ -15,8 +15,8 @@ from typing import IO
 from xml.etree import ElementTree
 
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.read_errors import LARGEST_UNPACKED_BYTES, read_errors
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import LARGEST_UNPACKED_BYTES, read_errors
 from hsiviewer.system import portable_name
 
 MOST_MEMBERS = 10_000

@@ -7,12 +7,12 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.images import read_image
 from hsiviewer.io.products.joining import joined, on_finer_grid
 from hsiviewer.io.products.members import Member
 from hsiviewer.io.products.product import IncompleteError
-from hsiviewer.io.sensor_presets import PRESETS
 
 SCALE_UNKNOWN = warning(
     "scale-unknown", "No metadata file gives the scale of these bands, so the values are as stored."

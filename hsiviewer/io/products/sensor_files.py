@@ -7,10 +7,10 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import remark, warning
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.io.products import landsat, multispectral, sentinel2
 from hsiviewer.io.products.band_names import SENTINEL, SensorScene
 from hsiviewer.io.products.members import Member
-from hsiviewer.io.sensor_presets import PRESETS
 
 _PLAIN_BANDS = "If they are not, add ::product=none to the name, which opens them as plain bands."
 

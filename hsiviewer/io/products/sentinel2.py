@@ -11,13 +11,13 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.core.notes import remark
+from hsiviewer.core.sensor_presets import PRESETS, SENTINEL_2_SATELLITES
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.products.band_names import scene_folder
 from hsiviewer.io.products.members import Member
 from hsiviewer.io.products.multispectral import SCALE_UNKNOWN, read_bands
 from hsiviewer.io.products.product import FileSet, unused_files
-from hsiviewer.io.sensor_presets import PRESETS, SENTINEL_2_SATELLITES
 
 _IMAGE = re.compile(
     r"(?:L2A_)?(T\d\d[A-Z]{3}_\d{8}T\d{6})_(B\d[\dA]|TCI|AOT|WVP|SCL|PVI)(?:_(\d\d)m)?\.(?:jp2|tiff?)",

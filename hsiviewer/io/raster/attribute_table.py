@@ -8,8 +8,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from hsiviewer.core.labels import Colour
-from hsiviewer.io import text
-from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.files import text
+from hsiviewer.io.files.sidecars import first_file
 from hsiviewer.io.vector import ogr
 
 # GDAL's codes for what a column is used for.

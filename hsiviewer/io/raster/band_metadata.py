@@ -8,6 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Bands
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.io.files.text import number
 from hsiviewer.io.raster.wavelength_units import (
     LARGEST_IN_MICROMETRES,
     OUT_OF_LINE,
@@ -15,7 +16,6 @@ from hsiviewer.io.raster.wavelength_units import (
     UNIT_GUESSED,
     with_listed_wavelengths,
 )
-from hsiviewer.io.text import number
 
 _NAMED_WAVELENGTH = re.compile(r"(\d+(?:[.,]\d+)?)\s*(nm|nanomet|[uµμ]m|micro)", re.IGNORECASE)
 _NAMED_RANGE = re.compile(

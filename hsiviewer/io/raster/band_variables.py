@@ -14,7 +14,7 @@ from hsiviewer.core import Bands, Cube, Window
 from hsiviewer.core.notes import Note, remark, without_codes
 from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import AmbiguousError, DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, could_be_wavelengths, make_bands
 from hsiviewer.io.raster.sliced_source import SlicedSource
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text

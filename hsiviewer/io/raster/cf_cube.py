@@ -10,11 +10,11 @@ from hsiviewer.core import Cube, Window
 from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
-from hsiviewer.io.map_record import MapRecord
 from hsiviewer.io.raster.band_variables import find_series, read_series
 from hsiviewer.io.raster.cf_grid import named_axes, north_up, read_place
 from hsiviewer.io.raster.cf_values import with_cf_quantity, with_missing
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text, choose_cube, find_cube
+from hsiviewer.io.stored.map_record import MapRecord
 
 _USUAL_NAMES = ("Reflectance_Data", "reflectance", "radiance")
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hsiviewer.core import Georeference
 from hsiviewer.core.notes import Note, remark, warning
-from hsiviewer.io.gdal import open_dataset
+from hsiviewer.io.geo.gdal import open_dataset
 from hsiviewer.io.raster.local_only import offline
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text
 

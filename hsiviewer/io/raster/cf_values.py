@@ -9,8 +9,8 @@ import numpy as np
 from hsiviewer.core import Cube
 from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import warning
-from hsiviewer.io.quantities import with_quantity
 from hsiviewer.io.raster.band_metadata import ignored_list_code
+from hsiviewer.io.raster.quantities import with_quantity
 from hsiviewer.io.raster.variables import attribute_text
 
 # netCDF writes these wherever nothing was written. Bytes have none that counts as missing.

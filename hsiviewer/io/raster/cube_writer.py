@@ -10,14 +10,14 @@ import numpy as np
 from hsiviewer.core import Cube, Provenance, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.gdal import new_geotiff, placement
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord
-from hsiviewer.io.output import Draft, staged
+from hsiviewer.io.files.output import Draft, staged
+from hsiviewer.io.files.sidecars import envi_files
+from hsiviewer.io.geo.gdal import new_geotiff, placement
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.band_metadata import band_lists
 from hsiviewer.io.raster.envi_georeference import georeference_fields
 from hsiviewer.io.raster.envi_header import escape, header_text
-from hsiviewer.io.sidecars import envi_files
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 from hsiviewer.jobs.job import Job
 
 _LARGEST_MATLAB_BYTES = 2**31 - 2**20

@@ -12,17 +12,17 @@ from hsiviewer.core.cube import Source, require_shape
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.map_record import MapRecord
-from hsiviewer.io.output import Draft
-from hsiviewer.io.quantities import quantity_in_prose, with_quantity
+from hsiviewer.io.files.output import Draft
+from hsiviewer.io.files.sidecars import binary_of, find_header
+from hsiviewer.io.files.text import encoding_notes
 from hsiviewer.io.raster.band_metadata import band_lists, make_bands, per_band, with_unmeasured
 from hsiviewer.io.raster.envi_georeference import georeference_fields, read_georeference
 from hsiviewer.io.raster.envi_header import Header, escape, header_text, read_header, unescape
 from hsiviewer.io.raster.esri import is_esri
 from hsiviewer.io.raster.gdal_raster import with_sidecars
+from hsiviewer.io.raster.quantities import quantity_in_prose, with_quantity
 from hsiviewer.io.raster.raw import AXES, Layout
-from hsiviewer.io.sidecars import binary_of, find_header
-from hsiviewer.io.text import encoding_notes
+from hsiviewer.io.stored.map_record import MapRecord
 
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 _RECORD_FIELD = "hsiviewer record"

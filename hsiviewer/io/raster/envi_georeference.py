@@ -14,7 +14,7 @@ import numpy as np
 
 from hsiviewer.core import Georeference
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import georeference_of, open_in_memory, placement
+from hsiviewer.io.geo.gdal import georeference_of, open_in_memory, placement
 from hsiviewer.io.raster.envi_header import Header, header_text, parse_header
 
 _FIELDS = ("map info", "projection info", "coordinate system string")

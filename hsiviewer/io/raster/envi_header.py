@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import ignored_list_code
 
 LARGEST_HEADER_BYTES = 16 * 2**20

@@ -9,10 +9,10 @@ from hsiviewer.core import Bands, Cube, Georeference, Window
 from hsiviewer.core.cube import ArraySource, require_shape
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
+from hsiviewer.io.files.sidecars import first_file
 from hsiviewer.io.raster.band_metadata import make_bands
 from hsiviewer.io.raster.raw import AXES, Layout
-from hsiviewer.io.sidecars import first_file
 
 _HEADER_BYTES = 128
 _NIBBLES, _WORDS = 1, 2

@@ -11,13 +11,13 @@ from hsiviewer.core import Cube, Georeference
 from hsiviewer.core.cube import require_shape
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
+from hsiviewer.io.files.sidecars import binary_of, find_header, first_file
 from hsiviewer.io.raster.band_metadata import make_bands
 from hsiviewer.io.raster.envi_header import Header, header_content
 from hsiviewer.io.raster.gdal_raster import with_sidecars
 from hsiviewer.io.raster.local_only import open_local
 from hsiviewer.io.raster.raw import AXES, Layout
-from hsiviewer.io.sidecars import binary_of, find_header, first_file
 
 _LIST = re.compile(r"^[ \t]*WAVELENGTHS[ \t]*$(.*?)(?:^[ \t]*WAVELENGTHS_END|\Z)", re.I | re.M | re.S)
 

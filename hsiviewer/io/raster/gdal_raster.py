@@ -11,16 +11,16 @@ from hsiviewer.core.cube import require_shape
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.gdal import georeference_of, open_name
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord
-from hsiviewer.io.quantities import with_quantity
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import require_within_limits
+from hsiviewer.io.files.sidecars import first_file, world_file_endings
+from hsiviewer.io.geo.gdal import georeference_of, open_name
 from hsiviewer.io.raster.attribute_table import read_attributes
 from hsiviewer.io.raster.band_metadata import ignored_list_code, make_bands, with_unmeasured
 from hsiviewer.io.raster.gdal_source import GdalSource, MaskedGdalSource
 from hsiviewer.io.raster.local_only import offline, open_local
-from hsiviewer.io.read_errors import require_within_limits
-from hsiviewer.io.sidecars import first_file, world_file_endings
+from hsiviewer.io.raster.quantities import with_quantity
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 from hsiviewer.system import same_file
 
 WITH_ALPHA = "with-alpha"

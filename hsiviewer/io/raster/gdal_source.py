@@ -11,8 +11,8 @@ import numpy as np
 
 from hsiviewer.core.cube import Source
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.read_errors import require_within_limits
 from hsiviewer.io.raster.local_only import offline
-from hsiviewer.io.read_errors import require_within_limits
 
 
 class GdalSource:

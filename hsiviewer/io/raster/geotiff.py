@@ -13,17 +13,17 @@ from hsiviewer.core.cube import require_shape
 from hsiviewer.core.notes import warning
 from hsiviewer.core.recipe import STEPS
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import new_geotiff, open_name, placement
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord, with_gdal_sidecar, write_gdal_sidecar
-from hsiviewer.io.output import Draft
-from hsiviewer.io.qgis_style import class_style, score_style, style_files
+from hsiviewer.io.files.output import Draft
+from hsiviewer.io.files.qgis_style import class_style, score_style, style_files
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.geo.gdal import new_geotiff, open_name, placement
 from hsiviewer.io.raster import gdal_raster
 from hsiviewer.io.raster.band_metadata import make_bands
 from hsiviewer.io.raster.gdal_raster import WITH_ALPHA, dataset_cube
 from hsiviewer.io.raster.gdal_source import GdalSource, PageSource
 from hsiviewer.io.raster.headed_image import with_header
 from hsiviewer.io.raster.local_only import offline, open_local
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord, with_gdal_sidecar, write_gdal_sidecar
 
 # Each open page takes a file descriptor, of which macOS allows 256.
 _OPEN_PAGES = 64

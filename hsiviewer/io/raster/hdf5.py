@@ -12,6 +12,7 @@ from hsiviewer.core import Cube, Georeference
 from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster import cf_cube, nexus
 from hsiviewer.io.raster.band_variables import find_series
 from hsiviewer.io.raster.cf_grid import named_axes
@@ -22,7 +23,6 @@ from hsiviewer.io.raster.not_an_image import cause
 from hsiviewer.io.raster.raw import Layout
 from hsiviewer.io.raster.sliced_source import SlicedSource, kept_axes
 from hsiviewer.io.raster.variables import Variable, Variables, attribute_text, cube_names
-from hsiviewer.io.read_errors import require_unpackable
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from hsiviewer.core import Cube, size_text
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.sidecars import first_file
+from hsiviewer.io.files.signatures import is_structured
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.envi_georeference import read_georeference
 from hsiviewer.io.raster.envi_header import Header, read_header
-from hsiviewer.io.sidecars import first_file
-from hsiviewer.io.signatures import is_structured
 from hsiviewer.system import same_file
 
 _ENDINGS = (".tif", ".tiff", ".jp2", ".ntf", ".pix")

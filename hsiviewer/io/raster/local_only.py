@@ -12,9 +12,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import open_name
-from hsiviewer.io.sidecars import first_file
-from hsiviewer.io.signatures import TIFF_SIGNATURES, first_bytes
+from hsiviewer.io.files.sidecars import first_file
+from hsiviewer.io.files.signatures import TIFF_SIGNATURES, first_bytes
+from hsiviewer.io.geo.gdal import open_name
 from hsiviewer.system import same_file
 
 DRIVERS = (

@@ -8,10 +8,10 @@ import numpy as np
 
 from hsiviewer.core import LabelMap, Provenance, ScoreMap
 from hsiviewer.errors import UsageError
-from hsiviewer.io.map_record import MapRecord, with_gdal_sidecar
-from hsiviewer.io.output import Draft, staged, write_bytes
+from hsiviewer.io.files.output import Draft, staged, write_bytes
+from hsiviewer.io.files.sidecars import envi_files
 from hsiviewer.io.raster import envi, geotiff, matlab, npy, png
-from hsiviewer.io.sidecars import envi_files
+from hsiviewer.io.stored.map_record import MapRecord, with_gdal_sidecar
 from hsiviewer.io.vector.ogr_writer import LAYER_TITLES, layer_files, write_classes
 from hsiviewer.io.vector.regions import REGION_TITLES, REGION_WRITERS
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord
-from hsiviewer.io.output import Draft
+from hsiviewer.io.files.output import Draft
+from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster import hdf5
 from hsiviewer.io.raster.variables import Variable, Variables
-from hsiviewer.io.read_errors import require_unpackable
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 
 _NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 

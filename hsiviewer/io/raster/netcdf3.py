@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.io.files.read_errors import require_unpackable
+from hsiviewer.io.files.signatures import first_bytes
 from hsiviewer.io.raster.raw import Layout
 from hsiviewer.io.raster.sliced_source import kept_axes
 from hsiviewer.io.raster.variables import Variable, Variables
-from hsiviewer.io.read_errors import require_unpackable
-from hsiviewer.io.signatures import first_bytes
 
 
 def is_netcdf3(path: Path) -> bool:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hsiviewer.io.signatures import first_bytes
+from hsiviewer.io.files.signatures import first_bytes
 
 _SIGNATURES = {
     b"\x0e\x03\x13\x01": "is HDF4, which the bundled GDAL lacks. Convert it with h4toh5 or gdal_translate",

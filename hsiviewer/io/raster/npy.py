@@ -12,11 +12,11 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.errors import DataError
-from hsiviewer.io.map_record import MapRecord
-from hsiviewer.io.output import Draft
+from hsiviewer.io.files.output import Draft
+from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster.memory_map import MappedSource
 from hsiviewer.io.raster.variables import Variable, Variables
-from hsiviewer.io.read_errors import require_unpackable
+from hsiviewer.io.stored.map_record import MapRecord
 
 
 def _describe(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:

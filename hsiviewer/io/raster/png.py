@@ -9,9 +9,9 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelClass
 from hsiviewer.errors import DataError
-from hsiviewer.io.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
-from hsiviewer.io.output import Draft, staged
+from hsiviewer.io.files.output import Draft, staged
 from hsiviewer.io.raster.gdal_raster import with_sidecars
+from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord, write_gdal_sidecar
 
 
 def read_array(path: Path) -> np.ndarray:

@@ -13,8 +13,8 @@ from hsiviewer.core import Bands, Cube
 from hsiviewer.core.cube import ArraySource, Source, require_shape
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster.memory_map import MappedSource
-from hsiviewer.io.read_errors import require_unpackable
 
 AXES = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}
 """For each interleave, which of (row, column, band) each axis of the file is."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.cube import release_source
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.files.read_errors import read_errors
 
 # h5py holds Python's lock while it reads, so no single read may be long.
 _VALUES_AT_ONCE = 2**20

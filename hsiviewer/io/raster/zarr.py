@@ -12,11 +12,11 @@ from xml.etree import ElementTree
 import numpy as np
 
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import open_name
+from hsiviewer.io.files.read_errors import require_unpackable
+from hsiviewer.io.geo.gdal import open_name
 from hsiviewer.io.raster.local_only import offline
 from hsiviewer.io.raster.sliced_source import SlicedSource, kept_axes
 from hsiviewer.io.raster.variables import Variable, Variables
-from hsiviewer.io.read_errors import require_unpackable
 
 _DESCRIPTIONS = (".zarray", ".zgroup", "zarr.json")
 _LARGEST_DESCRIPTION_BYTES = 16 * 2**20

@@ -10,7 +10,7 @@ import numpy as np
 
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.spectra.text_rows import Row, cell_value, is_axis, is_missing, is_number
 
 Attributes = dict[str, tuple[str, ...]]

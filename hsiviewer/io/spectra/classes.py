@@ -7,7 +7,7 @@ from pathlib import Path
 from hsiviewer.core import Spectra
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.files.sidecars import first_file
 from hsiviewer.io.spectra.text_rows import read_rows
 
 NAME_FIELD = "name"

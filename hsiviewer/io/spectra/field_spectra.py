@@ -12,9 +12,9 @@ from hsiviewer.core import Spectra
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.quantities import with_quantity
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.quantities import with_quantity
 
 _ASD_HEADER_BYTES = 484
 _ASD_TYPES = {0: "<f4", 1: "<i4", 2: "<f8"}

@@ -9,9 +9,9 @@ import numpy as np
 from hsiviewer.core import Spectra
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.quantities import with_quantity
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.quantities import with_quantity
 
 ENDINGS = (".jdx", ".dx", ".jcm", ".jcamp")
 _MOST_POINTS = 10_000_000

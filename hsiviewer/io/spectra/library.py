@@ -12,16 +12,16 @@ from hsiviewer.core import Bands, Location, Recipe, Spectra, size_text
 from hsiviewer.core.notes import remark, without_codes
 from hsiviewer.core.recipe import UNIT_STEP, ZERO_STEP
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import read_errors, split_location
+from hsiviewer.io.files.sidecars import find_header, first_file
+from hsiviewer.io.files.signatures import first_bytes
 from hsiviewer.io.products.locations import is_product
 from hsiviewer.io.raster import envi, erdas, npy
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
 from hsiviewer.io.raster.variables import find_spectra
 from hsiviewer.io.raster.wavelength_units import UNIT_DOUBTFUL, UNIT_GUESSED, in_unit
-from hsiviewer.io.read_errors import read_errors, split_location
 from hsiviewer.io.registry import read_variables
-from hsiviewer.io.sidecars import find_header, first_file
-from hsiviewer.io.signatures import first_bytes
 from hsiviewer.io.spectra import field_spectra, jcamp, library_text
 from hsiviewer.io.spectra.classes import named_by, with_table_beside
 from hsiviewer.io.spectra.fill_values import without_fill

@@ -11,9 +11,9 @@ from hsiviewer.core import Bands, Spectra
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.quantities import quantity_in, unit_in, with_quantity
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import make_bands
+from hsiviewer.io.raster.quantities import quantity_in, unit_in, with_quantity
 from hsiviewer.io.raster.wavelength_units import LARGEST_IN_MICROMETRES, UNIT_GUESSED, UNIT_REMEDY
 from hsiviewer.io.spectra import usgs
 from hsiviewer.io.spectra.attributes import (

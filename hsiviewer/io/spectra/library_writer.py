@@ -5,10 +5,10 @@ from pathlib import Path
 
 from hsiviewer.core import Spectra
 from hsiviewer.errors import UsageError
-from hsiviewer.io.output import staged
+from hsiviewer.io.files.output import staged
+from hsiviewer.io.files.tables import spectra_table, write_table
 from hsiviewer.io.raster import envi
 from hsiviewer.io.raster.envi_header import escape, header_text
-from hsiviewer.io.tables import spectra_table, write_table
 
 LIBRARY_TITLES = {".csv": "CSV table", ".sli": "ENVI spectral library"}
 

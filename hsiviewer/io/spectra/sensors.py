@@ -8,13 +8,13 @@ import numpy as np
 
 from hsiviewer.core import Recipe, Sensor, user_path
 from hsiviewer.core.method import alternatives
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io import text
-from hsiviewer.io.read_errors import read_errors, require_file
-from hsiviewer.io.sensor_presets import PRESETS
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import read_errors, require_file
+from hsiviewer.io.files.tables import write_table
 from hsiviewer.io.spectra import library_text
 from hsiviewer.io.spectra.text_rows import Row, read_rows
-from hsiviewer.io.tables import write_table
 
 MOST_BANDS = 100
 _COLUMNS = {"box": ("low_nm", "high_nm"), "gaussian": ("centre_nm", "fwhm_nm")}

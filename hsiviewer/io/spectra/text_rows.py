@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 
 _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "#n/a", "?"}
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")

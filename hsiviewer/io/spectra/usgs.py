@@ -11,7 +11,7 @@ from hsiviewer.core import Spectra
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _TITLE = re.compile(r"\s*(\S+) +Record= *(\d+): *(.*)")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hsiviewer.core.notes import remark
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.gdal import LON_LAT
+from hsiviewer.io.files import text
+from hsiviewer.io.geo.gdal import LON_LAT
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, checked_shape
 
 _COORDINATES = (

@@ -11,9 +11,9 @@ import numpy as np
 from hsiviewer.core import Colour, Georeference, LabelMap
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.gdal import on_earth
-from hsiviewer.io.map_record import require_version
+from hsiviewer.io.files import text
+from hsiviewer.io.geo.gdal import on_earth
+from hsiviewer.io.stored.map_record import require_version
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, Shape, checked_shape, trace
 
 FORMAT_VERSION = 1

@@ -10,9 +10,9 @@ import numpy as np
 
 from hsiviewer.core import LabelMap
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
-from hsiviewer.io.map_record import RECORD_KEY, require_version
+from hsiviewer.io.files import text
+from hsiviewer.io.geo.gdal import LON_LAT, on_earth, reproject
+from hsiviewer.io.stored.map_record import RECORD_KEY, require_version
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, Shape, checked_shape, trace
 
 FORMAT_VERSION = 1

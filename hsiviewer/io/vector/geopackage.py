@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from hsiviewer.errors import DataError
-from hsiviewer.io.read_errors import require_unpackable
+from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.vector import ogr
 from hsiviewer.io.vector.outlines import Layers
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.vector import ogr
 from hsiviewer.io.vector.outlines import Layers, Outlines
 

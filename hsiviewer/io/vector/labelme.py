@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.notes import warning
-from hsiviewer.io import text
+from hsiviewer.io.files import text
 from hsiviewer.io.vector.outlines import PIXELS, Outlines, Region, Shape, checked_shape
 
 _KINDS = {

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import FILTER_LOCK
-from hsiviewer.io.read_errors import read_errors
-from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.files.sidecars import first_file
+from hsiviewer.io.geo.gdal import FILTER_LOCK
 from hsiviewer.io.vector import wkb
 from hsiviewer.io.vector.outlines import Outlines, Region, checked_shape
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hsiviewer.core import Georeference, LabelMap
 from hsiviewer.errors import DataError
-from hsiviewer.io.output import staged
+from hsiviewer.io.files.output import staged
 from hsiviewer.io.vector import shapefile, wkb
 from hsiviewer.io.vector.ogr import gdal_warnings
 from hsiviewer.io.vector.outlines import trace

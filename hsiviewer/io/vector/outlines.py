@@ -12,7 +12,7 @@ from hsiviewer.core.class_matching import class_key
 from hsiviewer.core.labels import MOST_CLASSES, default_colour
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import LON_LAT, reproject
+from hsiviewer.io.geo.gdal import LON_LAT, reproject
 
 PIXELS = "pixels"
 _FARTHEST = 1e8

@@ -10,8 +10,8 @@ from hsiviewer.core import Location, Recipe, user_path
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.recipe import ZERO_STEP, with_steps
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import read_errors
 from hsiviewer.io.vector import csv_points, envi_roi, geojson, geopackage, kml, labelme, shapefile
 from hsiviewer.io.vector.class_fields import columns_of, default_field, find_field, with_classes
 from hsiviewer.io.vector.ogr_writer import LAYER_TITLES

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.read_errors import require_unpackable
-from hsiviewer.io.sidecars import first_file
+from hsiviewer.io.files.read_errors import require_unpackable
+from hsiviewer.io.files.sidecars import first_file
 from hsiviewer.io.vector import ogr
 from hsiviewer.io.vector.outlines import Layers, Outlines
 

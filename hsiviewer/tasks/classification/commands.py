@@ -205,8 +205,8 @@ def _write(
 ) -> None:
     from hsiviewer.core import ScoreMap
     from hsiviewer.errors import DataError
+    from hsiviewer.io.files.tables import write_table
     from hsiviewer.io.raster.map_writer import write_map
-    from hsiviewer.io.tables import write_table
     from hsiviewer.metrics.class_tables import class_table, confusion_table
     from hsiviewer.tasks import save
 

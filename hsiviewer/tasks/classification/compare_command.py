@@ -48,7 +48,7 @@ def compare(
     --set KEY=VALUE goes to every method that has KEY, and METHOD.KEY=VALUE to one.
     """
     from hsiviewer.io import inputs
-    from hsiviewer.io.tables import write_table
+    from hsiviewer.io.files.tables import write_table
     from hsiviewer.render.charts import comparison_chart, draw_chart
     from hsiviewer.tasks.classification import api
 

@@ -15,8 +15,8 @@ from hsiviewer.core.large_arrays import map_array
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.core.scene import clusters
 from hsiviewer.errors import UsageError
-from hsiviewer.io.archive import flatten, holds, optional, rebuild
-from hsiviewer.io.map_record import classes_from_json
+from hsiviewer.io.stored.archive import flatten, holds, optional, rebuild
+from hsiviewer.io.stored.map_record import classes_from_json
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import PREVIEW_PIXELS, MapTile, nearest_first, publish_previews
 from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned

@@ -12,7 +12,7 @@ import numpy as np
 from hsiviewer.core import Location, Measurements, user_path
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import inputs as opening
-from hsiviewer.io import measurement_file
+from hsiviewer.io.files.read_errors import split_location
 from hsiviewer.io.inputs import (
     CubeLike,
     Entries,
@@ -26,8 +26,8 @@ from hsiviewer.io.inputs import (
     open_original,
     open_pattern,
 )
-from hsiviewer.io.read_errors import split_location
 from hsiviewer.io.registry import read_array
+from hsiviewer.io.stored import measurement_file
 from hsiviewer.jobs.job import foreground as in_foreground
 from hsiviewer.preprocessing.libraries import place_library
 from hsiviewer.preprocessing.mixing_matrix import with_sum_check

@@ -13,9 +13,9 @@ from hsiviewer.core.notes import Note, warning, without_codes
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import inputs as opening
-from hsiviewer.io import pattern_file
-from hsiviewer.io.class_zero import ZERO_IN_DOUBT
 from hsiviewer.io.inputs import CubeLike, DataLike, LabelsLike, Listener, PatternLike, SpectraLike
+from hsiviewer.io.readers.class_zero import ZERO_IN_DOUBT
+from hsiviewer.io.stored import pattern_file
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.preprocessing.libraries import called
 from hsiviewer.preprocessing.scenes import Data

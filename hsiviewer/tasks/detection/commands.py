@@ -167,10 +167,10 @@ def detect(
     scores have another scale. --box, --not, an --also option, or --at beside --spectrum, --region or
     --pattern always selects "examples".
     """
+    from hsiviewer.io.files.tables import write_table
     from hsiviewer.io.inputs import open_data
-    from hsiviewer.io.pattern_file import write_pattern
     from hsiviewer.io.raster.map_writer import write_map
-    from hsiviewer.io.tables import write_table
+    from hsiviewer.io.stored.pattern_file import write_pattern
     from hsiviewer.tasks import save
     from hsiviewer.tasks.detection import api
     from hsiviewer.tasks.detection.roc_figure import draw_curves
@@ -258,7 +258,7 @@ def rates(
     --set KEY=VALUE goes to every method that has KEY, and METHOD.KEY=VALUE to one.
     """
     from hsiviewer.io import inputs
-    from hsiviewer.io.tables import write_table
+    from hsiviewer.io.files.tables import write_table
     from hsiviewer.render.charts import draw_chart, rate_chart
     from hsiviewer.tasks.detection import api
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from hsiviewer.core import Georeference
 from hsiviewer.errors import UsageError
-from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
-from hsiviewer.io.output import write_bytes
-from hsiviewer.io.tables import write_table
+from hsiviewer.io.files.output import write_bytes
+from hsiviewer.io.files.tables import write_table
+from hsiviewer.io.geo.gdal import LON_LAT, on_earth, reproject
 from hsiviewer.io.vector import wkb
 from hsiviewer.io.vector.ogr_writer import LAYER_TITLES, layer_files, write_layer
 from hsiviewer.metrics.class_tables import Rows

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from hsiviewer.core import Pattern
-from hsiviewer.io.archive import flatten, holds, rebuild
-from hsiviewer.io.pattern_file import pattern_from_json, pattern_json
+from hsiviewer.io.stored.archive import flatten, holds, rebuild
+from hsiviewer.io.stored.pattern_file import pattern_from_json, pattern_json
 from hsiviewer.preprocessing.background import Background
 from hsiviewer.preprocessing.training_scene import SAMPLED_PIXELS, TrainingScene
 from hsiviewer.tasks.detection.example_model import ExampleModel

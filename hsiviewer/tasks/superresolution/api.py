@@ -14,8 +14,8 @@ from hsiviewer.core.cube import require_same_shape
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io import inputs
+from hsiviewer.io.geo.regrid import cube_on_grid
 from hsiviewer.io.inputs import CubeLike, LabelsLike, Listener
-from hsiviewer.io.regrid import cube_on_grid
 from hsiviewer.io.spectra.sensors import read_sensor
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.tasks.model_file import is_model, read_model

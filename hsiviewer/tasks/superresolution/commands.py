@@ -20,7 +20,7 @@ _region_option = click.option(
 @options.json_option
 def sensors(as_json: bool) -> None:
     """List the built-in sensors, with the ends of their bands in nm."""
-    from hsiviewer.io.sensor_presets import PRESETS
+    from hsiviewer.core.sensor_presets import PRESETS
 
     if as_json:
         print_json({name: bands for name, (_, bands) in PRESETS.items()})

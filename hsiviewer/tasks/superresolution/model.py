@@ -8,7 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Bands, Cube, Method, Sensor, Spectra
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import listed, unlisted
+from hsiviewer.io.stored.archive import listed, unlisted
 from hsiviewer.jobs.job import Job
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.registry import find_method

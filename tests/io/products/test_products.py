@@ -10,7 +10,7 @@ import pytest
 import hsiviewer
 from hsiviewer import DataError, UsageError, open_cube
 from hsiviewer.core import Window
-from hsiviewer.io.gdal import crs_name
+from hsiviewer.io.geo.gdal import crs_name
 from hsiviewer.io.products import catalogue
 from hsiviewer.io.registry import input_files
 from hsiviewer.tasks.superresolution.sensor_checks import own_sensor

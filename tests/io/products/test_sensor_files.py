@@ -6,9 +6,9 @@ import pytest
 import hsiviewer
 from hsiviewer import DataError, open_cube
 from hsiviewer.core.notes import has_code
-from hsiviewer.io.cubes import read_alone
 from hsiviewer.io.products import catalogue
 from hsiviewer.io.products.locations import may_be_one_cube, selection_as_one
+from hsiviewer.io.readers.cubes import read_alone
 from hsiviewer.io.registry import input_files
 from tests.io.products import made
 

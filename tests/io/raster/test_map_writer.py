@@ -11,8 +11,8 @@ from PIL import Image
 
 from hsiviewer import DataError, LabelMap, UsageError, classify, open_cube, open_labels, save_map
 from hsiviewer.core import Georeference, LabelClass
+from hsiviewer.io.files.tables import table_text
 from hsiviewer.io.raster import map_writer
-from hsiviewer.io.tables import table_text
 from tests.support import FROZEN, striped_scene, write_envi
 
 ENDINGS = list(map_writer.MAP_FORMATS)

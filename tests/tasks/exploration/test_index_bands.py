@@ -7,7 +7,7 @@ import pytest
 
 from hsiviewer import DataError
 from hsiviewer.core import Bands, Cube, Window
-from hsiviewer.io.sensor_presets import PRESETS
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.preprocessing.band_math import Expression
 
 

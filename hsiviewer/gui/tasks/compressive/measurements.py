@@ -24,7 +24,7 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.files.exporter import Exporter
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
-from hsiviewer.io.measurement_file import write_measurements
+from hsiviewer.io.stored.measurement_file import write_measurements
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, spectra_on

@@ -15,7 +15,7 @@ from hsiviewer.gui.canvas.canvas import Canvas
 from hsiviewer.gui.files.library_picker import LibraryPicker
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
-from hsiviewer.io.pattern_file import read_pattern
+from hsiviewer.io.stored.pattern_file import read_pattern
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import Picture

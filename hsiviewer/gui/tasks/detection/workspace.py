@@ -11,7 +11,7 @@ from hsiviewer.gui.tasks.detection.results import DetectionsPanel
 from hsiviewer.gui.tasks.detection.sketch_editor import SketchEditor
 from hsiviewer.gui.tasks.detection.tools import ObjectTool, PatternTool, TemplateTool
 from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, Workspace
-from hsiviewer.io.pattern_file import write_pattern
+from hsiviewer.io.stored.pattern_file import write_pattern
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.detection.hits_file import HIT_FORMATS, write_hits
 from hsiviewer.tasks.detection.result import Detection, DetectionView

@@ -7,10 +7,10 @@ import numpy as np
 from PyQt6.QtWidgets import QMessageBox, QWidget
 
 from hsiviewer.core import Method, Provenance, Scene, Sensor
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.tasks.controller import Controller
-from hsiviewer.io.sensor_presets import PRESETS
 from hsiviewer.io.spectra.sensors import read_sensor
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer

@@ -5,6 +5,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QMenu
 
 from hsiviewer.core.recipe import short_name
+from hsiviewer.core.sensor_presets import PRESETS
 from hsiviewer.gui import widgets
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
@@ -16,7 +17,6 @@ from hsiviewer.gui.tasks.superresolution.controller import (
 )
 from hsiviewer.gui.tasks.superresolution.summary import summarise
 from hsiviewer.gui.widgets.summary import Summary
-from hsiviewer.io.sensor_presets import PRESETS
 from hsiviewer.io.spectra.sensors import MOST_BANDS
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.superresolution.methods.sparse import Settings

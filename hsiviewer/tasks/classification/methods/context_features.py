@@ -10,7 +10,7 @@ import numpy as np
 
 from hsiviewer.core import Scene, Window
 from hsiviewer.core.scene import Tile, sample_spectra, survey_windows
-from hsiviewer.io.archive import optional
+from hsiviewer.io.stored.archive import optional
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.block_features import BlockFeatures, space_fingerprint
 from hsiviewer.preprocessing.features import (

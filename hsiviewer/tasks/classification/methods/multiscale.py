@@ -13,7 +13,7 @@ import numpy as np
 
 from hsiviewer.core import Method, Scene, Size, Window, parameter
 from hsiviewer.core.scene import Tile
-from hsiviewer.io.archive import optional
+from hsiviewer.io.stored.archive import optional
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import nearest_first
 from hsiviewer.preprocessing.block_features import keep_features

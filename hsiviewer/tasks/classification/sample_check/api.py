@@ -13,6 +13,7 @@ from hsiviewer.core import Cube, LabelMap, Recipe, Scene, user_path
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError, UsageError
+from hsiviewer.io.geo.regrid import cube_on_grid
 from hsiviewer.io.inputs import (
     CubeLike,
     LabelsLike,
@@ -22,7 +23,6 @@ from hsiviewer.io.inputs import (
     open_cube,
     open_labels,
 )
-from hsiviewer.io.regrid import cube_on_grid
 from hsiviewer.io.vector.regions import is_regions
 from hsiviewer.tasks.classification.result import Classification
 from hsiviewer.tasks.classification.sample_check.answers import labelled_by, matched_to_map, own_points

@@ -42,7 +42,7 @@ def assess(
     mapped: str, points: str, reference: str | None, strata: str | None, output: Path | None, as_json: bool
 ) -> None:
     """Estimate accuracy and areas from labelled points."""
-    from hsiviewer.io.tables import write_table
+    from hsiviewer.io.files.tables import write_table
     from hsiviewer.tasks.classification.sample_check import api
 
     found = api.assess(mapped, points, reference, strata=strata)

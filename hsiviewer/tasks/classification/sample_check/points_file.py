@@ -11,9 +11,9 @@ from hsiviewer.core.class_matching import NameMatch, class_key, match_names
 from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.core.window import size_text
 from hsiviewer.errors import DataError
-from hsiviewer.io.class_zero import NUMBER_OF_ZERO, ZERO_IN_DOUBT
-from hsiviewer.io.read_errors import read_errors, require_file
-from hsiviewer.io.text import decode
+from hsiviewer.io.files.read_errors import read_errors, require_file
+from hsiviewer.io.files.text import decode
+from hsiviewer.io.readers.class_zero import NUMBER_OF_ZERO, ZERO_IN_DOUBT
 from hsiviewer.tasks.classification.sample_check.sample import SKIPPED, UNLABELLED, Sample, checksum
 
 Record = dict[str, str]

@@ -11,7 +11,7 @@ from hsiviewer.core.class_matching import ClassMatch, class_key
 from hsiviewer.core.labels import renumbered
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.tables import write_table
+from hsiviewer.io.files.tables import write_table
 from hsiviewer.metrics.class_tables import Rows
 
 UNLABELLED, SKIPPED = 0, -1

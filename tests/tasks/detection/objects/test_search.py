@@ -6,7 +6,7 @@ from scipy.io import loadmat
 import hsiviewer as hsi
 from hsiviewer.core import Scene, Window
 from hsiviewer.errors import DataError
-from hsiviewer.io.archive import flatten, rebuild
+from hsiviewer.io.stored.archive import flatten, rebuild
 from hsiviewer.jobs.job import Cancelled, foreground
 from hsiviewer.tasks.detection.objects import scoring
 from hsiviewer.tasks.detection.objects.hits import object_hits

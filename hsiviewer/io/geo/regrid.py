@@ -7,7 +7,7 @@ import numpy as np
 from hsiviewer.core import Cube, Georeference, LabelMap, Size, Window
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.errors import DataError
-from hsiviewer.io.gdal import crs_name, on_earth, reproject
+from hsiviewer.io.geo.gdal import crs_name, on_earth, reproject
 
 _SAME_PIXELS = 0.01
 _STRIP_PIXELS = 2**18

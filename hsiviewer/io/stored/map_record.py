@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from hsiviewer.core import Georeference, LabelClass, Provenance
 from hsiviewer.errors import DataError
-from hsiviewer.io.output import Draft
+from hsiviewer.io.files.output import Draft
 
 FORMAT_VERSION = 1
 RECORD_KEY = "hsiviewer"

@@ -9,16 +9,16 @@ from hsiviewer.core import Cube, Georeference, LabelMap, Location, Recipe, Size,
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.recipe import ZERO_STEP
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.class_zero import label_map
-from hsiviewer.io.colour_masks import colour_classes, is_colour_picture
-from hsiviewer.io.cubes import read_cube
-from hsiviewer.io.map_record import MapRecord
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.files.sidecars import find_header
 from hsiviewer.io.products.locations import file_alone
 from hsiviewer.io.raster import sample
 from hsiviewer.io.raster.variables import find_labels, label_names
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.readers.class_zero import label_map
+from hsiviewer.io.readers.colour_masks import colour_classes, is_colour_picture
+from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.registry import CONTAINERS, FORMATS, read_record, resolve
-from hsiviewer.io.sidecars import find_header
+from hsiviewer.io.stored.map_record import MapRecord
 from hsiviewer.io.vector.outlines import rasterise
 from hsiviewer.io.vector.regions import CLASS_FIELD, is_regions, read_outlines
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from hsiviewer.core import Pattern, Recipe
 from hsiviewer.errors import DataError
-from hsiviewer.io import text
-from hsiviewer.io.archive import listed
-from hsiviewer.io.map_record import require_version
-from hsiviewer.io.output import write_bytes
-from hsiviewer.io.read_errors import read_errors, require_file
+from hsiviewer.io.files import text
+from hsiviewer.io.files.output import write_bytes
+from hsiviewer.io.files.read_errors import read_errors, require_file
+from hsiviewer.io.stored.archive import listed
+from hsiviewer.io.stored.map_record import require_version
 
 FORMAT_VERSION = 1
 

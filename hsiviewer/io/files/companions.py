@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hsiviewer.errors import UsageError
-from hsiviewer.io.qgis_style import is_our_style
-from hsiviewer.io.sidecars import FLAT_ENDINGS, dataset_files, first_file, is_map_record
-from hsiviewer.io.signatures import first_bytes, is_structured
+from hsiviewer.io.files.qgis_style import is_our_style
+from hsiviewer.io.files.sidecars import FLAT_ENDINGS, dataset_files, first_file, is_map_record
+from hsiviewer.io.files.signatures import first_bytes, is_structured
 from hsiviewer.system import same_file
 
 _MOST_HEADER_BYTES = 16 * 2**20

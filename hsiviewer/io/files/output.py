@@ -17,8 +17,8 @@ from pathlib import Path
 
 from hsiviewer import system
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.companions import require_others_untouched
-from hsiviewer.io.sidecars import describes, stale_sidecars
+from hsiviewer.io.files.companions import require_others_untouched
+from hsiviewer.io.files.sidecars import describes, stale_sidecars
 from hsiviewer.system import same_file
 
 _PREFIX = ".hsiviewer-"

@@ -7,8 +7,8 @@ import numpy as np
 
 from hsiviewer.core import Cube
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io import text
-from hsiviewer.io.gdal import LON_LAT, on_earth, reproject
+from hsiviewer.io.files import text
+from hsiviewer.io.geo.gdal import LON_LAT, on_earth, reproject
 
 SYSTEMS = {"pixel": "Row, column", "map": "Map x, y", "degrees": "Latitude, longitude"}
 

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.errors import DataError
+from hsiviewer.io.files.sidecars import FLAT_ENDINGS, world_file_endings
 from hsiviewer.io.raster.esri import is_esri
 from hsiviewer.io.raster.zarr import store_of
-from hsiviewer.io.sidecars import FLAT_ENDINGS, world_file_endings
 
 _LARGEST_STATISTICS_BYTES = 4 * 2**20
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Spectra
-from hsiviewer.io.output import write_bytes
+from hsiviewer.io.files.output import write_bytes
 
 Table = Iterable[Sequence[object]]
 

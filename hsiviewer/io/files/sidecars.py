@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.qgis_style import is_our_style
+from hsiviewer.io.files.qgis_style import is_our_style
 from hsiviewer.system import same_file
 
 _BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".sli", ".gz")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Georeference
-from hsiviewer.io.output import Draft
+from hsiviewer.io.files.output import Draft
 
 LON_LAT = "OGC:CRS84"
 # Warning filters belong to the process, so two threads must not swap them at once.

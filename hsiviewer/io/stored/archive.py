@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hsiviewer.errors import DataError
-from hsiviewer.io.output import staged
-from hsiviewer.io.read_errors import read_errors, require_file
+from hsiviewer.io.files.output import staged
+from hsiviewer.io.files.read_errors import read_errors, require_file
 
 T = TypeVar("T")
 

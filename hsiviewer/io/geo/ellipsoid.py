@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.io.gdal import reproject
+from hsiviewer.io.geo.gdal import reproject
 
 _ELLIPSOID = re.compile(r'ELLIPSOID\["(?:[^"]|"")*",([^,]+),([^,\]]+)(?:,LENGTHUNIT\["[^"]*",([^,\]]+))?')
 # Long enough to drown a projection's rounding, and short enough to be straight.

@@ -13,13 +13,14 @@ from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.notes import has_code, warning, without_codes
 from hsiviewer.core.recipe import REFERENCE_STEPS, UNIT_STEP, ZERO_STEP, Step, with_steps
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io import registry, text
-from hsiviewer.io.input_fingerprint import input_fingerprint
+from hsiviewer.io import registry
+from hsiviewer.io.files import text
+from hsiviewer.io.files.read_errors import split_location
 from hsiviewer.io.products import capture
 from hsiviewer.io.products.locations import is_product, read_product
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, make_bands
 from hsiviewer.io.raster.wavelength_units import UNIT_DOUBTFUL, UNIT_GUESSED, in_unit, out_of_line_notes
-from hsiviewer.io.read_errors import split_location
+from hsiviewer.io.readers.input_fingerprint import input_fingerprint
 from hsiviewer.io.registry import read_file
 from hsiviewer.io.spectra import library
 from hsiviewer.preprocessing.bad_bands import suggest_bad_bands

@@ -11,9 +11,9 @@ import numpy as np
 from hsiviewer.core import Bands, Georeference, Location, Measurements, Recipe, user_path
 from hsiviewer.core.measurements import GIVEN, OPERATORS, SCHEMES, Acquisition, Shifts
 from hsiviewer.errors import DataError, UsageError
-from hsiviewer.io.archive import archive_task, listed, open_archive, unlisted, write_archive
-from hsiviewer.io.map_record import require_version
-from hsiviewer.io.read_errors import read_errors
+from hsiviewer.io.files.read_errors import read_errors
+from hsiviewer.io.stored.archive import archive_task, listed, open_archive, unlisted, write_archive
+from hsiviewer.io.stored.map_record import require_version
 from hsiviewer.sensing.shifted import shifted_places
 
 FORMAT_VERSION = 1

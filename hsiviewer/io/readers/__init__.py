@@ -1,0 +1,1 @@
+"""Reads a location, with all its steps, as a cube or as labels."""

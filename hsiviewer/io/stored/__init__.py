@@ -1,0 +1,1 @@
+"""The formats that hsiviewer defines itself."""
