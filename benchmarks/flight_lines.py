@@ -21,7 +21,7 @@ from strokes import strokes
 from timing import alternate, print_table, run_parts
 
 import hsiviewer
-from hsiviewer.preprocessing.disk_cache import FOLDER_VARIABLE
+from hsiviewer.learning.disk_cache import FOLDER_VARIABLE
 
 COLUMNS, LONGEST, SIDE, BORDER = 640, 15_660, 145, 40
 FOLDER = tempfile.TemporaryDirectory()

@@ -26,7 +26,7 @@ from hsiviewer.core import LabelClass, LabelMap, large_arrays
 from hsiviewer.io.files import output
 from hsiviewer.io.products import members
 from hsiviewer.io.vector.geopackage import holds_only_rasters
-from hsiviewer.preprocessing.disk_cache import DiskCache
+from hsiviewer.learning.disk_cache import DiskCache
 from hsiviewer.terminal import streams
 from tests.io.products import made
 from tests.platforms import not_on_windows

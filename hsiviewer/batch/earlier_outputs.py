@@ -11,7 +11,7 @@ from hsiviewer.core.notes import has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import Adapted, before_adaptation
+from hsiviewer.learning.adaptation import Adapted, before_adaptation
 from hsiviewer.tasks.apply import LOST, adapt_to, apply_model, unlike_share
 from hsiviewer.tasks.model import Model
 

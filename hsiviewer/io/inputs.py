@@ -30,7 +30,7 @@ from hsiviewer.io.stored.measurement_file import is_measurements, read_measureme
 from hsiviewer.io.stored.pattern_file import pattern_from_json, read_pattern
 from hsiviewer.io.vector.regions import CLASS_FIELD, is_regions, read_outlines
 from hsiviewer.jobs.job import Progress
-from hsiviewer.preprocessing.scenes import Data, usable_bands
+from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 
 
 class HasClassMap(Protocol):

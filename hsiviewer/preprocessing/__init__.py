@@ -1,1 +1,1 @@
-"""What prepares data for any task: bad bands, resampling, statistics, PCA and MNF, band math."""
+"""Prepares spectra for any task: bad bands, paired bands, libraries, filters, PCA and MNF, and band math."""

@@ -10,7 +10,7 @@ from hsiviewer.core.notes import Note, has_code, remark, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.band_pairing import pair_bands
-from hsiviewer.preprocessing.scenes import Data, scene_mean, usable_bands
+from hsiviewer.preprocessing.cube_or_measurements import Data, scene_mean, usable_bands
 
 LIBRARY_SCALED = "library-scaled"
 QUANTITY_MISMATCH = "quantity-mismatch"

@@ -8,8 +8,8 @@ from hsiviewer.core import Bands, Spectra
 from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.cube_or_measurements import Data, scene_mean, usable_bands
 from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, onto_bands
-from hsiviewer.preprocessing.scenes import Data, scene_mean, usable_bands
 
 ILL_CONDITIONED = 1000.0
 # Below this, a spectrum is a mixture of the others to within single precision.

@@ -9,8 +9,8 @@ from hsiviewer.core.method import alternatives
 from hsiviewer.core.scene import read_transformed
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.covariance import moments, noise_covariance
 from hsiviewer.solvers.matrix_product import project
+from hsiviewer.statistics.covariance import moments, noise_covariance
 
 KINDS = {"pca": "Principal components", "mnf": "Minimum noise fraction", "denoise": "MNF denoising"}
 # Where an MNF component's variance is this many times the noise's, its signal is as strong as its noise.

@@ -6,8 +6,8 @@ from dataclasses import replace
 from hsiviewer.core import Cube, LabelMap, Measurements
 from hsiviewer.errors import UsageError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import before_adaptation
-from hsiviewer.preprocessing.scenes import scene_of
+from hsiviewer.learning.adaptation import before_adaptation
+from hsiviewer.preprocessing.cube_or_measurements import scene_of
 from hsiviewer.project.kinds import KIND_NAMES
 from hsiviewer.project.layers import CubeLayer, identify_classes
 from hsiviewer.project.project import Project

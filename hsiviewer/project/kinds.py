@@ -23,7 +23,7 @@ from hsiviewer.core.mixture import MixtureSource
 from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import Adapted
+from hsiviewer.learning.adaptation import Adapted
 from hsiviewer.preprocessing.pca_mnf import Projection
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.document import Document, SavedCube

@@ -5,9 +5,9 @@ import numpy as np
 from hsiviewer.core import Scene, Window
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import feature_space
 from hsiviewer.project.shapes import Patch
 from hsiviewer.solvers.repeated_pixels import without_copies
+from hsiviewer.statistics.feature_spaces import feature_space
 
 WAND_REACH = 160
 _WAND_COMPONENTS = 10

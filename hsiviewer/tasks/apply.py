@@ -9,10 +9,10 @@ from hsiviewer.core import Cube, Recorder
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import Adaptation, adapt
+from hsiviewer.learning.adaptation import Adaptation, adapt
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.preprocessing.cube_or_measurements import scene_mean
 from hsiviewer.preprocessing.libraries import mismatch_text, scale_mismatch
-from hsiviewer.preprocessing.scenes import scene_mean
-from hsiviewer.preprocessing.training_scene import scene_sample
 from hsiviewer.render.layers import LabelLayer, novelty_layer
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.registry import find_task

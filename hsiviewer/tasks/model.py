@@ -10,8 +10,8 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Method, Scene
 from hsiviewer.core.recipe import Readable
 from hsiviewer.errors import DataError
-from hsiviewer.preprocessing.adaptation import band_difference
-from hsiviewer.preprocessing.training_scene import TrainingScene
+from hsiviewer.learning.adaptation import band_difference
+from hsiviewer.learning.known_spectra import TrainingScene
 
 
 @dataclass(frozen=True, eq=False, repr=False)

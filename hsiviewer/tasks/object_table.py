@@ -15,6 +15,7 @@ from hsiviewer.errors import UsageError
 from hsiviewer.io.files.tables import write_table
 from hsiviewer.io.inputs import Listener
 from hsiviewer.jobs.job import Job, foreground
+from hsiviewer.learning.adaptation import before_adaptation
 from hsiviewer.metrics.connected_objects import (
     COLUMNS,
     Background,
@@ -23,7 +24,6 @@ from hsiviewer.metrics.connected_objects import (
     mean_spectra,
     number_objects,
 )
-from hsiviewer.preprocessing.adaptation import before_adaptation
 from hsiviewer.tasks.result import Result
 
 NO_OBJECTS = "Objects are found in the map of a classification, a detection or an unmixing."

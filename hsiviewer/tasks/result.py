@@ -14,7 +14,7 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.raster.cube_writer import write_cube
 from hsiviewer.io.raster.map_writer import write_map
 from hsiviewer.jobs.job import Job, foreground
-from hsiviewer.preprocessing.scenes import Data, scene_of
+from hsiviewer.preprocessing.cube_or_measurements import Data, scene_of
 from hsiviewer.render.composite import Composite
 from hsiviewer.render.figure import Page, render_figure
 from hsiviewer.render.layers import Overlay

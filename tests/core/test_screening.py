@@ -8,10 +8,10 @@ from hsiviewer.core import Scene, Window, screening
 from hsiviewer.core.scene import survey_windows
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import foreground
-from hsiviewer.preprocessing.covariance import noise_covariance
-from hsiviewer.preprocessing.features import statistics
 from hsiviewer.project.magic_wand import wand
 from hsiviewer.render.picture import Display, render_picture
+from hsiviewer.statistics.covariance import noise_covariance
+from hsiviewer.statistics.feature_spaces import statistics
 from hsiviewer.tasks import PACKAGES
 
 NM = np.linspace(420, 980, 20)

@@ -13,7 +13,7 @@ from hsiviewer import DataError, UsageError, open_cube
 from hsiviewer.core import Scene, large_arrays, scene, screening
 from hsiviewer.io.raster import memory_map
 from hsiviewer.jobs.job import foreground
-from hsiviewer.preprocessing.covariance import moments
+from hsiviewer.statistics.covariance import moments
 from tests.support import SHARED, mixed_scene, needs_shared, ramp, smooth_scene, striped_scene, write_envi
 
 VALUES = ramp(shape=(6, 7, 4))

@@ -8,7 +8,7 @@ import pytest
 import hsiviewer
 from hsiviewer.core import Scene
 from hsiviewer.jobs.job import foreground
-from hsiviewer.preprocessing import block_features, disk_cache
+from hsiviewer.learning import block_features, disk_cache
 from hsiviewer.tasks.classification.methods.context_features import context_space
 from hsiviewer.tasks.detection.example_features import example_space
 from tests.support import smooth_scene

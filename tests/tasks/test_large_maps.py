@@ -13,7 +13,7 @@ import hsiviewer
 from hsiviewer.core import LabelMap, Window, large_arrays
 from hsiviewer.jobs import screen_first
 from hsiviewer.jobs.job import View, foreground
-from hsiviewer.preprocessing import block_features, disk_cache
+from hsiviewer.learning import block_features, disk_cache
 from hsiviewer.tasks.classification.methods import context_features
 from hsiviewer.tasks.classification.methods.context_features import ContextSpace
 from hsiviewer.tasks.classification.run import run_classification

@@ -4,7 +4,7 @@ from hsiviewer.core import Scene, user_path
 from hsiviewer.gui.dialogs.cube_steps import Ask
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.scenes import scene_of
+from hsiviewer.preprocessing.cube_or_measurements import scene_of
 from hsiviewer.render.layers import Overlay
 from hsiviewer.tasks.apply import apply_model, unlike_layer
 from hsiviewer.tasks.model_file import read_model

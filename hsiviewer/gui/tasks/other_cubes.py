@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from hsiviewer.core import Window
 from hsiviewer.gui.session import Session
-from hsiviewer.preprocessing.mosaic import Mosaics
+from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.layers import Layer
 from hsiviewer.tasks.apply import unlike_layer

@@ -14,10 +14,10 @@ from hsiviewer.core import LabelMap, Scene
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.splits import BUFFER
 from hsiviewer.metrics.stratified import wilson_interval
-from hsiviewer.preprocessing.mosaic import Mosaics
 from hsiviewer.tasks.classification.calibration import LEEWAY_OF_OTHER_METHODS, USUAL, Calibration
 from hsiviewer.tasks.classification.model import ClassificationModel
 from hsiviewer.tasks.classification.regions import area_shares, area_weights, handicap, regions_at

@@ -19,7 +19,7 @@ from hsiviewer.io.stored.archive import flatten, holds, optional, rebuild
 from hsiviewer.io.stored.map_record import classes_from_json
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import PREVIEW_PIXELS, MapTile, nearest_first, publish_previews
-from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned
+from hsiviewer.learning.known_spectra import TrainingScene, scene_sample, thinned
 from hsiviewer.solvers.matrix_product import project, read_only, unit_length
 from hsiviewer.solvers.pixel_passes import two_smallest
 from hsiviewer.tasks.classification.calibration import LEEWAY, USUAL, Calibration

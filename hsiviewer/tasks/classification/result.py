@@ -13,7 +13,7 @@ from hsiviewer.errors import HsiWarning
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.metrics.accuracy import Accuracy, finite_or_none
 from hsiviewer.metrics.class_tables import class_figures, class_table, confusion_table, error_map
-from hsiviewer.preprocessing.scenes import Data
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.render.colours import paint_labels
 from hsiviewer.render.html import html_table, html_tag, percent_text
 from hsiviewer.render.layers import LabelLayer

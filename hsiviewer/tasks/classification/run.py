@@ -9,12 +9,12 @@ from hsiviewer.core import Cube, LabelMap, Method, Recorder
 from hsiviewer.core.labels import pixel_counts
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.jobs.job import Job
+from hsiviewer.learning.block_features import keep_features
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.ground_area import class_areas
 from hsiviewer.metrics.splits import BUFFER, near
-from hsiviewer.preprocessing.block_features import keep_features
-from hsiviewer.preprocessing.mosaic import Mosaics
-from hsiviewer.preprocessing.training_scene import scene_sample
 from hsiviewer.solvers.matrix_product import project, unit_length
 from hsiviewer.tasks.apply import checked, unlike_share
 from hsiviewer.tasks.classification.calibration import UNCALIBRATED

@@ -14,10 +14,10 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.inputs import open_library
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import Adaptation
-from hsiviewer.preprocessing.block_features import keep_features
+from hsiviewer.learning.adaptation import Adaptation
+from hsiviewer.learning.block_features import keep_features
+from hsiviewer.learning.mosaic import Mosaic, Mosaics, home_first
 from hsiviewer.preprocessing.libraries import on_shared_bands, place_library
-from hsiviewer.preprocessing.mosaic import Mosaic, Mosaics, home_first
 from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 

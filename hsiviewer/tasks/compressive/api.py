@@ -29,9 +29,9 @@ from hsiviewer.io.inputs import (
 from hsiviewer.io.registry import read_array
 from hsiviewer.io.stored import measurement_file
 from hsiviewer.jobs.job import foreground as in_foreground
+from hsiviewer.preprocessing.cube_or_measurements import usable_bands
 from hsiviewer.preprocessing.libraries import place_library
 from hsiviewer.preprocessing.mixing_matrix import with_sum_check
-from hsiviewer.preprocessing.scenes import usable_bands
 from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition, take_in, with_scheme
 from hsiviewer.tasks.compressive.result import Recovery, run_recovery
 from hsiviewer.tasks.registry import find_method

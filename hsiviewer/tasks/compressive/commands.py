@@ -27,9 +27,9 @@ def _write(measured: "Measurements", output: Path, as_json: bool) -> None:
 def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> None:
     from hsiviewer.io import inputs
     from hsiviewer.jobs.job import foreground
+    from hsiviewer.preprocessing.cube_or_measurements import usable_bands
     from hsiviewer.preprocessing.libraries import place_library
     from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
-    from hsiviewer.preprocessing.scenes import usable_bands
     from hsiviewer.tasks.compressive.acquisition import plan_acquisition
     from hsiviewer.tasks.compressive.schemes import budget_legend, budget_lines, budgets
 

@@ -9,7 +9,7 @@ from hsiviewer.core import Cube, Measurements, Method, Recorder
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.snr import snr_db
-from hsiviewer.preprocessing.scenes import Data
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.tasks.result import Result
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from hsiviewer.core import Cube, Method, Recorder
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.block_features import keep_features
-from hsiviewer.preprocessing.mosaic import Mosaics
-from hsiviewer.preprocessing.training_scene import scene_sample
+from hsiviewer.learning.block_features import keep_features
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.tasks.apply import checked, unlike_share
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.methods.examples import learn

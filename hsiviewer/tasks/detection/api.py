@@ -17,8 +17,8 @@ from hsiviewer.io.inputs import CubeLike, DataLike, LabelsLike, Listener, Patter
 from hsiviewer.io.readers.class_zero import ZERO_IN_DOUBT
 from hsiviewer.io.stored import pattern_file
 from hsiviewer.jobs.job import Job, foreground
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.preprocessing.libraries import called
-from hsiviewer.preprocessing.scenes import Data
 from hsiviewer.tasks.detection import hits_file
 from hsiviewer.tasks.detection import rate_sweep as sweeping
 from hsiviewer.tasks.detection.across_cubes import detect_across

@@ -13,17 +13,17 @@ from hsiviewer.core import Scene, Window
 from hsiviewer.core.scene import Tile, sample_spectra, survey_windows
 from hsiviewer.io.stored.archive import optional
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.background import survey_background
-from hsiviewer.preprocessing.block_features import BlockFeatures, space_fingerprint
-from hsiviewer.preprocessing.features import (
+from hsiviewer.learning.block_features import BlockFeatures, space_fingerprint
+from hsiviewer.solvers.matrix_product import lengths, unit_length
+from hsiviewer.solvers.smoothing import gaussian_mean
+from hsiviewer.statistics.background import survey_background
+from hsiviewer.statistics.feature_spaces import (
     FeatureSpace,
     minimum_noise_fraction,
     principal_axes,
     statistics,
     total_deviation,
 )
-from hsiviewer.solvers.matrix_product import lengths, unit_length
-from hsiviewer.solvers.smoothing import gaussian_mean
 
 _COMPONENTS = 24
 _SHAPE_COMPONENTS = 12

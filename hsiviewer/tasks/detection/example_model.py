@@ -18,7 +18,7 @@ from hsiviewer.core.large_arrays import map_array
 from hsiviewer.core.scene import Tile
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import MapTile, has_previews, nearest_first, publish_previews
-from hsiviewer.preprocessing.block_features import keep_features
+from hsiviewer.learning.block_features import keep_features
 from hsiviewer.solvers.kernel_ridge import squared_distances
 from hsiviewer.solvers.rational_kernel import RationalExpansion, RationalKernel
 from hsiviewer.tasks.detection.example_features import ExampleSpace, example_space

@@ -9,8 +9,8 @@ import numpy as np
 from hsiviewer.core import Pattern
 from hsiviewer.io.stored.archive import flatten, holds, rebuild
 from hsiviewer.io.stored.pattern_file import pattern_from_json, pattern_json
-from hsiviewer.preprocessing.background import Background
-from hsiviewer.preprocessing.training_scene import SAMPLED_PIXELS, TrainingScene
+from hsiviewer.learning.known_spectra import SAMPLED_PIXELS, TrainingScene
+from hsiviewer.statistics.background import Background
 from hsiviewer.tasks.detection.example_model import ExampleModel
 from hsiviewer.tasks.detection.objects.model import ObjectModel
 from hsiviewer.tasks.model import Model

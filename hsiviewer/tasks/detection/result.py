@@ -14,7 +14,7 @@ from hsiviewer.core.plurals import plural
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.ground_area import class_areas
 from hsiviewer.metrics.roc import DetectionAccuracy
-from hsiviewer.preprocessing.scenes import Data
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.render.colours import EDGE_COLOUR, outline
 from hsiviewer.render.html import BLUE, MOST_ROWS, html_figure, html_table, html_tag
 from hsiviewer.render.layers import ScoreLayer

@@ -13,9 +13,9 @@ from hsiviewer.core.scene import survey_windows, thinned_cube
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.jobs.screen_first import has_previews, publish_previews
-from hsiviewer.preprocessing.background import survey_background
-from hsiviewer.preprocessing.scenes import Data
-from hsiviewer.preprocessing.training_scene import scene_sample
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.preprocessing.cube_or_measurements import Data
+from hsiviewer.statistics.background import survey_background
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.model import DetectionModel
 from hsiviewer.tasks.detection.result import Detection

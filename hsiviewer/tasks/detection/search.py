@@ -10,10 +10,10 @@ from hsiviewer.core import Cube, Measurements, Pattern, Scene
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.background import Background, background_of, measured_background
+from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 from hsiviewer.preprocessing.libraries import onto_bands
-from hsiviewer.preprocessing.scenes import Data, usable_bands
 from hsiviewer.sensing.back_projection import back_projection
+from hsiviewer.statistics.background import Background, background_of, measured_background
 from hsiviewer.tasks.compressive.acquisition import require_fit
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.model import DetectionModel

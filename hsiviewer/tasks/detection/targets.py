@@ -11,12 +11,12 @@ from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.libraries import kept_scale, place_library
-from hsiviewer.preprocessing.scenes import (
+from hsiviewer.preprocessing.cube_or_measurements import (
     Data,
     mean_template,
     scene_of,
 )
+from hsiviewer.preprocessing.libraries import kept_scale, place_library
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.objects.learning import learn_objects
 from hsiviewer.tasks.detection.pixels import Pixels

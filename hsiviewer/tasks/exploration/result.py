@@ -10,8 +10,8 @@ import numpy as np
 from hsiviewer.core import Cube, Recorder, ScoreMap
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.band_math import Expression
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.preprocessing.pca_mnf import Projection, transformed
-from hsiviewer.preprocessing.scenes import Data
 from hsiviewer.render.html import html_figure, html_tag
 from hsiviewer.render.layers import ScoreLayer
 from hsiviewer.render.plot_figure import variance_drawing

@@ -7,10 +7,10 @@ import numpy as np
 from hsiviewer.core import Cube, Scene, Sensor
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import adapted_cube, light_note
-from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
-from hsiviewer.preprocessing.light import Light, estimate_light
-from hsiviewer.preprocessing.training_scene import scene_sample
+from hsiviewer.learning.adaptation import adapted_cube, light_note
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.learning.light import Light, estimate_light
+from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 from hsiviewer.tasks.superresolution.sensor_checks import sensor_scene
 
 

@@ -10,7 +10,7 @@ from hsiviewer.core import Bands, Cube, Scene, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.notes import warning, without_codes
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.scenes import Data
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.render.html import ORANGE, html_figure, html_tag
 from hsiviewer.render.layers import Overlay, novelty_layer
 from hsiviewer.render.picture import first_display, render_picture

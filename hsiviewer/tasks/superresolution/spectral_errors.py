@@ -10,7 +10,7 @@ from hsiviewer.core.blocks import strips
 from hsiviewer.core.cube import require_same_shape
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import statistics
+from hsiviewer.statistics.feature_spaces import statistics
 from hsiviewer.tasks.superresolution.problem import angles
 
 COMPONENTS = 4

@@ -7,12 +7,12 @@ from hsiviewer.core.blocks import strips
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.background import Background, background_of, measured_background
-from hsiviewer.preprocessing.features import FeatureSpace
-from hsiviewer.preprocessing.scenes import mean_template
+from hsiviewer.preprocessing.cube_or_measurements import mean_template
 from hsiviewer.sensing.operators import by_band
 from hsiviewer.solvers.pure_pixels import inliers, pure_means
 from hsiviewer.solvers.simplex_vertices import n_findr, vca
+from hsiviewer.statistics.background import Background, background_of, measured_background
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks.unmixing.pixel_sample import PixelSample, sample_pixels
 
 ROBUST = "robust"

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from hsiviewer.core import Bands, Spectra
-from hsiviewer.preprocessing.training_scene import SAMPLED_PIXELS, TrainingScene
+from hsiviewer.learning.known_spectra import SAMPLED_PIXELS, TrainingScene
 from hsiviewer.tasks.model import Model
 
 # As a share of the signal: about what the linear mixing model leaves unexplained in a real scene.

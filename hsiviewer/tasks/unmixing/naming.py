@@ -9,8 +9,8 @@ from hsiviewer.core import Spectra
 from hsiviewer.core.notes import warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.preprocessing.libraries import QUANTITY_MISMATCH, place_library
-from hsiviewer.preprocessing.scenes import Data
 
 # The usual limit of the spectral angle mapper, 0.1 radians.
 CLOSE_DEGREES = 5.7

@@ -7,7 +7,7 @@ import numpy as np
 from hsiviewer.core import Scene, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 
 _PIXELS = 12_000
 

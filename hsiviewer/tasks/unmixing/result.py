@@ -18,7 +18,7 @@ from hsiviewer.io.raster.png import write_picture
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import distinct_names
 from hsiviewer.metrics.snr import snr_db
-from hsiviewer.preprocessing.scenes import Data
+from hsiviewer.preprocessing.cube_or_measurements import Data
 from hsiviewer.render.html import MOST_ROWS, html_figure, html_table, html_tag
 from hsiviewer.render.layers import PictureLayer, ScoreLayer
 from hsiviewer.render.plot_figure import spectra_drawing, spectrum_trace

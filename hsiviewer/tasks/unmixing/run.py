@@ -12,10 +12,10 @@ from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.provenance import Inputs
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
+from hsiviewer.learning.known_spectra import scene_sample
+from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 from hsiviewer.preprocessing.libraries import kept_scale
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
-from hsiviewer.preprocessing.scenes import Data, usable_bands
-from hsiviewer.preprocessing.training_scene import scene_sample
 from hsiviewer.tasks.compressive.result import run_recovery
 from hsiviewer.tasks.registry import find_method
 from hsiviewer.tasks.unmixing.endmember_extraction import ROBUST, count_endmembers, find_endmembers

@@ -6,7 +6,7 @@ import hsiviewer
 from hsiviewer import DataError, classify
 from hsiviewer.core import Scene
 from hsiviewer.jobs.job import foreground
-from hsiviewer.preprocessing.features import minimum_noise_fraction, statistics
+from hsiviewer.statistics.feature_spaces import minimum_noise_fraction, statistics
 from hsiviewer.tasks.classification.training_set import select_training
 from tests.support import striped_scene, write_envi
 

@@ -19,7 +19,7 @@ from hsiviewer.gui.tasks.other_cubes import OtherCubes, teachers
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Ticket
 from hsiviewer.jobs.screen_first import MapTile
-from hsiviewer.preprocessing.mosaic import matching
+from hsiviewer.learning.mosaic import matching
 from hsiviewer.project.layers import CubeLayer, Mark
 from hsiviewer.tasks.classification.active_learning import suggest_places
 from hsiviewer.tasks.classification.cross_validation import Estimate, cross_validate

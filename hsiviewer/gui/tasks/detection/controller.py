@@ -15,7 +15,7 @@ from hsiviewer.gui.tasks.controller import Controller
 from hsiviewer.gui.tasks.other_cubes import OtherCubes, teachers
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import MapTile
-from hsiviewer.preprocessing.mosaic import matching
+from hsiviewer.learning.mosaic import matching
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.convergence import SolverPreview
 from hsiviewer.tasks.detection.across_cubes import detect_across

@@ -12,17 +12,17 @@ from hsiviewer.core import Scene, Window
 from hsiviewer.core.scene import Tile, sample_spectra, survey_windows
 from hsiviewer.io.stored.archive import optional
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.block_features import BlockFeatures, space_fingerprint
-from hsiviewer.preprocessing.features import (
+from hsiviewer.learning.block_features import BlockFeatures, space_fingerprint
+from hsiviewer.solvers.matrix_product import lengths, multiply, pack, read_only
+from hsiviewer.solvers.repeated_pixels import without_copies
+from hsiviewer.solvers.smoothing import Links, links, neighbour_differences, smooth
+from hsiviewer.statistics.feature_spaces import (
     FeatureSpace,
     feature_space,
     principal_axes,
     statistics,
     total_deviation,
 )
-from hsiviewer.solvers.matrix_product import lengths, multiply, pack, read_only
-from hsiviewer.solvers.repeated_pixels import without_copies
-from hsiviewer.solvers.smoothing import Links, links, neighbour_differences, smooth
 
 _BLOCK_SIDE, _HALO_REACHES = 256, 1.5
 # A strip of so many pixels stays in the processor's cache from its reading to its features.

@@ -11,10 +11,10 @@ import numpy as np
 from hsiviewer.core import Size, parameter
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace, feature_space
 from hsiviewer.solvers.lasso import Decomposition, decompose
 from hsiviewer.solvers.matrix_product import project, unit_length
 from hsiviewer.solvers.pursuit import class_residuals
+from hsiviewer.statistics.feature_spaces import FeatureSpace, feature_space
 from hsiviewer.tasks.classification.methods import base
 from hsiviewer.tasks.classification.methods.base import Evidence, PixelwiseClassifier, side_for
 from hsiviewer.tasks.classification.training_set import Training

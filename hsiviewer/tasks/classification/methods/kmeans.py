@@ -11,8 +11,8 @@ from hsiviewer.core import Method, parameter
 from hsiviewer.core.notes import warning
 from hsiviewer.core.scene import sample_spectra
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace, unit_space
 from hsiviewer.solvers.kernel_ridge import squared_distances
+from hsiviewer.statistics.feature_spaces import FeatureSpace, unit_space
 from hsiviewer.tasks.classification.methods import UNSUPERVISED, base
 from hsiviewer.tasks.classification.training_set import Training
 

@@ -16,8 +16,8 @@ from hsiviewer.core.scene import Tile
 from hsiviewer.io.stored.archive import optional
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import nearest_first
-from hsiviewer.preprocessing.block_features import keep_features
-from hsiviewer.preprocessing.training_scene import thinned
+from hsiviewer.learning.block_features import keep_features
+from hsiviewer.learning.known_spectra import thinned
 from hsiviewer.solvers.kernel_ridge import GaussianExpansion, KernelRidge
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.tasks.classification.methods import RECOMMENDED, base

@@ -13,9 +13,9 @@ import numpy as np
 
 from hsiviewer.core import Method, Size, parameter
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace, statistics
-from hsiviewer.preprocessing.training_scene import scene_sample
+from hsiviewer.learning.known_spectra import scene_sample
 from hsiviewer.solvers.kernel_ridge import squared_distances
+from hsiviewer.statistics.feature_spaces import FeatureSpace, statistics
 from hsiviewer.tasks.classification.methods import RECOMMENDED, base
 from hsiviewer.tasks.classification.methods.context_features import flattened
 from hsiviewer.tasks.classification.training_set import Training

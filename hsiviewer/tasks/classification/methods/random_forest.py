@@ -12,8 +12,8 @@ import numpy as np
 
 from hsiviewer.core import Method, parameter
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace, unit_space
 from hsiviewer.solvers.decision_trees import find_leaves
+from hsiviewer.statistics.feature_spaces import FeatureSpace, unit_space
 from hsiviewer.tasks.classification.methods import BASELINES, base
 from hsiviewer.tasks.classification.training_set import Training
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from hsiviewer.core import Method, parameter
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace, unit_space
 from hsiviewer.solvers.kernel_ridge import GaussianExpansion
+from hsiviewer.statistics.feature_spaces import FeatureSpace, unit_space
 from hsiviewer.tasks.classification.methods import BASELINES, base
 from hsiviewer.tasks.classification.training_set import Training
 

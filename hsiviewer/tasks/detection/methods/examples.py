@@ -12,8 +12,8 @@ from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.background import survey_background
 from hsiviewer.solvers.matrix_product import unit_length
+from hsiviewer.statistics.background import survey_background
 from hsiviewer.tasks.detection.example_model import CUT, ExampleModel, learn_examples
 from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.hits import find_hits

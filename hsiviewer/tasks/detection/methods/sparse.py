@@ -10,11 +10,11 @@ from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.recipe import CROP_ADVICE
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace
 from hsiviewer.solvers.bregman import Problem, match
 from hsiviewer.solvers.iteration import length
 from hsiviewer.solvers.matrix_product import unit_length
 from hsiviewer.solvers.pattern_stack import Stack
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks import convergence
 from hsiviewer.tasks.detection.methods import base
 from hsiviewer.tasks.detection.search import Scores, Search, best_layout

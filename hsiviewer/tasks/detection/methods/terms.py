@@ -3,9 +3,9 @@
 import numpy as np
 
 from hsiviewer.core import Window
-from hsiviewer.preprocessing.background import Background
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.solvers.pixel_passes import Distances, products_and_squares
+from hsiviewer.statistics.background import Background
 from hsiviewer.tasks.detection.methods.cellwise import Terms
 from hsiviewer.tasks.detection.search import Search
 

@@ -5,8 +5,8 @@ import numpy as np
 from hsiviewer.core import Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.scene import Tile
-from hsiviewer.preprocessing.background import Background
-from hsiviewer.preprocessing.features import FeatureSpace
+from hsiviewer.statistics.background import Background
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks.detection.pixels import Pixels
 
 # Later components are mostly noise, which would blur every distance.

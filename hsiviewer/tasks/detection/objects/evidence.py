@@ -10,9 +10,9 @@ import numpy as np
 
 from hsiviewer.core import Window
 from hsiviewer.core.scene import Tile
-from hsiviewer.preprocessing.background import Background
-from hsiviewer.preprocessing.features import FeatureSpace
 from hsiviewer.solvers.matrix_product import project
+from hsiviewer.statistics.background import Background
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks.detection.objects.components import read_components
 from hsiviewer.tasks.detection.objects.segmentation import spread
 from hsiviewer.tasks.detection.objects.silhouette import SURROUND, Silhouette

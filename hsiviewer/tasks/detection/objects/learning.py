@@ -9,7 +9,7 @@ from hsiviewer.core import Window
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.background import background_of
+from hsiviewer.statistics.background import background_of
 from hsiviewer.tasks.detection.objects.components import component_space, read_components
 from hsiviewer.tasks.detection.objects.correlation import best_poses
 from hsiviewer.tasks.detection.objects.evidence import Appearance, evidence, learn_appearance

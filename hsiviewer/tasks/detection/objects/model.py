@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hsiviewer.core.notes import Note, warning
-from hsiviewer.preprocessing.features import FeatureSpace
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks.detection.objects.evidence import Appearance
 from hsiviewer.tasks.detection.objects.silhouette import Silhouette
 

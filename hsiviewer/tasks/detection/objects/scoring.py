@@ -8,7 +8,7 @@ import numpy as np
 
 from hsiviewer.core import Window
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import FeatureSpace
+from hsiviewer.statistics.feature_spaces import FeatureSpace
 from hsiviewer.tasks.detection.objects.correlation import best_poses
 from hsiviewer.tasks.detection.objects.evidence import evidence
 from hsiviewer.tasks.detection.objects.model import Example, ObjectModel

@@ -12,11 +12,11 @@ from hsiviewer.core.scene import SURVEY_BLOCKS, survey_windows
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.adaptation import Adaptation, adapt, match_bands
+from hsiviewer.learning.adaptation import Adaptation, adapt, match_bands
+from hsiviewer.learning.block_features import keep_features
+from hsiviewer.learning.known_spectra import TrainingScene, scene_sample, thinned
 from hsiviewer.preprocessing.band_pairing import band_list_text, pair_bands
-from hsiviewer.preprocessing.block_features import keep_features
 from hsiviewer.preprocessing.resampling import is_continuous
-from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned
 
 SPACING = 8
 """Pixels without data between the parts, and between spectra. No method's window reaches across them."""

@@ -6,8 +6,8 @@ from hsiviewer.core import Cube, Measurements, Pattern, Scene
 from hsiviewer.core.scene import glimpse
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.features import statistics
 from hsiviewer.sensing.back_projection import back_projection, centred
+from hsiviewer.statistics.feature_spaces import statistics
 
 Data = Cube | Measurements
 

@@ -12,12 +12,12 @@ from hsiviewer.core.recipe import runs_text
 from hsiviewer.core.scene import read_transformed
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.learning.known_spectra import TrainingScene, scene_sample, thinned
+from hsiviewer.learning.light import Light, estimate_light
 from hsiviewer.preprocessing.band_pairing import NO_PARTNER, BandPairing, band_list_text, pair_bands
-from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
-from hsiviewer.preprocessing.light import Light, estimate_light
 from hsiviewer.preprocessing.resampling import COARSEST, FINE_STEP_NM, band_spacing, is_continuous
-from hsiviewer.preprocessing.training_scene import TrainingScene, scene_sample, thinned
 from hsiviewer.solvers.matrix_product import project
+from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
 # The largest share of the wanted bands that is predicted from the others.
 _MOST_PREDICTED = 0.2

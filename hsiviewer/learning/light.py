@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
+from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
 _MOST_STEPS = 20
 _SETTLED = 2e-4

@@ -13,8 +13,8 @@ import numpy as np
 
 from hsiviewer.core import Cube, Scene, Window
 from hsiviewer.core.scene import Tile
-from hsiviewer.preprocessing.adaptation import Adapted, before_adaptation
-from hsiviewer.preprocessing.disk_cache import DiskCache
+from hsiviewer.learning.adaptation import Adapted, before_adaptation
+from hsiviewer.learning.disk_cache import DiskCache
 from hsiviewer.solvers.pixel_passes import to_int16
 from hsiviewer.version import VERSION
 

@@ -9,7 +9,7 @@ from hsiviewer.core import Scene, Window
 from hsiviewer.core.blocks import strips
 from hsiviewer.core.scene import sample_spectra
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.gaussian_mixture import GaussianMixture
+from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
 SAMPLED_PIXELS = 2000
 _RUNS, _HELD_OUT_EVERY = 20, 4

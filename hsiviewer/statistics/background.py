@@ -9,10 +9,10 @@ import numpy as np
 from hsiviewer.core import Measurements, Scene
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.covariance import moments
-from hsiviewer.preprocessing.features import statistics
 from hsiviewer.sensing.back_projection import centred
 from hsiviewer.sensing.operators import by_band
+from hsiviewer.statistics.covariance import moments
+from hsiviewer.statistics.feature_spaces import statistics
 
 # A sample covariance pins down about one direction for this many samples. The rest are underestimated.
 _SAMPLES_PER_DIRECTION = 10
