@@ -15,7 +15,13 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.learning.known_spectra import TrainingScene, scene_sample, thinned
 from hsiviewer.learning.light import Light, estimate_light
 from hsiviewer.preprocessing.band_pairing import NO_PARTNER, BandPairing, band_list_text, pair_bands
-from hsiviewer.preprocessing.resampling import COARSEST, FINE_STEP_NM, band_spacing, is_continuous
+from hsiviewer.preprocessing.resampling import (
+    COARSEST,
+    FINE_STEP_NM,
+    band_spacing,
+    is_continuous,
+    step_allowance,
+)
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
@@ -129,9 +135,10 @@ def _may_predict(pairing: BandPairing, lacking: np.ndarray) -> bool:
     that is merely absent from an image of the same sensor carries too much of its own.
     """
     is_absent = pairing.partners[lacking] == NO_PARTNER
-    is_narrow = pairing.basis == "wavelength" and band_spacing(pairing.wanted)[lacking].max() <= FINE_STEP_NM
-    is_narrow = is_narrow and is_continuous(pairing.wanted)
-    is_few = len(lacking) <= _MOST_PREDICTED * pairing.wanted.good.sum()
+    wanted = pairing.wanted
+    is_fine = band_spacing(wanted) <= FINE_STEP_NM * step_allowance(wanted.axis)
+    is_narrow = pairing.basis == "wavelength" and is_continuous(wanted) and is_fine[lacking].all()
+    is_few = len(lacking) <= _MOST_PREDICTED * wanted.good.sum()
     return is_few and bool(is_narrow or not is_absent.any() or pairing.by_overlap.any())
 
 

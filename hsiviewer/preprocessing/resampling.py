@@ -13,6 +13,8 @@ _FEWEST_EVEN_BANDS = 5
 FINE_STEP_NM = 25.0
 # A straight line is drawn across a hole of up to this width, such as a few bad bands leave.
 _WIDEST_HOLE_NM = 50.0
+# These limits hold up to here. Beyond, features widen with the wavelength, and so do an FTIR's steps.
+_SHORTWAVE_END_NM = 2500.0
 # A step of more than this many usual ones is a gap, where bands were removed.
 _GAP_RATIO = 3.0
 COARSEST = 2.5
@@ -23,6 +25,11 @@ _BROAD_SHARE = 0.1
 
 def stated_widths(bands: Bands) -> np.ndarray | None:
     return bands.fwhm_nm if bands.fwhm_nm is not None and (bands.fwhm_nm > 0).all() else None
+
+
+def step_allowance(centres: np.ndarray) -> np.ndarray:
+    """Return for each wavelength the factor by which the limits on a step grow in the thermal infrared."""
+    return np.maximum(centres / _SHORTWAVE_END_NM, 1)
 
 
 def _usual_steps(steps: np.ndarray) -> np.ndarray:
@@ -82,8 +89,9 @@ def interpolation_matrix(source: Bands, present: np.ndarray, wanted: Bands) -> n
     steps = np.diff(samples)
     span = (np.searchsorted(samples, centres, "right") - 1).clip(0, len(steps) - 1)
     usual = _usual_steps(steps)[span]
-    fine_enough = _WIDEST_HOLE_NM if len(source) >= _SPECTROMETER_BANDS else FINE_STEP_NM
-    widest = np.minimum(_GAP_RATIO * usual, np.maximum(_WIDEST_HOLE_NM, 1.5 * usual))
+    allowance = step_allowance(centres)
+    fine_enough = allowance * (_WIDEST_HOLE_NM if len(source) >= _SPECTROMETER_BANDS else FINE_STEP_NM)
+    widest = np.minimum(_GAP_RATIO * usual, np.maximum(allowance * _WIDEST_HOLE_NM, 1.5 * usual))
     widest = np.minimum(widest, np.maximum(COARSEST * widths, fine_enough))
     own_widths = stated_widths(source)
     if own_widths is not None:

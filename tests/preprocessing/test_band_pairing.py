@@ -132,3 +132,8 @@ def test_without_wavelengths_names_decide_unless_they_only_count(source, wanted,
 def test_pairing_by_position_is_said_where_one_side_has_wavelengths():
     assert codes(Bands.plain(7), sensor("landsat-8")) == ["bands-paired-by-position"]
     assert pair_bands(Bands.plain(6), sensor("landsat-8")) is None
+
+
+def test_an_ftir_library_covers_a_thermal_spectrometer():
+    wavelengths = 1e7 / np.arange(4000.0, 400, -16)
+    assert matrix(Bands.at(wavelengths, len(wavelengths)), even(7500, 12000, 50)).any(axis=0).all()

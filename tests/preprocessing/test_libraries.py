@@ -123,3 +123,12 @@ def test_a_library_is_resampled_to_a_sensor_as_an_image_is(tmp_path, command):
     assert status == 0
     assert "B7 (2200 nm)" in error
     np.testing.assert_allclose(hsiviewer.open_library(tmp_path / "seen.csv").values, expected, rtol=1e-5)
+
+
+def test_a_thermal_model_serves_a_spectrometer_that_has_drifted():
+    values = scene().to_array()[:, :, :60]
+    centres = 7500 + 60.0 * np.arange(60)
+    model = hsiviewer.classify(on_wavelengths(values, centres), TRUTH + 1, method="knn").model
+    np.testing.assert_array_equal(
+        hsiviewer.apply(model, on_wavelengths(values, centres + 20)).labels, TRUTH + 1
+    )
