@@ -106,6 +106,8 @@ def transformed(cube: Cube, kind: str, components: int | None, job: Job) -> tupl
             georeference=cube.georeference,
             within=cube.within,
             screened=False,
+            quantity=cube.quantity if kind == "denoise" else "",
+            value_unit=cube.value_unit if kind == "denoise" else "",
         ),
         variances,
         kept,

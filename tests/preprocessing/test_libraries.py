@@ -125,6 +125,12 @@ def test_a_library_is_resampled_to_a_sensor_as_an_image_is(tmp_path, command):
     np.testing.assert_allclose(hsiviewer.open_library(tmp_path / "seen.csv").values, expected, rtol=1e-5)
 
 
+@pytest.mark.parametrize(("kind", "title"), [("denoise", "Radiance (W/m2/sr/nm)"), ("pca", ""), ("mnf", "")])
+def test_only_denoising_keeps_the_quantity(kind, title):
+    cube = replace(scene(), quantity="radiance", value_unit="W/m2/sr/nm")
+    assert hsiviewer.transform(cube, kind).cube.value_title == title
+
+
 def test_a_thermal_model_serves_a_spectrometer_that_has_drifted():
     values = scene().to_array()[:, :, :60]
     centres = 7500 + 60.0 * np.arange(60)
