@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.bands import Bands
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.core.recipe import Readable
 from hsiviewer.core.window import Size, Window
 from hsiviewer.errors import DataError
@@ -35,10 +36,18 @@ class Pattern(Readable):
     names: tuple[str, ...]
     pixels: np.ndarray
     """For each cell, how many pixels its spectrum is the mean of; 0 if that is unknown."""
+    quantity: Quantity = ""
+    """What the spectra's values are, if their source says."""
 
     @classmethod
     def of(
-        cls, offsets: Any, spectra: Any, wavelengths_nm: Any = None, names: Any = None, pixels: Any = None
+        cls,
+        offsets: Any,
+        spectra: Any,
+        wavelengths_nm: Any = None,
+        names: Any = None,
+        pixels: Any = None,
+        quantity: Quantity = "",
     ) -> "Pattern":
         """Checked, and with the offsets counted from the first."""
         try:
@@ -64,6 +73,7 @@ class Pattern(Readable):
             axis,
             tuple(names or [""] * len(places)),
             np.zeros(len(places), int) if pixels is None else np.array(pixels, int),
+            quantity,
         )
 
     @property

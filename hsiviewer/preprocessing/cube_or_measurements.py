@@ -35,7 +35,9 @@ def mean_template(scene: Scene, rows: np.ndarray, columns: np.ndarray, name: str
         raise DataError(f"{scene.cube.name} has no data at {name}, so there is no template to take.")
     spectrum = np.full(scene.cube.shape[2], np.nan)
     spectrum[scene.bands] = pixels.values[pixels.valid].mean(axis=0, dtype=np.float64)
-    return Pattern.of([(0, 0)], [spectrum], scene.cube.wavelengths_nm, [name], [pixels.valid.sum()])
+    return Pattern.of(
+        [(0, 0)], [spectrum], scene.cube.wavelengths_nm, [name], [pixels.valid.sum()], scene.cube.quantity
+    )
 
 
 def scene_mean(data: Data, job: Job) -> np.ndarray:

@@ -1,12 +1,13 @@
 """The one way to put spectra from elsewhere on a cube: its fill values, bands, water vapour and scale."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Spectra
 from hsiviewer.core.notes import Note, has_code, remark, warning
+from hsiviewer.core.quantity import Quantity
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.band_pairing import pair_bands
@@ -122,6 +123,14 @@ def _water_vapour(bands: Bands, spectra: np.ndarray, mean: np.ndarray) -> np.nda
             is_dark = [each[inside].min() < _SWALLOWED * np.median(each[beside]) for each in (mean, ratios)]
             found |= inside & all(is_dark)
     return found
+
+
+def joint_quantity(quantities: Sequence[Quantity], cube: Cube) -> Quantity:
+    """Return one quantity for spectra from several sources. One that is not the cube's comes first."""
+    for quantity in quantities:
+        if quantity not in ("", cube.quantity):
+            return quantity
+    return "" if "" in quantities else cube.quantity
 
 
 def _quantity_notes(library: Spectra, data: Data, is_resampled: bool) -> list[Note]:

@@ -10,7 +10,7 @@ from hsiviewer.core import Bands, Colour, LabelClass, Scene, Spectra
 from hsiviewer.core.labels import material_colour
 from hsiviewer.core.notes import Note
 from hsiviewer.core.quantity import Quantity
-from hsiviewer.preprocessing.libraries import onto_bands
+from hsiviewer.preprocessing.libraries import joint_quantity, onto_bands
 
 LOCATION = "endmembers.csv"
 """What messages call them, and the name that their export suggests."""
@@ -57,10 +57,7 @@ def spectra_on(members: Sequence[PickedSpectrum], scene: Scene) -> Spectra:
         rows = [index for index, member in enumerate(members) if member.bands is source]
         own = np.array([members[index].values for index in rows])
         values[rows] = onto_bands(own, source, bands, scene.bands, "the endmembers", notes)
-    # If any holds another quantity than the cube, that is the one to warn of.
-    others = [member.quantity for member in members if member.quantity not in ("", scene.cube.quantity)]
-    is_the_cubes = all(member.quantity == scene.cube.quantity for member in members)
-    quantity: Quantity = others[0] if others else scene.cube.quantity if is_the_cubes else ""
+    quantity = joint_quantity([member.quantity for member in members], scene.cube)
     names = tuple(member.name for member in members)
     return Spectra(values, names, bands, LOCATION, notes=tuple(dict.fromkeys(notes)), quantity=quantity)
 

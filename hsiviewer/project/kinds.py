@@ -139,7 +139,7 @@ KINDS: dict[str, StoredKind] = {
     "pin": StoredKind(Pin, "row column colour spectrum"),
     "spectra": StoredKind(Spectra, "values names bands location files notes attributes quantity value_unit"),
     "spectrum": StoredKind(PickedSpectrum, "name colour values bands place quantity"),
-    "pattern": StoredKind(Pattern, "offsets spectra wavelengths_nm names pixels"),
+    "pattern": StoredKind(Pattern, "offsets spectra wavelengths_nm names pixels quantity"),
     "look": StoredKind(Look, "rgba entries colour_map title"),
     **{name: kind for task in all_tasks() for name, kind in task.kinds.items()},
 }

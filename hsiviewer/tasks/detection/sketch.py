@@ -8,7 +8,7 @@ from hsiviewer.core import Colour, Pattern, Scene
 from hsiviewer.core.labels import default_colour
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.libraries import onto_bands
+from hsiviewer.preprocessing.libraries import joint_quantity, onto_bands
 from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.targets import Target, from_examples, from_pixels
 
@@ -131,6 +131,7 @@ class Sketch:
             bands.wavelengths_nm,
             [each.names[0] for each in own],
             [each.pixels[0] for each in own],
+            joint_quantity([each.quantity for each in own], scene.cube),
         )
 
     def target(self, scene: Scene, cube_id: int, job: Job) -> Target:
@@ -170,7 +171,8 @@ def read_cells(
         spectrum = np.full(scene.cube.shape[2], np.nan)
         spectrum[scene.bands] = values
         swatches[place] = Swatch(
-            Pattern.of([place], [spectrum], scene.cube.wavelengths_nm, [name], [1]), colours[place]
+            Pattern.of([place], [spectrum], scene.cube.wavelengths_nm, [name], [1], scene.cube.quantity),
+            colours[place],
         )
     return tuple(replace(cell, swatch=cell.swatch or swatches[cell.at]) for cell in cells)
 
@@ -182,7 +184,9 @@ def cells_of(pattern: Pattern, first: Pixel) -> tuple[Cell, ...]:
     for index, (row, column) in enumerate(pattern.offsets.tolist()):
         values, number = pattern.spectra[index], len(swatches) + 1
         name = pattern.names[index] or f"Spectrum {number}"
-        own = Pattern.of([(0, 0)], [values], pattern.wavelengths_nm, [name], [pattern.pixels[index]])
+        own = Pattern.of(
+            [(0, 0)], [values], pattern.wavelengths_nm, [name], [pattern.pixels[index]], pattern.quantity
+        )
         swatch = swatches.setdefault(values.tobytes(), Swatch(own, default_colour(number)))
         cells.append(Cell.of((first[0] + row, first[1] + column), swatch))
     return tuple(cells)

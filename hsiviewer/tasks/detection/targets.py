@@ -112,7 +112,7 @@ def _from_boxes(data: Data, examples: Examples, job: Job) -> Target:
     spectra = np.full((len(cells), data.shape[2]), np.nan)
     spectra[:, scene.bands] = scene.gather(cells[:, 0], cells[:, 1], job.check).values
     names = [f"row {row}, column {column}" for row, column in cells]
-    pattern = Pattern.of(cells, spectra, data.wavelengths_nm, names, np.ones(len(cells), int))
+    pattern = Pattern.of(cells, spectra, data.wavelengths_nm, names, np.ones(len(cells), int), data.quantity)
     rows, columns = np.vstack(objects).T
     return Target(pattern, Examples(boxes=examples.boxes[:1]).options, (rows, columns), examples=examples)
 
@@ -145,7 +145,12 @@ def placed_target(target: Target, library: Spectra, data: Data, job: Job, scale:
     return replace(target, pattern=pattern, notes=target.notes + placed.notes)
 
 
+def placed_at_own_scale(target: Target, data: Data, job: Job) -> Target:
+    """Put a target from elsewhere on the data. Its scale stays, as the user settled that on picking it."""
+    return placed_target(target, spectra_of(target.pattern), data, job, 1.0)
+
+
 def spectra_of(pattern: Pattern) -> Spectra:
     """Return a pattern's cells as a library."""
     what = "the pattern" if len(pattern) > 1 else "the template"
-    return Spectra(pattern.spectra, pattern.names, pattern.bands, what)
+    return Spectra(pattern.spectra, pattern.names, pattern.bands, what, quantity=pattern.quantity)

@@ -137,7 +137,7 @@ def find_endmembers(
     values[:, scene.bands] = spectra
     places = list(zip(rows.tolist(), columns.tolist(), strict=True))
     names = tuple(f"Row {row}, column {column}" for row, column in places)
-    return Spectra(values, names, cube.bands), places
+    return Spectra.of_cube(cube, values, names), places
 
 
 def labelled_endmembers(data: Cube | Measurements, labels: LabelMap, job: Job) -> Spectra:

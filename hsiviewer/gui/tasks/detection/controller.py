@@ -22,7 +22,7 @@ from hsiviewer.tasks.detection.across_cubes import detect_across
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.result import Detection, DetectionLayer, DetectionView, score_limits
 from hsiviewer.tasks.detection.run import LEARNER, prepare_detection, run_detection
-from hsiviewer.tasks.detection.targets import ONLY_COUNTER_EXAMPLES, Target, placed_target, spectra_of
+from hsiviewer.tasks.detection.targets import ONLY_COUNTER_EXAMPLES, Target, placed_at_own_scale
 from hsiviewer.tasks.detection.task import SKETCH
 
 UNDER_TEMPLATE, ANY_CLASS = -1, 0
@@ -145,13 +145,13 @@ class DetectionController(Controller):
             own = {cube.cube: draft.marks[cube.id]} if cube.id in draft.marks else {}
             marked, start = own | {each: elsewhere[each] for each in others}, draft.spectrum_start
             if others and (start or any(each.at or each.boxes for each in marked.values())):
+                start = start and placed_at_own_scale(start, cube.data, job)
                 result = detect_across(cube.cube, marked, start, method, settings, job, 0, adapts, mosaics)
             else:
                 try:
                     target = draft.target(cube.scene, cube.id, job) if method.needs_labels else None
                     if target and (target.taken is None or draft.spectrum_start):
-                        # It came from elsewhere, and its scale was settled when it was picked.
-                        target = placed_target(target, spectra_of(target.pattern), cube.data, job, 1.0)
+                        target = placed_at_own_scale(target, cube.data, job)
                     result = run_detection(cube.data, target, method, settings, job)
                 except DataError as error:
                     if live and notes and not own:

@@ -28,7 +28,9 @@ _UNREAD: Colour = (128, 128, 128)
 
 
 def _template(spectra: Spectra) -> Pattern:
-    return Pattern.of([(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names)
+    return Pattern.of(
+        [(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names, quantity=spectra.quantity
+    )
 
 
 def _emptied(draft: Sketch) -> Sketch:

@@ -57,7 +57,7 @@ class EndmemberPicker:
             spectrum = from_examples(
                 cube.cube, Examples(((row, column),), side=side), None, job
             ).pattern.spectra
-            return Spectra(spectrum, (f"Row {row}, column {column}",), cube.cube.bands)
+            return Spectra.of_cube(cube.cube, spectrum, [f"Row {row}, column {column}"])
 
         def add(spectra: Spectra) -> None:
             if not self.members:
