@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from hsiviewer.core import Cube, Recorder
-from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.jobs.job import Job
 from hsiviewer.learning.adaptation import Adaptation, adapt
@@ -24,6 +24,21 @@ LOST = 0.5
 _WORTH_A_NOTE = 0.1
 
 
+def _plain_stack_notes(model: Model, cube: Cube) -> tuple[Note, ...]:
+    """Warn if the model may be from a release that stacked a product's bands without scaling them."""
+    if (
+        model.wavelengths_nm is not None
+        or cube.gains is None
+        or not has_code(cube.notes, "sensor-from-names")
+    ):
+        return ()
+    finding = (
+        f"{cube.name} was scaled by its metadata. The model has no wavelengths, so it may have learned "
+        "from the stored numbers."
+    )
+    return (warning("model-of-plain-bands", finding, "If so, add ::product=none to the cube's name."),)
+
+
 def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
     """The cube as the model has to see it. Unless it `adapts`, that is only on its bands."""
     found = adapt(cube, model.wanted_bands, model.training_scene if adapts else None, "The model", job)
@@ -37,7 +52,7 @@ def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
                 "scale-mismatch", f"{mismatch_text('the model', known, mean)} The result may mean nothing."
             ),
         )
-    return replace(found, notes=notes)
+    return replace(found, notes=notes + _plain_stack_notes(model, cube))
 
 
 def unlike_share(model: Model, cube: Cube, job: Job) -> float | None:

@@ -179,3 +179,13 @@ def test_a_project_from_before_keeps_its_plain_bands(tmp_path, at, monkeypatch, 
     with pytest.warns(hsiviewer.HsiWarning, match="product=none"):
         cube = hsiviewer.open_project(tmp_path / "p.hsiproj").saved[0].scene.cube
     np.testing.assert_array_equal(cube.to_array(), plain.to_array())
+
+
+def test_a_model_of_a_plain_stack_says_how_to_open_the_stack_as_it_was(at):
+    made.landsat(at)
+    red, blue = (at / f"{made.LANDSAT}_SR_B{band}.TIF" for band in (4, 2))
+    plain = open_cube(f"{red}::stack={blue}::product=none")
+    labels = 1 + np.indices(plain.size)[1] % 2
+    model = hsiviewer.classify(plain, labels, method="knn").model
+    assert has_code(hsiviewer.apply(model, f"{red}::stack={blue}").notes, "model-of-plain-bands")
+    assert not has_code(hsiviewer.apply(model, plain).notes, "model-of-plain-bands")
