@@ -9,7 +9,7 @@ from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.cube_or_measurements import Data, scene_mean, usable_bands
-from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, onto_bands
+from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, called, onto_bands, place_library
 
 ILL_CONDITIONED = 1000.0
 # Below this, a spectrum is a mixture of the others to within single precision.
@@ -116,3 +116,8 @@ def with_sum_check(endmembers: Spectra, data: Data, job: Job) -> Spectra:
         "The method scaled allows for brightness. If the units differ, give --scale.",
     )
     return replace(endmembers, notes=(*endmembers.notes, note))
+
+
+def placed_endmembers(endmembers: Spectra, data: Data, job: Job) -> Spectra:
+    """Put picked endmembers on the data. Their scale stays, as the user settled that on picking them."""
+    return with_sum_check(place_library(called(endmembers, "the endmembers"), data, job, 1.0), data, job)

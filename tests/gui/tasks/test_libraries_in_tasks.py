@@ -11,6 +11,7 @@ import hsiviewer
 from hsiviewer.core.notes import has_code
 from hsiviewer.gui.files.library_picker import LibraryDialog
 from hsiviewer.gui.tasks.classification.class_maps import current_map
+from hsiviewer.gui.tasks.compressive.measurements import SenseDialog
 from hsiviewer.gui.tasks.detection.controller import view_of
 from hsiviewer.gui.tasks.unmixing.controller import unmixing_of
 from tests.preprocessing.test_libraries import COARSE, LIBRARY, materials, scene
@@ -117,3 +118,14 @@ def test_picked_endmembers_suit_another_cube_of_their_quantity(user):
     open_cube(user, replace(other, quantity="radiance"), "other.hdr")
     run(user)
     assert not has_code(unmixing_of(user.cube).notes, "quantity-mismatch")
+
+
+def test_decorrelating_leaves_out_the_bands_that_the_command_does(user):
+    open_cube(user, scene())
+    unmix(user, LIBRARY)
+    user.answer_file_dialog(user.folder / "m.npz")
+    user.answer_dialog(SenseDialog, lambda dialog: user.choose(dialog.scheme, "decorrelating"))
+    user.menu("Simulate measurements")
+    user.until(lambda: user.cube.measurements)
+    expected = hsiviewer.sense(scene(), 0.5, scheme="decorrelating", endmembers=LIBRARY)
+    np.testing.assert_array_equal(user.cube.measurements.bands.good, expected.bands.good)

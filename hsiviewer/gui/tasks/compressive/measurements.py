@@ -26,7 +26,7 @@ from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
 from hsiviewer.io.stored.measurement_file import write_measurements
 from hsiviewer.jobs.job import Job
-from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
+from hsiviewer.preprocessing.mixing_matrix import MixingMatrix, placed_endmembers
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, spectra_on
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition, with_scheme
@@ -214,7 +214,13 @@ class MeasurementFiles:
         if dialog.exec():
             taken, spectra = dialog.plan(), dialog.endmembers
             name = f"{self._exporter.stem()}-{dialog.rate.value():g}-percent.npz"
-            self._make(name, lambda job: acquire(cube.cube, taken, job, spectra), cube)
+
+            def measure(job: Job) -> Measurements:
+                if spectra is None or taken.scheme != "decorrelating":
+                    return acquire(cube.cube, taken, job)
+                return acquire(cube.cube, taken, job, placed_endmembers(spectra, cube.cube, job))
+
+            self._make(name, measure, cube)
         dialog.deleteLater()
 
     def take_in(self, values: str = "") -> None:

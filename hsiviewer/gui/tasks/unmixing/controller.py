@@ -15,8 +15,7 @@ from hsiviewer.gui.widgets.method_picker import MethodPicker
 from hsiviewer.gui.widgets.summary import Summary
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import State, Ticket
-from hsiviewer.preprocessing.libraries import called, place_library
-from hsiviewer.preprocessing.mixing_matrix import with_sum_check
+from hsiviewer.preprocessing.mixing_matrix import placed_endmembers
 from hsiviewer.preprocessing.picked_spectra import classes_of, spectra_on
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.layers import Look, PictureLayer
@@ -172,11 +171,7 @@ class UnmixingController(Controller):
 
         def work(job: Job) -> tuple[Unmixing, tuple[Look, dict[int, np.ndarray]]]:
             job.preview = pictures
-            # The scale was settled when they were picked.
-            spectra = place_library(
-                called(spectra_on(members, cube.scene), "the endmembers"), cube.data, job, 1.0
-            )
-            spectra = with_sum_check(spectra, cube.data, job)
+            spectra = placed_endmembers(spectra_on(members, cube.scene), cube.data, job)
             result = run_unmixing(cube.data, spectra, method, settings, job, inside, classes)
             with contextlib.suppress(DataError):
                 result = result.evaluate(original.cube if original else None, None, job)
