@@ -137,3 +137,9 @@ def test_pairing_by_position_is_said_where_one_side_has_wavelengths():
 def test_an_ftir_library_covers_a_thermal_spectrometer():
     wavelengths = 1e7 / np.arange(4000.0, 400, -16)
     assert matrix(Bands.at(wavelengths, len(wavelengths)), even(7500, 12000, 50)).any(axis=0).all()
+
+
+def test_narrow_bands_that_lie_far_apart_do_not_give_a_broad_one():
+    broad = even(640, 940, 300, width=120)
+    assert matrix(even(400, 2400, 100, width=100), broad).any(axis=0).all()
+    assert not matrix(even(400, 2400, 100, width=10), broad).any()

@@ -138,3 +138,16 @@ def test_a_thermal_model_serves_a_spectrometer_that_has_drifted():
     np.testing.assert_array_equal(
         hsiviewer.apply(model, on_wavelengths(values, centres + 20)).labels, TRUTH + 1
     )
+
+
+def test_a_band_where_only_the_library_is_bright_is_not_water_vapour():
+    bright = np.where((FINE > 1340) & (FINE < 1460), 5, 1) * LIBRARY.values
+    cube = on_wavelengths(materials(COARSE)[TRUTH], COARSE)
+    assert not has_code(
+        hsiviewer.identify(cube, replace(LIBRARY, values=bright), (3, 9)).notes, "water-vapour"
+    )
+
+
+@pytest.mark.parametrize(("scale", "word"), [(2000, "darker"), (50_000, "brighter")])
+def test_endmembers_of_another_brightness_get_a_warning(scale, word):
+    assert word in notes_by_code(hsiviewer.unmix(scene(), LIBRARY, scale=scale))["abundance-sum"]

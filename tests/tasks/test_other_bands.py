@@ -9,6 +9,8 @@ import hsiviewer
 from hsiviewer.core import Bands
 from hsiviewer.core.derived_cubes import on_bands
 from hsiviewer.core.notes import has_code
+from hsiviewer.jobs.job import foreground
+from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.tasks.registry import all_tasks, methods_of
 from hsiviewer.tasks.unmixing.methods import FOR_MEASUREMENTS
 from tests.support import SHARED, needs_shared
@@ -142,3 +144,11 @@ def test_identify_and_classify_agree_on_gamsberg():
     assert [hsiviewer.identify(cube, library, at)[0].name for at in places] == [
         names[mapped.array[at]] for at in places
     ]
+
+
+def test_a_mosaic_is_laid_out_anew_for_a_cube_that_lacks_a_band():
+    mosaics = Mosaics()
+    with foreground() as job:
+        mosaics.of([LAND], LAND, None, True, job)
+        mosaic = mosaics.of([LAND], on_bands(LAND, np.delete(np.arange(10), 3)), None, True, job)
+    assert np.flatnonzero(~mosaic.cube.bands.good).tolist() == [3]

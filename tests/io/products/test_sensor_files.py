@@ -189,3 +189,9 @@ def test_a_model_of_a_plain_stack_says_how_to_open_the_stack_as_it_was(at):
     model = hsiviewer.classify(plain, labels, method="knn").model
     assert has_code(hsiviewer.apply(model, f"{red}::stack={blue}").notes, "model-of-plain-bands")
     assert not has_code(hsiviewer.apply(model, plain).notes, "model-of-plain-bands")
+
+
+def test_the_metadata_outranks_a_name_on_the_satellite(at):
+    write(at, "S2C_33UXP_20250126_0_L2A_{}.tif")
+    (at / "metadata.xml").write_text("<a><TILE_ID>S2B_OPER_MSI_L1C_TL_EPAE_A018789_T55HFA</TILE_ID></a>")
+    assert open_cube(at).wavelengths_nm.tolist() == NM_2B
