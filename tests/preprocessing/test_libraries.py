@@ -151,3 +151,10 @@ def test_a_band_where_only_the_library_is_bright_is_not_water_vapour():
 @pytest.mark.parametrize(("scale", "word"), [(2000, "darker"), (50_000, "brighter")])
 def test_endmembers_of_another_brightness_get_a_warning(scale, word):
     assert word in notes_by_code(hsiviewer.unmix(scene(), LIBRARY, scale=scale))["abundance-sum"]
+
+
+def test_a_saved_pattern_keeps_its_quantity(tmp_path):
+    pattern = hsiviewer.detect(replace(scene(), quantity="reflectance"), at=(3, 9)).model.pattern
+    hsiviewer.save_pattern(pattern, tmp_path / "leaf.json")
+    result = hsiviewer.detect(replace(scene(), quantity="radiance"), pattern=tmp_path / "leaf.json")
+    assert has_code(result.notes, "quantity-mismatch")

@@ -12,6 +12,7 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.files import text
 from hsiviewer.io.files.output import write_bytes
 from hsiviewer.io.files.read_errors import read_errors, require_file
+from hsiviewer.io.raster.quantities import quantity_in
 from hsiviewer.io.stored.archive import listed
 from hsiviewer.io.stored.map_record import require_version
 
@@ -34,7 +35,8 @@ def pattern_json(pattern: Pattern) -> dict[str, Any]:
             strict=True,
         )
     ]
-    return {"version": FORMAT_VERSION, "wavelengths_nm": listed(pattern.wavelengths_nm), "cells": cells}
+    stored = {"version": FORMAT_VERSION, "wavelengths_nm": listed(pattern.wavelengths_nm), "cells": cells}
+    return stored | {"quantity": pattern.quantity} if pattern.quantity else stored
 
 
 def pattern_from_json(stored: Any, path: Path) -> Pattern:
@@ -60,6 +62,7 @@ def pattern_from_json(stored: Any, path: Path) -> Pattern:
             stored.get("wavelengths_nm"),
             [str(cell.get("name") or "") for cell in cells],
             [int(cell.get("pixels", 0)) for cell in cells],
+            quantity_in(str(stored.get("quantity", ""))),
         )
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
