@@ -18,6 +18,7 @@ from hsiviewer.preprocessing.band_pairing import NO_PARTNER, BandPairing, band_l
 from hsiviewer.preprocessing.resampling import (
     COARSEST,
     FINE_STEP_NM,
+    SPECTROMETER_BANDS,
     band_spacing,
     is_continuous,
     step_allowance,
@@ -137,7 +138,8 @@ def _may_predict(pairing: BandPairing, lacking: np.ndarray) -> bool:
     is_absent = pairing.partners[lacking] == NO_PARTNER
     wanted = pairing.wanted
     is_fine = band_spacing(wanted) <= FINE_STEP_NM * step_allowance(wanted.axis)
-    is_narrow = pairing.basis == "wavelength" and is_continuous(wanted) and is_fine[lacking].all()
+    is_spectrometer = len(wanted) >= SPECTROMETER_BANDS or (is_continuous(wanted) and is_fine[lacking].all())
+    is_narrow = pairing.basis == "wavelength" and is_spectrometer
     is_few = len(lacking) <= _MOST_PREDICTED * wanted.good.sum()
     return is_few and bool(is_narrow or not is_absent.any() or pairing.by_overlap.any())
 

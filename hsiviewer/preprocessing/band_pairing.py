@@ -75,7 +75,8 @@ def _by_name(source: Bands, wanted: Bands) -> np.ndarray | None:
     # Some programs call the bands of any stack B1, B2, B3, which Sentinel-2's names would partly match.
     is_series = offered == [f"b{number + 1}" for number in range(len(offered))]
     needed_share = 1 if is_series and len(source) == len(wanted) else 0.5
-    return partners if np.mean(partners != NO_PARTNER) >= needed_share else None
+    found = np.count_nonzero(partners != NO_PARTNER)
+    return partners if found >= needed_share * min(len(source), len(wanted)) else None
 
 
 def _closest_pairs(allowed: np.ndarray, distances: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from hsiviewer.core import Bands
 _FWHM_PER_DEVIATION = 2.3548
 _NODES = np.linspace(-2.5, 2.5, 41)
 # A list of so many bands is a spectrometer's. A shorter one is too if its steps are even, or all fine.
-_SPECTROMETER_BANDS = 20
+SPECTROMETER_BANDS = 20
 _FEWEST_EVEN_BANDS = 5
 # Imaging spectrometers step by up to about 20 nm, which follows the features of rocks and plants.
 FINE_STEP_NM = 25.0
@@ -52,7 +52,7 @@ def is_continuous(bands: Bands) -> bool:
     steps = np.diff(np.unique(bands.axis))
     if not len(steps):
         return False
-    if len(bands) >= _SPECTROMETER_BANDS or steps.max() <= FINE_STEP_NM:
+    if len(bands) >= SPECTROMETER_BANDS or steps.max() <= FINE_STEP_NM:
         return True
     usual = np.median(steps)
     return len(bands) >= _FEWEST_EVEN_BANDS and np.mean(np.abs(steps - usual) <= 0.01 * usual) > 0.7
@@ -90,7 +90,7 @@ def interpolation_matrix(source: Bands, present: np.ndarray, wanted: Bands) -> n
     span = (np.searchsorted(samples, centres, "right") - 1).clip(0, len(steps) - 1)
     usual = _usual_steps(steps)[span]
     allowance = step_allowance(centres)
-    fine_enough = allowance * (_WIDEST_HOLE_NM if len(source) >= _SPECTROMETER_BANDS else FINE_STEP_NM)
+    fine_enough = allowance * (_WIDEST_HOLE_NM if len(source) >= SPECTROMETER_BANDS else FINE_STEP_NM)
     widest = np.minimum(_GAP_RATIO * usual, np.maximum(allowance * _WIDEST_HOLE_NM, 1.5 * usual))
     widest = np.minimum(widest, np.maximum(COARSEST * widths, fine_enough))
     own_widths = stated_widths(source)

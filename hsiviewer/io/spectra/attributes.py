@@ -30,6 +30,7 @@ _NAME_HEADINGS = (
     "file name",
     "id",
 )
+_SENSOR_BAND = re.compile(r"(?:SR_)?B\d\d?A?", re.IGNORECASE)
 _FEWEST_BANDS = 3
 _MOST_TITLE_ROWS = 20
 AXIS_NAME = re.compile(r"wave|wvl|lambda|λ|^wl\b|^\(?(nm|[uµμ]m|microns?|cm[-−][1¹])\)?$", re.IGNORECASE)
@@ -51,6 +52,7 @@ class Table:
     """Text that may state the unit of the wavelengths."""
     attributes: Attributes = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    band_names: tuple[str, ...] = ()
 
 
 def _distinct(headings: Iterable[str]) -> list[str]:
@@ -155,6 +157,34 @@ def _damaged_heading_notes(
             finding = f"Column {column + 1} is not a band, as '{heading[column][:30]}' is no wavelength."
             notes.append(warning("heading-damaged", finding, "If it is one, correct the heading."))
     return notes
+
+
+def read_sensor_table(rows: list[Row]) -> Table | None:
+    """Read a named spectrum from each row under headings such as B2, B4 and B8A, or else return None."""
+    heading = rows[0][1]
+    body = [cells for _, cells in rows[1:]]
+    bands = [column for column, title in enumerate(heading) if _SENSOR_BAND.fullmatch(title)]
+    others = [column for column in range(len(heading)) if column not in bands]
+    if len(bands) < _FEWEST_BANDS or not body or any(len(cells) != len(heading) for cells in body):
+        return None
+    columns = [_column_values(rows[1:], column) for column in others]
+    has_words = any(values is None for values in columns)
+    # Beside a column of wavelengths, B1 and B2 are the names of samples.
+    has_axis = any(
+        _lists_bands(heading[column], values, column == 0)
+        for column, values in zip(others, columns, strict=True)
+    )
+    values = [[cell_value(cells[column]) for column in bands] for cells in body]
+    if not has_words or has_axis or any(None in row for row in values):
+        return None
+    titles = _distinct(heading[column] for column in others)
+    attributes = {
+        title: tuple(cells[column] for cells in body) for title, column in zip(titles, others, strict=True)
+    }
+    names = tuple(heading[column] for column in bands)
+    return Table(
+        np.array(values, float), names_in(attributes, len(body)), attributes=attributes, band_names=names
+    )
 
 
 def read_noted_table(rows: list[Row], path: Path) -> Table | None:

@@ -23,6 +23,7 @@ from hsiviewer.io.spectra.attributes import (
     in_rows_above,
     names_in,
     read_noted_table,
+    read_sensor_table,
     stated_in,
     without_orange_rows,
 )
@@ -216,7 +217,7 @@ def _table(content: str, path: Path) -> Table:
     rows = without_orange_rows(split_rows(content))
     if not rows or not any(map(is_number, rows[-1][1])):
         raise DataError(f"{path} does not end in a table of numbers, so it has no spectra.")
-    if noted := read_noted_table(rows, path):
+    if noted := read_sensor_table(rows) or read_noted_table(rows, path):
         return noted
     last = rows[-1][1]
     labels = max((i + 1 for i, cell in enumerate(last) if cell_value(cell) is None), default=0)
@@ -237,7 +238,7 @@ def _bands(table: Table, path: Path, notes: list[Note]) -> Bands:
         unit = "wavenumber"
         finding = "The bands were taken to be in wavenumbers, as is usual in a .dpt file."
         notes.append(remark(UNIT_GUESSED, finding, UNIT_REMEDY))
-    return make_bands(table.values.shape[1], notes, table.axis, unit)
+    return make_bands(table.values.shape[1], notes, table.axis, unit, names=table.band_names)
 
 
 def _value_labels(attributes: Attributes, names: list[str]) -> list[str]:
