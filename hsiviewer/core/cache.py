@@ -22,6 +22,13 @@ def _bytes_of(value: Any) -> int:
     return 0
 
 
+class Releasable:
+    """Something that holds memory or files which it can free, and take again when they are needed."""
+
+    def release(self) -> None:
+        raise NotImplementedError
+
+
 class _Turn:
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -56,11 +63,11 @@ class Cache:
             return self._entries[key][0] if key in self._entries else None
 
     def trim(self, most_bytes: int) -> None:
-        """Drop the largest entries until the rest take at most that. An entry may `release` more."""
+        """Drop the largest entries until the rest take at most that. `Releasable` ones free more."""
         with self._lock:
             for value, _ in self._entries.values():
-                if release := getattr(value, "release", None):
-                    release()
+                if isinstance(value, Releasable):
+                    value.release()
             for key in sorted(self._entries, key=lambda key: -self._entries[key][1]):
                 if self._used <= most_bytes:
                     break

@@ -6,7 +6,6 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from hsiviewer.core.georeference import Georeference
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.quantity import Quantity, value_title
 from hsiviewer.core.recipe import Readable, short_name
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.core.zero_pixels import confirm_zero
 from hsiviewer.errors import DataError
@@ -39,61 +39,6 @@ def require_shape(shape: tuple[int, ...], what: str) -> None:
             f"{what} claims {shape[0]} lines, {shape[1]} samples and {shape[2]} bands. The limits are "
             f"{MOST_PIXELS:,} pixels and {MOST_BANDS:,} bands."
         )
-
-
-class Source(Protocol):
-    """Stored values, indexed by (row, column, band) and read on demand from any thread."""
-
-    @property
-    def shape(self) -> tuple[int, ...]: ...
-
-    @property
-    def dtype(self) -> np.dtype: ...
-
-    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray: ...
-
-
-def release_source(source: object) -> None:
-    """A source may have `release`, which frees what it keeps of earlier reads. It can still be read."""
-    if release := getattr(source, "release", None):
-        release()
-
-
-@dataclass(frozen=True, eq=False)
-class ArraySource:
-    """An array in memory or a memory map."""
-
-    array: np.ndarray
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.array.shape
-
-    @property
-    def dtype(self) -> np.dtype:
-        return self.array.dtype.newbyteorder("=")
-
-    @property
-    def contiguous(self) -> bool:
-        return self.array.flags.c_contiguous and self.array.dtype.isnative
-
-    def turned(self, order: tuple[int, ...]) -> ArraySource:
-        return ArraySource(self.array.transpose(order))
-
-    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        block = self.array[rows, columns]
-        return np.asarray(block if bands is None else block[:, :, bands], self.dtype)
-
-
-@dataclass(frozen=True)
-class Unavailable:
-    """Stands in for the values of a file that cannot be read. No pixel has data."""
-
-    shape: tuple[int, ...]
-    dtype = np.dtype(np.float32)
-
-    def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        return ArraySource(np.broadcast_to(np.float32(np.nan), self.shape)).read(rows, columns, bands)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,7 +146,7 @@ class Cube(Readable):
     @property
     def cost(self) -> int:
         """The bytes that lie behind it. A computed cube reads all bands of another for any of its own."""
-        return max(self.nbytes, getattr(self.source, "cost", 0))
+        return max(self.nbytes, self.source.cost)
 
     @property
     def value_title(self) -> str:
@@ -260,7 +205,7 @@ class Cube(Readable):
             return found
         # Zero is also an honest reading in a dark band. It is fill only if the unread bands are 0 too.
         suspects = found.all(axis=2)
-        has_every_band = bands is None and not getattr(self.source, "hides_bands", False)
+        has_every_band = bands is None and not self.source.hides_bands
         if has_every_band or not suspects.any():
             return suspects
         return confirm_zero(self.source, self.cache, suspects, window, step)
@@ -275,7 +220,7 @@ class Cube(Readable):
             or not (self.nodata is None or np.isnan(self.nodata))
         ):
             return False
-        return bool(getattr(self.source, "contiguous", False))
+        return self.source.contiguous
 
     def to_array(self) -> np.ndarray:
         """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""
@@ -300,15 +245,13 @@ class Cube(Readable):
         """List the files behind it that have changed since they were opened."""
         if self.as_opened:
             return self.as_opened.changed_files()
-        # The source of a computed cube holds the scene that it reads from.
-        scene = getattr(self.source, "scene", None)
-        original = getattr(scene, "cube", None)
-        return original.changed_files() if isinstance(original, Cube) else []
+        original = self.source.computed_from
+        return original.changed_files() if original else []
 
     def release(self) -> None:
         """Free the memory that reading and analysing it has taken. Small statistics are kept."""
         self.cache.trim(IDLE_CACHE_BYTES)
-        release_source(self.source)
+        self.source.release()
 
     def plane(self, band: int) -> np.ndarray:
         """One band, scaled, as float32 (row, column)."""

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hsiviewer.core.cube import Cube, Source, release_source
+from hsiviewer.core.cube import Cube
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import Source
 from hsiviewer.core.window import Window, size_text
-from hsiviewer.core.zero_pixels import are_zero
 from hsiviewer.errors import DataError
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Part(Source):
     whole: Source
     window: Window
     bands: np.ndarray
@@ -27,7 +27,7 @@ class Part:
 
     @property
     def hides_bands(self) -> bool:
-        return len(self.bands) < self.whole.shape[2] or getattr(self.whole, "hides_bands", False)
+        return len(self.bands) < self.whole.shape[2] or self.whole.hides_bands
 
     def _in_whole(self, rows: slice, columns: slice) -> tuple[slice, slice]:
         top, left = self.window.top, self.window.left
@@ -38,7 +38,7 @@ class Part:
 
     def are_zero(self, rows: slice, columns: slice) -> np.ndarray:
         """Return whether each pixel is 0 in every band of the whole, so that a crop keeps its values."""
-        return are_zero(self.whole, *self._in_whole(rows, columns))
+        return self.whole.are_zero(*self._in_whole(rows, columns))
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         if not np.array_equal(self.bands, np.arange(self.whole.shape[2])):
@@ -46,7 +46,7 @@ class Part:
         return self.whole.read(*self._in_whole(rows, columns), bands)
 
     def release(self) -> None:
-        release_source(self.whole)
+        self.whole.release()
 
 
 def cropped(cube: Cube, window: Window) -> Cube:
@@ -73,7 +73,7 @@ def on_bands(cube: Cube, bands: np.ndarray) -> Cube:
 
 
 @dataclass(frozen=True, eq=False)
-class Corrected:
+class Corrected(Source):
     cube: Cube
     white: Cube | None
     dark: Cube | None

@@ -6,10 +6,11 @@ import numpy as np
 
 from hsiviewer.core.cube import Cube
 from hsiviewer.core.measurements import Measurements
+from hsiviewer.core.source import Source
 
 
 @dataclass(frozen=True, eq=False)
-class MixtureSource:
+class MixtureSource(Source):
     weights: np.ndarray
     """(row, column, spectrum), NaN without data."""
     spectra: np.ndarray

@@ -8,9 +8,10 @@ from itertools import islice
 import numpy as np
 
 from hsiviewer.core.blocks import LARGE_BYTES, spread_blocks
-from hsiviewer.core.cube import ArraySource, Cube
+from hsiviewer.core.cube import Cube
 from hsiviewer.core.pixel_limits import ABSURD, Fault, value_bounds
 from hsiviewer.core.screening import read_screened, screen_of
+from hsiviewer.core.source import ArraySource
 from hsiviewer.core.window import Size, Window
 from hsiviewer.errors import DataError
 
@@ -173,7 +174,7 @@ def glimpse(cube: Cube) -> np.ndarray:
 
 
 def _survey_windows(cube: Cube) -> list[Window]:
-    if chosen := getattr(cube.source, "survey_windows", None):
+    if chosen := cube.source.chosen_survey():
         return list(chosen)
     blocks = list(islice(spread_blocks(cube.size), SURVEY_BLOCKS + 1))
     if len(blocks) > SURVEY_BLOCKS:

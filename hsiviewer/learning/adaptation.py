@@ -10,6 +10,7 @@ from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.core.recipe import runs_text
 from hsiviewer.core.scene import read_transformed
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.learning.known_spectra import TrainingScene, scene_sample, thinned
@@ -35,7 +36,7 @@ _PIXELS_AT_ONCE = 2**13
 
 
 @dataclass(frozen=True, eq=False)
-class Adapted:
+class Adapted(Source):
     """The source of pixel @ matrix + offset."""
 
     scene: Scene
@@ -55,6 +56,10 @@ class Adapted:
     def _shortcut(self) -> tuple[np.ndarray, np.ndarray]:
         """Most bands are just one of the scene's, scaled. For each band: that one, and whether it is more."""
         return np.abs(self.matrix).argmax(axis=0), np.count_nonzero(self.matrix, axis=0) > 1
+
+    @property
+    def computed_from(self) -> Cube:
+        return self.scene.cube
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         chosen = np.arange(len(self.offset)) if bands is None else bands

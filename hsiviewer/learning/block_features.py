@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Scene, Window
+from hsiviewer.core.cache import Releasable
 from hsiviewer.core.scene import Tile
 from hsiviewer.learning.adaptation import Adapted, before_adaptation
 from hsiviewer.learning.disk_cache import DiskCache
@@ -105,10 +106,12 @@ class _Store:
             return found
 
 
-class _Stores:
+class _Stores(Releasable):
     """A cube's store of each kind. A model with other features replaces the last one's."""
 
     def __init__(self) -> None:
+        self.are_kept = False
+        """Whether the features are stored at all, in memory and on disk."""
         self._by_kind: dict[str, _Store] = {}
         self._lock = threading.Lock()
 
@@ -123,9 +126,13 @@ class _Stores:
             store.release()
 
 
+def _stores_of(cube: Cube) -> _Stores:
+    return cube.cache.get(_Stores, _Stores)
+
+
 def keep_features(cube: Cube) -> None:
     """For a cube that further strokes or clicks may follow on. Others keep only their last few blocks."""
-    cube.cache.get("feature stores", _Stores)
+    _stores_of(cube).are_kept = True
 
 
 def blocks_of(scene: Scene, side: int) -> list[Window]:
@@ -174,8 +181,10 @@ class BlockFeatures:
     @cached_property
     def _store(self) -> _Store | None:
         cube = self.scene.cube
-        stores = cube.cache.peek("feature stores") if self.rounded else None
-        return stores and stores.of(cube, self.kind, self.fingerprint + self.scene.key, self.width)
+        stores = _stores_of(cube)
+        if not (self.rounded and stores.are_kept):
+            return None
+        return stores.of(cube, self.kind, self.fingerprint + self.scene.key, self.width)
 
     def _unpacked(self, packed: np.ndarray) -> Tile:
         values = np.multiply(packed[..., : self.width], np.float32(1 / _STEPS_IN_A_UNIT), dtype=np.float32)

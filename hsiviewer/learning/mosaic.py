@@ -10,6 +10,7 @@ from hsiviewer.core import Bands, Cube, Scene, Spectra, Window
 from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.scene import SURVEY_BLOCKS, survey_windows
 from hsiviewer.core.screening import bad_pixel_notes
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.learning.adaptation import Adaptation, adapt, match_bands
@@ -23,7 +24,7 @@ SPACING = 8
 
 
 @dataclass(frozen=True, eq=False)
-class _Spaced:
+class _Spaced(Source):
     """Each spectrum as a pixel without neighbours."""
 
     spectra: np.ndarray
@@ -51,17 +52,20 @@ class _Spaced:
 
 
 @dataclass(frozen=True, eq=False)
-class _Stacked:
+class _Stacked(Source):
     scenes: tuple[Scene, ...]
     """All on the same bands."""
     areas: tuple[Window, ...]
-    survey_windows: tuple[Window, ...]
+    survey: tuple[Window, ...]
     """Equally many of each cube, and none of the spectra."""
     dtype = np.dtype(np.float32)
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.areas[-1].bottom, max(area.right for area in self.areas), self.scenes[0].cube.shape[2]
+
+    def chosen_survey(self) -> tuple[Window, ...]:
+        return self.survey
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         window = Window(rows.start, columns.start, rows.stop, columns.stop)

@@ -7,6 +7,7 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Scene
 from hsiviewer.core.method import alternatives
 from hsiviewer.core.scene import read_transformed
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.solvers.matrix_product import project
@@ -19,7 +20,7 @@ _PIXELS_AT_ONCE = 2**11
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(Source):
     """The source of (pixel - mean) @ forward; or, with `back`, of that @ back + mean."""
 
     scene: Scene
@@ -39,6 +40,10 @@ class Projection:
     @property
     def cost(self) -> int:
         return self.scene.cube.cost
+
+    @property
+    def computed_from(self) -> Cube:
+        return self.scene.cube
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         chosen = slice(None) if bands is None else bands

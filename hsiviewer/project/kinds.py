@@ -18,9 +18,9 @@ from hsiviewer.core import (
     Window,
     derived_cubes,
 )
-from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.mixture import MixtureSource
 from hsiviewer.core.notes import Note
+from hsiviewer.core.source import ArraySource
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.learning.adaptation import Adapted

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Measurements, Recipe, Window, size_text
-from hsiviewer.core.cube import Unavailable
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import Unavailable
 from hsiviewer.errors import DataError, HsiError, NoHeaderError
 from hsiviewer.io.raster import npy
 from hsiviewer.io.readers.cubes import read_cube

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, Recipe, Window
-from hsiviewer.core.cube import Unavailable
 from hsiviewer.core.notes import Note
+from hsiviewer.core.source import Unavailable
 from hsiviewer.errors import DataError
 from hsiviewer.io.stored.measurement_file import measurement_parts
 from hsiviewer.jobs.job import Job
@@ -106,7 +106,8 @@ def _escaped(file: str) -> str:
 def _fingerprint(data: Cube | Measurements) -> str | None:
     """None if its file can no longer be read, which must not keep the regions from being saved."""
     try:
-        return None if isinstance(getattr(data, "source", None), Unavailable) else data.fingerprint()
+        is_unavailable = isinstance(data, Cube) and isinstance(data.source, Unavailable)
+        return None if is_unavailable else data.fingerprint()
     except DataError:
         return None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import Cube, Measurements, size_text
-from hsiviewer.core.cube import ArraySource
+from hsiviewer.core.source import ArraySource
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.sensing.operators import by_band, sensed

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.bands import Bands
-from hsiviewer.core.cube import ArraySource, Cube, Source
+from hsiviewer.core.cube import Cube
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError
@@ -133,12 +134,16 @@ def _from_part(image: Any) -> Cube:
     return replace(cube, bands=bands, notes=tuple(notes))
 
 
-class _TransformedSource:
+class _TransformedSource(Source):
     dtype = np.dtype(np.float32)
 
     def __init__(self, image: Any, original: Cube) -> None:
         self._image, self._original = image, original
-        self.shape, self.cost = tuple(image.shape), original.cost
+        self.shape = tuple(image.shape)
+
+    @property
+    def cost(self) -> int:
+        return self._original.cost
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         step, strips = rows.step or 1, []

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core.bands import Bands
-from hsiviewer.core.cube import ArraySource, Cube, require_shape
+from hsiviewer.core.cube import Cube, require_shape
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.core.spectra import Spectra
 from hsiviewer.core.window import Window
 from hsiviewer.errors import DataError, HsiWarning
@@ -32,7 +33,7 @@ from hsiviewer.io.raster.cf_values import with_cf_quantity, with_missing
 from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 
 
-class _DataArraySource:
+class _DataArraySource(Source):
     """Indexes before it asks for values, so a file or dask reads no more than that."""
 
     def __init__(self, array: Any, dimensions: list[Any], name: str) -> None:

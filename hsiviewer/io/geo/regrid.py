@@ -6,6 +6,7 @@ import numpy as np
 
 from hsiviewer.core import Cube, Georeference, LabelMap, Size, Window
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.geo.gdal import crs_name, on_earth, reproject
 
@@ -110,7 +111,7 @@ def labels_on_grid(labels: LabelMap, target: Georeference | None, size: Size, on
 
 
 @dataclass(frozen=True, eq=False)
-class Regridded:
+class Regridded(Source):
     cube: Cube
     target: Georeference
     size: Size

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Cube
-from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.source import ArraySource
 from hsiviewer.errors import DataError
 from hsiviewer.io.files import text
 from hsiviewer.io.products.joining import joined

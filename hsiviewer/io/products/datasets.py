@@ -11,6 +11,7 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Georeference
 from hsiviewer.core.notes import Note, remark
 from hsiviewer.core.quantity import Quantity
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.files.read_errors import read_errors, require_unpackable
 from hsiviewer.io.products.members import Member, Scratch
@@ -122,7 +123,7 @@ class ProductFile:
         )
 
 
-class _DatasetSource:
+class _DatasetSource(Source):
     def __init__(self, file: ProductFile, dataset: Any, band_axis: int) -> None:
         self._file, self._dataset, self._band_axis = file, Hdf5Dataset(dataset), band_axis
         size = list(dataset.shape)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Window
-from hsiviewer.core.cube import Source
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.files.read_errors import read_errors
 from hsiviewer.io.geo import gdal
@@ -20,7 +20,7 @@ DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".geotiff": "GTiff", ".jp2": "JP2O
 
 
 @dataclass(frozen=True, eq=False)
-class _Unpacked:
+class _Unpacked(Source):
     """Keeps the temporary folder that its source reads from."""
 
     source: Source

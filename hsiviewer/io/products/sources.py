@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hsiviewer.core.cube import Cube, Source
+from hsiviewer.core.cube import Cube
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 
 _SWATH_LINES_AT_ONCE = 16
 
 
-class Joined:
+class Joined(Source):
     """The bands of several sources of one size, one source after another."""
 
     def __init__(self, parts: Sequence[Source]) -> None:
@@ -31,7 +32,7 @@ class Joined:
         return values
 
 
-class Enlarged:
+class Enlarged(Source):
     """A source on a finer grid. `down` and `across` give the coarse row and column of each fine one."""
 
     def __init__(self, coarse: Source, down: np.ndarray, across: np.ndarray) -> None:
@@ -48,7 +49,7 @@ class Enlarged:
         return block[np.ix_(down - down.min(), across - across.min())]
 
 
-class Reopened:
+class Reopened(Source):
     """Opens its file for each read, so that it does not count against the limit of open files."""
 
     def __init__(self, first: Cube, reopen: Callable[[], Cube]) -> None:
@@ -65,7 +66,7 @@ class Reopened:
 
 
 @dataclass(frozen=True, eq=False)
-class LookedUp:
+class LookedUp(Source):
     """A swath on a map grid. `lines` and `samples` give each cell's pixel from 0, or -1 if it has none."""
 
     swath: Source
@@ -102,7 +103,7 @@ def _span(indices: np.ndarray) -> slice:
     return slice(int(indices.min()), int(indices.max()) + 1)
 
 
-class Picked:
+class Picked(Source):
     """Some bands of a source, in any order."""
 
     def __init__(self, whole: Source, bands: np.ndarray) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from hsiviewer.core import Bands, Cube, Window
 from hsiviewer.core.notes import Note, remark, without_codes
 from hsiviewer.core.quantity import Quantity
+from hsiviewer.core.source import Source
 from hsiviewer.errors import AmbiguousError, DataError
 from hsiviewer.io.files import text
 from hsiviewer.io.raster.band_metadata import WAVELENGTH_NOTES, could_be_wavelengths, make_bands
@@ -133,7 +134,7 @@ def _as_cube(path: Path, variable: Variable) -> Variable:
 
 
 @dataclass(frozen=True, eq=False)
-class _Scaled:
+class _Scaled(Source):
     """Each band has its own type, scale and fill, so the cube holds their scaled values."""
 
     parts: list[Cube]

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Cube, Window
-from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import Note, remark
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.raster.band_variables import find_series, read_series
 from hsiviewer.io.raster.cf_grid import named_axes, north_up, read_place
@@ -20,7 +20,7 @@ _USUAL_NAMES = ("Reflectance_Data", "reflectance", "radiance")
 
 
 @dataclass(frozen=True)
-class _UpsideDown:
+class _UpsideDown(Source):
     stored: Source
 
     @property

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube
-from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import warning
+from hsiviewer.core.source import Source
 from hsiviewer.io.raster.band_metadata import ignored_list_code
 from hsiviewer.io.raster.quantities import with_quantity
 from hsiviewer.io.raster.variables import attribute_text
@@ -19,7 +19,7 @@ _DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295
 
 
 @dataclass(frozen=True)
-class _Decoded:
+class _Decoded(Source):
     stored: Source
     meant: np.dtype
     fills: tuple[float, ...]

@@ -33,9 +33,7 @@ class _Export:
     def strips(self) -> Iterator[tuple[Window, np.ndarray]]:
         for window in strips(self.cube.size):
             self.job.report("Writing", window.top / self.cube.size[0])
-            if prepare := getattr(self.cube.source, "prepare", None):
-                # A computed source can use every thread, if it is told what comes next.
-                prepare(window.grown(1, self.cube.size), self.job.silenced())
+            self.cube.source.prepare(window.grown(1, self.cube.size), self.job.silenced())
             yield window, self.cube.read(window).astype("<f4", copy=False)
 
     @property

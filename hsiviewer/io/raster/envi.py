@@ -8,9 +8,10 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, LabelClass, Spectra, Window, size_text
-from hsiviewer.core.cube import Source, require_shape
+from hsiviewer.core.cube import require_shape
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.files.output import Draft
 from hsiviewer.io.files.sidecars import binary_of, find_header

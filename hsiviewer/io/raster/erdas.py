@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Georeference, Window
-from hsiviewer.core.cube import ArraySource, require_shape
+from hsiviewer.core.cube import require_shape
 from hsiviewer.core.notes import Note
+from hsiviewer.core.source import ArraySource
 from hsiviewer.errors import DataError
 from hsiviewer.io.files import text
 from hsiviewer.io.files.sidecars import first_file

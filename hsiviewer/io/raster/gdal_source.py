@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core.cube import Source
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.files.read_errors import require_within_limits
 from hsiviewer.io.raster.local_only import offline
 
 
-class GdalSource:
+class GdalSource(Source):
     def __init__(self, dataset: Any, path: Path, indexes: Sequence[int] | None = None) -> None:
         """`indexes` are GDAL's numbers of the bands to offer, if not all."""
         self._dataset = dataset
@@ -74,7 +74,7 @@ class MaskedGdalSource(GdalSource):
 
 
 @dataclass(frozen=True)
-class PageSource:
+class PageSource(Source):
     """Sources of one band each, as one cube."""
 
     page: Callable[[int], Source]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Cube, Georeference
-from hsiviewer.core.cube import Source
 from hsiviewer.core.notes import remark, warning
+from hsiviewer.core.source import Source
 from hsiviewer.errors import DataError
 from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster import cf_cube, nexus

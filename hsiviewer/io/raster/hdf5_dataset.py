@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from hsiviewer.core.cache import Releasable
 
-class Hdf5Dataset:
+
+class Hdf5Dataset(Releasable):
     """HDF5 keeps a data set's chunks until it is closed, so `release` closes it and a read opens it again."""
 
     def __init__(self, dataset: Any) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.core.cube import ArraySource
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.errors import DataError
 
 _RESIDENT_BYTES = 192 * 2**20
@@ -16,7 +16,7 @@ _SCATTERED_STEP = 8
 _SCATTERED_PIXELS = 32 * 32
 
 
-class MappedSource:
+class MappedSource(Source):
     """Touching a map beyond the end of its file kills the process, so each read first checks the size.
 
     Pages that were read count as the process's memory, so they are handed back every so often.

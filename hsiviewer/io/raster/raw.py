@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Cube
-from hsiviewer.core.cube import ArraySource, Source, require_shape
+from hsiviewer.core.cube import require_shape
 from hsiviewer.core.notes import Note, warning
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.files.read_errors import require_unpackable
 from hsiviewer.io.raster.memory_map import MappedSource
@@ -23,7 +24,7 @@ LAYOUT_FORM = "ROWSxCOLUMNSxBANDS,TYPE,INTERLEAVE[,big][,OFFSET], such as 540x51
 
 
 @dataclass(frozen=True)
-class Layout:
+class Layout(Source):
     """Also the source of a cube whose binary is missing."""
 
     shape: tuple[int, ...]

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, LabelClass, LabelMap
-from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.labels import default_colour
 from hsiviewer.core.recipe import SAMPLES
 from hsiviewer.core.sample_wavelengths import SAMPLE_WAVELENGTHS_NM
+from hsiviewer.core.source import ArraySource
 
 CUBE, LABELS, TRAIN = SAMPLES
 CREDIT = "Indian Pines (AVIRIS, 1992): Baumgardner, Biehl and Landgrebe, Purdue University, CC BY 3.0"

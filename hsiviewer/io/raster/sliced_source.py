@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core.cube import release_source
+from hsiviewer.core.cache import Releasable
+from hsiviewer.core.source import Source
 from hsiviewer.io.files.read_errors import read_errors
 
 # h5py holds Python's lock while it reads, so no single read may be long.
@@ -20,7 +21,7 @@ def kept_axes(shape: tuple[int, ...]) -> list[int]:
     return [axis for axis in range(len(shape)) if axis not in spare]
 
 
-class SlicedSource:
+class SlicedSource(Source):
     def __init__(self, dataset: Any, path: Path, kind: str) -> None:
         self._dataset, self._path, self._kind = dataset, path, kind
         self._order = kept_axes(dataset.shape)
@@ -34,7 +35,8 @@ class SlicedSource:
         return other
 
     def release(self) -> None:
-        release_source(self._dataset)
+        if isinstance(self._dataset, Releasable):
+            self._dataset.release()
 
     def _block(self, *wanted: slice) -> np.ndarray:
         by_axis = dict(zip(self._order, wanted, strict=True))

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Bands, Cube, Size, Spectra, size_text
-from hsiviewer.core.cube import ArraySource, Source, require_shape
+from hsiviewer.core.cube import require_shape
 from hsiviewer.core.notes import Note, remark, warning
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.errors import AmbiguousError, DataError, UsageError
 from hsiviewer.io.raster.band_metadata import could_be_wavelengths, make_bands, with_unmeasured
 

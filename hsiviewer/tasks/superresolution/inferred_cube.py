@@ -3,8 +3,8 @@
 import numpy as np
 
 from hsiviewer.core import Bands, Cache, Cube, Scene, Window
-from hsiviewer.core.cube import ArraySource
 from hsiviewer.core.large_arrays import large_array
+from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.jobs.job import Job
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.tasks.superresolution.problem import Image, Predictor
@@ -12,7 +12,7 @@ from hsiviewer.tasks.superresolution.problem import Image, Predictor
 TILE_SIDE = 64
 
 
-class Inferred:
+class Inferred(Source):
     """The source of a cube whose bands are `basis` times the codes of a multispectral scene."""
 
     dtype = np.dtype(np.float32)

@@ -6,11 +6,12 @@ import numpy as np
 
 from hsiviewer.core import Cube, Scene, Sensor, Spectra, Window
 from hsiviewer.core.blocks import strips
-from hsiviewer.core.cube import ArraySource, changed_file_notes
+from hsiviewer.core.cube import changed_file_notes
 from hsiviewer.core.large_arrays import large_array
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.core.sensor import NEARLY_COVERED
+from hsiviewer.core.source import ArraySource
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.band_pairing import band_list_text
