@@ -18,12 +18,12 @@ from hsiviewer.tasks.classification.api import classify, compare, estimate, expl
 from hsiviewer.tasks.classification.result import Classification
 from hsiviewer.tasks.classification.sample_check.api import assess, sample
 from hsiviewer.tasks.compressive.api import import_measurements, recover, save_measurements, sense
-from hsiviewer.tasks.compressive.result import Recovery
 from hsiviewer.tasks.detection.api import compare_rates, detect, save_hits, save_pattern
 from hsiviewer.tasks.detection.result import Detection
 from hsiviewer.tasks.exploration.api import band_math, identify, profile, threshold, transform, treat
 from hsiviewer.tasks.exploration.result import Transform
 from hsiviewer.tasks.object_table import objects
+from hsiviewer.tasks.recovery import Recovery
 from hsiviewer.tasks.save import save_cube, save_library, save_map, save_model
 from hsiviewer.tasks.superresolution.api import learn, resample, superres
 from hsiviewer.tasks.superresolution.result import Enhancement

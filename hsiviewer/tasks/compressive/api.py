@@ -32,8 +32,8 @@ from hsiviewer.jobs.job import foreground as in_foreground
 from hsiviewer.preprocessing.cube_or_measurements import usable_bands
 from hsiviewer.preprocessing.libraries import place_library
 from hsiviewer.preprocessing.mixing_matrix import with_sum_check
-from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition, take_in, with_scheme
-from hsiviewer.tasks.compressive.result import Recovery, run_recovery
+from hsiviewer.tasks.acquisition import acquire, plan_acquisition, take_in, with_scheme
+from hsiviewer.tasks.recovery import Recovery, run_recovery
 from hsiviewer.tasks.registry import find_method
 
 

@@ -30,7 +30,7 @@ def _plan(cube: "Cube", rate: float, given: dict[str, Any], as_json: bool) -> No
     from hsiviewer.preprocessing.cube_or_measurements import usable_bands
     from hsiviewer.preprocessing.libraries import place_library
     from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
-    from hsiviewer.tasks.compressive.acquisition import plan_acquisition
+    from hsiviewer.tasks.acquisition import plan_acquisition
     from hsiviewer.tasks.compressive.schemes import budget_legend, budget_lines, budgets
 
     if not given["endmembers"]:

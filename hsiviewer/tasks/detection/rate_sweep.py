@@ -13,7 +13,7 @@ from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError, UsageError
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import Rows
-from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition
+from hsiviewer.tasks.acquisition import acquire, plan_acquisition
 from hsiviewer.tasks.detection.run import run_detection
 from hsiviewer.tasks.detection.targets import Target
 from hsiviewer.tasks.registry import find_method

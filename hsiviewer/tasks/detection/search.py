@@ -14,7 +14,7 @@ from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 from hsiviewer.preprocessing.libraries import onto_bands
 from hsiviewer.sensing.back_projection import back_projection
 from hsiviewer.statistics.background import Background, background_of, measured_background
-from hsiviewer.tasks.compressive.acquisition import require_fit
+from hsiviewer.tasks.acquisition import require_fit
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.model import DetectionModel
 from hsiviewer.tasks.detection.objects.scoring import ObjectScores

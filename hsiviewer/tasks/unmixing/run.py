@@ -16,7 +16,7 @@ from hsiviewer.learning.known_spectra import scene_sample
 from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 from hsiviewer.preprocessing.libraries import kept_scale
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix
-from hsiviewer.tasks.compressive.result import run_recovery
+from hsiviewer.tasks.recovery import run_recovery
 from hsiviewer.tasks.registry import find_method
 from hsiviewer.tasks.unmixing.endmember_extraction import ROBUST, count_endmembers, find_endmembers
 from hsiviewer.tasks.unmixing.methods import FOR_MEASUREMENTS, fcls, mesma, scaled

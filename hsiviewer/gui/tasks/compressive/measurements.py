@@ -24,17 +24,17 @@ from hsiviewer.gui import widgets
 from hsiviewer.gui.files.exporter import Exporter
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
+from hsiviewer.gui.tasks.camera_form import CameraForm
 from hsiviewer.io.stored.measurement_file import write_measurements
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix, placed_endmembers
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, spectra_on
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.tasks.compressive.acquisition import acquire, plan_acquisition, with_scheme
+from hsiviewer.tasks.acquisition import acquire, plan_acquisition, with_scheme
 from hsiviewer.tasks.compressive.schemes import budget_legend, budget_lines, budgets
 from hsiviewer.tasks.detection.task import SKETCH
 from hsiviewer.tasks.unmixing.task import ENDMEMBERS
 
-_OPERATORS = {"circulant": "Circulant (random convolution)", "gaussian": "Gaussian matrix (small images)"}
 _SCHEMES = {
     "uniform": "Uniform: each band alike",
     "dense": "Dense: the whole cube at once",
@@ -42,26 +42,6 @@ _SCHEMES = {
 }
 _USUAL_SOURCES = 6
 _ARRAYS = "Arrays (*.npy *.npz *.mat);;All files (*)"
-
-
-class CameraForm(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.operator = widgets.combo("Operator", _OPERATORS)
-        self.noisy = QCheckBox("Add, at")
-        self.snr = widgets.decimal_box("Signal-to-noise ratio", -20, 120, 30, 1, " dB")
-        self.snr.setEnabled(False)
-        self.noisy.toggled.connect(self.snr.setEnabled)
-        self.seed = widgets.whole_box("Seed", 0, 9999, 0)
-        self.rows = QFormLayout(self)
-        self.rows.setContentsMargins(0, 0, 0, 0)
-        self.rows.addRow("Operator", self.operator)
-        self.rows.addRow("Noise", widgets.row(self.noisy, self.snr))
-        self.rows.addRow("Seed", self.seed)
-
-    @property
-    def snr_db(self) -> float | None:
-        return self.snr.value() if self.noisy.isChecked() else None
 
 
 class SenseDialog(QDialog):

@@ -8,7 +8,7 @@ from hsiviewer.errors import UsageError
 from hsiviewer.gui import widgets
 from hsiviewer.gui.dialogs.chart import ChartDialog, MethodList
 from hsiviewer.gui.session import Session
-from hsiviewer.gui.tasks.compressive.measurements import CameraForm
+from hsiviewer.gui.tasks.camera_form import CameraForm
 from hsiviewer.gui.tasks.detection.controller import DetectionController, truth_mask
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.class_tables import Rows

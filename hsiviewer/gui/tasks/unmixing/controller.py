@@ -20,8 +20,8 @@ from hsiviewer.preprocessing.picked_spectra import classes_of, spectra_on
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.layers import Look, PictureLayer
 from hsiviewer.render.picture import render_picture
-from hsiviewer.tasks.compressive.result import Recovery, run_recovery
 from hsiviewer.tasks.convergence import SolverPreview
+from hsiviewer.tasks.recovery import Recovery, run_recovery
 from hsiviewer.tasks.unmixing.methods import FOR_MEASUREMENTS, fcls, mesma
 from hsiviewer.tasks.unmixing.pictures import AbundanceView, look_of, thumbnails
 from hsiviewer.tasks.unmixing.result import AbundanceLayer, Unmixing, residual_layer

@@ -5,7 +5,7 @@ import numpy as np
 from hsiviewer.core.notes import remarks_in, warnings_in
 from hsiviewer.gui.tasks.summaries import with_notes
 from hsiviewer.gui.widgets.summary import Summary
-from hsiviewer.tasks.compressive.result import Recovery
+from hsiviewer.tasks.recovery import Recovery
 from hsiviewer.tasks.unmixing.result import Unmixing
 
 _MOST_SHARES = 3
