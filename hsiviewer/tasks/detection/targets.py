@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.core import Measurements, Pattern, Scene, Spectra, Window
+from hsiviewer.core import Measurements, Pattern, Scene, Spectra
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.core.provenance import Inputs
@@ -17,11 +17,11 @@ from hsiviewer.preprocessing.cube_or_measurements import (
     scene_of,
 )
 from hsiviewer.preprocessing.libraries import kept_scale, place_library
+from hsiviewer.preprocessing.pixel_squares import around
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.objects.learning import learn_objects
 from hsiviewer.tasks.detection.pixels import Pixels
 
-LARGEST_AVERAGE = 15
 ONLY_COUNTER_EXAMPLES = "Counter-examples only say what to leave out. Give an example of the target too."
 _EXAMPLES_FROM_A_REGION = 40
 
@@ -48,18 +48,6 @@ class Target:
         return (
             {**template, **self.examples.options} if self.examples.refine_template else self.examples.options
         )
-
-
-def around(places: list[tuple[int, int]], side: int, scene: Scene) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of the squares about some pixels, each once."""
-    if side not in range(1, LARGEST_AVERAGE + 1, 2):
-        raise UsageError(f"average must be an odd number from 1 to {LARGEST_AVERAGE}, not {side!r}.")
-    squares = []
-    for row, column in places:
-        scene.cube.require_pixel(row, column)
-        squares.append(np.mgrid[Window.at(row, column).grown(side // 2, scene.size).slices].reshape(2, -1))
-    rows, columns = np.unique(np.hstack(squares), axis=1)
-    return rows, columns
 
 
 def from_pixels(data: Data, rows: np.ndarray, columns: np.ndarray, name: str, job: Job) -> Target:

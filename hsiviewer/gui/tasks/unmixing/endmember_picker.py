@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PyQt6.QtCore import Qt
 
-from hsiviewer.core import LabelMap, Spectra
+from hsiviewer.core import LabelMap, Scene, Spectra
 from hsiviewer.core.labels import material_colour
 from hsiviewer.errors import DataError
 from hsiviewer.gui import widgets
@@ -13,11 +13,11 @@ from hsiviewer.gui.canvas.canvas import Canvas, Tool
 from hsiviewer.gui.files.library_picker import LibraryPicker
 from hsiviewer.gui.session import Session
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.cube_or_measurements import mean_template
 from hsiviewer.preprocessing.libraries import on_shared_bands, place_library
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, picked_from
+from hsiviewer.preprocessing.pixel_squares import around
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.tasks.detection.examples import Examples
-from hsiviewer.tasks.detection.targets import from_examples
 from hsiviewer.tasks.unmixing.endmember_extraction import labelled_endmembers
 from hsiviewer.tasks.unmixing.methods import fcls, mesma
 from hsiviewer.tasks.unmixing.naming import named_by_match
@@ -54,9 +54,9 @@ class EndmemberPicker:
                 raise DataError(
                     "Measurements hold no pixel's spectrum. Use Find, a library, or pixels of an open cube."
                 )
-            spectrum = from_examples(
-                cube.cube, Examples(((row, column),), side=side), None, job
-            ).pattern.spectra
+            scene = Scene.of(cube.cube)
+            rows, columns = around([(row, column)], side, scene)
+            spectrum = mean_template(scene, rows, columns, f"row {row}, column {column}", job).spectra
             return Spectra.of_cube(cube.cube, spectrum, [f"Row {row}, column {column}"])
 
         def add(spectra: Spectra) -> None:

@@ -12,6 +12,7 @@ from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.pixel_squares import around
 from hsiviewer.solvers.matrix_product import unit_length
 from hsiviewer.statistics.background import survey_background
 from hsiviewer.tasks.detection.example_model import CUT, ExampleModel, learn_examples
@@ -23,7 +24,6 @@ from hsiviewer.tasks.detection.objects.learning import learn_objects
 from hsiviewer.tasks.detection.objects.model import ObjectModel
 from hsiviewer.tasks.detection.objects.scoring import find_objects
 from hsiviewer.tasks.detection.search import Scores, Search
-from hsiviewer.tasks.detection.targets import around
 from hsiviewer.tasks.detection.thresholds import choose_threshold
 
 _MOST_MATCHES = 5
