@@ -52,6 +52,10 @@ class Overlay(Layer):
         """Pieces of HTML."""
         return self.result.report() if self.result else iter(())
 
+    def planes(self) -> dict[str, np.ndarray]:
+        """Return the (row, column) arrays of its result that can be thresholded, by their titles."""
+        return {}
+
     @property
     def size(self) -> tuple[int, ...]:
         raise NotImplementedError

@@ -27,7 +27,7 @@ from hsiviewer.tasks.result import Result
 from hsiviewer.tasks.unmixing.accuracy import BY_AGREEMENT, dominant_accuracy
 from hsiviewer.tasks.unmixing.methods import scaled
 from hsiviewer.tasks.unmixing.model import UnmixingModel
-from hsiviewer.tasks.unmixing.pictures import blend, dominant, look_of
+from hsiviewer.tasks.unmixing.pictures import MOST_SHOWN, blend, dominant, leading, look_of
 from hsiviewer.tasks.unmixing.spectrum_classes import class_indices, class_means
 
 
@@ -301,6 +301,13 @@ class AbundanceLayer(PictureLayer):
     def __post_init__(self) -> None:
         if self.result:
             self.result.prepare_figures()
+
+    def planes(self) -> dict[str, np.ndarray]:
+        if self.result is None:
+            return {}
+        names = self.result.endmembers.names
+        abundances = self.result.abundances
+        return {f"Abundance of {names[i]}": abundances[:, :, i] for i in leading(abundances, MOST_SHOWN)}
 
     def describe(self, row: int, column: int) -> str:
         if self.result and self.result.unmodelled is not None and self.result.unmodelled[row, column]:

@@ -13,8 +13,6 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.layers import LabelLayer, ScoreLayer
 from hsiviewer.render.stretch import Stretch, fit_stretch
-from hsiviewer.tasks.unmixing.pictures import leading
-from hsiviewer.tasks.unmixing.result import AbundanceLayer
 
 Plane = Callable[[], np.ndarray]
 
@@ -27,11 +25,8 @@ def planes_of(cube: CubeLayer) -> dict[str, Plane]:
             found[layer.name] = layer.values.view
         elif isinstance(layer, LabelLayer) and layer is not cube.aids.get("selection"):
             found[f"{layer.name}, class number"] = layer.labels.array.view
-        elif isinstance(layer, AbundanceLayer) and (result := layer.result):
-            found |= {
-                f"Abundance of {result.endmembers.names[i]}": result.abundances[:, :, i].view
-                for i in leading(result.abundances, 24)
-            }
+        else:
+            found |= {title: plane.view for title, plane in layer.planes().items()}
     return found | {
         cube.cube.bands.label(band).capitalize(): lambda band=band: cube.cube.plane(band)
         for band in cube.display.bands
