@@ -14,7 +14,6 @@ from hsiviewer.project.project import INPUTS, Project
 from hsiviewer.project.regions import Drawn, Regions
 from hsiviewer.render.layers import LabelLayer, Overlay
 from hsiviewer.render.picture import Display
-from hsiviewer.tasks.detection.task import SKETCH
 from hsiviewer.tasks.result import Result
 from hsiviewer.tasks.task import ProjectInput
 
@@ -154,9 +153,11 @@ class Document:
     @property
     def pattern(self) -> Pattern | None:
         """The template or the pattern that was picked for detection."""
-        sketch = self.input(SKETCH)
         scenes = [each.scene for each in self.saved if each.id == self.active]
-        return sketch.pattern(scenes[0]) if sketch.ready and scenes else None
+        if not scenes:
+            return None
+        patterns = (each.pattern(self.input(each), scenes[0]) for each in INPUTS)
+        return next((pattern for pattern in patterns if pattern is not None), None)
 
     def input(self, which: ProjectInput[T]) -> T:
         return self.inputs.get(which.name, which.empty)

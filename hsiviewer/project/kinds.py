@@ -47,7 +47,7 @@ def _document(**fields: Any) -> Document:
 
 def _result_fields(cube: SavedCube, job: Job) -> dict[str, Any]:
     """The format has two names for the result whose cube a layer is."""
-    is_inferred = cube.result and cube.result.origin.task == "superres"
+    is_inferred = KIND_NAMES.get(type(cube.result)) == "enhancement"
     return {
         "enhancement": cube.result if is_inferred else None,
         "transform": None if is_inferred else cube.result,

@@ -31,7 +31,6 @@ from hsiviewer.render.layers import LabelLayer, Overlay
 from hsiviewer.render.picture import first_display
 from hsiviewer.sensing.back_projection import back_projection
 from hsiviewer.system import file_name
-from hsiviewer.tasks.exploration.result import run_band_math, run_transform
 from hsiviewer.tasks.model_file import model_from
 
 Moved = Mapping[str, str | None]
@@ -308,11 +307,12 @@ class ProjectReader:
         """Version 0.1.0 stored a transform of `FILE::NAME` as the variable `NAME MNF`. It is made again."""
         own = {"object": position}
         for stored in self._stored:
-            if isinstance(stored, dict) and stored.get("kind") == "transform" and stored.get("cube") == own:
+            if not isinstance(stored, dict) or stored.get("cube") != own:
+                continue
+            kind = KINDS.get(stored.get("kind", ""))
+            if kind and kind.recompute:
                 origin = self._stored[stored["origin"]["object"]]
                 inputs = origin["inputs"]["table"]
                 source = read_cube(str(replace(Recipe.parse(inputs["cube"]), file=recipe.file)))
-                if origin["task"] == "math":
-                    return run_band_math(source, inputs["expression"], job).cube
-                return run_transform(source, origin["task"], int(inputs["components"]), job).cube
+                return kind.recompute(source, origin["task"], inputs, job)
         return None

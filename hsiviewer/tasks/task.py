@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from hsiviewer.core import Cube, LabelClass, Recorder, Size
+from hsiviewer.core import Cube, LabelClass, Pattern, Recorder, Scene, Size
 from hsiviewer.jobs.job import Job
+from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.tasks.model import Model
 from hsiviewer.tasks.result import Result
 
@@ -30,6 +31,8 @@ class StoredKind:
     """Gives the stored fields that are not its attributes."""
     build: Callable[..., Any] | None = None
     """Makes it from the stored fields, if its class does not take them as they are."""
+    recompute: Callable[[Cube, str, Mapping[str, Any], Job], Cube] | None = None
+    """Computes a result's cube again, from its source and from the task and inputs of its provenance."""
 
     def parts(self, value: Any, job: Job) -> dict[str, Any]:
         derived = self.derived(value, job)
@@ -74,6 +77,12 @@ class ProjectInput(Generic[T]):
     """Gives the classes that it refers to."""
     from_version_1: Callable[[Any, Sequence[CubeFacts]], T] = lambda value, cubes: value
     """Converts what a project of format version 1 holds."""
+    pattern: Callable[[T, Scene], Pattern | None] = lambda value, scene: None
+    """Gives the finished template or pattern that it holds, on the scene's bands."""
+    pattern_places: Callable[[T], Sequence[tuple[int, int]]] = lambda value: ()
+    """Gives the row and column of each cell of its pattern, for which a camera can shift its measurements."""
+    endmembers: Callable[[T], tuple[PickedSpectrum, ...]] = lambda value: ()
+    """Gives the endmembers that it holds, with which a camera can decorrelate its measurements."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ SKETCH = ProjectInput(
     lambda sketch: (sketch.cells, sketch.template, sketch.examples.not_at, sketch.elsewhere),
     work_on=_marks_on,
     without_cube=Sketch.without_cube,
+    pattern=lambda sketch, scene: sketch.pattern(scene) if sketch.ready else None,
+    pattern_places=lambda sketch: [cell.at for cell in sketch.cells] if sketch.is_pattern else [],
 )
 
 

@@ -1,6 +1,20 @@
 """How transforms are stored."""
 
-from hsiviewer.tasks.exploration.result import Transform
+from collections.abc import Mapping
+from typing import Any
+
+from hsiviewer.core import Cube
+from hsiviewer.jobs.job import Job
+from hsiviewer.tasks.exploration.result import Transform, run_band_math, run_transform
 from hsiviewer.tasks.task import RESULT_FIELDS, StoredKind, Task
 
-TASK = Task({"transform": StoredKind(Transform, f"{RESULT_FIELDS} cube variances source")})
+
+def _recompute(source: Cube, kind: str, inputs: Mapping[str, Any], job: Job) -> Cube:
+    if kind == "math":
+        return run_band_math(source, inputs["expression"], job).cube
+    return run_transform(source, kind, int(inputs["components"]), job).cube
+
+
+TASK = Task(
+    {"transform": StoredKind(Transform, f"{RESULT_FIELDS} cube variances source", recompute=_recompute)}
+)

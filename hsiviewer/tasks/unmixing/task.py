@@ -6,7 +6,7 @@ from hsiviewer.tasks.unmixing.model import UnmixingModel
 from hsiviewer.tasks.unmixing.result import AbundanceLayer, Unmixing
 from hsiviewer.tasks.unmixing.run import apply_model
 
-ENDMEMBERS = ProjectInput[tuple[PickedSpectrum, ...]]("endmembers", "endmembers", (), tuple)
+ENDMEMBERS = ProjectInput[tuple[PickedSpectrum, ...]]("endmembers", "endmembers", (), tuple, endmembers=tuple)
 TASK = Task(
     {
         "abundance layer": StoredKind(AbundanceLayer, f"{LAYER_FIELDS} look result"),

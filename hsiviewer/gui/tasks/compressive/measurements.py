@@ -30,10 +30,9 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.mixing_matrix import MixingMatrix, placed_endmembers
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum, spectra_on
 from hsiviewer.project.layers import CubeLayer
+from hsiviewer.project.project import INPUTS
 from hsiviewer.tasks.acquisition import acquire, plan_acquisition, with_scheme
 from hsiviewer.tasks.compressive.schemes import budget_legend, budget_lines, budgets
-from hsiviewer.tasks.detection.task import SKETCH
-from hsiviewer.tasks.unmixing.task import ENDMEMBERS
 
 _SCHEMES = {
     "uniform": "Uniform: each band alike",
@@ -185,12 +184,14 @@ class MeasurementFiles:
         self._importing: MeasurementImportDialog | None = None
 
     def simulate(self) -> None:
-        cube, draft = self._session.project.active, self._session.project.input(SKETCH).draft
+        project = self._session.project
+        cube = project.active
         if cube is None:
             return
-        places = [cell.at for cell in draft.cells] if draft.is_pattern else []
+        places = [place for each in INPUTS for place in each.pattern_places(project.input(each).draft)]
+        members = tuple(member for each in INPUTS for member in each.endmembers(project.input(each).draft))
         layout = Pattern.of(places, [[1]] * len(places)) if len(places) > 1 else None
-        dialog = SenseDialog(cube, layout, self._session.project.input(ENDMEMBERS).draft, self._window)
+        dialog = SenseDialog(cube, layout, members, self._window)
         if dialog.exec():
             taken, spectra = dialog.plan(), dialog.endmembers
             name = f"{self._exporter.stem()}-{dialog.rate.value():g}-percent.npz"
