@@ -12,6 +12,7 @@ from hsiviewer.core.method import alternatives
 from hsiviewer.errors import UsageError
 from hsiviewer.tasks import PACKAGES
 from hsiviewer.tasks.task import Task
+from hsiviewer.tasks.trial import Trial
 
 TASKS = tuple(task for task, name in PACKAGES.items() if find_spec(f"hsiviewer.tasks.{name}.methods"))
 """Those that have methods to choose from."""
@@ -23,6 +24,10 @@ def _module(task: str, name: str) -> Any:
 
 def find_task(task: str) -> Task:
     return _module(task, "task").TASK
+
+
+def find_trial(task: str) -> Trial:
+    return _module(task, "trial").TRIAL
 
 
 def all_tasks() -> list[Task]:
