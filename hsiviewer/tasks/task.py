@@ -93,3 +93,5 @@ class Task:
     model: type[Model] | None = None
     apply: Callable[[Any, Cube, Recorder, Job], Result] | None = None
     """Runs such a model on a cube that has its bands."""
+    warm_up: Callable[[Job], None] = lambda job: None
+    """Compiles its default method. The window calls it in the background when it starts."""

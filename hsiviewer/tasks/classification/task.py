@@ -12,6 +12,8 @@ from hsiviewer.tasks.classification.run import apply_model
 from hsiviewer.tasks.classification.sample_check.stored import CHECK_KINDS, CHECKS
 from hsiviewer.tasks.classification.slips import Slip
 from hsiviewer.tasks.classification.training_spectra import LIBRARY, TrainingSpectra
+from hsiviewer.tasks.classification.warm_up import warm_up
+from hsiviewer.tasks.registry import find_method
 from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, StoredKind, Task
 
 _OF_A_RESULT = {"method": None, "estimate": None, "why_unscored": ""}
@@ -47,4 +49,5 @@ TASK = Task(
     inputs=(CHECKS, LIBRARY),
     model=ClassificationModel,
     apply=apply_model,
+    warm_up=lambda job: warm_up(find_method("classify", None), job),
 )

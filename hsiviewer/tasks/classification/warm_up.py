@@ -1,17 +1,9 @@
 """Compiles a method's kernels ahead of its first real run."""
 
-import numpy as np
-
-from hsiviewer.core import Cube, LabelMap, Method
+from hsiviewer.core import Method
 from hsiviewer.jobs.job import Job
 from hsiviewer.tasks.classification.model import fit_model
-
-
-def made_up_scene() -> tuple[Cube, LabelMap]:
-    """A tiny cube of two materials, and its labels."""
-    labels = np.repeat([1, 2], 32).reshape(8, 8)
-    values = np.random.default_rng(0).random((8, 8, 6)) + labels[:, :, None]
-    return Cube.from_array(values), LabelMap.from_array(labels)
+from hsiviewer.tasks.warm_up import made_up_scene
 
 
 def warm_up(method: Method, job: Job) -> None:

@@ -9,11 +9,12 @@ from hsiviewer.tasks.detection.examples import Examples, Pixel
 from hsiviewer.tasks.detection.model import DetectionModel
 from hsiviewer.tasks.detection.objects.scoring import ObjectScores
 from hsiviewer.tasks.detection.result import Detection, DetectionLayer
-from hsiviewer.tasks.detection.run import apply_model
+from hsiviewer.tasks.detection.run import apply_model, prepare_detection
 from hsiviewer.tasks.detection.search import Scores
 from hsiviewer.tasks.detection.sketch import Cell, Sketch, Swatch
 from hsiviewer.tasks.detection.targets import Target
 from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, ProjectInput, StoredKind, Task
+from hsiviewer.tasks.warm_up import made_up_scene
 
 
 def _marks_on(sketch: Sketch, cube_id: int) -> str:
@@ -73,4 +74,5 @@ TASK = Task(
     (SKETCH,),
     DetectionModel,
     apply_model,
+    warm_up=lambda job: prepare_detection(made_up_scene()[0], job.silenced()),
 )
