@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core.notes import warning
-from hsiviewer.tasks.classification.regions import handicap
+from hsiviewer.learning.regions import handicap
 
 # How many independent pixels a whole region is worth.
 _SAMPLES_IN_A_REGION = 4

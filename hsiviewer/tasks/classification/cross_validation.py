@@ -6,7 +6,6 @@ Where several cubes are painted, whole cubes are left out, which tells what a ne
 
 import contextlib
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,20 +13,18 @@ from hsiviewer.core import LabelMap, Scene
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
+from hsiviewer.learning.folds import FOLDS, PaintedPixels, deal_cubes, deal_regions, grouped_interval
 from hsiviewer.learning.mosaic import Mosaics
+from hsiviewer.learning.regions import area_shares, area_weights, handicap, regions_at
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.splits import BUFFER
-from hsiviewer.metrics.stratified import wilson_interval
 from hsiviewer.tasks.classification.calibration import LEEWAY_OF_OTHER_METHODS, USUAL, Calibration
 from hsiviewer.tasks.classification.model import ClassificationModel
-from hsiviewer.tasks.classification.regions import area_shares, area_weights, handicap, regions_at
 from hsiviewer.tasks.classification.training_data import TrainingData, fit_to
 from hsiviewer.tasks.classification.training_set import balanced_sample, have_data
 
-FOLDS = 5
 _MOST_SCORED = 5000
 _LEAST_TESTED_AREA = 0.5
-_MOST_TRIALS_IN_A_REGION = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,21 +67,7 @@ class Estimate:
         return f"{self.accuracy.overall:.0%}{within}"
 
 
-class _Painted(NamedTuple):
-    """Labelled pixels that have data."""
-
-    cubes: np.ndarray
-    """The position of each one's cube among the painted ones."""
-    rows: np.ndarray
-    columns: np.ndarray
-    targets: np.ndarray
-    regions: np.ndarray
-
-    def pick(self, chosen: np.ndarray) -> "_Painted":
-        return _Painted(*(each[chosen] for each in self))
-
-
-def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) -> _Painted:
+def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) -> PaintedPixels:
     parts, regions_before = [], 0
     for index, (cube, labels) in enumerate(data.painted.items()):
         rows, columns = np.nonzero(labels.array)
@@ -100,41 +83,7 @@ def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) ->
         raise DataError(
             "Spectra alone cannot tell how right a map is. Paint a few regions, or check a random sample."
         )
-    return _Painted(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _deal_regions(pixels: _Painted, in_library: np.ndarray, seed: int) -> np.ndarray:
-    """Each pixel's fold. The regions of a class go to different folds, and all that is known of one to -1."""
-    rng, folds, dealt = np.random.default_rng(seed), np.full(pixels.regions.max() + 1, -1), 0
-    for target in np.unique(pixels.targets):
-        own = np.unique(pixels.regions[pixels.targets == target])
-        if len(own) > 1 or in_library[target]:
-            folds[own] = (dealt + rng.permutation(len(own))) % FOLDS
-            dealt += len(own)
-    return folds[pixels.regions]
-
-
-def _deal_cubes(pixels: _Painted, in_library: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each pixel's fold, and whether a model without that fold would know its class and one other."""
-    folds = pixels.cubes % FOLDS
-    held = np.zeros((FOLDS, len(in_library)), int)
-    held[folds, pixels.targets] = 1
-    known = (held.sum(axis=0) > held) | in_library
-    return folds, (known & (known.sum(axis=1, keepdims=True) > 1))[folds, pixels.targets]
-
-
-def _interval(
-    share: float, right: np.ndarray, weights: np.ndarray, regions: np.ndarray
-) -> tuple[float, float]:
-    """Wilson's interval, for as many independent trials as the spread between the regions amounts to."""
-    count = len(np.unique(regions))
-    variance = np.square(np.bincount(regions, weights * (right - share))).sum() / weights.sum() ** 2
-    variance *= count / max(count - 1, 1)
-    trials = min(
-        share * (1 - share) / variance if variance > 1e-12 else np.inf, _MOST_TRIALS_IN_A_REGION * count
-    )
-    low, high = wilson_interval(share, float(trials))
-    return max(low, 0.0), min(high, 1.0)
+    return PaintedPixels(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray) -> tuple[str, float, bool]:
@@ -145,12 +94,12 @@ def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray
 
 
 def _plan(
-    model: ClassificationModel, data: TrainingData, pixels: _Painted, areas: np.ndarray
+    model: ClassificationModel, data: TrainingData, pixels: PaintedPixels, areas: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool, list[Note]]:
     """Each pixel's fold, whether it is scored, whether the folds are cubes, and notes on the rest."""
     in_library, notes = np.isin(model.numbers, data.library_numbers), []
     if len(data.painted) > 1:
-        folds, scored = _deal_cubes(pixels, in_library)
+        folds, scored = deal_cubes(pixels, in_library)
         lacking, share, enough = _untested(model, pixels.targets[scored], areas)
         if enough:
             note = warning(
@@ -172,7 +121,7 @@ def _plan(
                 f"It is from the regions on another cube, so {data.cube.name} may do worse.",
             )
         )
-    folds = _deal_regions(pixels, in_library, model.seed)
+    folds = deal_regions(pixels, in_library, model.seed)
     lacking, share, enough = _untested(model, pixels.targets[folds >= 0], areas)
     if not enough:
         what = (
@@ -192,7 +141,7 @@ def _plan(
     return folds, folds >= 0, False, notes
 
 
-def _without(data: TrainingData, pixels: _Painted) -> TrainingData:
+def _without(data: TrainingData, pixels: PaintedPixels) -> TrainingData:
     painted = {}
     for index, (cube, labels) in enumerate(data.painted.items()):
         own = pixels.pick(pixels.cubes == index)
@@ -248,7 +197,7 @@ def cross_validate(
 def _estimate(
     model: ClassificationModel,
     data: TrainingData,
-    tested: _Painted,
+    tested: PaintedPixels,
     numbers: np.ndarray,
     confidence: np.ndarray,
     areas: np.ndarray,
@@ -264,7 +213,7 @@ def _estimate(
         numbers[calibration(confidence) < model.settings.least_probability] = 0
     accuracy = replace(Accuracy.of(model.numbers[targets], numbers, model.classes), areas=areas)
     by_area = areas[targets] / np.bincount(targets)[targets]
-    low, high = _interval(
+    low, high = grouped_interval(
         accuracy.overall, numbers == model.numbers[targets], by_area, cubes if by_cube else regions
     )
     # The map's own model has seen every region, and so may be better than any of the folds'.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hsiviewer.core import LabelClass
+from hsiviewer.learning.regions import regions_at
 from hsiviewer.tasks.classification.model import ClassificationModel, decide
-from hsiviewer.tasks.classification.regions import regions_at
 
 _MOST_SLIPS = 5
 _LEAST_SHARE = 0.6

@@ -9,7 +9,7 @@ from hsiviewer.core.notes import Note, remark, warning
 from hsiviewer.core.scene import clusters
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.tasks.classification.regions import regions_at
+from hsiviewer.learning.regions import regions_at
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from sklearn.metrics import accuracy_score, cohen_kappa_score, precision_score
 import hsiviewer
 from hsiviewer import DataError, HsiWarning, classify, estimate
 from hsiviewer.core import LabelMap
+from hsiviewer.learning import regions
 from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.splits import split_labels
-from hsiviewer.tasks.classification import regions
 from hsiviewer.tasks.classification.calibration import USUAL
 from hsiviewer.tasks.registry import methods_of
 from tests.support import FROZEN, NUMBERS, striped_scene

@@ -18,6 +18,7 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import nearest_first
 from hsiviewer.learning.block_features import keep_features
 from hsiviewer.learning.known_spectra import thinned
+from hsiviewer.learning.regions import area_shares, area_weights, has_another_region
 from hsiviewer.solvers.kernel_ridge import GaussianExpansion, KernelRidge
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.tasks.classification.methods import RECOMMENDED, base
@@ -26,7 +27,6 @@ from hsiviewer.tasks.classification.methods.context_features import (
     ContextSpace,
     context_space,
 )
-from hsiviewer.tasks.classification.regions import area_shares, area_weights, has_another_region
 from hsiviewer.tasks.classification.training_set import Training, balanced_sample
 
 _GAMMA, _BAND_GAMMA = 0.5, 0.25

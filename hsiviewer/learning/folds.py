@@ -1,0 +1,58 @@
+"""Deals whole regions or whole cubes into the folds of a cross-validation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hsiviewer.metrics.stratified import wilson_interval
+
+FOLDS = 5
+_MOST_TRIALS_IN_A_REGION = 4
+
+
+class PaintedPixels(NamedTuple):
+    """Labelled pixels that have data."""
+
+    cubes: np.ndarray
+    """The position of each one's cube among the painted ones."""
+    rows: np.ndarray
+    columns: np.ndarray
+    targets: np.ndarray
+    regions: np.ndarray
+
+    def pick(self, chosen: np.ndarray) -> "PaintedPixels":
+        return PaintedPixels(*(each[chosen] for each in self))
+
+
+def deal_regions(pixels: PaintedPixels, in_library: np.ndarray, seed: int) -> np.ndarray:
+    """Each pixel's fold. The regions of a class go to different folds, and all that is known of one to -1."""
+    rng, folds, dealt = np.random.default_rng(seed), np.full(pixels.regions.max() + 1, -1), 0
+    for target in np.unique(pixels.targets):
+        own = np.unique(pixels.regions[pixels.targets == target])
+        if len(own) > 1 or in_library[target]:
+            folds[own] = (dealt + rng.permutation(len(own))) % FOLDS
+            dealt += len(own)
+    return folds[pixels.regions]
+
+
+def deal_cubes(pixels: PaintedPixels, in_library: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's fold, and whether a model without that fold would know its class and one other."""
+    folds = pixels.cubes % FOLDS
+    held = np.zeros((FOLDS, len(in_library)), int)
+    held[folds, pixels.targets] = 1
+    known = (held.sum(axis=0) > held) | in_library
+    return folds, (known & (known.sum(axis=1, keepdims=True) > 1))[folds, pixels.targets]
+
+
+def grouped_interval(
+    share: float, right: np.ndarray, weights: np.ndarray, regions: np.ndarray
+) -> tuple[float, float]:
+    """Wilson's interval, for as many independent trials as the spread between the regions amounts to."""
+    count = len(np.unique(regions))
+    variance = np.square(np.bincount(regions, weights * (right - share))).sum() / weights.sum() ** 2
+    variance *= count / max(count - 1, 1)
+    trials = min(
+        share * (1 - share) / variance if variance > 1e-12 else np.inf, _MOST_TRIALS_IN_A_REGION * count
+    )
+    low, high = wilson_interval(share, float(trials))
+    return max(low, 0.0), min(high, 1.0)
