@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core import Cube, LabelClass, LabelMap, Method, Spectra, Window
+from hsiviewer.core import Cube, LabelClass, LabelMap, Method, Spectra
 from hsiviewer.core.class_matching import match_classes, match_names
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.provenance import Inputs
@@ -15,9 +15,15 @@ from hsiviewer.io.inputs import open_library
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import Job
 from hsiviewer.learning.adaptation import Adaptation
-from hsiviewer.learning.block_features import keep_features
-from hsiviewer.learning.mosaic import Mosaic, Mosaics, home_first
-from hsiviewer.preprocessing.libraries import on_shared_bands, place_library
+from hsiviewer.learning.mosaic import Mosaic, Mosaics
+from hsiviewer.learning.several_cubes import (
+    also_options,
+    known_as,
+    labels_on_mosaic,
+    library_on_home,
+    mosaic_of_one,
+    places_in_sources,
+)
 from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 
@@ -55,8 +61,7 @@ class TrainingData:
         scale: float | None = None,
     ) -> "TrainingData":
         inputs: dict[str, Any] = {"train": train, "library": library, "no-adapt": None if adapts else True}
-        for count, pair in enumerate(also, 1):
-            inputs[f"also:{count}"], inputs[f"also:{count}:labels"] = pair
+        inputs |= also_options(also)
         painted: dict[Cube, LabelMap] = {}
         classes: tuple[LabelClass, ...] = ()
         notes: list[Note] = []
@@ -68,7 +73,7 @@ class TrainingData:
                 classes = match.classes
                 notes += match.notes
                 labels = match.applied_to(labels)
-            own = next((each for each in (cube, *painted) if own.recipe and each.recipe == own.recipe), own)
+            own = known_as(own, (cube, *painted))
             if own in painted:
                 labels = replace(labels, array=np.where(labels.array, labels.array, painted[own].array))
             # Labels that stand alone stay, so that a message can say that they are empty.
@@ -125,10 +130,7 @@ class Fit:
 
 
 def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:
-    array = np.zeros(mosaic.cube.size, np.int32)
-    for cube, labels in data.painted.items():
-        rows, columns = np.nonzero(labels.array)
-        array[rows + mosaic.areas[cube].top, columns] = labels.array[rows, columns]
+    array = labels_on_mosaic(mosaic, {cube: labels.array for cube, labels in data.painted.items()})
     if mosaic.spectra:
         array[mosaic.places] = data.numbers_of(mosaic.spectra)
     return LabelMap(array, data.classes)
@@ -137,28 +139,17 @@ def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:
 def _at_their_sources(model: ClassificationModel, mosaic: Mosaic, mapped: Cube) -> ClassificationModel:
     """With each training pixel's place in its own cube, or each spectrum's position in the library."""
     pixels = model.examples
-    rows, columns, sources = pixels.rows.copy(), pixels.columns.copy(), np.full(len(pixels.rows), "", object)
-    for cube, area in mosaic.areas.items():
-        inside = (pixels.rows >= area.top) & (pixels.rows < area.bottom)
-        rows[inside] -= area.top
-        sources[inside] = "" if cube is mapped else cube.name
-    if mosaic.spectra:
-        inside, size = pixels.rows >= mosaic.places[0][0], mosaic.cube.size
-        wanted = np.ravel_multi_index((pixels.rows[inside], pixels.columns[inside]), size)
-        rows[inside] = np.searchsorted(np.ravel_multi_index(mosaic.places, size), wanted)
-        columns[inside], sources[inside] = 0, mosaic.spectra.name
-    return replace(model, examples=replace(pixels, rows=rows, columns=columns, sources=sources.astype(str)))
+    rows, columns, sources = places_in_sources(mosaic, pixels.rows, pixels.columns, mapped)
+    return replace(model, examples=replace(pixels, rows=rows, columns=columns, sources=sources))
 
 
 def fit_to(data: TrainingData, method: Method, settings: Any, seed: int, mosaics: Mosaics, job: Job) -> Fit:
     cube = data.cube
     if data.is_plain:
-        keep_features(cube)
-        alone = Mosaic(cube, {cube: Window.whole(cube.size)}, {cube: Adaptation(cube, ())})
+        alone = mosaic_of_one(cube)
         return Fit(*fit_model(cube, data.painted.get(cube), method, settings, seed, job), alone, data.adapts)
     cubes = list(data.painted) or [cube]
-    home = home_first(cubes)[0]
-    spectra = data.library and on_shared_bands(place_library(data.library, home, job, data.scale), home)
+    spectra = data.library and library_on_home(data.library, cubes, data.scale, job)
     mosaic = mosaics.of(cubes, cube, spectra, data.adapts, job)
     labels, notes = (
         _labels_on(mosaic, data),
