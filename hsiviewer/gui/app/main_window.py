@@ -158,7 +158,7 @@ class MainWindow(QMainWindow):
             wrap_left_title(plot)
 
     def _add_centre(self) -> None:
-        self.tour = Tour(self.session, self.opener, self.tabs, self.details)
+        self.tour = Tour(self.opener, self.tabs)
         self.welcome = Welcome(self.opener, self.tour.start)
         views = widgets.row(self.canvas, self.second.pane)
         widgets.stretch(views, self.canvas, self.second.pane)

@@ -21,7 +21,9 @@ def spectra_uses(tabs: TaskTabs, library: LibraryPanel, location: str) -> list[C
         if (use := task.library_use)
     }
     if location.lower().endswith(".json"):
-        return [uses[tabs.by_name["detection"]]]
+        return [
+            choice for task, choice in uses.items() if task.library_use and task.library_use.takes_patterns
+        ]
     browse = Choice("Library", "Browse it, and identify pixels with it", partial(library.open, location))
     use = tabs.current.library_use
     usual = [uses.pop(tabs.current)] if use and use.usual else []

@@ -50,6 +50,17 @@ class LibraryUse:
     take: Callable[[str], None]
     usual: bool = True
     """Whether a library that is dropped on the window goes to it, while the task's tab is open."""
+    takes_patterns: bool = False
+    """Whether it also takes a pattern's file."""
+
+
+@dataclass(frozen=True)
+class TourStep:
+    """One step of the guided tour of the sample scene."""
+
+    text: str
+    prepare: Callable[[], object]
+    """Sets the window up for what the text asks of the user."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +108,7 @@ class Workspace:
         self.inspectors: dict[QWidget, Callable[[tuple[int, int]], None]] = {}
         """The detail tabs that a click with the Inspect tool goes to, while they are open."""
         self.library_use: LibraryUse | None = None
+        self.tour_steps: list[TourStep] = []
         self.history: History[Any] | None = None
         """What Undo works on, if the task has no tool."""
 

@@ -17,6 +17,7 @@ from hsiviewer.gui.tasks.classification.object_export import export_objects
 from hsiviewer.gui.tasks.classification.panel import ClassifyPanel
 from hsiviewer.gui.tasks.classification.sample_check.checks import check_of
 from hsiviewer.gui.tasks.classification.sample_check.dialog import CheckDialog
+from hsiviewer.gui.tasks.classification.tour import tour_steps
 from hsiviewer.gui.tasks.classification.training_library import TrainingLibrary
 from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, Workspace, export_command
 from hsiviewer.io.raster.map_writer import write_map
@@ -70,6 +71,7 @@ class ClassifyWorkspace(Workspace):
             ),
             self.export_of_result("model", "The trained classifier, for other cubes", self._export_model),
         ]
+        self.tour_steps = tour_steps(self, services)
         self.library_use = LibraryUse(
             "Training spectra", "Classify with them, as classes", self.library.choose, usual=False
         )

@@ -10,7 +10,7 @@ from hsiviewer.gui.tasks.detection.rate_dialog import RateDialog
 from hsiviewer.gui.tasks.detection.results import DetectionsPanel
 from hsiviewer.gui.tasks.detection.sketch_editor import SketchEditor
 from hsiviewer.gui.tasks.detection.tools import ObjectTool, PatternTool, TemplateTool
-from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, Workspace
+from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, TourStep, Workspace
 from hsiviewer.io.stored.pattern_file import write_pattern
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.detection.hits_file import HIT_FORMATS, write_hits
@@ -67,7 +67,16 @@ class DetectWorkspace(Workspace):
         self.commands = [
             Command("Plot error against rate…", self._show_rates, lambda cube: not cube.measurements)
         ]
-        self.library_use = LibraryUse("Target", "Detect one of the spectra", self._take_file)
+        self.tour_steps = [
+            TourStep(
+                "Detection needs no classes. Hold V to peek under the map, and find the white patch near "
+                "the top. Click it, and its matches light up.",
+                lambda: services.show_task(self),
+            )
+        ]
+        self.library_use = LibraryUse(
+            "Target", "Detect one of the spectra", self._take_file, takes_patterns=True
+        )
         editor = self.panel.pattern.editor
         self.controller.is_held = lambda: canvas.drawing or editor.held is not None
         canvas.released.connect(self.controller.live.poke)

@@ -8,7 +8,7 @@ from hsiviewer.gui.tasks.unmixing.endmember_picker import EndmemberPicker, Endme
 from hsiviewer.gui.tasks.unmixing.fit import FitPanel
 from hsiviewer.gui.tasks.unmixing.gallery import GalleryPanel
 from hsiviewer.gui.tasks.unmixing.panel import UnmixPanel
-from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, Workspace, export_command
+from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services, TourStep, Workspace, export_command
 from hsiviewer.gui.widgets.method_picker import MethodPicker
 from hsiviewer.jobs.job import Job
 from hsiviewer.metrics.snr import snr_db
@@ -82,6 +82,12 @@ class UnmixWorkspace(Workspace):
             ),
         ]
         self.tools, self.inspectors = [self.tool], {self.fit: self.fit.inspect}
+        self.tour_steps = [
+            TourStep(
+                "Unmixing finds each pixel's fractions of a few materials. Press Find.",
+                lambda: services.show_task(self),
+            )
+        ]
         self.library_use = LibraryUse(
             "Endmembers", "Unmix the cube into them", self.endmember_picker.from_library
         )
