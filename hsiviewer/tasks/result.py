@@ -62,6 +62,11 @@ class Result:
         return False
 
     @property
+    def has_tab(self) -> bool:
+        """Whether its task has a tab in the window, through which its command is copied."""
+        return True
+
+    @property
     def regions(self) -> LabelMap | None:
         """Those that it was trained on."""
         return None

@@ -33,20 +33,23 @@ class Docks(dict[str, QDockWidget]):
         window: QMainWindow,
         layers: QWidget,
         display: QWidget,
-        library: QWidget,
+        of_tasks: dict[str, QWidget],
         analysis: QWidget,
         details: QTabWidget,
     ) -> None:
         super().__init__()
         self._window, self._shown, self._first_layout = window, False, QByteArray()
         self._before_hiding: QByteArray | None = None
+        self._of_tasks = of_tasks
         window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self._add("Layers", layers, Area.BottomDockWidgetArea)
         self._add("Analysis", analysis, Area.RightDockWidgetArea, titled=False)
         self._add("Display", display, Area.RightDockWidgetArea, titled=False)
-        self._add("Library", library, Area.RightDockWidgetArea)
+        for title, panel in of_tasks.items():
+            self._add(title, panel, Area.RightDockWidgetArea)
         self._add("Details", details, Area.BottomDockWidgetArea, titled=False)
-        window.tabifyDockWidget(self["Analysis"], self["Library"])
+        for title in of_tasks:
+            window.tabifyDockWidget(self["Analysis"], self[title])
         self.enlarge = widgets.icon_button(
             "arrow-expand-vertical", "Enlarge or shrink this panel", self._enlarge
         )
@@ -112,7 +115,7 @@ class Docks(dict[str, QDockWidget]):
     def _arrange(self) -> None:
         window, analysis, strip = self._window, self["Analysis"], [self["Layers"], self["Details"]]
         for title, dock in self.items():
-            dock.setVisible(title != "Library")
+            dock.setVisible(title not in self._of_tasks)
         letter = window.fontMetrics().averageCharWidth()
         column = max(52 * letter, analysis.minimumSizeHint().width())
         width = window.width() - column - self._gap

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtCore import QByteArray, QChildEvent, QSettings, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
@@ -25,7 +26,7 @@ from hsiviewer.gui.app.menus import Menus
 from hsiviewer.gui.app.project_files import ProjectFiles
 from hsiviewer.gui.app.spectra_uses import spectra_uses
 from hsiviewer.gui.app.status import StatusBar
-from hsiviewer.gui.app.task_tabs import TaskTabs
+from hsiviewer.gui.app.task_tabs import TaskTabs, build_parts
 from hsiviewer.gui.app.toolbar import ToolBar
 from hsiviewer.gui.app.tour import Tour
 from hsiviewer.gui.app.welcome import Welcome
@@ -47,8 +48,7 @@ from hsiviewer.gui.panels.layers import LayersPanel
 from hsiviewer.gui.panels.metadata import MetadataPanel
 from hsiviewer.gui.panels.spectra import SpectraPanel
 from hsiviewer.gui.session import Session
-from hsiviewer.gui.tasks.compressive.measurements import MeasurementFiles
-from hsiviewer.gui.tasks.exploration.workspace import ExploreWorkspace
+from hsiviewer.gui.tasks.extension import Extension
 from hsiviewer.gui.tasks.workspace import Services
 from hsiviewer.gui.widgets.banner import Banner
 from hsiviewer.gui.widgets.fitting import wrap_left_title
@@ -82,7 +82,6 @@ class MainWindow(QMainWindow):
         self.canvas = Canvas(session)
         self.stack = LayerStack(session, self.canvas)
         self.library_picker = LibraryPicker(session, self.opener, self)
-        self.measurement_files = MeasurementFiles(session, self.opener, self.exporter, self)
         self.editor = CubeEditor(session, self.canvas, self.opener.ask, self)
         self.legend = Legend(session, self.canvas)
         self.second, self.inset = SecondView(session, self.canvas), Inset(session, self.canvas)
@@ -93,11 +92,11 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(session, self.projects, self)
         self._add_centre()
         self.layers, self.display = LayersPanel(session, self.projects.close_cube), DisplayPanel(session)
-        self.docks = Docks(
-            self, self.layers, self.display, self.explore.library, self.tabs.widget, self.details
-        )
+        panels = {title: panel for each in self.extensions for title, panel in each.docks.items()}
+        self.docks = Docks(self, self.layers, self.display, panels, self.tabs.widget, self.details)
         tools = [tool for task in self.tabs.all for tool in task.tools]
-        self.toolbar = ToolBar(session, self.canvas, [*tools, self.explore.tool])
+        tools += [tool for extension in self.extensions for tool in extension.tools]
+        self.toolbar = ToolBar(session, self.canvas, tools)
         self.addToolBar(self.toolbar)
         self.status = StatusBar(session)
         self.setStatusBar(self.status)
@@ -108,9 +107,8 @@ class MainWindow(QMainWindow):
         session.run_asked.connect(self.docks["Analysis"].raise_)
         session.inspected.connect(self._inspected)
         session.project.active_changed.connect(self._cube_changed)
-        self.opener.spectra_uses = partial(spectra_uses, self.tabs, self.explore.library)
+        self.opener.spectra_uses = partial(spectra_uses, self.tabs, self.extensions)
         self.opener.model_given.connect(partial(apply_saved_model, session))
-        self.opener.measured_values_given.connect(self.measurement_files.take_in)
         self.opener.project_given.connect(
             lambda location, then: self.projects.open(user_path(location), then)
         )
@@ -148,9 +146,12 @@ class MainWindow(QMainWindow):
             lambda task: self.tabs.show(task),
             self.side_by_side,
         )
-        self.tabs, self.explore = TaskTabs(services), ExploreWorkspace(services)
-        for title, page in self.explore.pages.items():
-            self.details.setTabVisible(self.details.addTab(page, title), False)
+        self.tabs = TaskTabs(services)
+        self._extensions_by_name = build_parts("EXTENSION", services)
+        self.extensions: list[Extension] = list(self._extensions_by_name.values())
+        for extension in self.extensions:
+            for title, page in extension.pages.items():
+                self.details.setTabVisible(self.details.addTab(page, title), False)
         self.metadata, self.jobs = MetadataPanel(session), JobsPanel(session)
         self.details.addTab(self.metadata, "Metadata")
         self.details.addTab(self.jobs, "Jobs")
@@ -177,7 +178,7 @@ class MainWindow(QMainWindow):
         files = menus.menu("&File")
         exports = Exports(menus, self.exporter, self.figures, self.projects, self.tabs, self.layers, self)
         on_toolbar = [
-            menu_entries.add_opening(menus, files, self.opener, self.measurement_files.take_in),
+            menu_entries.add_opening(menus, files, self.opener, self.extensions),
             *menu_entries.add_saving(menus, files, self.projects, exports.offer),
         ]
         menu_entries.add_closing(menus, files, self.projects, self.close)
@@ -186,18 +187,23 @@ class MainWindow(QMainWindow):
         fit = menu_entries.add_zooming(menus, view, self.canvas, self.go_to)
         menu_entries.add_stepping(menus, view, self.session.project)
         menu_entries.add_layout(menus, view, self.second, self.inset, self.docks)
-        menu_entries.add_cube_menu(menus, self.editor, self.explore)
+        menu_entries.add_cube_menu(menus, self.editor, self.extensions)
         menu_entries.add_analysis_menu(
             menus,
             self.session,
             self.tabs,
             self.escape,
-            self.measurement_files.simulate,
+            self.extensions,
             partial(choose_model, self.session, self.opener.ask),
             self.show_batch,
         )
         search = menu_entries.add_help_menu(menus, self.tour.start, self)
         self.toolbar.arrange(on_toolbar, [menus.undo, menus.redo, fit, search])
+
+    @property
+    def explore(self) -> Any:
+        """Exploration's extension, which only tests and scripts ask for by name."""
+        return self._extensions_by_name["exploration"]
 
     def on_cube(self, act: Callable[[CubeLayer], object]) -> None:
         if cube := self.session.project.active:
@@ -270,9 +276,9 @@ class MainWindow(QMainWindow):
 
     def _inspected(self, row: int, column: int) -> None:
         page = self.details.currentWidget()
-        if self.explore.library.identifying.isChecked() and self.explore.library.isVisible():
-            self.explore.library.identify((row, column))
-        elif page and page.isVisible() and page in self.tabs.current.inspectors:
+        if any(extension.inspect((row, column)) for extension in self.extensions):
+            return
+        if page and page.isVisible() and page in self.tabs.current.inspectors:
             self.tabs.current.inspectors[page]((row, column))
         else:
             self.spectra.toggle_pin(row, column)

@@ -26,7 +26,7 @@ from hsiviewer.gui.files.copy_command import copy_command
 from hsiviewer.gui.files.figures import Figures
 from hsiviewer.gui.files.opener import Opener
 from hsiviewer.gui.session import Session
-from hsiviewer.gui.tasks.exploration.workspace import ExploreWorkspace
+from hsiviewer.gui.tasks.extension import Extension
 from hsiviewer.io.raster import sample
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.project.project import Project
@@ -47,7 +47,7 @@ def _offer_recent(menu: QMenu, opener: Opener, open_sample: QAction) -> None:
     menu.addAction(open_sample)
 
 
-def add_opening(menus: Menus, menu: QMenu, opener: Opener, import_measurements: Action) -> QAction:
+def add_opening(menus: Menus, menu: QMenu, opener: Opener, extensions: list[Extension]) -> QAction:
     """Returns Open."""
     about = "A cube, a product, a project, labels, a library or a saved model"
     main = menus.add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline", about=about)
@@ -63,9 +63,11 @@ def add_opening(menus: Menus, menu: QMenu, opener: Opener, import_measurements: 
         ("Import a raw file or an array…", opener.choose_import, None),
         ("Open reference labels…", partial(opener.choose_labels, False), any_cube),
         ("Import training labels…", partial(opener.choose_labels, True), any_cube),
-        ("Import measurements…", import_measurements, None),
     ):
         menus.keep_outside(menus.add(None, text, run, when=when), "File > Open")
+    for extension in extensions:
+        for title, start in extension.imports.items():
+            menus.keep_outside(menus.add(None, title, start), "File > Open")
     return main
 
 
@@ -147,7 +149,7 @@ def add_layout(menus: Menus, menu: QMenu, second: SecondView, inset: Inset, dock
             menus.conditions[toggle] = any_cube
 
 
-def add_cube_menu(menus: Menus, editor: CubeEditor, explore: ExploreWorkspace) -> None:
+def add_cube_menu(menus: Menus, editor: CubeEditor, extensions: list[Extension]) -> None:
     menu = menus.menu("&Cube")
     menus.add_on_cube(menu, "Wavelengths…", editor.wavelengths, when=_is_image)
     menus.add_on_cube(menu, "Bad bands…", editor.bad_bands, when=_is_image)
@@ -156,11 +158,9 @@ def add_cube_menu(menus: Menus, editor: CubeEditor, explore: ExploreWorkspace) -
     menus.add_on_cube(menu, "Crop…", editor.crop, when=_is_image)
     menus.add_on_cube(menu, "White and dark references…", editor.correct, when=_is_image)
     menu.addSeparator()
-    menus.add_on_cube(menu, "PCA, MNF and denoising…", explore.transform)
-    menus.add_on_cube(menu, "Band math…", explore.band_math, "Ctrl+M")
-    menus.add(menu, "Threshold a layer", explore.show_threshold, "Ctrl+T", when=any_cube)
-    menus.add(menu, "Scatter plot", lambda: explore.show(explore.scatter), when=any_cube)
-    menus.add(menu, "Spectral library", explore.show_library, "Ctrl+L", when=any_cube)
+    for extension in extensions:
+        for command in extension.cube_commands:
+            menus.add_command(menu, command)
 
 
 def add_analysis_menu(
@@ -168,14 +168,14 @@ def add_analysis_menu(
     session: Session,
     tabs: TaskTabs,
     cancel: Action,
-    simulate: Action,
+    extensions: list[Extension],
     apply: Action,
     batch: Action,
 ) -> None:
     def origin_on_view(cube: CubeLayer) -> Provenance | None:
         """Of the band math on top, or else of the tab's result, or else of the cube itself."""
         on_top = next((layer.result for layer in reversed(cube.maps) if layer.visible), None)
-        if on_top and on_top.origin.task == "math":
+        if on_top and not on_top.has_tab:
             return on_top.origin
         return tabs.current.origin(cube) or cube.origin
 
@@ -195,7 +195,9 @@ def add_analysis_menu(
         menu, "Adapt to each cube's light", lambda: session.set_adaptation(not session.adapts), when=any_cube
     )
     menus.tick(adapting, lambda cube: session.adapts)
-    menus.add(menu, "Simulate measurements…", simulate, when=_is_image)
+    for extension in extensions:
+        for command in extension.analysis_commands:
+            menus.add_command(menu, command)
     menus.add(menu, "Apply a model…", apply, when=_is_image)
     menus.add(menu, "Apply a model to many cubes…", batch)
     menus.add_on_cube(menu, "Copy the result's command", copy, when=origin_on_view)

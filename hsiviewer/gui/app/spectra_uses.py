@@ -4,11 +4,11 @@ from functools import partial
 
 from hsiviewer.gui.app.task_tabs import TaskTabs
 from hsiviewer.gui.dialogs.choice import Choice
-from hsiviewer.gui.tasks.exploration.library import LibraryPanel
+from hsiviewer.gui.tasks.extension import Extension
 from hsiviewer.gui.tasks.workspace import LibraryUse, Workspace
 
 
-def spectra_uses(tabs: TaskTabs, library: LibraryPanel, location: str) -> list[Choice]:
+def spectra_uses(tabs: TaskTabs, extensions: list[Extension], location: str) -> list[Choice]:
     """The first is the one that suits the open tab."""
 
     def hand_to(task: Workspace, use: LibraryUse) -> None:
@@ -24,7 +24,11 @@ def spectra_uses(tabs: TaskTabs, library: LibraryPanel, location: str) -> list[C
         return [
             choice for task, choice in uses.items() if task.library_use and task.library_use.takes_patterns
         ]
-    browse = Choice("Library", "Browse it, and identify pixels with it", partial(library.open, location))
+    without_tab = [
+        Choice(use.title, use.about, partial(use.take, location))
+        for extension in extensions
+        if (use := extension.library_use)
+    ]
     use = tabs.current.library_use
     usual = [uses.pop(tabs.current)] if use and use.usual else []
-    return [*usual, browse, *uses.values()]
+    return [*usual, *without_tab, *uses.values()]

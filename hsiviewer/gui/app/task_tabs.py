@@ -20,11 +20,12 @@ _RENAMED = {"Enhance": "Infer bands"}
 """The titles that older projects know the tabs by."""
 
 
-def _workspaces(services: Services) -> dict[str, Workspace]:
+def build_parts(declared_as: str, services: Services) -> dict[str, Any]:
+    """Build the `WORKSPACE` or the `EXTENSION` of each task that has one, by the names of their packages."""
     found = {}
     for package in PACKAGES.values():
         name = f"hsiviewer.gui.tasks.{package}.workspace"
-        if find_spec(name) and (kind := getattr(importlib.import_module(name), "WORKSPACE", None)):
+        if find_spec(name) and (kind := getattr(importlib.import_module(name), declared_as, None)):
             found[package] = kind(services)
     return found
 
@@ -37,7 +38,7 @@ class TaskTabs(QObject):
     def __init__(self, services: Services) -> None:
         super().__init__()
         self._services, self._details = services, services.details
-        self.by_name = _workspaces(services)
+        self.by_name: dict[str, Workspace] = build_parts("WORKSPACE", services)
         self.all = list(self.by_name.values())
         self.current = self.all[0]
         self._filled: ResultPage | None = None

@@ -93,6 +93,10 @@ class Transform(Result):
         return self.source or self.cube
 
     @property
+    def has_tab(self) -> bool:
+        return False
+
+    @property
     def makes_cube(self) -> bool:
         return self.source is None
 

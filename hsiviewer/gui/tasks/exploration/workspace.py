@@ -1,5 +1,7 @@
 """Puts the means of exploring a cube together. Their tabs appear when they are first called for."""
 
+from collections.abc import Callable
+
 from PyQt6.QtGui import QCursor
 from PyQt6.QtWidgets import QMenu, QWidget
 
@@ -10,7 +12,8 @@ from hsiviewer.gui.tasks.exploration.profile import ProfilePanel, ProfileTool
 from hsiviewer.gui.tasks.exploration.scatter import ScatterPanel
 from hsiviewer.gui.tasks.exploration.threshold import ThresholdPanel
 from hsiviewer.gui.tasks.exploration.transforms import BandMathDialog, TransformDialog
-from hsiviewer.gui.tasks.workspace import Services
+from hsiviewer.gui.tasks.extension import Extension
+from hsiviewer.gui.tasks.workspace import Command, LibraryUse, Services
 from hsiviewer.gui.widgets import plots
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
@@ -18,9 +21,9 @@ from hsiviewer.render.plot_figure import variance_drawing
 from hsiviewer.tasks.exploration.result import Transform, run_band_math, run_transform
 
 
-class ExploreWorkspace:
+class ExploreWorkspace(Extension):
     def __init__(self, services: Services) -> None:
-        self._services, self._session, self._project = services, services.session, services.session.project
+        super().__init__(services)
         self._expression = ""
         self.library = LibraryPanel(services.session, services.opener, services.exporter, services.spectra)
         self.scatter, self.threshold = ScatterPanel(services.session), ThresholdPanel(services.session)
@@ -34,10 +37,30 @@ class ExploreWorkspace:
             "Profile": self.profile,
             "Variance": self._variance_page,
         }
+        self.docks = {"Library": self.library}
+        self.tools = [self.tool]
+        self.cube_commands = [
+            Command("PCA, MNF and denoising…", lambda: self._on_cube(self.transform)),
+            Command("Band math…", lambda: self._on_cube(self.band_math), keys="Ctrl+M"),
+            Command("Threshold a layer", self.show_threshold, keys="Ctrl+T"),
+            Command("Scatter plot", lambda: self.show(self.scatter)),
+            Command("Spectral library", self.show_library, keys="Ctrl+L"),
+        ]
+        self.library_use = LibraryUse("Library", "Browse it, and identify pixels with it", self.library.open)
         self.profile.drawn.connect(lambda: self.show(self.profile))
         self.library.used.connect(self.show_library)
         self._session.menu_wanted.connect(self._pixel_menu)
         self._project.active_changed.connect(self._show_variances)
+
+    def inspect(self, pixel: tuple[int, int]) -> bool:
+        identifying = self.library.identifying.isChecked() and self.library.isVisible()
+        if identifying:
+            self.library.identify(pixel)
+        return identifying
+
+    def _on_cube(self, act: Callable[[CubeLayer], object]) -> None:
+        if cube := self._project.active:
+            act(cube)
 
     def show(self, page: QWidget) -> None:
         """In place of the last of these tabs, so that the row of tabs stays short."""
@@ -121,3 +144,6 @@ class ExploreWorkspace:
                 "Pin or unpin its spectrum", lambda: self._services.spectra.toggle_pin(row, column)
             )
             widgets.pop_up(menu, QCursor.pos())
+
+
+EXTENSION = ExploreWorkspace
