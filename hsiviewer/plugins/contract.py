@@ -53,11 +53,11 @@ def _check_values(trial: Trial, method: Method, result: Any) -> None:
 
 def _check_storage(result: Any, cube: Cube, folder: Path) -> None:
     api.save_project(result, folder / "check.hsiproj")
-    if hasattr(result, "model"):
+    if result.fitted_model is not None:
         stored = api.open_project(folder / "check.hsiproj").results[0]
         require(_same(stored, result), "The result must come back from a project as it was.")
         api.save_model(result, folder / "check.npz")
-        saved, fresh = (api.apply(model, cube) for model in (folder / "check.npz", result.model))
+        saved, fresh = (api.apply(model, cube) for model in (folder / "check.npz", result.fitted_model))
         require(_same(saved, fresh), "A saved model must give what the fitted one gives.")
 
 

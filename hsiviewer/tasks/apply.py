@@ -91,7 +91,7 @@ def checked(result: R, unlike: float | None) -> R:
 def apply_model(model: Model, cube: Cube, job: Job, adapts: bool = True) -> Result:
     """A result of the kind that the model came from."""
     inputs = {"model": model, "cube": cube, "no-adapt": None if adapts else True}
-    recorder = Recorder(model.task, inputs, model.method.name, model.settings, getattr(model, "seed", 0))
+    recorder = Recorder(model.task, inputs, model.method.name, model.settings, model.recorded_seed)
     run = find_task(model.task).apply
     assert run
     if not model.resamples_cubes:

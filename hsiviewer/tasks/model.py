@@ -60,6 +60,11 @@ class Model(Readable):
         return np.zeros((1, 1))
 
     @property
+    def recorded_seed(self) -> int:
+        """The seed that a result records when this model is applied."""
+        return 0
+
+    @property
     def wanted_bands(self) -> Bands:
         """A cube's, with those that it reads as the good ones."""
         return Bands(

@@ -20,6 +20,7 @@ from hsiviewer.render.figure import Page, render_figure
 from hsiviewer.render.layers import Overlay
 from hsiviewer.render.picture import first_display
 from hsiviewer.render.thumbnail import Thumbnail
+from hsiviewer.tasks.model import Model
 
 _NOTEBOOK_PAGE = Page(width_mm=150, dpi=110)
 _NOTEBOOK_PIXELS = 1000
@@ -62,6 +63,11 @@ class Result:
         return False
 
     @property
+    def fitted_model(self) -> Model | None:
+        """The model that it was made with, if its task has models."""
+        return None
+
+    @property
     def has_tab(self) -> bool:
         """Whether its task has a tab in the window, through which its command is copied."""
         return True
@@ -84,7 +90,7 @@ class Result:
         return self._novelty(job)
 
     def _novelty(self, job: Job) -> np.ndarray:
-        model, cube = getattr(self, "model", None), self.analysed
+        model, cube = self.fitted_model, self.analysed
         if model is None or model.training_scene is None or not isinstance(cube, Cube):
             raise DataError("This result has no training scene that its pixels could be compared with.")
         return model.training_scene.novelty_map(model.scene_of(cube), job)

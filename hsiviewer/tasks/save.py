@@ -158,7 +158,7 @@ def save_model(result: Result | Model, path: Location) -> None:
     """
     if isinstance(result, Model):
         model_file.write_model(user_path(path), result)
-    elif hasattr(result, "model"):
-        model_file.write_model(user_path(path), result.model, result.inputs)
+    elif isinstance(result, Result) and result.fitted_model is not None:
+        model_file.write_model(user_path(path), result.fitted_model, result.inputs)
     else:
         raise DataError(f"This {type(result).__name__} has no model to save.")

@@ -78,6 +78,10 @@ class ClassificationModel(Model):
     def __repr__(self) -> str:
         return f"<Model {self.method.name}: {len(self.classes)} classes, {len(self.bands)} bands>"
 
+    @property
+    def recorded_seed(self) -> int:
+        return self.seed
+
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
         manifest = {"classes": [entry.describe() for entry in self.classes], "seed": self.seed}
         arrays = flatten(self.classifier, "classifier") | flatten(self.examples, "examples")

@@ -154,6 +154,10 @@ class Classification(Result):
         }
 
     @property
+    def fitted_model(self) -> ClassificationModel:
+        return self.model
+
+    @property
     def shown_on(self) -> Data:
         return self.cube
 

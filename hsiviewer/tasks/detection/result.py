@@ -190,6 +190,10 @@ class Detection(Result):
         }
 
     @property
+    def fitted_model(self) -> DetectionModel:
+        return self.model
+
+    @property
     def shown_on(self) -> Data:
         return self.data
 

@@ -121,6 +121,10 @@ class Enhancement(Result):
         return self.scene.cube
 
     @property
+    def fitted_model(self) -> SuperresolutionModel:
+        return self.model
+
+    @property
     def shown_on(self) -> Data:
         return self.cube
 

@@ -240,6 +240,10 @@ class Unmixing(Result):
         }
 
     @property
+    def fitted_model(self) -> UnmixingModel:
+        return self.model
+
+    @property
     def shown_on(self) -> Data:
         return self.data
 
