@@ -6,6 +6,7 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -104,6 +105,8 @@ class Cube(Readable):
     as_opened: Fingerprint | None = None
     """The state of its files and their side files when it was opened. None for a computed cube."""
     cache: Cache = field(default_factory=lambda: Cache(CACHE_BYTES), init=False)
+    is_compressed: ClassVar[bool] = False
+    """False, since each pixel has its own spectrum. `Measurements` declare it too."""
 
     def __post_init__(self) -> None:
         require_shape(self.shape, self.location)

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -84,6 +84,8 @@ class Measurements(Readable):
     notes: tuple[Note, ...] = ()
     endmember_names: tuple[str, ...] = ()
     cache: Cache = field(default_factory=lambda: Cache(8 * CACHE_BYTES), init=False)
+    is_compressed: ClassVar[bool] = True
+    """True, since they hold no pixel's own spectrum. A `Cube` declares it too."""
 
     def __repr__(self) -> str:
         return f"<Measurements {self.name}: {self.rate:.1%} of {size_text(self.shape)}, {self.scheme}>"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hsiviewer.core import Cube, Measurements, Method, Pattern, Recorder, Scene, Window
+from hsiviewer.core import Cube, Method, Pattern, Recorder, Scene, Window
 from hsiviewer.core.notes import Note, has_code, warning, without_codes
 from hsiviewer.core.scene import survey_windows, thinned_cube
 from hsiviewer.errors import DataError, UsageError
@@ -40,14 +40,14 @@ def detection_method(
     """
     if name:
         return find_method("detect", name)
-    if isinstance(data, Measurements):
+    if data.is_compressed:
         return find_method("detect", "mf-tv")
     return find_method("detect", LEARNER if taught or (clicked and not parameters) else "ace-sam")
 
 
 def unused_marks(target: Target, method: Method, data: Data) -> tuple[Note, ...]:
     examples = target.examples
-    if examples is None or (method.name == LEARNER and isinstance(data, Cube)):
+    if examples is None or (method.name == LEARNER and not data.is_compressed):
         return ()
     further = len(examples.boxes) > 1 or (examples.at and (examples.boxes or examples.refine_template))
     if not further and not examples.not_at:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hsiviewer.core import Measurements, Pattern, Scene, Spectra
+from hsiviewer.core import Pattern, Spectra
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.pattern import MOST_CELLS
 from hsiviewer.core.provenance import Inputs
@@ -57,7 +57,7 @@ def from_pixels(data: Data, rows: np.ndarray, columns: np.ndarray, name: str, jo
         "very noisy, and its own pixels score high whatever they are. A library spectrum is better.",
     )
     template = mean_template(scene_of(data, job), rows, columns, name, job)
-    return Target(template, taken=(rows, columns), notes=(rough,) if isinstance(data, Measurements) else ())
+    return Target(template, taken=(rows, columns), notes=(rough,) if data.is_compressed else ())
 
 
 def from_region(data: Data, marked: np.ndarray, name: str, job: Job) -> Target:
@@ -85,12 +85,12 @@ def object_cells(places: np.ndarray) -> np.ndarray:
 
 def _from_boxes(data: Data, examples: Examples, job: Job) -> Target:
     """Its pattern is the first box's object, with the first cell at the object's centre."""
-    if isinstance(data, Measurements):
+    if data.is_compressed:
         raise DataError(
             "Measurements are too noisy to take an object from. Draw the box in a cube, and search for its "
             "cells as a pattern."
         )
-    scene = Scene.of(data)
+    scene = scene_of(data, job)
     masks = learn_objects(Pixels(scene, job, hold=False), examples.boxes, (), job).masks
     objects = [
         np.argwhere(mask) + np.array([box.top, box.left])
@@ -100,7 +100,9 @@ def _from_boxes(data: Data, examples: Examples, job: Job) -> Target:
     spectra = np.full((len(cells), data.shape[2]), np.nan)
     spectra[:, scene.bands] = scene.gather(cells[:, 0], cells[:, 1], job.check).values
     names = [f"row {row}, column {column}" for row, column in cells]
-    pattern = Pattern.of(cells, spectra, data.wavelengths_nm, names, np.ones(len(cells), int), data.quantity)
+    pattern = Pattern.of(
+        cells, spectra, data.wavelengths_nm, names, np.ones(len(cells), int), scene.cube.quantity
+    )
     rows, columns = np.vstack(objects).T
     return Target(pattern, Examples(boxes=examples.boxes[:1]).options, (rows, columns), examples=examples)
 

@@ -80,7 +80,6 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
     """Find each pixel's fractions of some materials, in a cube or from measurements."""
     from hsiviewer.core import ScoreMap
     from hsiviewer.core.plurals import plural
-    from hsiviewer.io import inputs
     from hsiviewer.io.inputs import open_data
     from hsiviewer.io.raster.cube_writer import write_cube
     from hsiviewer.io.raster.map_writer import write_map
@@ -95,7 +94,7 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
     for name, methods in (("shade", ("scaled", "mesma")), ("chosen", ("mesma",))):
         if paths[name] and method.name not in methods:
             raise click.UsageError(f"--{name} needs the method {' or '.join(methods)}, not {method.name}.")
-    if paths["residual"] and isinstance(opened, inputs.Measurements):
+    if paths["residual"] and opened.is_compressed:
         raise click.UsageError("Measurements have no residual for each pixel. Leave out --residual.")
     with progress_bar() as progress:
         result = api.unmix(opened, progress=progress, **given, **settings)

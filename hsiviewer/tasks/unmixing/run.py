@@ -28,7 +28,7 @@ from hsiviewer.tasks.unmixing.spectrum_classes import first_of_each
 
 
 def unmixing_method(name: str | None, data: Data) -> Method:
-    measured = isinstance(data, Measurements)
+    measured = data.is_compressed
     method = find_method("unmix", name or ("ss-tv" if measured else None))
     if measured and method.group != FOR_MEASUREMENTS:
         raise UsageError(

@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from hsiviewer.core import Measurements, Method
+from hsiviewer.core import Method
 from hsiviewer.core.notes import remark, warning
 from hsiviewer.core.plurals import plural
 from hsiviewer.errors import DataError
@@ -95,7 +95,7 @@ def _report_overruled(search: Search, examples: Examples, values: np.ndarray) ->
 
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
-    examples = None if isinstance(search.data, Measurements) else search.examples
+    examples = None if search.data.is_compressed else search.examples
     if examples and search.learned is None:
         search.learned = learn(search, examples, job)
     if isinstance(search.learned, ObjectModel):

@@ -91,7 +91,7 @@ def run(search: Search, settings: Settings, job: Job) -> Scores:
     scaled = np.ascontiguousarray(values / scale, np.float32)
     steps = penalised(operator, scaled, settings.weight)
     images, residuals = convergence.converge(steps, settings, job, lambda images: best(images)[0])
-    if len(search.pattern) > 1 and isinstance(search.data, Measurements):
+    if len(search.pattern) > 1 and search.data.is_compressed:
         # Total variation flattens single pixels, such as a pattern's cells. The misfit still holds them.
         images = images + operator.adjoint(scaled - operator.forward(images)) / settings.weight
     return Scores(*best(images), match=1.0, residuals=residuals)
