@@ -1,9 +1,10 @@
 """What the values of a cube or a library are."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 Quantity = Literal["", "counts", "radiance", "reflectance", "absorbance", "transmittance"]
 """It is empty where the file does not say."""
+QUANTITIES = get_args(Quantity)
 
 
 def value_title(quantity: Quantity, unit: str) -> str:

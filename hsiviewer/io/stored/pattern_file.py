@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from hsiviewer.core import Pattern, Recipe
+from hsiviewer.core.quantity import QUANTITIES
 from hsiviewer.errors import DataError
 from hsiviewer.io.files import text
 from hsiviewer.io.files.output import write_bytes
 from hsiviewer.io.files.read_errors import read_errors, require_file
-from hsiviewer.io.raster.quantities import quantity_in
 from hsiviewer.io.stored.archive import listed
 from hsiviewer.io.stored.map_record import require_version
 
@@ -62,7 +62,7 @@ def pattern_from_json(stored: Any, path: Path) -> Pattern:
             stored.get("wavelengths_nm"),
             [str(cell.get("name") or "") for cell in cells],
             [int(cell.get("pixels", 0)) for cell in cells],
-            quantity_in(str(stored.get("quantity", ""))),
+            stored["quantity"] if stored.get("quantity") in QUANTITIES else "",
         )
     except DataError as error:
         raise DataError(f"{path}: {error}") from None

@@ -36,7 +36,13 @@ class Match:
 
 
 class Matches(list[Match]):
-    """A list of matches, best first, with `notes` on how the library was put on the cube."""
+    """A list of matches, best first, as `identify` returns it.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        How the library was put on the cube, and any reason why it does not suit it.
+    """
 
     def __init__(self, matches: Iterable[Match] = (), notes: Iterable[Note] = ()) -> None:
         super().__init__(matches)
