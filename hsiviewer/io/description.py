@@ -1,4 +1,4 @@
-"""A file's metadata, for programs and for people."""
+"""Describes a file's metadata, for programs and for people."""
 
 import math
 from collections import Counter
@@ -20,7 +20,7 @@ from hsiviewer.io.stored.measurement_file import is_measurements, read_measureme
 from hsiviewer.io.vector.regions import is_regions, read_outlines
 
 Description = tuple[dict[str, Any], list[tuple[str, str]]]
-"""For JSON, and as named lines."""
+"""The facts about a file, as a dictionary for JSON and as lines of a name and a text."""
 
 
 def _units(found: Cube | Spectra) -> dict[str, str | None]:
@@ -32,7 +32,7 @@ def _units(found: Cube | Spectra) -> dict[str, str | None]:
 
 
 def describe_cube(cube: Cube) -> dict[str, Any]:
-    """Fit for JSON, where a no-data value that is not finite has to be text."""
+    """Return a cube's metadata for JSON, in which a no-data value that is not finite has to be text."""
 
     def listed(values: Any) -> list[float] | None:
         return None if values is None else [float(value) for value in values]
@@ -61,6 +61,7 @@ def describe_cube(cube: Cube) -> dict[str, Any]:
 
 
 def description_lines(cube: Cube) -> list[tuple[str, str]]:
+    """Return a name and a text for each fact that is known about a cube."""
     facts = describe_cube(cube)
 
     def span(name: str, unit: str = "") -> str | None:
@@ -74,7 +75,7 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
         "Size": shape_text((facts["rows"], facts["columns"], facts["bands"])),
         "Stored as": facts["dtype"],
         "Values": cube.value_title or None,
-        "Wavelengths": _span(cube),
+        "Wavelengths": _wavelength_range(cube),
         "Band widths": span("fwhm_nm", " nm"),
         "Bad bands": runs_text(cube.bad_bands),
         "No data": facts["nodata"],
@@ -88,7 +89,7 @@ def description_lines(cube: Cube) -> list[tuple[str, str]]:
     return [(name, str(value)) for name, value in lines.items() if value is not None]
 
 
-def _span(found: Cube | Spectra | Measurements) -> str:
+def _wavelength_range(found: Cube | Spectra | Measurements) -> str:
     """Return the range of the wavelengths in nm, and also in the file's unit if that is another."""
     if found.wavelengths_nm is None:
         return "unknown"
@@ -116,13 +117,13 @@ def _describe_library(found: Spectra) -> Description:
         ("Location", found.location),
         ("Size", f"{plural(len(found), 'spectrum')}, {plural(len(found.bands), 'band')}"),
     ]
-    return facts, [
-        *lines,
-        *([("Values", found.value_title)] if found.value_title else []),
-        ("Wavelengths", _span(found)),
-        *([("Attributes", ", ".join(found.attributes))] if found.attributes else []),
-        *((str(i), name) for i, name in enumerate(found.names)),
-    ]
+    if found.value_title:
+        lines.append(("Values", found.value_title))
+    lines.append(("Wavelengths", _wavelength_range(found)))
+    if found.attributes:
+        lines.append(("Attributes", ", ".join(found.attributes)))
+    lines += [(str(index), name) for index, name in enumerate(found.names)]
+    return facts, lines
 
 
 def _describe_measurements(found: Measurements) -> Description:
@@ -141,12 +142,13 @@ def _describe_measurements(found: Measurements) -> Description:
     return facts, [
         ("Location", found.location),
         ("Size", size),
-        ("Wavelengths", _span(found)),
+        ("Wavelengths", _wavelength_range(found)),
         ("Measured", found.summary()),
     ]
 
 
 def describe_file(location: str) -> Description:
+    """Describe whatever a location holds: measurements, a library, regions or a cube."""
     if is_measurements(location):
         return _describe_measurements(read_measurements(user_path(location)))
     if is_library(location):

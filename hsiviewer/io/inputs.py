@@ -34,7 +34,7 @@ from hsiviewer.preprocessing.cube_or_measurements import Data, usable_bands
 
 
 class HasClassMap(Protocol):
-    """Such as a classification."""
+    """A result that holds a map of classes, such as a classification."""
 
     @property
     def map(self) -> LabelMap: ...
@@ -64,30 +64,32 @@ Listener = Callable[[Progress], None]
 
 
 def is_location(value: object) -> bool:
+    """Return whether a value is text or a path, and so names something to open."""
     return isinstance(value, str) or hasattr(value, "__fspath__")
 
 
 def checked_seed(seed: object) -> int:
+    """Return the seed as an int, and refuse one that is not a whole number from 0 to 2**31 - 1."""
     if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**31:
         raise UsageError(f"The seed must be a whole number from 0 to {2**31 - 1}, not {seed!r}.")
     return int(seed)
 
 
 def _step_text(key: str, value: Any) -> str:
+    """Spell an option of `open_cube` as the value of a recipe's step, such as "0:40,10:70" for an area."""
     if is_location(value):
         return os.fspath(value)
     try:
         if key in ("bad-pixels", UNIT_STEP):
+            # These take nothing but text. The handler below words the error.
             raise TypeError
         if key == "area":
             return "{}:{},{}:{}".format(*map(operator.index, np.ravel(value)))
         if key == "range":
             return "{:f}-{:f}".format(*value)
-        return (
-            runs_text(sorted(set(map(operator.index, value))))
-            if key == "bad"
-            else ",".join(f"{float(each):.9g}" for each in np.ravel(value))
-        )
+        if key == "bad":
+            return runs_text(sorted(set(map(operator.index, value))))
+        return ",".join(f"{float(each):.9g}" for each in np.ravel(value))
     except (TypeError, ValueError, IndexError):
         raise UsageError(
             f"{value!r} cannot be used as the {key}. The help of open_cube says what can."
@@ -95,6 +97,7 @@ def _step_text(key: str, value: Any) -> str:
 
 
 def _is_foreign_file(source: object) -> bool:
+    """Return whether the source is another library's open file, as opposed to an array."""
     return foreign.is_foreign(source) and not hasattr(source, "ndim")
 
 
@@ -180,15 +183,14 @@ def open_cube(
         cube = source if isinstance(source, Cube) else Cube.from_array(given)
         cube = registry.with_axes(cube, axes) if axes else cube
     first = steps(wavelengths=wavelengths_nm, **{UNIT_STEP: wavelength_unit})
+    # References that are files become steps of the recipe. An array has no name to record.
     if all(each is None or is_location(each) for each in (white, dark)):
         first += steps(white=white, dark=dark)
     else:
-        cube = replace(
-            corrected(cube, *(None if each is None else open_cube(each) for each in (white, dark))),
-            location="array",
-        )
-    later = first + steps(bad=bad_bands, area=area, range=range_nm, **{"bad-pixels": bad_pixels})
-    return follow(cube, later) if later else cube
+        references = [None if each is None else open_cube(each) for each in (white, dark)]
+        cube = replace(corrected(cube, *references), location="array")
+    all_steps = first + steps(bad=bad_bands, area=area, range=range_nm, **{"bad-pixels": bad_pixels})
+    return follow(cube, all_steps) if all_steps else cube
 
 
 def open_labels(
@@ -237,9 +239,11 @@ def open_labels(
     given: Any = getattr(source, "map", None)
     if not isinstance(given, LabelMap):
         given = source
-    area, whole = (
-        cube.within if isinstance(cube, Cube) and cube.within else (None, cube.size if cube else None)
-    )
+    # If the cube was cropped, the labels may belong to the whole image that it was cropped from.
+    area = None
+    whole = cube.size if cube else None
+    if isinstance(cube, Cube) and cube.within:
+        area, whole = cube.within
     place = cube.georeference if cube else None
     whole_place = place.moved(-area.top, -area.left) if place and area else place
     zero = AS_CLASS if zero_is_class else None
@@ -247,7 +251,10 @@ def open_labels(
         steps = {CLASS_FIELD: class_field, ZERO_STEP: zero}
         location = with_steps(os.fspath(given), *((key, value) for key, value in steps.items() if value))
         if area and cube and is_regions(location) and read_outlines(location).size == cube.size:
-            area, whole, whole_place = None, cube.size, place
+            # The regions were drawn on the cropped image.
+            area = None
+            whole = cube.size
+            whole_place = place
         labels = read_labels(location, whole, whole_place)
     else:
         if foreign.is_foreign(given):
@@ -265,7 +272,7 @@ def open_labels(
         and labels.array.shape == whole
         and (not (own and whole_place) or same_grid(own, whole_place, whole))
     ):
-        # A command crops them alike.
+        # The recipe is kept, because a command that follows it crops the labels alike.
         labels = labels.cropped(area).with_recipe(labels.recipe)
     if cube:
         labels = labels_on_grid(labels, place, cube.size, cube.name)
@@ -298,20 +305,23 @@ def open_measurements(source: Measurements | Location) -> Measurements:
 
 
 def open_data(source: DataLike) -> Data:
-    """A cube or measurements, whichever the source is."""
+    """Open a source as measurements if it holds them, and otherwise as a cube."""
     given: Any = source
     measured = is_measurements(given) if is_location(given) else isinstance(given, Measurements)
     return open_measurements(given) if measured else open_cube(given)
 
 
 def holds_spectra(source: Any) -> bool:
-    """Whether a file or another library's object can only be meant as spectra, and not as an image."""
+    """Return whether a file or another library's object can only be meant as spectra, not as an image."""
     return library.is_library(source) if is_location(source) else foreign.is_library(source)
 
 
 def entry_list(entries: Entries) -> list[str | int]:
+    """Return the entries as a list, whether none, one or several were given."""
     given: Any = entries
-    return [] if given is None else [given] if np.ndim(given) == 0 else list(given)
+    if given is None:
+        return []
+    return [given] if np.ndim(given) == 0 else list(given)
 
 
 def open_library(
@@ -440,11 +450,12 @@ def make_pattern(offsets: Any, spectra: Any, wavelengths_nm: Any = None) -> Patt
 
 
 def notes_of(*opened: LabelMap | Cube | None) -> tuple[Note, ...]:
-    """Each of their notes once."""
+    """Collect the notes of the inputs in their order, without repeats."""
     return tuple(dict.fromkeys(note for each in opened if each for note in each.notes))
 
 
 def open_original(source: CubeLike | None, data: Data) -> Cube | None:
+    """Open the cube that a result is compared with, if one is given, on the grid of `data`."""
     if source is None:
         return None
     original = cube_on_grid(open_cube(source), data.georeference, data.size, data.name)

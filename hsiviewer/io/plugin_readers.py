@@ -29,9 +29,11 @@ class Reader:
     read: Callable[[Path], Cube | np.ndarray]
 
     def takes(self, path: Path) -> bool:
+        """Return whether the file has one of this reader's endings."""
         return path.name.lower().endswith(tuple(self.endings))
 
     def cube(self, path: Path) -> Cube:
+        """Read a file, and return it as a cube even if the plugin gives an array."""
         made = self.read(path)
         cube = made if isinstance(made, Cube) else Cube.from_array(made, str(path))
         return replace(cube, location=str(path), files=(path, *cube.files))

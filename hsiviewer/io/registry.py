@@ -53,6 +53,7 @@ from hsiviewer.io.stored.archive import archive_task
 from hsiviewer.io.stored.map_record import MapRecord
 from hsiviewer.io.vector.regions import is_regions
 
+# The format that each ending stands for. A format's name is its `kind` below, and appears in messages.
 FORMATS = {".tif": "GeoTIFF", ".tiff": "GeoTIFF", ".mat": "MATLAB", ".npy": "NumPy", ".npz": "NumPy archive",
             ".png": "picture", ".jpg": "picture", ".jpeg": "picture", ".lan": "ERDAS", ".gis": "ERDAS",
             ".h5": "HDF5", ".hdf5": "HDF5", ".he5": "HDF5", ".hdf": "HDF5",
@@ -76,8 +77,10 @@ _GDAL_ENDINGS = (
     ".webp",
 )
 IMAGE_ENDINGS = (*_RESERVED_ENDINGS, *_GDAL_ENDINGS, ".nxs")
+# These endings are not those of images, but no plugin may take them either.
 _OTHER_ENDINGS = (".csv", ".txt", ".sli", ".json", ".geojson", ".xml", ".hsiproj")
-_CF: dict[str, Callable[[Path], Variables]] = {
+# These formats hold named arrays with dimensions and attributes, as the CF conventions describe them.
+_CF_READERS: dict[str, Callable[[Path], Variables]] = {
     "HDF5": hdf5.read_variables,
     "netCDF": netcdf3.read_variables,
     "Zarr": zarr.read_variables,
@@ -85,25 +88,28 @@ _CF: dict[str, Callable[[Path], Variables]] = {
 
 
 def _cf_variables(kind: str, path: Path) -> Variables:
-    return cf_cube.with_upright_planes(path, _CF[kind](path))
+    return cf_cube.with_upright_planes(path, _CF_READERS[kind](path))
 
 
+# Each of these lists the named arrays of a file.
 CONTAINERS: dict[str, Callable[[Path], Variables]] = {
     "MATLAB": matlab.read_variables,
     "NumPy archive": npy.read_variables,
-    **{kind: partial(_cf_variables, kind) for kind in _CF},
+    **{kind: partial(_cf_variables, kind) for kind in _CF_READERS},
 }
-_BY_GDAL: dict[str, Callable[[Path, str | None], Cube]] = {
+_GDAL_READERS: dict[str, Callable[[Path, str | None], Cube]] = {
     "GeoTIFF": geotiff.read_cube,
     "raster": lambda path, name: headed_image.with_header(gdal_raster.read_cube(path, name), path),
 }
-_SINGLE: dict[str, Callable[[Path], Cube]] = {
+_SINGLE_IMAGE_READERS: dict[str, Callable[[Path], Cube]] = {
     "ERDAS": erdas.read_cube,
     "NumPy": npy.read_cube,
     "picture": png.read_cube,
 }
-_HEADED = {"ENVI": envi.read_cube, "ESRI": esri.read_cube}
-_RECORDS: dict[str, Callable[[Path], MapRecord | None]] = {
+# These read a flat binary that a separate header describes.
+_HEADER_READERS = {"ENVI": envi.read_cube, "ESRI": esri.read_cube}
+# These read the classes, georeference and provenance that are stored with a map.
+_RECORD_READERS: dict[str, Callable[[Path], MapRecord | None]] = {
     "ENVI": envi.read_record,
     "GeoTIFF": geotiff.read_record,
     "raster": gdal_raster.read_record,
@@ -114,6 +120,7 @@ _RECORDS: dict[str, Callable[[Path], MapRecord | None]] = {
 
 
 def _check_plugin(reader: Reader, accepted: list[Reader]) -> None:
+    """Refuse a plugin's reader if its endings are malformed or already have a reader."""
     taken = {*_RESERVED_ENDINGS, *_OTHER_ENDINGS, *(ending for other in accepted for ending in other.endings)}
     if isinstance(reader.endings, str) or not all(
         re.fullmatch(r"\.[a-z0-9_.-]+", each) for each in reader.endings
@@ -125,22 +132,26 @@ def _check_plugin(reader: Reader, accepted: list[Reader]) -> None:
 
 @cache
 def plugin_readers() -> list[Reader]:
+    """Load the readers that installed plugins offer."""
     return load_plugins("hsiviewer.readers", Reader, _check_plugin)
 
 
 def plugin_reader(path: Path) -> Reader | None:
+    """Return the plugin's reader that takes this file, if there is one."""
     return next((reader for reader in plugin_readers() if reader.takes(path)), None)
 
 
 def _kind_by_content(path: Path) -> str | None:
-    """Of the formats that hold named arrays."""
+    """Recognise Zarr, netCDF 3 and HDF5 by their content. Any other format gives None."""
     if zarr.store_of(path):
         return "Zarr"
-    return "netCDF" if netcdf3.is_netcdf3(path) else "HDF5" if hdf5.is_hdf5(path) else None
+    if netcdf3.is_netcdf3(path):
+        return "netCDF"
+    return "HDF5" if hdf5.is_hdf5(path) else None
 
 
 def _named_kind(path: Path) -> str | None:
-    """By its ending, but for netCDF, whose versions share one."""
+    """Return the format that a file's ending implies. The versions of netCDF are told apart by content."""
     kind = FORMATS.get(path.suffix.lower())
     if kind == "HDF5" and first_bytes(path, 3) == b"CDF":
         return "netCDF" if netcdf3.is_netcdf3(path) else "raster"
@@ -148,9 +159,11 @@ def _named_kind(path: Path) -> str | None:
 
 
 def _other_kind(path: Path) -> str:
+    """Find the format of a file whose ending does not tell it, or explain why it is no image."""
     if reader := plugin_reader(path):
         return f"{reader.name} (by a plugin)"
-    if (header := find_header(path)) and not is_structured(path):
+    header = find_header(path)
+    if header and not is_structured(path):
         return "ESRI" if esri.is_esri(header) else "ENVI"
     if kind := _kind_by_content(path):
         return kind
@@ -170,7 +183,7 @@ def _other_kind(path: Path) -> str:
 
 
 def resolve(location: str) -> tuple[Path, str | None, str]:
-    """The file, the name after `::`, and the format."""
+    """Return the file that a location names, the name after `::`, and the file's format."""
     if location.startswith("sample:"):
         raise DataError(
             f"There is no {location}. The samples are {', '.join([sample.CUBE, *sample.LABEL_MAPS])}."
@@ -184,10 +197,12 @@ def resolve(location: str) -> tuple[Path, str | None, str]:
         if path.suffix.lower() == ".hdr":
             path = headed_image.image_of(path) or path
         kind = _named_kind(path) or _other_kind(path)
-    if kind == "NumPy archive" and not name and (task := archive_task(path)):
-        what = "compressive measurements" if task == "sense" else "a saved model"
-        raise DataError(f"{path} holds {what}, not an image.")
-    if name and kind not in (*CONTAINERS, *_BY_GDAL):
+    if kind == "NumPy archive" and not name:
+        task = archive_task(path)
+        if task:
+            what = "compressive measurements" if task == "sense" else "a saved model"
+            raise DataError(f"{path} holds {what}, not an image.")
+    if name and kind not in (*CONTAINERS, *_GDAL_READERS):
         raise DataError(
             f"{path} holds one image, so '::{name}' names nothing. Leave it out. The steps that can "
             f"follow a file are {'=, '.join(STEPS)}=."
@@ -196,13 +211,14 @@ def resolve(location: str) -> tuple[Path, str | None, str]:
 
 
 def read_record(path: Path, kind: str) -> MapRecord | None:
-    if kind in _CF:
-        return cf_cube.planes_record(_CF[kind](path))
-    return _RECORDS[kind](path) if kind in _RECORDS else None
+    """Read the classes, georeference and provenance that are stored with a map, if there are any."""
+    if kind in _CF_READERS:
+        return cf_cube.planes_record(_CF_READERS[kind](path))
+    return _RECORD_READERS[kind](path) if kind in _RECORD_READERS else None
 
 
 def recorded_provenance(path: Path) -> Provenance | None:
-    """Of a map or a cube that we wrote, if it can be read."""
+    """Return the provenance in a map or a cube that we wrote, or None if none can be read."""
     with suppress(DataError), read_errors(path, "readable"):
         kind = resolve(str(path))[2]
         record = envi.read_own_record(read_header(path)) if kind == "ENVI" else read_record(path, kind)
@@ -211,31 +227,35 @@ def recorded_provenance(path: Path) -> Provenance | None:
 
 
 def input_files(location: str) -> list[Path]:
-    """Every file that a location would be read from, found without opening it."""
+    """List every file that a location would be read from, without opening it."""
     named = [path for file in Recipe.of(location).files for path in dataset_files(Path(file))]
     return list(dict.fromkeys(named + product_files(location)))
 
 
 def read_variables(path: Path) -> Variables | None:
-    """None if the file is not of a format that holds named arrays."""
+    """List a file's named arrays. Return None if its format does not hold named arrays."""
     kind = _named_kind(path)
     return CONTAINERS[kind](path) if kind in CONTAINERS else None
 
 
 @dataclass(frozen=True)
 class Inventory:
+    """What a file holds, for a user who has to say how to open it. `size` is in bytes."""
+
     path: str
     size: int
     arrays: dict[str, str] | None
-    """Those that could be a cube, the likeliest first, each with a line about it. None for a raw file."""
+    """The arrays that could be a cube, likeliest first, each with a line about it. A raw file has None."""
 
 
 def inventory(location: str) -> Inventory:
+    """List the arrays of a file that could be opened as a cube."""
     path = split_location(location)[0]
     with read_errors(path, "readable"):
         if path.suffix.lower() == ".npy":
             return Inventory(str(path), path.stat().st_size, {"": size_text(npy.read_array(path).shape)})
-        if (variables := read_variables(path)) is None:
+        variables = read_variables(path)
+        if variables is None:
             return Inventory(str(path), path.stat().st_size, None)
         names = [
             *sorted(cube_names(variables), key=lambda name: -math.prod(variables[name].shape)),
@@ -249,7 +269,7 @@ def inventory(location: str) -> Inventory:
 
 
 def read_array(location: Location, usual_name: str) -> np.ndarray:
-    """A plain array: a `.npy` file, or a variable. Of several, the one of the usual name is meant."""
+    """Read a plain array from a `.npy` file or a variable. Among several, `usual_name` is the default."""
     path, name = split_location(os.fspath(location))
     with read_errors(path, FORMATS.get(path.suffix.lower(), "readable")):
         kind = _named_kind(path)
@@ -261,6 +281,7 @@ def read_array(location: Location, usual_name: str) -> np.ndarray:
 
 
 def read_file(location: str, header_only: bool, layout: str | None, axes: str | None) -> Cube:
+    """Open a sample or one file with the reader of its format. No steps are applied."""
     if location == sample.CUBE:
         return sample.sample_cube()
     if location in sample.LABEL_MAPS:
@@ -273,19 +294,21 @@ def read_file(location: str, header_only: bool, layout: str | None, axes: str | 
     if axes and kind not in (*CONTAINERS, "NumPy"):
         raise UsageError(f"{path} says itself which axis holds the bands, so the axes cannot be given.")
     with read_errors(path, kind):
-        if path.suffix.lower() not in FORMATS and (reader := plugin_reader(path)):
+        reader = None if path.suffix.lower() in FORMATS else plugin_reader(path)
+        if reader:
             return reader.cube(path)
-        if kind in _HEADED:
-            return _HEADED[kind](path, header_only)
+        if kind in _HEADER_READERS:
+            return _HEADER_READERS[kind](path, header_only)
         if kind == "HDF5":
             return hdf5.read_cube(path, name, axes)
-        if kind in _CF:
-            return cf_cube.read_cube(path, _CF[kind](path), name, axes)
-        if kind in _BY_GDAL:
-            return _BY_GDAL[kind](path, name)
-        cube = (
-            find_cube(path, CONTAINERS[kind](path), name, axes) if kind in CONTAINERS else _SINGLE[kind](path)
-        )
+        if kind in _CF_READERS:
+            return cf_cube.read_cube(path, _CF_READERS[kind](path), name, axes)
+        if kind in _GDAL_READERS:
+            return _GDAL_READERS[kind](path, name)
+        if kind in CONTAINERS:
+            cube = find_cube(path, CONTAINERS[kind](path), name, axes)
+        else:
+            cube = _SINGLE_IMAGE_READERS[kind](path)
         if kind == "NumPy":
             cube = with_axes(cube, axes) if axes else replace(cube, notes=axes_doubt(cube.shape))
         record = read_record(path, kind) if cube.shape[2] == 1 or kind == "MATLAB" else None
@@ -293,7 +316,10 @@ def read_file(location: str, header_only: bool, layout: str | None, axes: str | 
 
 
 def earlier_readings(recipe: Recipe) -> list[Recipe]:
-    """Recipes for what versions without TIFF stacks, alpha bands and named dimensions made of the file."""
+    """List recipes that read a file as earlier versions did.
+
+    Those versions knew nothing of TIFF stacks, alpha bands and named dimensions.
+    """
     kind = FORMATS.get(Path(recipe.file).suffix.lower())
     with suppress(OSError):
         kind = kind or _kind_by_content(Path(recipe.file))
@@ -305,6 +331,6 @@ def earlier_readings(recipe: Recipe) -> list[Recipe]:
 
 
 def with_axes(cube: Cube, axes: str) -> Cube:
-    """For a cube of a bare array."""
+    """Reorder the axes of a cube that was made of a bare array. `axes` is their stored order, as "brc"."""
     source = turned(cube.source, axes)
     return replace(cube, source=source, bands=Bands.plain(source.shape[2]))

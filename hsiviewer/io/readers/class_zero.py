@@ -16,7 +16,7 @@ AS_CLASS = "class"
 AS_UNLABELLED = "unlabelled"
 ZERO_IN_DOUBT = "zero-may-be-a-class"
 NUMBER_OF_ZERO = 9999
-"""It is fixed, so that all files agree on it and the other classes keep their numbers.
+"""The number that class 0 gets. It is fixed, so that all files agree and the other classes keep theirs.
 
 Few maps have a class of this number, since it usually marks missing data.
 """
@@ -55,6 +55,7 @@ def label_map(
 
 
 def _with_class_zero(labels: LabelMap, zeros: np.ndarray, known: Sequence[LabelClass]) -> LabelMap:
+    """Make a class of the pixels that the mask `zeros` marks, with the number `NUMBER_OF_ZERO`."""
     if any(entry.number == NUMBER_OF_ZERO for entry in labels.classes):
         taken = warning(
             "option-unused",

@@ -29,8 +29,11 @@ _NUMBER = r"\d+(?:\.\d+)?"
 
 
 def _bands_from_file(location: str, cube: Cube) -> tuple[Bands, tuple[Path, ...]]:
-    if is_product(location) and (product := read_cube(location, header_only=True)).wavelengths_nm is not None:
-        return product.bands, product.files
+    """Read wavelengths from a product, another cube, an array or a library, and list the files read."""
+    if is_product(location):
+        product = read_cube(location, header_only=True)
+        if product.wavelengths_nm is not None:
+            return product.bands, product.files
     path, variable = split_location(location)
     if not library.is_library(location):
         other = read_cube(location, header_only=True) if not variable else None
@@ -41,8 +44,10 @@ def _bands_from_file(location: str, cube: Cube) -> tuple[Bands, tuple[Path, ...]
     return library.wavelengths_in(location, cube.shape[2])
 
 
-def _wavelengths(cube: Cube, value: str) -> Cube:
-    count, files = cube.shape[2], tuple[Path, ...]()
+def _replace_wavelengths(cube: Cube, value: str) -> Cube:
+    """Give a cube the wavelengths that `value` states: FIRST..LAST, a list of numbers, or a file."""
+    count = cube.shape[2]
+    files = tuple[Path, ...]()
     if ends := re.fullmatch(rf"({_NUMBER})\.\.({_NUMBER})", value):
         given = make_bands(count, [], np.linspace(float(ends[1]), float(ends[2]), count))
     elif re.fullmatch(r"[\d.,;\s]+", value):
@@ -57,9 +62,10 @@ def _wavelengths(cube: Cube, value: str) -> Cube:
         raise DataError(f"'{value[:80]}' gives no wavelengths above 0.")
     if len(given) != count:
         # The bands that a header marks as bad are often cut from the data.
-        given = (
-            given.pick(np.flatnonzero(given.good)) if given.good.sum() == count else _selected(cube, given)
-        )
+        if given.good.sum() == count:
+            given = given.pick(np.flatnonzero(given.good))
+        else:
+            given = _kept_by_matlab_file(cube, given)
     bands = replace(
         cube.bands,
         wavelengths_nm=given.wavelengths_nm,
@@ -77,6 +83,7 @@ def _wavelengths(cube: Cube, value: str) -> Cube:
 
 
 def _wavelength_unit(cube: Cube, value: str) -> Cube:
+    """Take the numbers that are listed for the bands to be in the unit `value`."""
     notes = without_codes(cube.notes, UNIT_GUESSED, UNIT_DOUBTFUL)
     return replace(cube, bands=in_unit(cube.bands, value, cube.name), sensor=None, notes=notes)
 
@@ -90,8 +97,8 @@ def _in_unit_of(reference: Cube | None, cube: Cube) -> Cube | None:
     return _wavelength_unit(reference, cube.bands.unit)
 
 
-def _selected(cube: Cube, given: Bands) -> Bands:
-    """A MATLAB file may list, from 1, which of the sensor's bands it has kept."""
+def _kept_by_matlab_file(cube: Cube, given: Bands) -> Bands:
+    """Pick those of the sensor's bands that a MATLAB file lists as kept. It counts them from 1."""
     variables = (registry.read_variables(cube.files[0]) if cube.files else None) or {}
     kept = variables["SlectBands"].load().ravel().astype(int) if "SlectBands" in variables else np.empty(0)
     if len(kept) != cube.shape[2] or not 0 < kept.min() <= kept.max() <= len(given):
@@ -100,7 +107,7 @@ def _selected(cube: Cube, given: Bands) -> Bands:
 
 
 def band_list(value: str, count: int) -> np.ndarray:
-    """True for each band in a list such as 0-3,107."""
+    """Turn a list such as 0-3,107 into a mask of shape (count,) that is True for the listed bands."""
     listed = np.zeros(count, bool)
     for part in filter(None, re.split(r"[,;\s]+", "" if value.strip() == "none" else value)):
         run = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
@@ -112,21 +119,24 @@ def band_list(value: str, count: int) -> np.ndarray:
     return listed
 
 
-def _bad(cube: Cube, value: str) -> Cube:
+def _mark_bad_bands(cube: Cube, value: str) -> Cube:
+    """Mark the listed bands as bad, in place of the cube's own list. "auto" adds the noisy ones to it."""
     bad = suggest_bad_bands(cube) | ~cube.bands.good if value == "auto" else band_list(value, cube.shape[2])
     if bad.all():
         raise DataError(f"That would mark every band of {cube.name} as bad.")
     return replace(cube, bands=replace(cube.bands, good=~bad))
 
 
-def _bad_pixels(cube: Cube, value: str) -> Cube:
+def _set_screening(cube: Cube, value: str) -> Cube:
     if value not in ("auto", "none"):
         raise UsageError(f"Bad pixels are auto, which leaves them out, or none, not '{value}'.")
     return replace(cube, screened=value == "auto")
 
 
-def _area(cube: Cube, value: str) -> Cube:
-    if (found := re.fullmatch(r"(\d*):(\d*),(\d*):(\d*)", value.replace(" ", "")[:60])) is None:
+def _crop(cube: Cube, value: str) -> Cube:
+    """Crop a cube to TOP:BOTTOM,LEFT:RIGHT. A number that is left out stands for the image's edge."""
+    found = re.fullmatch(r"(\d*):(\d*),(\d*):(\d*)", value.replace(" ", "")[:60])
+    if found is None:
         raise UsageError(
             f"An area is TOP:BOTTOM,LEFT:RIGHT without the ends, such as 0:100,50:200, not '{value}'."
         )
@@ -137,8 +147,10 @@ def _area(cube: Cube, value: str) -> Cube:
     return derived_cubes.cropped(cube, Window(top, left, bottom, right))
 
 
-def _range(cube: Cube, value: str) -> Cube:
-    if (ends := re.fullmatch(rf"({_NUMBER})(?:-|\.\.|:)({_NUMBER})", value)) is None:
+def _keep_range(cube: Cube, value: str) -> Cube:
+    """Keep the bands from LOW to HIGH, both included, in nm or else by index."""
+    ends = re.fullmatch(rf"({_NUMBER})(?:-|\.\.|:)({_NUMBER})", value)
+    if ends is None:
         raise UsageError(
             f"A range is LOW-HIGH in nm, or in bands if there are no wavelengths, not '{value}'."
         )
@@ -151,7 +163,8 @@ def _range(cube: Cube, value: str) -> Cube:
     return derived_cubes.on_bands(cube, kept)
 
 
-def _reference(location: str | None, cube: Cube) -> Cube | None:
+def _read_reference(location: str | None, cube: Cube) -> Cube | None:
+    """Open a white or dark reference. A library becomes a cube of one pixel, its mean spectrum."""
     if location and library.is_library(location):
         found = library.read_library(location, {cube.shape[2]})
         mean = Cube.from_array(found.values.mean(axis=0)[None, None], location, found.files)
@@ -159,40 +172,41 @@ def _reference(location: str | None, cube: Cube) -> Cube | None:
     return read_cube(location) if location else None
 
 
-_SIMPLE = {
-    "wavelengths": _wavelengths,
+_STEP_FUNCTIONS = {
+    "wavelengths": _replace_wavelengths,
     UNIT_STEP: _wavelength_unit,
-    "bad": _bad,
-    "bad-pixels": _bad_pixels,
-    "area": _area,
-    "range": _range,
+    "bad": _mark_bad_bands,
+    "bad-pixels": _set_screening,
+    "area": _crop,
+    "range": _keep_range,
 }
 
 
 def apply_steps(cube: Cube, steps: Sequence[Step]) -> Cube:
-    """In their order. The last white and the last dark act together, where the first reference stands."""
+    """Apply steps in their order.
+
+    The last white and the last dark reference act together, at the place of the first reference.
+    """
     references = dict(steps)
     every_key = {key for key, _ in (*steps, *(cube.recipe.steps if cube.recipe else ()))}
     for key, value in steps:
-        if key in _SIMPLE:
-            cube = _SIMPLE[key](cube, value)
+        if key in _STEP_FUNCTIONS:
+            cube = _STEP_FUNCTIONS[key](cube, value)
         elif key in REFERENCE_STEPS and key in references:
-            white, dark = (_reference(references.pop(name, None), cube) for name in REFERENCE_STEPS)
+            white, dark = (_read_reference(references.pop(name, None), cube) for name in REFERENCE_STEPS)
             if "wavelengths" in every_key:
                 # Wavelengths that replace the cube's own hold for its references too.
-                white, dark = (r and replace(r, bands=Bands.plain(r.shape[2])) for r in (white, dark))
+                white, dark = (
+                    None if each is None else replace(each, bands=Bands.plain(each.shape[2]))
+                    for each in (white, dark)
+                )
             elif UNIT_STEP in every_key:
                 white, dark = (_in_unit_of(each, cube) for each in (white, dark))
             notes = without_codes(cube.notes, capture.REFERENCES_UNUSED)
             cube = derived_cubes.corrected(replace(cube, notes=notes), white, dark)
         elif key == "class-field":
-            cube = replace(
-                cube,
-                notes=(
-                    *cube.notes,
-                    warning("option-unused", "An image has no fields, so the class field was not used."),
-                ),
-            )
+            unused = warning("option-unused", "An image has no fields, so the class field was not used.")
+            cube = replace(cube, notes=(*cube.notes, unused))
         elif key == ZERO_STEP:
             unused = warning("option-unused", f"{cube.name} is read as an image, so 0 keeps its value.")
             cube = replace(cube, notes=(*cube.notes, unused))
@@ -204,8 +218,8 @@ def _has_reference(steps: Sequence[Step]) -> bool:
 
 
 def follow(cube: Cube, steps: Sequence[Step]) -> Cube:
-    """The cube with further steps, just as reading its longer recipe would give it."""
-    recipe = cube.recipe and cube.recipe.then(*steps)
+    """Apply further steps to a cube, with the same result as reading its longer recipe."""
+    recipe = cube.recipe.then(*steps) if cube.recipe else None
     if recipe and cube.recipe and _has_reference(cube.recipe.steps) and _has_reference(steps):
         # The new reference joins the earlier correction, or replaces a part of it.
         made = read_cube(str(recipe))
@@ -219,16 +233,21 @@ def follow(cube: Cube, steps: Sequence[Step]) -> Cube:
 
 
 def read_alone(path: Path, header_only: bool = False) -> Cube:
-    """One file, whether or not it belongs to a product."""
+    """Open one file by itself, whether or not it belongs to a product."""
     return read_file(str(path), header_only, None, None)
 
 
 def read_cube(location: Location, header_only: bool = False) -> Cube:
+    """Open the product or file that a location names, apply its steps, and record its recipe.
+
+    With `header_only`, a header whose binary is missing still gives a cube that can be described.
+    """
     recipe = Recipe.of(location)
-    base, steps = replace(recipe, steps=()), dict(recipe.steps)
-    cube = read_product(recipe, partial(read_alone, header_only=header_only)) or read_file(
-        str(base), header_only, steps.get("layout"), steps.get("axes")
-    )
+    base = replace(recipe, steps=())
+    steps = dict(recipe.steps)
+    cube = read_product(recipe, partial(read_alone, header_only=header_only))
+    if cube is None:
+        cube = read_file(str(base), header_only, steps.get("layout"), steps.get("axes"))
     if cube.files:
         cube = replace(cube, notes=cube.notes + capture.references_note(cube.files[0]))
     cube = apply_steps(cube, recipe.steps)
@@ -236,6 +255,6 @@ def read_cube(location: Location, header_only: bool = False) -> Cube:
 
 
 def offered_references(cube: Cube) -> list[Step]:
-    """The steps that would apply the references that were found beside a capture, and are not applied."""
+    """Return the steps that would apply the unused references that were found beside a capture."""
     offered = has_code(cube.notes, capture.REFERENCES_UNUSED)
     return capture.references(cube.files[0]) if offered else []

@@ -12,6 +12,7 @@ from hsiviewer.io.files.sidecars import FLAT_ENDINGS, world_file_endings
 from hsiviewer.io.raster.esri import is_esri
 from hsiviewer.io.raster.zarr import store_of
 
+# A larger .aux.xml is not parsed, and counts as part of the input. Chosen by hand.
 _LARGEST_STATISTICS_BYTES = 4 * 2**20
 
 
@@ -22,7 +23,7 @@ def _has_esri_layout(path: Path) -> bool:
 
 
 def _side_files(path: Path, is_in_vrt: bool) -> list[Path]:
-    """Return those that exist. The folder is not listed, since it may hold thousands of cubes."""
+    """List the side files that exist. The folder is not listed, since it may hold thousands of cubes."""
     parts = [(path.name, ".aux.xml"), (path.name, ".msk"), (path.name, ".vat.dbf")]
     parts += [(path.stem, ending) for ending in world_file_endings(path)]
     if path.suffix.lower() == ".npy":
@@ -40,6 +41,7 @@ def _side_files(path: Path, is_in_vrt: bool) -> list[Path]:
 
 
 def _holds_only_statistics(sidecar: Path) -> bool:
+    """Return whether an `.aux.xml` file holds nothing but histograms and band statistics."""
     try:
         if sidecar.stat().st_size > _LARGEST_STATISTICS_BYTES:
             return False
@@ -68,4 +70,5 @@ def with_side_files(files: Sequence[Path]) -> list[Path]:
 
 
 def input_fingerprint(files: Sequence[Path]) -> Fingerprint:
+    """Take the fingerprint of a cube's files together with their side files."""
     return Fingerprint.of(with_side_files(files))

@@ -23,10 +23,15 @@ from hsiviewer.io.vector.outlines import rasterise
 from hsiviewer.io.vector.regions import CLASS_FIELD, is_regions, read_outlines
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".json")
+# A band with more distinct values than this is not guessed to be a map of classes. Chosen by hand.
+_MOST_GUESSED_CLASSES = 60
 
 
 def read_labels(location: Location, size: Size | None = None, place: Georeference | None = None) -> LabelMap:
-    """`size` picks the label map among the variables of a file. Regions are drawn on that size and place."""
+    """Open a location as a label map.
+
+    `size` picks the label map among the variables of a file. Regions are drawn on that size and place.
+    """
     recipe = Recipe.parse(location)
     if is_regions(location) or CLASS_FIELD not in dict(recipe.steps):
         labels = _read_labels(os.fspath(location), size, place)
@@ -37,6 +42,7 @@ def read_labels(location: Location, size: Size | None = None, place: Georeferenc
 
 
 def without_fields(labels: LabelMap) -> LabelMap:
+    """Add a warning that the class field was not used, since the labels come from a raster."""
     note = warning(
         "option-unused", f"{labels.name} is a raster, which has no fields, so the class field was not used."
     )
@@ -54,7 +60,8 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
     path = user_path(recipe.file)
     if is_regions(location):
         outlines = read_outlines(location)
-        if (size := size or outlines.size) is None:
+        size = size or outlines.size
+        if size is None:
             raise UsageError(f"{path} holds regions, which need the cube that they lie on.")
         with read_errors(path, "region"):
             return rasterise(outlines, size, place, path)
@@ -66,9 +73,10 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
     base = str(replace(recipe, steps=()))
     steps = tuple(step for step in recipe.steps if step[0] != ZERO_STEP)
     zero = dict(recipe.steps).get(ZERO_STEP)
-    path, name, kind = (
-        (path, None, "raw") if "layout" in dict(steps) or base in sample.LABEL_MAPS else resolve(base)
-    )
+    name = None
+    kind = "raw"
+    if "layout" not in dict(steps) and base not in sample.LABEL_MAPS:
+        path, name, kind = resolve(base)
     with read_errors(path, kind):
         named = sample.LABEL_MAPS[base]().classes if base in sample.LABEL_MAPS else ()
         record = read_record(path, kind) or MapRecord(named)
@@ -90,7 +98,7 @@ def _read_labels(location: str, size: Size | None, place: Georeference | None) -
 
 
 def class_numbers(cube: Cube) -> np.ndarray:
-    """Return its one band as it is stored, with a mask if it declares a no-data value."""
+    """Return a cube's one band as it is stored, with a mask if it declares a no-data value."""
     if cube.shape[2] != 1:
         raise DataError(
             f"{cube.location} has {cube.shape[2]} bands, so it is not a label map, which has one band of "
@@ -101,7 +109,7 @@ def class_numbers(cube: Cube) -> np.ndarray:
 
 
 def companion_labels(cube: Cube) -> list[str]:
-    """Locations of the label maps that come with a cube."""
+    """List the locations of the label maps that come with a cube."""
     if cube.recipe == Recipe(sample.CUBE):
         return [sample.LABELS]
     kind = FORMATS.get(cube.files[0].suffix.lower()) if cube.files else None
@@ -114,12 +122,11 @@ def companion_labels(cube: Cube) -> list[str]:
 
 
 def is_class_map(location: Location) -> bool:
-    """Whether it is one band of a few whole numbers."""
+    """Return whether a location holds one band of a few whole numbers, not all of them 0."""
     try:
-        return bool(
-            read_cube(location).shape[2] == 1
-            and 0 < len((labels := read_labels(location)).classes) <= 60
-            and labels.array.any()
-        )
+        if read_cube(location).shape[2] != 1:
+            return False
+        labels = read_labels(location)
+        return bool(0 < len(labels.classes) <= _MOST_GUESSED_CLASSES and labels.array.any())
     except DataError:
         return False
