@@ -15,13 +15,15 @@ from hsiviewer.io.files.signatures import first_bytes, is_structured
 from hsiviewer.system import same_file
 
 _MOST_HEADER_BYTES = 16 * 2**20
+# An ENVI header may describe an image that has a structure of its own. These are the endings of such images,
+# and how the header's "file type" begins for them.
 _STRUCTURED_ENDINGS = (".tif", ".tiff", ".jp2", ".ntf", ".pix")
 _STRUCTURED_TYPES = ("tiff", "geotiff", "jp", "nitf", "pci")
 _GRID_ENDINGS = (".asc", ".grd", ".sdat")
 
 
 def _envi_file_type(header: Path) -> str | None:
-    """Return it in lower case, or None if there is no such ENVI header."""
+    """Return an ENVI header's "file type" in lower case, or None if there is no such ENVI header."""
     if not header.is_file():
         return None
     content = first_bytes(header, _MOST_HEADER_BYTES).decode("ascii", "ignore").replace("\0", "").lower()

@@ -22,6 +22,7 @@ from hsiviewer.io.files.sidecars import describes, stale_sidecars
 from hsiviewer.system import same_file
 
 _PREFIX = ".hsiviewer-"
+# A draft that has not changed for this long is taken to be left by a killed process. Chosen by hand.
 _ABANDONED_SECONDS = 24 * 3600
 # On Windows, virus scanners and sync clients hold a new file for a moment.
 _RETRY_SECONDS = (0.01, 0.05, 0.2, 0.5, 1.0)
@@ -35,7 +36,8 @@ class Draft(io.BufferedRandom):
     """A file that will replace `target`. A write that does not succeed in full raises an error."""
 
     def __init__(self, target: Path) -> None:
-        self.target, self.path = target, _temporary(target)
+        self.target = target
+        self.path = _temporary(target)
         super().__init__(io.FileIO(self.path, "x+"))
 
     def fileno(self) -> int:
@@ -46,11 +48,13 @@ class Draft(io.BufferedRandom):
         self.write(text.encode(encoding))
 
     def finish(self) -> None:
+        """Flush the draft to the disk and close it."""
         self.flush()
         os.fsync(self.raw.fileno())
         self.close()
 
     def discard(self) -> None:
+        """Close and delete the draft, if it has not been renamed into place."""
         with suppress(OSError):
             self.close()
         with suppress(OSError):
@@ -58,7 +62,8 @@ class Draft(io.BufferedRandom):
 
 
 @contextmanager
-def _reported(target: Path) -> Iterator[None]:
+def _write_errors(target: Path) -> Iterator[None]:
+    """Turn an error of the system into a `DataError` that names the target."""
     try:
         yield
     except OSError as error:
@@ -66,7 +71,10 @@ def _reported(target: Path) -> Iterator[None]:
 
 
 def _rename(source: Path, target: Path) -> Path:
-    """Windows neither moves nor replaces a file that any program, this one included, has open or mapped."""
+    """Move a file onto the target, with retries on Windows.
+
+    Windows neither moves nor replaces a file that any program, this one included, has open or mapped.
+    """
     if not system.is_windows():
         return source.replace(target)
     for seconds in _RETRY_SECONDS:
@@ -85,8 +93,12 @@ def _rename(source: Path, target: Path) -> Path:
 
 def _require_writable(target: Path) -> None:
     # With a colon, Windows would hide the content in a stream of another file.
-    if system.is_windows() and (allowed := system.portable_name(target.name)) != target.name:
-        raise UsageError(f"Windows does not allow the file name {target.name}. Choose one such as {allowed}.")
+    if system.is_windows():
+        allowed = system.portable_name(target.name)
+        if allowed != target.name:
+            raise UsageError(
+                f"Windows does not allow the file name {target.name}. Choose one such as {allowed}."
+            )
     if not target.parent.is_dir():
         raise DataError(f"Cannot write {target}: the folder {target.parent} does not exist.")
     if not os.access(target.parent, os.W_OK):
@@ -101,7 +113,9 @@ def _require_writable(target: Path) -> None:
 
 
 def _require_inputs_untouched(target: Path, inputs: list[Path]) -> None:
-    stale, exists = stale_sidecars(target), target.exists()
+    """Refuse a target that would overwrite or remove an input, or change how one is read."""
+    stale = stale_sidecars(target)
+    exists = target.exists()
     for source in inputs:
         if exists and same_file(target, source):
             raise UsageError(f"{target} is an input, and will not be overwritten. Choose another name.")
@@ -117,7 +131,7 @@ def check_outputs(outputs: Iterable[Sequence[Path]], inputs: Iterable[Path] = ()
     earlier: list[Path] = []
     for files in outputs:
         for target in reversed(files):
-            with _reported(target):
+            with _write_errors(target):
                 _require_writable(target)
                 _require_inputs_untouched(target, sources)
                 if system.is_windows() and target.exists():
@@ -128,13 +142,13 @@ def check_outputs(outputs: Iterable[Sequence[Path]], inputs: Iterable[Path] = ()
                 for other in earlier:
                     if describes(target, other) or describes(other, target):
                         raise UsageError(f"Of the outputs {other} and {target}, one would change the other.")
-        with _reported(files[-1]):
+        with _write_errors(files[-1]):
             require_others_untouched(files, sources)
         earlier += files
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """The drafts that a killed process left, which can be gigabytes. Earlier releases left folders."""
+    """Delete the drafts that a killed process left, which can be gigabytes. Earlier releases left folders."""
     for left in folder.glob(_PREFIX + "?" * 8):
         with suppress(OSError):
             stamps = [entry.lstat() for entry in (left, *left.glob("*"))]
@@ -146,7 +160,7 @@ def _remove_abandoned(folder: Path) -> None:
 
 
 def _sync_folder(folder: Path) -> None:
-    """Makes the renames last. Windows and some network drives cannot, and need not."""
+    """Flush a folder, so that its renames last. Windows and some network drives cannot, and need not."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -156,7 +170,10 @@ def _sync_folder(folder: Path) -> None:
 
 
 def _set_aside(path: Path, keep_in_place: bool) -> Path:
-    """A second name for a file. Where links are possible, it can stay in place until it is replaced."""
+    """Give a file a backup name, and return that name.
+
+    With `keep_in_place`, and where hard links are possible, it keeps its own name too until it is replaced.
+    """
     backup = path.with_name(f"{_PREFIX}old-{secrets.token_hex(4)}-{path.name[-100:]}")
     # Windows could not delete the link to a file that turns out to be open.
     if keep_in_place and not system.is_windows():
@@ -167,19 +184,20 @@ def _set_aside(path: Path, keep_in_place: bool) -> Path:
 
 
 def _put_in_place(drafts: list[Draft]) -> None:
-    """All of them or, if a rename fails, none."""
+    """Rename all drafts to their targets. If one rename fails, restore the earlier files."""
     targets = [draft.target for draft in drafts]
     backups: dict[Path, Path] = {}
     placed: list[Path] = []
     try:
         for draft in drafts:
-            with _reported(draft.target):
+            with _write_errors(draft.target):
                 for sidecar in stale_sidecars(draft.target):
                     if not any(same_file(sidecar, target) for target in targets):
                         backups[sidecar] = _set_aside(sidecar, keep_in_place=False)
                 if draft.target.exists():
                     with suppress(OSError):
                         shutil.copymode(draft.target, draft.path)
+                    # The last file needs no backup, since no rename can fail after its own.
                     if draft is not drafts[-1]:
                         backups[draft.target] = _set_aside(draft.target, keep_in_place=True)
                 _rename(draft.path, draft.target)
@@ -202,6 +220,8 @@ def _put_in_place(drafts: list[Draft]) -> None:
 
 
 class _Transaction:
+    """The drafts of the outputs that take their places together, and the inputs that they must spare."""
+
     def __init__(self) -> None:
         self.outputs: list[list[Draft]] = []
         self.inputs: list[Path] = []
@@ -220,7 +240,7 @@ _transaction: ContextVar[_Transaction | None] = ContextVar("transaction", defaul
 
 @contextmanager
 def all_or_nothing() -> Iterator[_Transaction]:
-    """What this thread writes within the block takes its place at the end, and only if all went well."""
+    """Put what this thread writes within the block in place at the end, and only if all went well."""
     if outer := _transaction.get():
         yield outer
         return
@@ -237,8 +257,8 @@ def all_or_nothing() -> Iterator[_Transaction]:
 
 @contextmanager
 def staged(targets: list[Path], inputs: Iterable[Path] = ()) -> Iterator[list[Draft]]:
-    """Drafts for the files of one output, of which the last is the one that the user named."""
-    with all_or_nothing() as transaction, _reported(targets[-1]):
+    """Yield a draft for each file of one output. The last target is the one that the user named."""
+    with all_or_nothing() as transaction, _write_errors(targets[-1]):
         transaction.inputs += inputs
         check_outputs([*transaction.targets, targets], transaction.inputs)
         _remove_abandoned(targets[-1].parent)

@@ -32,7 +32,10 @@ def require_within_limits(path: Path, error: BaseException) -> None:
 
 @contextmanager
 def read_errors(path: Path, kind: str) -> Iterator[None]:
-    """Libraries fail on damaged files with errors of any type. Name the file and the format."""
+    """Turn any error within the block into a `DataError` that names the file and its format.
+
+    Libraries fail on damaged files with errors of any type.
+    """
     try:
         yield
     except (HsiError, MemoryError):
@@ -45,6 +48,7 @@ def read_errors(path: Path, kind: str) -> Iterator[None]:
 
 
 def require_file(path: Path) -> None:
+    """Refuse a path that is missing, empty or a folder."""
     if any((path / name).is_file() for name in (".zgroup", ".zarray", "zarr.json")):
         return  # A Zarr folder stands for one file.
     if not path.is_file():
@@ -56,6 +60,7 @@ def require_file(path: Path) -> None:
 def require_unpackable(
     path: Path, size: int, advice: str = "Save it as ENVI, GeoTIFF or .npy, which are read as needed."
 ) -> None:
+    """Refuse to unpack `size` bytes into memory if that passes the limit."""
     if size > LARGEST_UNPACKED_BYTES:
         raise DataError(
             f"{path} would unpack to {size:,} bytes, past the limit of {LARGEST_UNPACKED_BYTES >> 30} "
@@ -64,7 +69,7 @@ def require_unpackable(
 
 
 def split_location(location: str) -> tuple[Path, str | None]:
-    """The file, which must exist, and the name after `::`."""
+    """Return the file of a location, which must exist, and the name after `::`."""
     recipe = Recipe.parse(location)
     path = user_path(recipe.file)
     with read_errors(path, "readable"):

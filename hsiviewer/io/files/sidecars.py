@@ -9,9 +9,11 @@ from hsiviewer.errors import DataError, UsageError
 from hsiviewer.io.files.qgis_style import is_our_style
 from hsiviewer.system import same_file
 
+# A header's binary is looked for under these endings, in this order.
 _BINARY_ENDINGS = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".bin", ".cube", ".sli", ".gz")
 FLAT_ENDINGS = (*_BINARY_ENDINGS, ".flt", ".spl", ".lib", ".img.gz", ".dat.gz")
 """The endings of the files that are read with a header."""
+# A file with one of these endings is not taken for the binary of a header that shares its stem.
 _OTHER_ENDINGS = (".hdr", ".xml", ".sta", ".enp", ".ovr", ".json", ".csv", ".txt", ".png", ".jpg", ".jpeg",
                   ".tif", ".tiff", ".npy", ".npz", ".mat", ".prj", ".qml", ".log", ".pdf", ".geojson",
                   ".spc", ".stx", ".clr", ".asd", ".sig", ".sed", ".h5", ".nc",
@@ -29,11 +31,12 @@ def _siblings(path: Path) -> dict[str, Path]:
 
 
 def first_file(path: Path, names: list[str]) -> Path | None:
-    """The first of these names that is a file beside `path`."""
+    """Return the first of these names that is a file beside `path`. Exact letter case is preferred."""
     exact = [path.with_name(name) for name in names]
     found = next((entry for entry in exact if entry.is_file()), None)
     if found is None:
-        # Names, and not paths, as each of a folder's hundreds of bands looks for several side files.
+        # This lists names, not paths, since each of a folder's hundreds of bands looks for several side
+        # files.
         spellings = {name.lower(): name for name in sorted(os.listdir(path.parent))}  # noqa: PTH208
         loose = [path.with_name(spellings[name.lower()]) for name in names if name.lower() in spellings]
         found = next((entry for entry in loose if entry.is_file()), None)
@@ -41,16 +44,20 @@ def first_file(path: Path, names: list[str]) -> Path | None:
 
 
 def find_header(path: Path) -> Path | None:
+    """Return the `.hdr` file that describes a file, if there is one. A header gives itself."""
     if path.suffix.lower() == ".hdr":
         return path
     # Notes or statistics that share a header's stem are not its binary.
-    stems = [path.name] + ([] if path.suffix.lower() in _OTHER_ENDINGS else [path.stem])
+    stems = [path.name]
+    if path.suffix.lower() not in _OTHER_ENDINGS:
+        stems.append(path.stem)
     if path.suffix.lower() == ".gz":
         stems.append(Path(path.stem).stem)
     return first_file(path, [stem + ".hdr" for stem in stems])
 
 
 def _find_binary(header: Path) -> Path:
+    """Find a header's binary under the usual endings, or else under any that could be a binary's."""
     names = [header.stem + ending for ending in _BINARY_ENDINGS]
     if found := first_file(header, names):
         return found
@@ -63,7 +70,10 @@ def _find_binary(header: Path) -> Path:
 
 
 def binary_of(path: Path, header: Path, notes: list[Note] | None) -> Path | None:
-    """`path` is the file that was named. With `notes`, a missing binary is a note and not an error."""
+    """Return the binary to read, given that the user named `path`, which may be the header itself.
+
+    If `notes` is a list, a missing binary adds a note to it and gives None. Otherwise it is an error.
+    """
     try:
         return _find_binary(header) if path == header else path
     except DataError as error:
@@ -74,7 +84,7 @@ def binary_of(path: Path, header: Path, notes: list[Note] | None) -> Path | None
 
 
 def dataset_files(path: Path) -> list[Path]:
-    """The file, with the header or the binary that it is read with."""
+    """List a file together with the header or the binary that it is read with."""
     with suppress(OSError, DataError):
         if header := find_header(path):
             binary = _find_binary(header)
@@ -96,7 +106,7 @@ def is_map_record(sidecar: Path) -> bool:
 
 
 def _sidecars(raster: Path) -> list[Path]:
-    """The files from which GDAL, ENVI or we would take facts about a raster, if they were there."""
+    """List the files from which GDAL, ENVI or we would take facts about a raster, if they existed."""
     ending = raster.suffix.lower()
     if ending == ".shp":
         return [raster.with_suffix(index) for index in (".qix", ".sbn", ".sbx", ".qpj")]
@@ -112,6 +122,7 @@ def _sidecars(raster: Path) -> list[Path]:
 
 
 def _binaries_preferred_to_its_own(header: Path) -> set[str]:
+    """Return the lower-case names under which a file would be read in place of a header's binary."""
     names = [(header.stem + ending).lower() for ending in _BINARY_ENDINGS]
     with suppress(OSError, DataError):
         own = _find_binary(header).name.lower()
@@ -120,7 +131,7 @@ def _binaries_preferred_to_its_own(header: Path) -> set[str]:
 
 
 def describes(new: Path, other: Path) -> bool:
-    """Whether a file of the name `new` would be taken for a part of `other`, or for its sidecar."""
+    """Return whether a file of the name `new` would be taken for a part of `other`, or for its sidecar."""
     related = new.name.lower().startswith(other.stem.lower())
     if not related or not same_file(new.parent, other.parent):
         return False
@@ -130,6 +141,7 @@ def describes(new: Path, other: Path) -> bool:
 
 
 def _belongs_to(sidecar: Path, raster: Path) -> bool:
+    """Return whether an existing sidecar describes this raster, and not another file of a similar name."""
     ending = sidecar.suffix.lower()
     if ending == ".hdr":
         if not raster.suffix and not raster.exists():
@@ -143,7 +155,7 @@ def _belongs_to(sidecar: Path, raster: Path) -> bool:
 
 
 def stale_sidecars(raster: Path) -> list[Path]:
-    """Those that describe the present file of that name, and would misdescribe a new one."""
+    """List the sidecars that describe the present file of that name, and would misdescribe a new one."""
     found = [path for path in _sidecars(raster) if os.path.isfile(path)]  # noqa: PTH113 (never raises)
     if raster.suffix.lower() in (".tif", ".tiff") and is_our_style(raster.with_suffix(".qml")):
         found.append(raster.with_suffix(".qml"))
@@ -153,7 +165,7 @@ def stale_sidecars(raster: Path) -> list[Path]:
 
 
 def envi_files(header: Path) -> list[Path]:
-    """The binary and the header that an ENVI file of this name is written as."""
+    """Return the paths of the binary and the header to write for an ENVI file of this name."""
     binary = header.with_suffix(".img")
     if not os.path.isdir(header.parent):  # noqa: PTH112 (never raises)
         return [binary, header]

@@ -1,4 +1,4 @@
-"""CSV: spectra and tables of results."""
+"""Writes spectra and tables of results as CSV."""
 
 import csv
 import io
@@ -25,6 +25,7 @@ def _cell(value: object, missing: str) -> str:
 
 
 def table_text(rows: Table, missing: str = "") -> str:
+    """Format rows as CSV. NaN is written as `missing`, and None as an empty cell."""
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(
         [_cell(value, missing) for value in row] for row in rows
@@ -39,7 +40,7 @@ def write_table(path: Path, rows: Table, inputs: Iterable[Path] = ()) -> None:
 
 
 def spectra_table(spectra: Spectra, every_band: bool = False) -> Table:
-    """A row for each good band, and a column for each spectrum."""
+    """Yield a row for each good band, or for every band, with a column for each spectrum."""
     wavelengths = spectra.bands.wavelengths_nm
     yield ["band", "wavelength_nm", *spectra.names]
     for band in np.flatnonzero(spectra.bands.good | every_band):

@@ -10,11 +10,13 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 
 LARGEST_BYTES = 256 * 2**20
+# A code page is guessed from this much of a file's start.
 _JUDGED_BYTES = 2**20
 _COMMA_DECIMAL = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
 def _is_russian(text: str) -> bool:
+    """Return whether every run of letters beyond ASCII is a Cyrillic word with plausible capitals."""
     words = re.findall(r"[^\x00-\x7f\xa0°µ№«»–—]+", text)
     return all(
         re.fullmatch(r"[\u0400-\u042f\u0490]?[\u0430-\u045f\u0491]*|[\u0410-\u042f]+", word) for word in words
@@ -22,7 +24,10 @@ def _is_russian(text: str) -> bool:
 
 
 def _likely_code_page(data: bytes) -> str:
-    """Western words have accented letters here and there. In other scripts, whole words are beyond ASCII."""
+    """Guess the legacy code page of text that is not Unicode.
+
+    Western words have accented letters here and there. In other scripts, whole words are beyond ASCII.
+    """
     runs = re.findall(rb"[\x80-\xff]+", data[:_JUDGED_BYTES])
     has_kana_or_kanji = re.search(rb"(?:[\x82\x83\x88-\x9f][\x40-\xfc]){2}", data[:_JUDGED_BYTES])
     if max(map(len, runs), default=0) < 3 and not has_kana_or_kanji:
@@ -42,21 +47,23 @@ def _likely_code_page(data: bytes) -> str:
 
 
 def encoding_notes(path: Path, names: Iterable[str]) -> list[Note]:
-    """A warning if some of the names that were read from the file rest on a guess of its encoding."""
-    doubtful, data = [name for name in names if not name.isascii()], path.read_bytes()
-    if not doubtful or _stated_encoding(data):
+    """Return a warning if some names that were read from the file rest on a guess of its encoding."""
+    doubtful = [name for name in names if not name.isascii()]
+    data = path.read_bytes()
+    if not doubtful or _unicode_encoding(data):
         return []
     return [
         warning(
             "encoding-guessed",
-            f"{path.name} is not in UTF-8, and was read as {_fallback(data)}, which gives "
+            f"{path.name} is not in UTF-8, and was read as {_fallback_encoding(data)}, which gives "
             f"'{doubtful[0][:40]}'.",
             "If that is garbled, save the file as UTF-8.",
         )
     ]
 
 
-def _fallback(data: bytes) -> str:
+def _fallback_encoding(data: bytes) -> str:
+    """Return the encoding that an XML declaration names, or else the likeliest code page."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
     if declared is None:
         return _likely_code_page(data)
@@ -68,8 +75,8 @@ def _fallback(data: bytes) -> str:
         return "cp1252"
 
 
-def _stated_encoding(data: bytes) -> str | None:
-    """The Unicode encoding that a byte-order mark or the bytes themselves show."""
+def _unicode_encoding(data: bytes) -> str | None:
+    """Return the Unicode encoding that a byte-order mark or the bytes themselves show, if any."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -84,8 +91,11 @@ def _stated_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
-    """As Unicode; else as XML declares; else in the likeliest code page. Line ends become `\\n`."""
-    text = data.decode(_stated_encoding(data) or _fallback(data), "replace")
+    """Decode as Unicode, or else as XML declares, or else in the likeliest code page.
+
+    Line ends become `\\n`.
+    """
+    text = data.decode(_unicode_encoding(data) or _fallback_encoding(data), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -96,12 +106,12 @@ def read_text(path: Path) -> str:
 
 
 def number(text: str) -> float:
-    """One number, with a decimal point or a decimal comma. Raises ValueError."""
+    """Parse one number that has a decimal point or a decimal comma, or raise ValueError."""
     return float(text.strip().replace(",", "."))
 
 
 def numbers(text: str, expected: int) -> list[float]:
-    """A list of numbers. `expected` settles whether its commas separate them or are decimal marks."""
+    """Parse a list of numbers. The `expected` count settles whether commas separate them or mark decimals."""
     words = [word.strip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")]
     commas_inside = [word for word in words if "," in word]
     if len(words) == expected and all(_COMMA_DECIMAL.fullmatch(word) for word in commas_inside):
