@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 def flatten(value: Any, prefix: str) -> dict[str, np.ndarray]:
-    """One array for each field of nested dataclasses, named by its path."""
+    """Turn nested dataclasses into one array for each field, named by its dotted path."""
     if not dataclasses.is_dataclass(value):
         return {prefix: np.asarray(value)}
     parts = [
@@ -29,15 +29,17 @@ def flatten(value: Any, prefix: str) -> dict[str, np.ndarray]:
 
 
 def optional(default: T) -> T:
-    """A field that was added to a stored dataclass, and so has this value in the files that lack it."""
+    """Declare a field that was added to a stored dataclass. It has this value in the files that lack it."""
     return dataclasses.field(default_factory=lambda: default, metadata={"optional": True})
 
 
 def holds(arrays: Any, prefix: str) -> bool:
+    """Return whether the arrays include the field of this dotted name, or any part of it."""
     return any(name == prefix or name.startswith(f"{prefix}.") for name in arrays)
 
 
 def rebuild(kind: Any, arrays: Any, prefix: str) -> Any:
+    """Rebuild a value of the type `kind` from the arrays that `flatten` made of it."""
     if not dataclasses.is_dataclass(kind):
         return arrays[prefix] if kind is np.ndarray else kind(arrays[prefix].item())
     hints = typing.get_type_hints(kind)
@@ -60,15 +62,16 @@ def unlisted(values: list[float] | None) -> np.ndarray | None:
 def write_archive(
     path: Path, manifest: dict[str, Any], arrays: Mapping[str, Any], inputs: Iterable[Path], pack: bool = True
 ) -> None:
-    """Arrays that are None are left out."""
+    """Write a manifest and arrays, compressed if `pack` is set. Arrays that are None are left out."""
     present: dict[str, Any] = {name: array for name, array in arrays.items() if array is not None}
+    save = np.savez_compressed if pack else np.savez
     with staged([path], inputs) as (draft,):
-        (np.savez_compressed if pack else np.savez)(draft, manifest=json.dumps(manifest), **present)
+        save(draft, manifest=json.dumps(manifest), **present)
 
 
 @contextmanager
 def open_archive(path: Path, kind: str) -> Iterator[tuple[dict[str, Any], Any]]:
-    """The manifest and the arrays. Any fault within the block is reported as damage to the file."""
+    """Yield the manifest and the arrays. Any fault within the block is reported as damage to the file."""
     with read_errors(path, f"hsiviewer {kind}"):
         require_file(path)
         with path.open("rb") as stream, np.lib.npyio.NpzFile(stream, allow_pickle=False) as arrays:
@@ -78,7 +81,7 @@ def open_archive(path: Path, kind: str) -> Iterator[tuple[dict[str, Any], Any]]:
 
 
 def archive_task(path: Path) -> str | None:
-    """The command that wrote the file, or None if it is not one of ours."""
+    """Return the name of the command that wrote an archive, or None if it is not one of ours."""
     with read_errors(path, "NumPy archive"), zipfile.ZipFile(path) as archive:
         if "manifest.npy" not in archive.namelist():
             return None

@@ -12,10 +12,12 @@ from hsiviewer.io.files.output import Draft
 
 FORMAT_VERSION = 1
 RECORD_KEY = "hsiviewer"
+# GDAL's category names are a list with an entry for every value, so they are left out above this one.
 _LARGEST_CATEGORY = 65535
 
 
 def require_version(found: object, supported: int, path: Path) -> None:
+    """Refuse a file whose format version is not a number, or is newer than we can read."""
     if not isinstance(found, int | float):
         raise DataError(f"{path} is damaged: its format version is {found!r}, and should be a number.")
     if found > supported:
@@ -35,6 +37,8 @@ def classes_from_json(entries: list[dict[str, Any]]) -> tuple[LabelClass, ...]:
 
 @dataclass(frozen=True)
 class MapRecord:
+    """The classes, georeference and provenance that are stored with a map."""
+
     classes: tuple[LabelClass, ...]
     georeference: Georeference | None = None
     origin: Provenance | None = None
@@ -45,12 +49,13 @@ class MapRecord:
 
     @property
     def largest(self) -> int:
+        """The highest class number, or 0 if there are no classes."""
         return max((entry.number for entry in self.classes), default=0)
 
     def to_json(self) -> str:
         fields = asdict(replace(self, origin=None))
         fields["classes"] = [entry.describe() for entry in self.classes]
-        fields["origin"] = self.origin and self.origin.describe()
+        fields["origin"] = self.origin.describe() if self.origin else None
         return json.dumps({"version": FORMAT_VERSION, **fields}, separators=(",", ":"))
 
     @classmethod
@@ -58,7 +63,8 @@ class MapRecord:
         try:
             stored = json.loads(text)
             require_version(stored["version"], FORMAT_VERSION, path)
-            place, origin = stored["georeference"], stored["origin"]
+            place = stored["georeference"]
+            origin = stored["origin"]
             return cls(
                 classes_from_json(stored["classes"]),
                 place and Georeference(tuple(place["transform"]), place["crs"]),
@@ -73,11 +79,12 @@ class MapRecord:
 
 
 def with_gdal_sidecar(path: Path) -> list[Path]:
+    """List a raster's `.aux.xml` and the raster itself, in the order that `staged` takes them."""
     return [path.with_name(path.name + ".aux.xml"), path]
 
 
 def write_gdal_sidecar(draft: Draft, names: dict[int, str], georeference: Georeference | None) -> None:
-    """GDAL and QGIS take the names of pixel values, and a PNG's georeference, from this file."""
+    """Write the file from which GDAL and QGIS take the names of pixel values, and a PNG's georeference."""
     root = ElementTree.Element("PAMDataset")
     if georeference:
         if georeference.crs:

@@ -1,4 +1,4 @@
-"""Stored measurements."""
+"""Reads and writes compressive measurements as `.npz` archives."""
 
 import math
 from collections.abc import Iterable
@@ -17,6 +17,7 @@ from hsiviewer.io.stored.map_record import require_version
 from hsiviewer.sensing.shifted import shifted_places
 
 FORMAT_VERSION = 1
+# A file that claims a larger image than this is taken to be damaged. Chosen by hand.
 _MOST_PIXELS = 2**28
 
 
@@ -37,6 +38,7 @@ def write_measurements(path: Path, measured: Measurements, inputs: Iterable[Path
 
 
 def measurement_parts(measured: Measurements) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the manifest and the arrays under which measurements are stored."""
     manifest = {
         "version": FORMAT_VERSION,
         "task": "sense",
@@ -45,17 +47,20 @@ def measurement_parts(measured: Measurements) -> tuple[dict[str, Any], dict[str,
         "wavelengths_nm": listed(measured.wavelengths_nm),
         "fwhm_nm": listed(measured.bands.fwhm_nm),
         "endmember_names": measured.endmember_names,
-        "georeference": measured.georeference and asdict(measured.georeference),
+        "georeference": asdict(measured.georeference) if measured.georeference else None,
     }
     arrays = {name: getattr(measured, name) for name in ("values", "valid", "matrix", "endmembers")}
     return manifest, arrays
 
 
-def _fault(found: Measurements) -> str | None:
-    taken, depth = found.acquisition, len(found.measured_bands)
+def _find_damage(found: Measurements) -> str | None:
+    """Say what is inconsistent in measurements that were read from a file, or return None."""
+    taken = found.acquisition
+    depth = len(found.measured_bands)
     if taken.scheme not in SCHEMES or taken.operator not in (*OPERATORS, GIVEN):
         return f"the scheme '{taken.scheme}' or the operator '{taken.operator}' is unknown"
-    if min(taken.size) < 1 or not (pixels := math.prod(taken.size)) <= _MOST_PIXELS or not depth:
+    pixels = math.prod(taken.size)
+    if min(taken.size) < 1 or pixels > _MOST_PIXELS or not depth:
         return f"it claims an image of {taken.size} with {depth} bands"
     if taken.count < 1 or (taken.operator != GIVEN and found.rate > 1):
         return f"it claims {taken.count:,} measurements of {pixels:,} pixels"
@@ -69,6 +74,7 @@ def _fault(found: Measurements) -> str | None:
         return "dense measurements must be a plain random convolution"
     sources = 0 if found.endmembers is None else len(found.endmembers)
     channels = {"uniform": depth, "dense": 1, "decorrelating": sources}[taken.scheme]
+    # Each array is listed with the shape that it should have, and whether it must be present.
     arrays = {
         "values": (found.values, (taken.count, channels), True),
         "valid": (found.valid, taken.size, False),
@@ -94,10 +100,16 @@ def read_measurements(path: Path) -> Measurements:
 
 
 def measurements_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Measurements:
+    """Rebuild measurements from what `measurement_parts` gave, and refuse them if they are damaged."""
     require_version(manifest["version"], FORMAT_VERSION, path)
     if manifest["task"] != "sense":
         raise DataError(f"{path} is a saved model, not measurements.")
-    (rows, columns), shifts, place = manifest["size"], manifest["shifts"], manifest["georeference"]
+    rows, columns = manifest["size"]
+    shifts = manifest["shifts"]
+    if shifts:
+        offsets = tuple((int(row), int(column)) for row, column in shifts["offsets"])
+        shifts = Shifts(offsets, int(shifts["count"]), int(shifts["height"]))
+    place = manifest["georeference"]
     taken = Acquisition(
         (int(rows), int(columns)),
         manifest["scheme"],
@@ -105,12 +117,7 @@ def measurements_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Meas
         int(manifest["count"]),
         int(manifest["seed"]),
         None if manifest["snr_db"] is None else float(manifest["snr_db"]),
-        shifts
-        and Shifts(
-            tuple((int(row), int(column)) for row, column in shifts["offsets"]),
-            int(shifts["count"]),
-            int(shifts["height"]),
-        ),
+        shifts,
     )
     found = Measurements(
         arrays["values"],
@@ -128,6 +135,6 @@ def measurements_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Meas
         (path.absolute(),),
         endmember_names=tuple(map(str, manifest.get("endmember_names", ()))),
     )
-    if fault := _fault(found):
+    if fault := _find_damage(found):
         raise DataError(f"The measurement file {path} is damaged: {fault}.")
     return found

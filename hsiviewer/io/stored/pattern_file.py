@@ -1,4 +1,4 @@
-"""Patterns as JSON."""
+"""Reads and writes patterns as JSON."""
 
 import json
 from collections.abc import Iterable
@@ -20,6 +20,7 @@ FORMAT_VERSION = 1
 
 
 def pattern_json(pattern: Pattern) -> dict[str, Any]:
+    """Return a pattern in its stored form, in which None stands for NaN."""
     cells = [
         {
             "offset": offset,
@@ -40,6 +41,7 @@ def pattern_json(pattern: Pattern) -> dict[str, Any]:
 
 
 def pattern_from_json(stored: Any, path: Path) -> Pattern:
+    """Check a pattern's stored form and build the pattern. `path` names it in errors."""
     cells = stored.get("cells") if isinstance(stored, dict) else None
     if isinstance(stored, dict):
         require_version(stored.get("version", 1), FORMAT_VERSION, path)
