@@ -14,6 +14,7 @@ SYSTEMS = {"pixel": "Row, column", "map": "Map x, y", "degrees": "Latitude, long
 
 
 def find_pixel(cube: Cube, typed: str, system: str) -> tuple[int, int]:
+    """Return the (row, column) at two typed numbers, which are in one of the `SYSTEMS`."""
     try:
         first, second = text.numbers(re.sub(r"[°()]", " ", typed.replace("−", "-")), 2)
     except ValueError:
@@ -30,8 +31,8 @@ def find_pixel(cube: Cube, typed: str, system: str) -> tuple[int, int]:
             raise DataError(
                 f"Latitude {first:g}, longitude {second:g} is not on the map of {cube.name}."
             ) from None
-    row, column = np.nan_to_num(
-        np.floor(place.to_pixel(first, second) if place and system != "pixel" else (first, second)), nan=-1
-    ).tolist()
+    position = place.to_pixel(first, second) if place and system != "pixel" else (first, second)
+    # A position of NaN becomes -1, which is refused as lying outside the image.
+    row, column = np.nan_to_num(np.floor(position), nan=-1).tolist()
     cube.require_pixel(int(row), int(column))
     return int(row), int(column)

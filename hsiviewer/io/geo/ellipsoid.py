@@ -72,6 +72,8 @@ class Ellipsoid:
         longitude, latitude = angles.T
         # A step may reach just over a pole. Anything farther is no latitude.
         latitude = np.where(np.abs(latitude) <= math.pi / 2 + _STEP_METRES / self._radius, latitude, np.nan)
+        # This is the usual conversion from geodetic to Earth-centred coordinates, at a height of 0. `normal`
+        # is the radius of curvature in the prime vertical.
         squared_eccentricity = self._flattening * (2 - self._flattening)
         normal = self._radius / np.sqrt(1 - squared_eccentricity * np.sin(latitude) ** 2)
         from_axis = normal * np.cos(latitude)

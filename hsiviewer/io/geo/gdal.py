@@ -27,12 +27,12 @@ def _open(name: str | Path, mode: str, **options: Any) -> Any:
 
 
 def open_in_memory(file: Any, mode: str = "r", **options: Any) -> Any:
-    """`file` is rasterio's `MemoryFile`."""
+    """Open rasterio's `MemoryFile` as a data set."""
     return _open(file.name, mode, **options)
 
 
 def new_in_memory(**options: Any) -> Any:
-    """A data set that can be written and read, and that has no file."""
+    """Make a data set that can be written and read, and that has no file."""
     return _open("memory", "w+", driver="MEM", **options)
 
 
@@ -42,12 +42,12 @@ def open_dataset(path: Path, **options: Any) -> Any:
 
 
 def open_in_archive(name: str, **options: Any) -> Any:
-    """`name` begins with /vsizip/ or /vsitar/."""
+    """Open a data set inside an archive, by a name that begins with /vsizip/ or /vsitar/."""
     return _open(name, "r", **options)
 
 
 def open_name(name: str | Path, drivers: tuple[str, ...], **options: Any) -> Any:
-    """A file, or a name that only GDAL understands, with none but these drivers."""
+    """Open a file, or a name that only GDAL understands, with none but these drivers."""
     import rasterio
 
     with FILTER_LOCK, warnings.catch_warnings(), rasterio.Env():
@@ -109,7 +109,7 @@ class _GdalStream(io.RawIOBase):
 
 @contextmanager
 def new_geotiff(draft: Draft, **options: Any) -> Iterator[tuple[Any, Callable[[], None]]]:
-    """A data set that writes to the draft, and a function that raises the error of a write that failed."""
+    """Yield a data set that writes to the draft, and a function that raises the error of a failed write."""
     import rasterio
 
     stream = _GdalStream(draft)
@@ -129,14 +129,16 @@ def new_geotiff(draft: Draft, **options: Any) -> Iterator[tuple[Any, Callable[[]
 
 
 def georeference_of(dataset: Any) -> Georeference | None:
+    """Return a data set's georeference, or None if it has neither a transform nor a coordinate system."""
     if dataset.transform.is_identity and not dataset.crs:
         return None
+    # Adding 0.0 turns -0.0 into 0.0.
     transform = tuple(value + 0.0 for value in dataset.transform.to_gdal())
     return Georeference(transform, dataset.crs.to_wkt() if dataset.crs else None)
 
 
 def placement(georeference: Georeference | None) -> dict[str, Any]:
-    """The options that give a new data set this georeference."""
+    """Return the options that give a new data set this georeference."""
     from rasterio import Affine
 
     if georeference is None:
@@ -145,7 +147,7 @@ def placement(georeference: Georeference | None) -> dict[str, Any]:
 
 
 def crs_name(georeference: Georeference | None) -> str | None:
-    """`EPSG:32633` where the system has such a code, else its well-known text."""
+    """Name the coordinate system as in `EPSG:32633` if it has such a code, or else by its well-known text."""
     if georeference is None or georeference.crs is None:
         return None
     import rasterio
@@ -156,7 +158,7 @@ def crs_name(georeference: Georeference | None) -> str | None:
 
 
 def on_earth(georeference: Georeference | None) -> Georeference | None:
-    """The same, if it can be turned into longitude and latitude."""
+    """Return the georeference if it can be turned into longitude and latitude, and otherwise None."""
     if georeference is None or georeference.crs is None:
         return None
     import rasterio
@@ -167,7 +169,7 @@ def on_earth(georeference: Georeference | None) -> Georeference | None:
 
 
 def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
-    """Of (point, x and y)."""
+    """Convert points of shape (points, 2), as x and y, from one coordinate system to another."""
     import rasterio
     from rasterio import warp
 
@@ -176,14 +178,20 @@ def reproject(points: np.ndarray, source: str, target: str) -> np.ndarray:
 
 
 def ground_steps(georeference: Georeference | None, row: float, column: float) -> np.ndarray | None:
-    """Metres towards true east and north (rows) of a step by one column and by one row (columns) there."""
-    if (place := on_earth(georeference)) is None or place.crs is None:
+    """Measure on the ground a step of one column and a step of one row, from the given position.
+
+    The result has the shape (2, 2) and is in metres. Its rows are true east and true north, and its columns
+    are the two steps. It is None if the position cannot be placed on the Earth.
+    """
+    place = on_earth(georeference)
+    if place is None or place.crs is None:
         return None
     points = np.array(
         [place.to_map(row + down, column + across) for down, across in ((0, 0), (0, 1), (1, 0))]
     )
     try:
         longitude, latitude = reproject(points, place.crs, LON_LAT)[0]
+        # An azimuthal equidistant projection keeps distances and directions from its centre true.
         local = reproject(points, place.crs, f"+proj=aeqd +lat_0={latitude} +lon_0={longitude} +datum=WGS84")
     except Exception:  # GDAL has no one type for a point outside a projection.
         return None
