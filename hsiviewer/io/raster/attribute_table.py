@@ -21,6 +21,8 @@ _LIKELY_NAME = re.compile("class|name|label|cover|categor|desc", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class _Column:
+    """One column of an attribute table. `usage` is GDAL's code for its purpose, or empty."""
+
     heading: str
     usage: str
     is_text: bool
@@ -52,6 +54,7 @@ def _as_xml(dataset: Any) -> ElementTree.Element:
 
 
 def _gdal_columns(table: ElementTree.Element) -> list[_Column]:
+    """Read the columns of an attribute table from GDAL's XML."""
     rows = [[cell.text or "" for cell in row] for row in table.iter("Row")]
     columns = [
         _Column(
@@ -89,6 +92,7 @@ def _cell_text(cell: object) -> str:
 
 
 def _columns(dataset: Any, path: Path) -> list[_Column]:
+    """Return the columns of the attribute table, or the category names if the table has no text."""
     band = _as_xml(dataset)
     table = band.find("GDALRasterAttributeTable")
     columns = _dbase_columns(path) if table is None else _gdal_columns(table)
@@ -100,6 +104,7 @@ def _columns(dataset: Any, path: Path) -> list[_Column]:
 
 
 def _names(columns: Sequence[_Column]) -> list[str]:
+    """Return the cells of the column that is likeliest to hold the names of the classes."""
     texts = [column for column in columns if column.is_text and any(column.cells)]
     likely = [column for column in texts if _LIKELY_NAME.search(column.heading)]
     chosen = _find(texts, _NAME_USAGE) or next(iter(likely + texts), None)
@@ -107,6 +112,7 @@ def _names(columns: Sequence[_Column]) -> list[str]:
 
 
 def _colours(columns: Sequence[_Column]) -> list[Colour | None]:
+    """Return each row's colour, or None where it is invalid. The list is empty if a channel is missing."""
     found = [_find(columns, usage, name, name[0]) for name, usage in _COLOUR_USAGES.items()]
     channels = [[_number(cell) for cell in column.cells] for column in found if column]
     if len(channels) < 3:

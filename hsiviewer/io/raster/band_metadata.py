@@ -48,25 +48,17 @@ def ignored_list_code(name: str) -> str:
 def per_band(
     values: Sequence[float] | np.ndarray | None, count: int, what: str, notes: list[Note]
 ) -> np.ndarray | None:
-    """The values, if there is a finite one for each band. Else None, and a note says so."""
+    """Return the values if there is a finite one for each band. Otherwise add a note, and return None."""
     if values is None:
         return None
     array = np.asarray(values, float).ravel()
     if len(array) != count:
-        notes.append(
-            warning(
-                ignored_list_code(what),
-                f"The {what} list has {len(array)} values for {count} bands, and was ignored.",
-            )
-        )
+        finding = f"The {what} list has {len(array)} values for {count} bands, and was ignored."
     elif not np.isfinite(array).all():
-        notes.append(
-            warning(
-                ignored_list_code(what), f"The {what} list has values that are not numbers, and was ignored."
-            )
-        )
+        finding = f"The {what} list has values that are not numbers, and was ignored."
     else:
         return array
+    notes.append(warning(ignored_list_code(what), finding))
     return None
 
 
@@ -79,7 +71,10 @@ def make_bands(
     good: Sequence[float] | np.ndarray | None = None,
     names: Sequence[str] = (),
 ) -> Bands:
-    """Band names are searched for wavelengths when there is no list. Guesses are added to `notes`."""
+    """Build `Bands` from the lists that a file offers, and add to `notes` what was guessed or ignored.
+
+    `wavelengths` and `fwhm` are in `unit`. Without wavelengths, the band names are searched for them.
+    """
     bands = _unnamed_bands(count, notes, wavelengths, unit, fwhm, good, names)
     is_named = len(names) == count and any(name.strip() for name in names)
     return replace(bands, names=tuple(" ".join(name.split()) for name in names)) if is_named else bands
@@ -99,9 +94,16 @@ def _unnamed_bands(
     centres = per_band(wavelengths, count, "wavelength", notes)
     widths = per_band(fwhm, count, "band width", notes)
     unit = unit.strip().lower()
-    if centres is None and len(names) == count and (named := _from_names(names, notes)):
-        centres, unit, widths = named[0], named[1], named[2] if widths is None else widths
-    if centres is None or unit == "index" or (missing := np.isin(centres, _FILLS)).all():
+    if centres is None and len(names) == count:
+        named = _from_names(names, notes)
+        if named:
+            centres, unit, named_widths = named
+            if widths is None:
+                widths = named_widths
+    if centres is None or unit == "index":
+        return Bands(usable)
+    missing = np.isin(centres, _FILLS)
+    if missing.all():
         return Bands(usable)
     if missing.any():
         notes.append(
@@ -111,25 +113,29 @@ def _unnamed_bands(
                 f"({missing.sum()}) are marked as bad, and placed by their neighbours.",
             )
         )
-        usable, centres = usable & ~missing, _bridged(centres, missing)
-        widths = None if widths is None else _bridged(widths, missing)
+        usable = usable & ~missing
+        centres = _interpolate_missing(centres, missing)
+        widths = None if widths is None else _interpolate_missing(widths, missing)
     if not (centres > 0).any():
         return Bands(usable)
     return with_listed_wavelengths(Bands(usable), centres, widths, unit, notes)
 
 
-def _bridged(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
+def _interpolate_missing(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
     return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
 
 
 def could_be_wavelengths(values: np.ndarray) -> bool:
-    """Whether numbers that label the bands give more than their order."""
+    """Return whether the numbers that label the bands give more than their order."""
     return bool((values % 1).any() or (values.min() >= _LOWEST_NM and (np.diff(values) != 1).any()))
 
 
 def _from_names(names: Sequence[str], notes: list[Note]) -> tuple[np.ndarray, str, np.ndarray | None] | None:
-    """The centres, their unit, and the widths if every name gives a range."""
-    found = [match for name in names if (match := _NAMED_WAVELENGTH.search(name))]
+    """Find wavelengths in the bands' names.
+
+    Return the centres, their unit, and the widths if every name gives a range; or None if there are none.
+    """
+    found = [match for match in map(_NAMED_WAVELENGTH.search, names) if match]
     if names and len(found) == len(names):
         high = np.array([number(match[1]) for match in found])
         ranges = [_NAMED_RANGE.search(name) for name in names]
@@ -141,10 +147,13 @@ def _from_names(names: Sequence[str], notes: list[Note]) -> tuple[np.ndarray, st
             found[0][2].lower(),
             high - low if spans.all() else None,
         )
-    bare = np.array([number(match[1]) for name in names if (match := _BARE_NUMBER.fullmatch(name))])
+    bare = np.array([number(match[1]) for match in map(_BARE_NUMBER.fullmatch, names) if match])
     if len(bare) < max(len(names), 2) or not could_be_wavelengths(bare):
         return None
-    unit, in_nm = ("µm", bare * 1e3) if bare.max() < LARGEST_IN_MICROMETRES else ("nm", bare)
+    in_micrometres = bare.max() < LARGEST_IN_MICROMETRES
+    unit = "µm" if in_micrometres else "nm"
+    in_nm = bare * 1e3 if in_micrometres else bare
+    # The bands of a time series are often named by their years.
     years = not (bare % 1).any() and 1950 <= bare.min() <= bare.max() <= 2100
     if years or not _LOWEST_NM <= in_nm.min() <= in_nm.max() <= 15_000:
         return None
@@ -157,13 +166,13 @@ def _from_names(names: Sequence[str], notes: list[Note]) -> tuple[np.ndarray, st
 
 
 def with_unmeasured(bands: Bands, flags: Sequence[float] | np.ndarray | None) -> Bands:
-    """From the list that an inferred cube is written with."""
+    """Mark the bands that were not measured, from the flags that an inferred cube is written with."""
     found = per_band(flags, len(bands), "", [])
     return bands if found is None else replace(bands, unmeasured=found != 0)
 
 
 def band_lists(bands: Bands) -> dict[str, np.ndarray]:
-    """What is known of each band, by ENVI's names."""
+    """Return the lists of what is known about each band, under ENVI's names for them."""
     known = {
         "wavelength": bands.wavelengths_nm,
         "fwhm": bands.fwhm_nm,

@@ -34,7 +34,7 @@ _ALL_BANDS = "#"
 
 
 def _is_plane(variable: Variable) -> bool:
-    """An image of one band may have a leading axis of length 1, such as a single time."""
+    """Return whether a variable is one image. It may have a leading axis of length 1, such as a time."""
     return len(variable.shape) >= 2 and variable.shape[:-2] in ((), (1,)) and min(variable.shape[-2:]) > 1
 
 
@@ -43,7 +43,7 @@ def _own_name(key: str) -> str:
 
 
 def _numbers(key: str) -> list[float]:
-    """Sentinel-2's B8A follows its B8."""
+    """Return the numbers in a variable's name. Sentinel-2's B8A counts as 8.5, so that it follows B8."""
     return [float(number) + 0.5 * bool(letter) for number, letter in _NUMBER.findall(_own_name(key))]
 
 
@@ -81,7 +81,10 @@ def _all_series(variables: Variables) -> dict[str, list[str]]:
 
 
 def _likelihood(name: str, keys: list[str], variables: Variables) -> int:
-    """Return 0 for a series that is no spectrum, such as the levels of the atmosphere."""
+    """Score how likely a series is to be the bands of a spectrum, from 0 to 3.
+
+    A series that is no spectrum, such as the levels of the atmosphere, gets 0.
+    """
     own = _own_name(name).lower()
     if _ANCILLARY.search(own):
         return 0
@@ -135,7 +138,7 @@ def _as_cube(path: Path, variable: Variable) -> Variable:
 
 @dataclass(frozen=True, eq=False)
 class _Scaled(Source):
-    """Each band has its own type, scale and fill, so the cube holds their scaled values."""
+    """A source that stacks the scaled values of one-band cubes, as each has its own type, scale and fill."""
 
     parts: list[Cube]
     shape: tuple[int, ...]
@@ -169,8 +172,10 @@ def _from_olci(
 
 
 def _bands(keys: list[str], variables: Variables, read: Callable[[str], Cube], notes: list[Note]) -> Bands:
+    """Describe the bands from the variables' attributes, from OLCI's images, or from the variables' names."""
+
     def listed(attributes: tuple[str, ...]) -> list[tuple[float, str]]:
-        found = [stated for key in keys if (stated := _stated(variables[key], attributes))]
+        found = list(filter(None, (_stated(variables[key], attributes) for key in keys)))
         return found if len(found) == len(keys) else []
 
     stated = listed(_WAVELENGTH_KEYS)
@@ -199,7 +204,8 @@ def read_series(
         cube = read_variable(variables | {key: _as_cube(path, variables[key])}, key)
         return replace(cube, fill_by_band=True)
 
-    if other := next((key for key in keys if variables[key].shape != variables[keys[0]].shape), None):
+    other = next((key for key in keys if variables[key].shape != variables[keys[0]].shape), None)
+    if other:
         raise DataError(
             f"{other} and {keys[0]} in {path} differ in size, so they cannot be the bands of one cube. "
             f"{path.name}::{other} opens one alone."

@@ -21,6 +21,8 @@ _USUAL_NAMES = ("Reflectance_Data", "reflectance", "radiance")
 
 @dataclass(frozen=True)
 class _UpsideDown(Source):
+    """A source that gives the rows of another in reverse order."""
+
     stored: Source
 
     @property
@@ -32,15 +34,21 @@ class _UpsideDown(Source):
         return self.stored.dtype
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        wanted, last = range(*rows.indices(self.shape[0])), self.shape[0] - 1
-        return self.stored.read(slice(last - wanted[-1], last - wanted[0] + 1, rows.step), columns, bands)[
-            ::-1
-        ]
+        wanted = range(*rows.indices(self.shape[0]))
+        last = self.shape[0] - 1
+        stored_rows = slice(last - wanted[-1], last - wanted[0] + 1, rows.step)
+        return self.stored.read(stored_rows, columns, bands)[::-1]
 
 
 def choose(path: Path, variables: Variables, name: str | None) -> str:
+    """Return the key of the variable to read as the cube, and refuse one with more than three axes."""
     usual = [k for k, v in variables.items() if len(v.shape) == 3 and k.rpartition("/")[2] in _USUAL_NAMES]
-    name = name.strip("/") if name else usual[0] if len(usual) == 1 else None
+    if name:
+        name = name.strip("/")
+    elif len(usual) == 1:
+        name = usual[0]
+    else:
+        name = None
     deeper = [key for key, v in variables.items() if len(v.shape) > 3]
     if name in deeper or (deeper and not name and all(len(v.shape) != 3 for v in variables.values())):
         raise DataError(
@@ -51,8 +59,12 @@ def choose(path: Path, variables: Variables, name: str | None) -> str:
 
 
 def _describing(variables: Variables, chosen: str) -> Variables:
-    """The lists in its attributes, and then the file's variables, the most closely related first."""
-    variable, group = variables[chosen], chosen.rpartition("/")[0]
+    """Return the arrays that may describe the chosen variable's bands, the most closely related first.
+
+    The lists in its own attributes come before the file's variables.
+    """
+    variable = variables[chosen]
+    group = chosen.rpartition("/")[0]
     units = {"units": variable.attributes.get("wavelength_units", "")}
     beside = {
         key.lower(): Variable(np.shape(value), partial(np.asarray, value), attributes=units)
@@ -64,22 +76,20 @@ def _describing(variables: Variables, chosen: str) -> Variables:
 
 
 def _unused(variables: Variables, chosen: str) -> list[Note]:
+    """Return a remark on the file's other cubes, if it has any."""
     others = [key for key, v in variables.items() if key != chosen and len(v.shape) > 2]
+    if not others:
+        return []
     listed = ", ".join(others[:8]) + (", ..." if others[8:] else "")
-    return (
-        [
-            remark(
-                "parts-unused",
-                f"Only {chosen} is used. The file also holds {listed}, which FILE::NAME opens.",
-            )
-        ]
-        if others
-        else []
-    )
+    finding = f"Only {chosen} is used. The file also holds {listed}, which FILE::NAME opens."
+    return [remark("parts-unused", finding)]
 
 
 def read_cube(path: Path, variables: Variables, name: str | None, axes: str | None) -> Cube:
-    """With `axes`, the rows stay in the order that they are stored in."""
+    """Read a cube from one variable, or from a series of variables that each hold a band.
+
+    With `axes`, the rows stay in the order that they are stored in.
+    """
     keys = [] if axes else find_series(path, variables, name)
     if keys:
         return read_series(path, variables, keys, partial(_read_variable, path, axes=None))
@@ -87,16 +97,23 @@ def read_cube(path: Path, variables: Variables, name: str | None, axes: str | No
 
 
 def _read_variable(path: Path, variables: Variables, name: str | None, axes: str | None) -> Cube:
+    """Read one variable, with the axes, place, scale and missing values that its attributes state."""
     chosen = choose(path, variables, name)
     variable = variables[chosen]
     named = named_axes(variable, variables)
     order = axes or (named and named.ljust(3, "b"))
     cube = find_cube(path, _describing(variables, chosen), chosen, order)
-    notes = [*cube.notes, *([] if name else _unused(variables, chosen))]
-    agreed = named and order and order.lower().startswith(named)
-    place = read_place(variable, variables, named, notes) if named and agreed else None
-    if not axes and (upright := north_up(place, cube.size[0])):
-        cube, place = replace(cube, source=_UpsideDown(cube.source)), upright
+    notes = list(cube.notes)
+    if not name:
+        notes += _unused(variables, chosen)
+    place = None
+    # The coordinates hold only if the user's axes agree with the dimensions' names.
+    if named and order and order.lower().startswith(named):
+        place = read_place(variable, variables, named, notes)
+    upright = None if axes else north_up(place, cube.size[0])
+    if upright:
+        cube = replace(cube, source=_UpsideDown(cube.source))
+        place = upright
     attributes = {key.lower(): value for key, value in variable.attributes.items()}
     gains, offsets = (
         np.broadcast_to(np.ravel(attributes[key]).astype(float), cube.shape[2]) if key in attributes else None
@@ -123,7 +140,7 @@ def _planes(variables: Variables) -> list[str]:
 
 
 def with_upright_planes(path: Path, variables: Variables) -> Variables:
-    """Each image of one band lies as the file's cubes do, and is 0 without data, as a label map needs."""
+    """Make each image of one band lie as the file's cubes do, with 0 for no data, as a label map needs."""
 
     def load_masked(name: str) -> np.ndarray:
         cube = read_cube(path, variables, name, None)
@@ -145,10 +162,11 @@ def with_upright_planes(path: Path, variables: Variables) -> Variables:
 
 
 def planes_record(variables: Variables) -> MapRecord | None:
-    """The place of the images of one band, if they have one in common."""
+    """Return a record of the georeference that the images of one band share, if they share one."""
     places = set()
     for name in _planes(variables):
-        axes = named_axes(variable := variables[name], variables) or "rc"
+        variable = variables[name]
+        axes = named_axes(variable, variables) or "rc"
         place = read_place(variable, variables, axes, [])
         places.add(north_up(place, variable.shape[axes.index("r")]) or place)
     return MapRecord((), georeference=places.pop()) if len(places) == 1 else None

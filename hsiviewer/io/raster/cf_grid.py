@@ -18,16 +18,18 @@ WAVELENGTHS = ("wavelength", "wavelengths", "wavelength_nm", "wl", "wvl", "lambd
 ROWS = ("y", "lat", "latitude", "northing", "row", "rows", "line", "lines", "downtrack")
 COLUMNS = ("x", "lon", "longitude", "easting", "column", "columns", "col", "sample", "samples", "crosstrack")
 BANDS = ("band", "bands", "channel", "channels", *WAVELENGTHS)
+# These values of a coordinate's axis, standard_name or units mark it as rows, columns or bands.
 _MARKS = {
     "r": ("y", "projection_y_coordinate", "latitude", "grid_latitude", "degrees_north"),
     "c": ("x", "projection_x_coordinate", "longitude", "grid_longitude", "degrees_east"),
     "b": ("radiation_wavelength", "sensor_band_central_radiation_wavelength", "nm", "um", "cm-1"),
 }
-# In pixels: how far a coordinate may lie from an even grid.
+# A coordinate may lie this fraction of a pixel from an even grid. Chosen by hand.
 _TOLERANCE = 0.01
 
 
 def _role(dimension: str, variables: Variables) -> str:
+    """Return r, c or b for a dimension of rows, columns or bands, or "" if nothing tells which it is."""
     stated = variables[dimension].attributes if dimension in variables else {}
     marks = {attribute_text(stated.get(key)).lower() for key in ("axis", "standard_name", "units")}
     name = dimension.rpartition("/")[2].lower()
@@ -37,7 +39,7 @@ def _role(dimension: str, variables: Variables) -> str:
 
 
 def named_axes(variable: Variable, variables: Variables) -> str | None:
-    """The letter r, c or b for each axis, if the dimensions say enough."""
+    """Return the letter r, c or b for each axis, or None if the dimensions do not say enough."""
     roles = [_role(dimension, variables) for dimension in variable.dimensions]
     missing = [letter for letter in "rcb"[: len(roles)] if letter not in roles]
     if not roles or len(missing) != roles.count("") or (len(missing) > 1 and "b" not in roles):
@@ -45,8 +47,11 @@ def named_axes(variable: Variable, variables: Variables) -> str | None:
     return "".join(role or missing.pop(0) for role in roles)
 
 
-def _fitted(centres: np.ndarray, stored: tuple[float, ...]) -> tuple[float, ...]:
-    """Half of a transform. An axis of one pixel has no step, so it keeps the stored one."""
+def _fit_half_transform(centres: np.ndarray, stored: tuple[float, ...]) -> tuple[float, ...]:
+    """Fit the three terms of a transform that give x, or y, to that coordinate of the pixels' centres.
+
+    An axis of one pixel has no step, so it keeps the stored one.
+    """
     height, width = centres.shape
     first = float(centres[0, 0])
     per_column = (float(centres[0, -1]) - first) / (width - 1) if width > 1 else stored[1]
@@ -55,6 +60,7 @@ def _fitted(centres: np.ndarray, stored: tuple[float, ...]) -> tuple[float, ...]
 
 
 def _fits(centres: np.ndarray, half: tuple[float, ...], tolerance: float) -> bool:
+    """Return whether half of a transform puts every centre within `tolerance` pixels of its coordinate."""
     rows, columns = np.arange(centres.shape[0])[:, None], np.arange(centres.shape[1])
     expected = half[0] + (columns + 0.5) * half[1] + (rows + 0.5) * half[2]
     # Single precision rounds a UTM northing to half a metre.
@@ -64,6 +70,7 @@ def _fits(centres: np.ndarray, half: tuple[float, ...], tolerance: float) -> boo
 
 
 def stored_transform(mapping: Mapping[str, Any]) -> tuple[float, ...] | None:
+    """Return the six numbers that GDAL writes in a grid mapping's `GeoTransform`, if they are there."""
     try:
         numbers = tuple(map(float, attribute_text(mapping.get("GeoTransform")).split()))
     except ValueError:
@@ -79,14 +86,19 @@ def fit_grid(
     notes: list[Note],
     names: str,
 ) -> Georeference | None:
-    """From the pixels' centres, each of a shape that broadcasts to (row, column)."""
+    """Fit a georeference to the coordinates of the pixels' centres, or return None if none fits.
+
+    `x` and `y` have shapes that broadcast to (rows, columns). `stored` is the transform that the file states,
+    and `names` says in a note which coordinates are meant.
+    """
     if crs is None and (x.dtype.kind != "f" or (x[0, 0], y[0, 0]) in ((0, 0), (0.5, 0.5))):
         return None  # They only count the pixels.
     # Slicing leaves the stored transform as it was, so the coordinates decide. It is the more exact, though.
     if stored and _fits(x, stored[:3], 1e-6) and _fits(y, stored[3:], 1e-6):
         return Georeference(stored, crs)
     steps = stored or (0.0,) * 6
-    of_x, of_y = _fitted(x, steps[:3]), _fitted(y, steps[3:])
+    of_x = _fit_half_transform(x, steps[:3])
+    of_y = _fit_half_transform(y, steps[3:])
     if _fits(x, of_x, _TOLERANCE) and _fits(y, of_y, _TOLERANCE):
         return Georeference(of_x + of_y, crs)
     notes.append(
@@ -98,6 +110,7 @@ def fit_grid(
 
 
 def _grid_mapping(variable: Variable, variables: Variables) -> Mapping[str, Any]:
+    """Return the attributes of a variable's grid mapping, or its own attributes if it has no mapping."""
     stated = attribute_text(variable.attributes.get("grid_mapping")).partition(":")[0].strip("/ ")
     group = variable.dimensions[-1].rpartition("/")[0]
     names = (key for name in (stated, "spatial_ref", "crs") for key in (f"{group}/{name}", name))
@@ -105,15 +118,21 @@ def _grid_mapping(variable: Variable, variables: Variables) -> Mapping[str, Any]
 
 
 def _crs_from_parameters(mapping: Mapping[str, Any]) -> str | None:
-    """GDAL knows CF's projections, and is asked through a small stand-in file."""
+    """Turn CF's projection parameters into well-known text.
+
+    GDAL knows CF's projections, and is asked through a small stand-in file.
+    """
     from scipy.io import netcdf_file
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        with netcdf_file(path := Path(folder, "grid.nc"), "w") as file:
+        path = Path(folder, "grid.nc")
+        with netcdf_file(path, "w") as file:
             for name in "yx":
                 file.createDimension(name, 2)
                 axis = file.createVariable(name, "d", (name,))
-                axis[:], axis.standard_name, axis.units = [0, 1], f"projection_{name}_coordinate", "m"
+                axis[:] = [0, 1]
+                axis.standard_name = f"projection_{name}_coordinate"
+                axis.units = "m"
             file.createVariable("image", "b", ("y", "x")).grid_mapping = "crs"
             crs = file.createVariable("crs", "i", ())
             crs._attributes["grid_mapping_name"] = attribute_text(mapping["grid_mapping_name"])
@@ -125,6 +144,7 @@ def _crs_from_parameters(mapping: Mapping[str, Any]) -> str | None:
 
 
 def _crs(mapping: Mapping[str, Any], in_degrees: bool, notes: list[Note]) -> str | None:
+    """Return a grid mapping's coordinate system as well-known text, or None if it has no usable one."""
     import rasterio
 
     with offline():
@@ -132,66 +152,51 @@ def _crs(mapping: Mapping[str, Any], in_degrees: bool, notes: list[Note]) -> str
             try:
                 return rasterio.CRS.from_wkt(stated).to_wkt()
             except ValueError:
-                notes.append(
-                    warning(
-                        "georeference-unused",
-                        "The grid mapping's well-known text cannot be read, and was ignored.",
-                    )
-                )
+                finding = "The grid mapping's well-known text cannot be read, and was ignored."
+                notes.append(warning("georeference-unused", finding))
         projection = attribute_text(mapping.get("grid_mapping_name"))
-        if projection and (crs := _crs_from_parameters(mapping)):
+        crs = _crs_from_parameters(mapping) if projection else None
+        if crs:
             return crs
         if in_degrees and projection in ("", "latitude_longitude"):
-            notes.append(
-                remark(
-                    "datum-assumed", "The latitudes and longitudes have no datum, and were taken as WGS 84."
-                )
-            )
+            finding = "The latitudes and longitudes have no datum, and were taken as WGS 84."
+            notes.append(remark("datum-assumed", finding))
             return rasterio.CRS.from_epsg(4326).to_wkt()
     if projection:
-        notes.append(
-            warning(
-                "georeference-unused",
-                f"The grid mapping '{projection}' is not known, so there is no coordinate system.",
-            )
-        )
+        finding = f"The grid mapping '{projection}' is not known, so there is no coordinate system."
+        notes.append(warning("georeference-unused", finding))
     return None
 
 
 def _centres(coordinate: Variable) -> np.ndarray:
-    stated, values = coordinate.attributes, coordinate.load()
+    """Load a coordinate variable, unpacked by its scale and offset, and with kilometres as metres."""
+    stated = coordinate.attributes
+    values = coordinate.load()
     if "scale_factor" in stated or "add_offset" in stated:
         values = values * np.ravel(stated.get("scale_factor", 1.0)) + np.ravel(stated.get("add_offset", 0.0))
     return values * 1000.0 if attribute_text(stated.get("units")).lower() in ("km", "kilometers") else values
 
 
 def read_place(variable: Variable, variables: Variables, axes: str, notes: list[Note]) -> Georeference | None:
-    """Of the pixels in the order that they are stored in."""
+    """Return the georeference of a variable's pixels, in the order that they are stored in."""
     if len(variable.dimensions) != len(axes):
         return None
     rows, columns = (variable.dimensions[axes.index(letter)] for letter in "rc")
     mapping = _grid_mapping(variable, variables)
     stored = stored_transform(mapping)
-    if not all(
+    has_coordinates = all(
         name in variables and variables[name].shape == (variable.shape[axes.index(letter)],)
         for name, letter in ((rows, "r"), (columns, "c"))
-    ):
+    )
+    if not has_coordinates:
         if stored is None and {"lat", "latitude"} & {name.rpartition("/")[2].lower() for name in variables}:
-            notes.append(
-                warning(
-                    "georeference-unused",
-                    "The latitudes and longitudes of the pixels are not used, so there is no georeference.",
-                )
-            )
+            finding = "The latitudes and longitudes of the pixels are not used, so there is no georeference."
+            notes.append(warning("georeference-unused", finding))
         return Georeference(stored, _crs(mapping, False, notes)) if stored else None
     unit = attribute_text(variables[rows].attributes.get("units")).lower()
     if unit.startswith("rad"):
-        notes.append(
-            warning(
-                "georeference-unused",
-                "The coordinates are scan angles, which are not used, so there is no georeference.",
-            )
-        )
+        finding = "The coordinates are scan angles, which are not used, so there is no georeference."
+        notes.append(warning("georeference-unused", finding))
         return None
     in_degrees = rows.rpartition("/")[2].lower() in ("lat", "latitude") or unit == "degrees_north"
     x, y = _centres(variables[columns])[None, :], _centres(variables[rows])[:, None]
@@ -199,7 +204,7 @@ def read_place(variable: Variable, variables: Variables, axes: str, notes: list[
 
 
 def north_up(place: Georeference | None, rows: int) -> Georeference | None:
-    """The place after the rows are reversed, if they run from south to north. Else None."""
+    """Return the georeference after reversing rows that run from south to north. Other grids give None."""
     if place is None or place.transform[5] <= 0 or place.transform[2] or place.transform[4]:
         return None
     left, width, _, bottom, _, height = place.transform

@@ -20,6 +20,8 @@ _DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295
 
 @dataclass(frozen=True)
 class _Decoded(Source):
+    """A source that reads stored values as the type `meant`, with NaN for fills and outside `valid`."""
+
     stored: Source
     meant: np.dtype
     fills: tuple[float, ...]
@@ -43,6 +45,7 @@ class _Decoded(Source):
 
 
 def _numbers(value: Any) -> list[float]:
+    """Return the numbers in an attribute, which may be a number, an array or a list in text."""
     listed = np.ravel([] if value is None else value)
     try:
         return listed.astype(float).tolist()
@@ -58,8 +61,12 @@ def with_cf_quantity(cube: Cube, attributes: Mapping[str, Any], variable: str) -
 
 
 def with_missing(cube: Cube, attributes: Mapping[str, Any], is_netcdf: bool) -> Cube:
-    """For a cube that has its gains and offsets. The attributes' names are in lower case."""
-    stored, notes = cube.dtype, list(cube.notes)
+    """Apply the attributes that state fills, a valid range and unsigned storage.
+
+    The cube must have its gains and offsets already. The attributes' names are in lower case.
+    """
+    stored = cube.dtype
+    notes = list(cube.notes)
     unsigned = stored.kind == "i" and attribute_text(attributes.get("_unsigned")).lower() == "true"
 
     def stated(*keys: str) -> list[float]:
@@ -68,12 +75,8 @@ def with_missing(cube: Cube, attributes: Mapping[str, Any], is_netcdf: bool) -> 
             try:
                 found += _numbers(attributes.get(key))
             except ValueError:
-                notes.append(
-                    warning(
-                        ignored_list_code(key),
-                        f"The attribute '{key}' has values that are not numbers, and was ignored.",
-                    )
-                )
+                finding = f"The attribute '{key}' has values that are not numbers, and was ignored."
+                notes.append(warning(ignored_list_code(key), finding))
         return [value % 256**stored.itemsize if unsigned and value < 0 else value for value in found]
 
     fills = stated("data_ignore_value", "_fillvalue", "missing_value", "nodata")
@@ -89,8 +92,8 @@ def with_missing(cube: Cube, attributes: Mapping[str, Any], is_netcdf: bool) -> 
         low, high = np.sort(np.round((np.array(valid) - offset) / cube.gains[0])).tolist()
         valid = low, high
     source = cube.source
+    # A cube has one no-data value. Anything beyond that needs a source that decodes the values.
     if unsigned or valid or fills[1:]:
-        source = _Decoded(
-            source, np.dtype(f"u{stored.itemsize}") if unsigned else stored, tuple(fills[1:]), valid
-        )
+        meant = np.dtype(f"u{stored.itemsize}") if unsigned else stored
+        source = _Decoded(source, meant, tuple(fills[1:]), valid)
     return replace(cube, source=source, nodata=fills[0] if fills else None, notes=tuple(notes))

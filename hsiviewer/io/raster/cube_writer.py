@@ -20,17 +20,21 @@ from hsiviewer.io.raster.envi_header import escape, header_text
 from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 from hsiviewer.jobs.job import Job
 
+# A MATLAB file of version 5 holds less than 2 GB in one array.
 _LARGEST_MATLAB_BYTES = 2**31 - 2**20
 
 
 @dataclass(frozen=True, eq=False)
 class _Export:
+    """A cube that is being written, with the band names and the record that go into its file."""
+
     cube: Cube
     names: tuple[str, ...]
     record: MapRecord
     job: Job
 
     def strips(self) -> Iterator[tuple[Window, np.ndarray]]:
+        """Yield each strip's window and its values as little-endian float32, and report the progress."""
         for window in strips(self.cube.size):
             self.job.report("Writing", window.top / self.cube.size[0])
             self.cube.source.prepare(window.grown(1, self.cube.size), self.job.silenced())
@@ -97,11 +101,9 @@ def _write_matlab(files: list[Draft], export: _Export) -> None:
     contents |= {
         name.replace("wavelength", "wavelengths_nm"): values for name, values in export.lists.items()
     }
-    savemat(
-        files[-1],
-        contents | ({"names": np.array(export.names, object)} if export.names else {}),
-        appendmat=False,
-    )
+    if export.names:
+        contents["names"] = np.array(export.names, object)
+    savemat(files[-1], contents, appendmat=False)
 
 
 CUBE_TITLES = {".hdr": "ENVI", ".tif": "GeoTIFF", ".npy": "NumPy array", ".mat": "MATLAB file"}
@@ -114,7 +116,8 @@ _WRITERS: dict[str, Callable[[list[Draft], _Export], None]] = {
 
 
 def _ending(path: Path) -> str:
-    if (ending := path.suffix.lower().replace(".tiff", ".tif")) not in _WRITERS:
+    ending = path.suffix.lower().replace(".tiff", ".tif")
+    if ending not in _WRITERS:
         raise UsageError(
             f"The ending of {path} picks its format, and for a cube must be one of {', '.join(_WRITERS)}."
         )
@@ -122,6 +125,7 @@ def _ending(path: Path) -> str:
 
 
 def cube_files(path: Path) -> list[Path]:
+    """List the files that a cube of this name is written as, the named one last."""
     return envi_files(path) if _ending(path) == ".hdr" else [path]
 
 
@@ -133,8 +137,9 @@ def write_cube(
     names: tuple[str, ...] = (),
     inputs: Iterable[Path] = (),
 ) -> None:
-    """Values are written scaled, with NaN for no data. The bands keep their names unless others are given."""
+    """Write a cube's scaled values, with NaN for no data. Bands keep their names unless others are given."""
     # An ENVI header cannot hold an empty name.
     names = names or tuple(name or f"Band {band}" for band, name in enumerate(cube.bands.names or (), 1))
+    export = _Export(cube, names, MapRecord((), cube.georeference, origin), job)
     with staged(cube_files(path), (*inputs, *cube.files)) as drafts:
-        _WRITERS[_ending(path)](drafts, _Export(cube, names, MapRecord((), cube.georeference, origin), job))
+        _WRITERS[_ending(path)](drafts, export)

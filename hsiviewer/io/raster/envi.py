@@ -25,6 +25,7 @@ from hsiviewer.io.raster.quantities import quantity_in_prose, with_quantity
 from hsiviewer.io.raster.raw import AXES, Layout
 from hsiviewer.io.stored.map_record import MapRecord
 
+# These are ENVI's codes for its real data types, with NumPy's name for each.
 _TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
 _RECORD_FIELD = "hsiviewer record"
 # ENVI lists a name for every number up to the largest. Past this, the record alone carries them.
@@ -32,6 +33,7 @@ _LARGEST_LISTED_CLASS = 65535
 
 
 def _layout(header: Header) -> Layout:
+    """Read from a header how the values lie in the binary, and refuse what cannot be read."""
     shape = tuple(header.integer(name, 1) for name in ("lines", "samples", "bands"))
     require_shape(shape, str(header.path))
     code = header.integer("data type", 0)
@@ -52,6 +54,10 @@ def _layout(header: Header) -> Layout:
 
 
 def calibration(header: Header, count: int, notes: list[Note]) -> tuple[np.ndarray | None, ...]:
+    """Return the gains and the offsets of shape (count,), with the reflectance scale factor folded in.
+
+    Either is None if the header does not call for it.
+    """
     gains, offsets = (
         per_band(header.numbers(name, count, notes), count, name, notes)
         for name in ("data gain values", "data offset values")
@@ -62,15 +68,17 @@ def calibration(header: Header, count: int, notes: list[Note]) -> tuple[np.ndarr
     # Some writers state one conversion both ways, and it must apply once.
     if gains is not None and np.allclose(gains * scale, 1):
         return gains, offsets
-    return (np.ones(count) if gains is None else gains) / scale, None if offsets is None else offsets / scale
+    if gains is None:
+        gains = np.ones(count)
+    return gains / scale, None if offsets is None else offsets / scale
 
 
 def read_cube(path: Path, header_only: bool = False) -> Cube:
-    """Open by header or by binary. With `header_only`, a missing binary is a note and not an error."""
+    """Open a cube by its header or its binary. With `header_only`, a missing binary is only a note."""
     header = read_header(find_header(path) or path)
     if is_library(header.path):
         raise DataError(f"{path} is an ENVI spectral library, not an image.")
-    cube = _read(path, header, _layout(header), header_only)
+    cube = _open_cube(path, header, _layout(header), header_only)
     return with_sidecars(cube, cube.files[1], "ENVI") if cube.files[1:] else cube
 
 
@@ -79,7 +87,7 @@ def is_library(header: Path) -> bool:
 
 
 def read_library(path: Path) -> Spectra:
-    """A library has a line for each spectrum. An image of a single pixel is a spectrum too."""
+    """Read a spectral library, which has a line for each spectrum. An image of one pixel counts too."""
     header = read_header(find_header(path) or path)
     layout = _layout(header)
     if is_library(header.path) and layout.shape[2] == 1:
@@ -88,7 +96,7 @@ def read_library(path: Path) -> Spectra:
         )
     elif layout.shape[:2] != (1, 1):
         raise DataError(f"{path} is an image of {size_text(layout.shape)}, not a spectral library.")
-    cube = _read(path, header, layout, False)
+    cube = _open_cube(path, header, layout, False)
     exact = cube.gains is None and cube.offsets is None and cube.nodata is None
     values = cube.read_stored(Window.whole(cube.size)) if exact else cube.to_array()
     names = header.names("spectra names")
@@ -98,6 +106,7 @@ def read_library(path: Path) -> Spectra:
 
 
 def read_bands(header: Header, count: int, notes: list[Note]) -> Bands:
+    """Build `Bands` from the lists in a header."""
     bands = make_bands(
         count,
         notes,
@@ -110,25 +119,26 @@ def read_bands(header: Header, count: int, notes: list[Note]) -> Bands:
     return with_unmeasured(bands, header.numbers("unmeasured", count, []))
 
 
-def _read(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube:
+def _open_cube(path: Path, header: Header, layout: Layout, header_only: bool) -> Cube:
     count = layout.shape[2]
-    notes = [
-        warning(
-            "georeference-unused",
-            f"The header's '{name}' list is not used."
-            + ("" if header.get("map info") else " There is no georeference."),
-        )
-        for name in ("geo points", "rpc info")
-        if header.get(name)
-    ]
+    notes = []
+    for name in ("geo points", "rpc info"):
+        if header.get(name):
+            finding = f"The header's '{name}' list is not used."
+            if not header.get("map info"):
+                finding += " There is no georeference."
+            notes.append(warning("georeference-unused", finding))
     bands = read_bands(header, count, notes)
     gains, offsets = calibration(header, count, notes)
     source: Source = layout
     files: tuple[Path, ...] = (header.path,)
-    if binary := binary_of(path, header.path, notes if header_only else None):
+    binary = binary_of(path, header.path, notes if header_only else None)
+    if binary:
         compressed = header.integer("file compression", 0, 0) == 1 or binary.suffix.lower() == ".gz"
-        source, files = layout.open(binary, compressed), (header.path, binary)
-        notes += [] if compressed else layout.spare_bytes(binary)
+        source = layout.open(binary, compressed)
+        files = (header.path, binary)
+        if not compressed:
+            notes += layout.spare_bytes(binary)
     nodata = header.number("data ignore value")
     cube = Cube(
         source,
@@ -160,6 +170,7 @@ def with_header_quantity(cube: Cube, header: Header) -> Cube:
 
 
 def read_own_record(header: Header) -> MapRecord | None:
+    """Read the record that hsiviewer wrote into a header, if there is one."""
     stored = "".join(header.get(_RECORD_FIELD).replace(",", " ").split())
     return MapRecord.from_json(unquote(stored), header.path) if stored else None
 
@@ -169,7 +180,7 @@ def read_record(path: Path) -> MapRecord | None:
 
 
 def header_record(header: Header) -> MapRecord | None:
-    """The classes that the header lists. They outrank our own record, as ENVI may have edited them."""
+    """Return the classes that a header lists. They outrank our own record, as ENVI may have edited them."""
     names = header.names("class names")
     lookup = header.numbers("class lookup", 3 * len(names), []) or []
     if not names and not lookup:
@@ -183,14 +194,16 @@ def header_record(header: Header) -> MapRecord | None:
         )
         for number in range(max(len(names), len(colours)))
     ]
-    return MapRecord(tuple(entry for entry in classes if entry.name != _unused(entry.number).name))
+    return MapRecord(tuple(entry for entry in classes if entry.name != _placeholder_class(entry.number).name))
 
 
-def _unused(number: int) -> LabelClass:
+def _placeholder_class(number: int) -> LabelClass:
+    """Return the entry that a header lists for a number that is no class."""
     return LabelClass(number, f"(unused {number})" if number else "Unclassified", (0, 0, 0))
 
 
 def write_map(files: list[Draft], array: np.ndarray, record: MapRecord) -> None:
+    """Write a map of classes or scores to the drafts of its binary and its header."""
     binary, header = files
     stored = array.dtype.newbyteorder("<")
     binary.write(array.astype(stored).tobytes())
@@ -215,13 +228,14 @@ def write_map(files: list[Draft], array: np.ndarray, record: MapRecord) -> None:
 
 
 def listed_classes(record: MapRecord) -> list[LabelClass]:
-    """One for each number from 0, as a header lists them. Empty if they would be too many."""
+    """List a class for each number from 0, as a header does. The list is empty if they would be too many."""
     by_number = {entry.number: entry for entry in record.classes}
     count = record.largest + 1 if record.largest <= _LARGEST_LISTED_CLASS else 0
-    return [by_number.get(number) or _unused(number) for number in range(count)]
+    return [by_number.get(number) or _placeholder_class(number) for number in range(count)]
 
 
 def record_field(record: MapRecord) -> dict[str, object]:
+    """Return the header field that holds our record, percent-encoded and cut into short lines."""
     packed = quote(record.to_json(), safe='":[]/')
     return {_RECORD_FIELD: [packed[start : start + 1000] for start in range(0, len(packed), 1000)]}
 
@@ -237,5 +251,6 @@ def quantity_fields(measured: Cube | Spectra) -> dict[str, object]:
 
 
 def band_fields(bands: Bands) -> dict[str, object]:
+    """Return the header fields that describe the bands."""
     units: dict[str, object] = {} if bands.wavelengths_nm is None else {"wavelength units": "Nanometers"}
     return units | {name: values.tolist() for name, values in band_lists(bands).items()}

@@ -22,11 +22,13 @@ _ONE_PIXEL = {"samples": 1, "lines": 1, "bands": 1, "data type": 1, "interleave"
 
 
 def _braced(header: Header) -> dict[str, str]:
+    """Return the header's fields of georeference, each on one line and in braces."""
     return {name: "{" + " ".join(header.get(name).split()) + "}" for name in _FIELDS if header.get(name)}
 
 
 @contextmanager
 def _stand_in(header: bytes = b"", binary: bytes = b"") -> Iterator[tuple[Any, Any]]:
+    """Yield a header and a binary in memory, which GDAL takes for one ENVI file."""
     from rasterio import MemoryFile
 
     folder = uuid.uuid4().hex
@@ -38,6 +40,7 @@ def _stand_in(header: bytes = b"", binary: bytes = b"") -> Iterator[tuple[Any, A
 
 
 def _interpret(fields: dict[str, str]) -> Georeference | None:
+    """Ask GDAL what georeference these header fields describe."""
     with (
         _stand_in(header_text({**_ONE_PIXEL, **fields}).encode(), bytes(16)) as (_, binary),
         open_in_memory(binary, driver="ENVI") as dataset,
@@ -50,6 +53,7 @@ def read_georeference(header: Header) -> Georeference | None:
 
 
 def georeference_fields(georeference: Georeference | None) -> dict[str, str]:
+    """Return the header fields for a georeference, and refuse one that they would not give back."""
     if georeference is None:
         return {}
     with _stand_in() as (header, binary):

@@ -25,7 +25,7 @@ def unescape(name: str) -> str:
 
 @dataclass(frozen=True)
 class Header:
-    """Fields by lower-case name, without their braces."""
+    """An ENVI header's fields, by their lower-case names and without their braces."""
 
     path: Path
     fields: dict[str, str]
@@ -35,6 +35,7 @@ class Header:
 
     @property
     def short_fields(self) -> tuple[tuple[str, str], ...]:
+        """The fields that are short enough to show as a cube's metadata, without our own."""
         return tuple(
             (name, " ".join(value.split()))
             for name, value in self.fields.items()
@@ -42,6 +43,7 @@ class Header:
         )
 
     def number(self, name: str) -> float | None:
+        """Return a field as a number, or None if it is absent."""
         if not self.get(name):
             return None
         try:
@@ -50,6 +52,7 @@ class Header:
             raise DataError(f"{self.path}: '{name}' must be a number, not '{self.get(name)[:40]}'.") from None
 
     def integer(self, name: str, low: int, default: int | None = None) -> int:
+        """Return a field as a whole number of at least `low`. Without a default, it must be present."""
         value = self.number(name)
         if value is None:
             if default is None:
@@ -62,18 +65,16 @@ class Header:
         return int(value)
 
     def numbers(self, name: str, expected: int, notes: list[Note]) -> list[float] | None:
+        """Return a field as numbers, or None if it is absent or damaged. Damage adds a note."""
         try:
             return text.numbers(self.get(name), expected) or None
         except ValueError:
-            notes.append(
-                warning(
-                    ignored_list_code(name),
-                    f"The '{name}' list has values that are not numbers, and was ignored.",
-                )
-            )
+            finding = f"The '{name}' list has values that are not numbers, and was ignored."
+            notes.append(warning(ignored_list_code(name), finding))
             return None
 
     def names(self, name: str) -> list[str]:
+        """Return a field as a list of texts, split at its commas and unescaped."""
         listed = self.get(name).strip(", \t\n")
         return [unescape(" ".join(part.split("\n")).strip()) for part in listed.split(",")] if listed else []
 
@@ -89,6 +90,8 @@ def read_header(path: Path) -> Header:
 
 
 def parse_header(content: str, path: Path) -> Header:
+    """Parse the text of an ENVI header. `path` names it in errors."""
+    # This skips comments, and blank lines too, since the empty string is in every string.
     lines = iter([line for line in content.split("\n") if line.strip()[:1] not in ";"])
     if not next(lines, "").strip().upper().startswith("ENVI"):
         raise DataError(f"{path} is not an ENVI header: it does not begin with the word ENVI.")
@@ -97,7 +100,8 @@ def parse_header(content: str, path: Path) -> Header:
         key, equals, value = line.partition("=")
         if not equals:
             continue
-        name, value = " ".join(key.lower().split()), value.strip()
+        name = " ".join(key.lower().split())
+        value = value.strip()
         if value.startswith("{"):
             parts = [value[1:]]
             while "}" not in parts[-1]:
@@ -113,7 +117,7 @@ def parse_header(content: str, path: Path) -> Header:
 
 
 def header_text(fields: dict[str, object]) -> str:
-    """Lists go in braces, one item a line, since GDAL refuses very long lines."""
+    """Format fields as a header. Lists go in braces, one item a line, as GDAL refuses very long lines."""
     lines = ["ENVI"]
     for name, value in fields.items():
         if isinstance(value, list):

@@ -16,11 +16,13 @@ from hsiviewer.io.raster.band_metadata import make_bands
 from hsiviewer.io.raster.raw import AXES, Layout
 
 _HEADER_BYTES = 128
-_NIBBLES, _WORDS = 1, 2
+# These are the header's codes for values of 4 and of 16 bits. The code 0 stands for 8 bits.
+_NIBBLES = 1
+_WORDS = 2
 
 
 def read_spc(path: Path) -> np.ndarray:
-    """Rows of wavelengths and of widths."""
+    """Read an AVIRIS `.spc` file as an array of shape (2, bands): the wavelengths, then the widths."""
     rows = [line.split()[:2] for line in text.read_text(path).split("\n") if line.strip()[:1].isdigit()]
     if not rows or min(map(len, rows)) < 2:
         raise DataError(
@@ -36,9 +38,8 @@ def read_cube(path: Path) -> Cube:
         raise DataError(f"{path} is not an ERDAS file: it does not begin with HEAD74 or HEADER.")
     # Nothing states the byte order, but the other one makes the packing or the band count absurd.
     order = min("<>", key=lambda mark: struct.unpack_from(f"{mark}2H", header, 6))
-    packing, count, columns, rows = struct.unpack_from(
-        f"{order}2H6x2{'i' if header[:6] == b'HEAD74' else 'f'}", header, 6
-    )
+    size_type = "i" if header[:6] == b"HEAD74" else "f"
+    packing, count, columns, rows = struct.unpack_from(f"{order}2H6x2{size_type}", header, 6)
     shape = int(rows), int(columns), count
     require_shape(shape, str(path))
     if packing > _WORDS:
@@ -48,14 +49,17 @@ def read_cube(path: Path) -> Cube:
     source = Layout.packed(in_file, stored, AXES["bil"], _HEADER_BYTES).open(path)
     if packing == _NIBBLES:
         pairs = source.read(*Window.whole(in_file[:2]).slices, None)
-        source = ArraySource(
-            np.stack([pairs >> 4, pairs & 15], 2).reshape(shape[0], -1, count)[:, : shape[1]]
-        )
+        # Each byte holds two neighbouring pixels, the left one in its high bits.
+        unpacked = np.stack([pairs >> 4, pairs & 15], 2).reshape(shape[0], -1, count)
+        source = ArraySource(unpacked[:, : shape[1]])
     x, y, width, height = struct.unpack_from(f"{order}4f", header, 112)
     placed = np.isfinite([x, y, width, height]).all() and width and height
     georeference = Georeference((x - width / 2, width, 0.0, y + height / 2, 0.0, -height)) if placed else None
-    notes, bands, files = list[Note](), Bands.plain(count), [path]
-    if count > 1 and (spc := first_file(path, [path.stem + ".spc"])):
+    notes = list[Note]()
+    bands = Bands.plain(count)
+    files = [path]
+    spc = first_file(path, [path.stem + ".spc"]) if count > 1 else None
+    if spc:
         centres, widths = read_spc(spc)
         bands = make_bands(count, notes, centres, "nm", widths)
         files.append(spc)

@@ -23,10 +23,10 @@ _LIST = re.compile(r"^[ \t]*WAVELENGTHS[ \t]*$(.*?)(?:^[ \t]*WAVELENGTHS_END|\Z)
 
 
 def is_esri(header: Path) -> bool:
+    """Return whether a `.hdr` file is in ESRI's form, and not in ENVI's."""
     content = header_content(header)
-    return bool(
-        re.search(r"^[ \t]*n(rows|cols)[ \t]+\S", content, re.I | re.M)
-    ) and not content.lstrip().upper().startswith("ENVI")
+    states_size = re.search(r"^[ \t]*n(rows|cols)[ \t]+\S", content, re.I | re.M)
+    return bool(states_size) and not content.lstrip().upper().startswith("ENVI")
 
 
 def _shape(header: Header) -> tuple[int, int, int]:
@@ -34,7 +34,7 @@ def _shape(header: Header) -> tuple[int, int, int]:
 
 
 def _stored_type(header: Header, binary: Path | None) -> tuple[str, int]:
-    """The kind and the bits. Where the header leaves them open, they are what GDAL takes them for."""
+    """Return NumPy's kind and the bits of a value. Where the header leaves them open, GDAL decides."""
     kind = {"signedint": "i", "float": "f", "unsignedint": "u"}.get(header.get("pixeltype").lower())
     if kind is None and binary and binary.suffix.lower() == ".flt":
         kind = "f"
@@ -48,7 +48,9 @@ def _stored_type(header: Header, binary: Path | None) -> tuple[str, int]:
 
 
 def _layout(header: Header, binary: Path | None) -> Layout:
-    shape = rows, columns, count = _shape(header)
+    """Read from a header how the values lie in the binary, with the padding after bands and rows."""
+    shape = _shape(header)
+    rows, columns, count = shape
     kind, bits = _stored_type(header, binary)
     interleave = header.get("layout").lower() or "bil"
     if bits not in ((32, 64) if kind == "f" else (8, 16, 32, 64)):
@@ -59,28 +61,30 @@ def _layout(header: Header, binary: Path | None) -> Layout:
     stored = np.dtype(f"{'>' if header.get('byteorder').upper().startswith('M') else '<'}{kind}{size}")
     packed = Layout.packed(shape, stored, AXES[interleave], header.integer("skipbytes", 0, 0))
     if interleave == "bsq":
-        return replace(
-            packed,
-            strides=(columns * size, size, rows * columns * size + header.integer("bandgapbytes", 0, 0)),
-        )
+        band_bytes = rows * columns * size + header.integer("bandgapbytes", 0, 0)
+        return replace(packed, strides=(columns * size, size, band_bytes))
     band = header.integer("bandrowbytes", columns * size, columns * size) if interleave == "bil" else size
     least = count * band if interleave == "bil" else packed.strides[0]
     return replace(packed, strides=(header.integer("totalrowbytes", least, least), packed.strides[1], band))
 
 
 def _first_centre(header: Header, width: float, height: float) -> tuple[float | None, float | None]:
-    """Grids give their lower left corner, or that pixel's centre, instead."""
+    """Return the x and y of the upper left pixel's centre.
+
+    Grids state their lower left corner, or that pixel's centre, instead.
+    """
     rise = (header.integer("nrows", 1) - 1) * height
     x_shifts = {"ulxmap": 0.0, "xllcenter": 0.0, "xllcorner": width / 2}
     y_shifts = {"ulymap": 0.0, "yllcenter": rise, "yllcorner": rise + height / 2}
-    x, y = (
-        next(
-            (value + shift for key, shift in shifts.items() if (value := header.number(key)) is not None),
-            None,
-        )
-        for shifts in (x_shifts, y_shifts)
-    )
-    return x, y
+
+    def shifted(shifts: dict[str, float]) -> float | None:
+        for key, shift in shifts.items():
+            value = header.number(key)
+            if value is not None:
+                return value + shift
+        return None
+
+    return shifted(x_shifts), shifted(y_shifts)
 
 
 def _georeference(header: Header) -> Georeference | None:
@@ -93,26 +97,26 @@ def _georeference(header: Header) -> Georeference | None:
     crs = None
     if projection := first_file(header.path, [header.path.stem + ".prj"]):
         with rasterio.Env():
-            crs = rasterio.CRS.from_wkt(
-                text.decode(projection.read_bytes()), morph_from_esri_dialect=True
-            ).to_wkt()
+            wkt = text.decode(projection.read_bytes())
+            crs = rasterio.CRS.from_wkt(wkt, morph_from_esri_dialect=True).to_wkt()
     return Georeference((x - width / 2, width, 0.0, y + height / 2, 0.0, -height), crs)
 
 
 def read_cube(path: Path, header_only: bool) -> Cube:
     header_path = find_header(path) or path
-    content, notes = header_content(header_path), list[Note]()
+    content = header_content(header_path)
+    notes = list[Note]()
     listed = _LIST.search(content)
     pairs = re.findall(r"^[ \t]*([A-Za-z_]+)[ \t]+(\S.*)$", _LIST.sub("", content), re.M)
-    header = Header(
-        header_path,
-        {key.lower(): value.strip() for key, value in pairs} | {"wavelengths": listed[1] if listed else ""},
-    )
+    fields = {key.lower(): value.strip() for key, value in pairs}
+    fields["wavelengths"] = listed[1] if listed else ""
+    header = Header(header_path, fields)
     require_shape(_shape(header), str(header_path))
     binary = binary_of(path, header_path, notes if header_only else None)
     layout = _layout(header, binary)
     bands = make_bands(layout.shape[2], notes, header.numbers("wavelengths", layout.shape[2], notes))
-    notes += layout.spare_bytes(binary) if binary else []
+    if binary:
+        notes += layout.spare_bytes(binary)
     cube = Cube(
         layout.open(binary) if binary else layout,
         bands,

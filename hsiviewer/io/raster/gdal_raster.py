@@ -24,11 +24,11 @@ from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 from hsiviewer.system import same_file
 
 WITH_ALPHA = "with-alpha"
-"""After `::`, keeps an alpha band as a band like any other."""
+"""This name after `::` keeps an alpha band as a band like any other."""
 
 
 def read_bands(dataset: Any, notes: list[Note], indexes: list[int] | None = None) -> Bands:
-    """`indexes` are GDAL's numbers of the bands, if not all are meant."""
+    """Build `Bands` from a data set's tags. `indexes` picks some bands by GDAL's numbers."""
     indexes = indexes or list(dataset.indexes)
     count = len(indexes)
 
@@ -40,39 +40,40 @@ def read_bands(dataset: Any, notes: list[Note], indexes: list[int] | None = None
     own = [lowered(band, None, "ENVI", "IMAGERY") for band in indexes]
 
     def listed(name: str) -> list[float] | None:
+        """Read a number for each band, from the bands' own tags or else from one list in the file's tags."""
         try:
             if all(name in tags for tags in own):
                 return [text.number(tags[name]) for tags in own]
             values = text.numbers(shared.get(name, "").strip("{}[]() "), count)
         except ValueError:
-            notes.append(
-                warning(
-                    ignored_list_code(name),
-                    f"The '{name}' tags have values that are not numbers, and were ignored.",
-                )
-            )
+            finding = f"The '{name}' tags have values that are not numbers, and were ignored."
+            notes.append(warning(ignored_list_code(name), finding))
             return None
         return [values[index - 1] for index in indexes] if len(values) == dataset.count else values or None
 
-    wavelengths, fwhm = listed("wavelength") or listed("wavelengths"), listed("fwhm") or listed("bandwidth")
+    wavelengths = listed("wavelength") or listed("wavelengths")
+    fwhm = listed("fwhm") or listed("bandwidth")
     units = (tags.get(key) for tags in (own[0], shared) for key in ("wavelength units", "wavelength unit"))
     unit = next(filter(None, units), "")
-    if wavelengths is None and (wavelengths := listed("central wavelength um")):
-        unit, fwhm = "um", listed("fwhm um")
+    if wavelengths is None:
+        wavelengths = listed("central wavelength um")
+        if wavelengths:
+            unit = "um"
+            fwhm = listed("fwhm um")
     descriptions = dataset.descriptions
     names = [descriptions[index - 1] or "" for index in indexes]
-    return with_unmeasured(
-        make_bands(count, notes, wavelengths, unit, fwhm, listed("bbl"), names), listed("unmeasured")
-    )
+    bands = make_bands(count, notes, wavelengths, unit, fwhm, listed("bbl"), names)
+    return with_unmeasured(bands, listed("unmeasured"))
 
 
 def _alpha_bands(dataset: Any) -> list[int]:
+    """List GDAL's numbers of the alpha bands. If all bands are marked so, none counts as one."""
     found = [index for index, kind in enumerate(dataset.colorinterp, 1) if kind.name == "alpha"]
     return found if len(found) < dataset.count else []
 
 
 def _has_mask(dataset: Any) -> bool:
-    """Whether it takes more than one fill value to say where there is no data."""
+    """Return whether it takes more than one fill value to say where there is no data."""
     flags = [{flag.name for flag in band} for band in dataset.mask_flag_enums]
     return len(set(map(str, dataset.nodatavals))) > 1 or not all(
         band in ({"all_valid"}, {"nodata"}) or "alpha" in band for band in flags
@@ -83,6 +84,7 @@ _PLACEMENT_UNUSED = "georeference-unused"
 
 
 def _unused_placement(dataset: Any) -> list[Note]:
+    """Warn of each way of placing the image, other than a transform, that the file holds."""
     held = {
         f"{len(dataset.gcps[0])} ground control points": dataset.gcps[0],
         "rational polynomial coefficients": dataset.tags(ns="RPC"),
@@ -97,13 +99,13 @@ def _unused_placement(dataset: Any) -> list[Note]:
 
 
 def dataset_cube(dataset: Any, path: Path, keep_alpha: bool = False) -> Cube:
-    """To be called within `offline`."""
+    """Make a cube of an open data set. Call this within `offline`."""
     require_shape((dataset.height, dataset.width, dataset.count), str(path))
     alpha = [] if keep_alpha else _alpha_bands(dataset)
     indexes = [index for index in dataset.indexes if index not in alpha]
     masked = bool(alpha) or _has_mask(dataset)
     source = MaskedGdalSource(dataset, path, indexes, alpha) if masked else GdalSource(dataset, path, indexes)
-    # GDAL reads blocks on demand. The last one shows now, and not midway through a job, a cut-off file.
+    # GDAL reads blocks on demand. Reading the last one finds a cut-off file now, not midway through a job.
     rows, columns, count = source.shape
     source.read(slice(rows - 1, rows), slice(columns - 1, columns), np.array([count - 1]))
     notes = _unused_placement(dataset)
@@ -149,6 +151,7 @@ def with_dataset_quantity(cube: Cube, dataset: Any, indexes: list[int]) -> Cube:
 
 
 def opens(path: Path) -> bool:
+    """Return whether GDAL recognises the file. One that it recognises but cannot open is an error."""
     import rasterio
 
     try:
@@ -161,8 +164,8 @@ def opens(path: Path) -> bool:
     return True
 
 
-def _part(dataset: Any, path: Path, name: str | None) -> tuple[Any, list[Note]]:
-    """The subdataset of that number from 1, and a note on the others."""
+def _subdataset(dataset: Any, path: Path, name: str | None) -> tuple[Any, list[Note]]:
+    """Return the subdataset whose number from 1 is `name`, and any note on the others."""
     parts = [value for key, value in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
     listed = ", ".join(f"{n} ({part.rpartition(':')[2]})" for n, part in enumerate(parts[:20], 1))
     held = f"{len(parts)} subdatasets: {listed}."
@@ -178,9 +181,10 @@ def _part(dataset: Any, path: Path, name: str | None) -> tuple[Any, list[Note]]:
 
 
 def read_cube(path: Path, name: str | None = None) -> Cube:
+    """Open a raster. `name` is the number of a subdataset, from 1, or `WITH_ALPHA`."""
     dataset, sources = open_local(path)
     with offline():
-        dataset, notes = _part(dataset, path, None if name == WITH_ALPHA else name)
+        dataset, notes = _subdataset(dataset, path, None if name == WITH_ALPHA else name)
         cube = dataset_cube(dataset, path, name == WITH_ALPHA)
         own = [Path(file) for file in dataset.files if dataset.driver != "VRT" and Path(file).is_file()]
     files = (path, *(file for file in (*sources, *own) if not same_file(file, path)))
@@ -188,7 +192,7 @@ def read_cube(path: Path, name: str | None = None) -> Cube:
 
 
 def with_sidecars(cube: Cube, path: Path, driver: str) -> Cube:
-    """For a file that we read ourselves: adds what only GDAL's `.aux.xml`, mask or world file says."""
+    """Add to a cube that we read ourselves what only GDAL's `.aux.xml`, mask or world file says."""
     import rasterio
 
     worlds = [path.stem + ending for ending in world_file_endings(path)]
@@ -228,6 +232,7 @@ def read_record(path: Path, *drivers: str) -> MapRecord | None:
 
 
 def dataset_record(dataset: Any, path: Path) -> MapRecord | None:
+    """Return our own record in a data set, or else the classes that its table and palette give."""
     if stored := dataset.tags().get(RECORD_KEY):
         return MapRecord.from_json(stored, path)
     names, colours = read_attributes(dataset, path) if dataset.count == 1 else ({}, {})

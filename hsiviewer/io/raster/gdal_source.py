@@ -16,8 +16,12 @@ from hsiviewer.io.raster.local_only import offline
 
 
 class GdalSource(Source):
+    """A source that reads windows of a GDAL data set.
+
+    `indexes` are GDAL's numbers of the bands to offer, if not all.
+    """
+
     def __init__(self, dataset: Any, path: Path, indexes: Sequence[int] | None = None) -> None:
-        """`indexes` are GDAL's numbers of the bands to offer, if not all."""
         self._dataset = dataset
         self._path = path
         self._indexes = np.array(dataset.indexes if indexes is None else indexes)
@@ -33,7 +37,7 @@ class GdalSource(Source):
 
         indexes = (self._indexes if bands is None else self._indexes[bands]).tolist()
         step = rows.step or 1
-        # Strips, so that a thinned read never holds the whole window.
+        # A thinned read goes strip by strip, so that it never holds the whole window.
         height = rows.stop - rows.start if step == 1 else 16 * step
         strips = []
         for top in range(rows.start, rows.stop, height):
@@ -57,7 +61,7 @@ class GdalSource(Source):
 
 
 class MaskedGdalSource(GdalSource):
-    """With NaN wherever an alpha band, a mask or a band's own no-data value says that there is no data."""
+    """A source with NaN wherever an alpha band, a mask or a band's own no-data value marks missing data."""
 
     def __init__(self, dataset: Any, path: Path, indexes: Sequence[int], alpha: Sequence[int]) -> None:
         super().__init__(dataset, path, indexes)
@@ -75,7 +79,7 @@ class MaskedGdalSource(GdalSource):
 
 @dataclass(frozen=True)
 class PageSource(Source):
-    """Sources of one band each, as one cube."""
+    """A source that stacks sources of one band each. `page` returns the source of a band."""
 
     page: Callable[[int], Source]
     shape: tuple[int, ...]

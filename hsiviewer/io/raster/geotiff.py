@@ -35,27 +35,30 @@ def _open_page(path: Path, number: int) -> Any:
 
 
 def _page_source(path: Path, offsets: list[str], band: int) -> GdalSource:
-    """By its place in the file, which saves walking through all the earlier pages."""
+    """Open a page by its offset in the file, which saves walking through all the earlier pages."""
     with read_errors(path, "TIFF"), offline():
         return GdalSource(open_name(f"GTIFF_DIR:off:{offsets[band]}:{path}", ("GTiff",)), path)
 
 
 def _page_numbers(dataset: Any) -> list[int]:
-    """GDAL leaves out the pages that are overviews or masks."""
+    """List the numbers of the pages. GDAL leaves out those that are overviews or masks."""
     names = (name for key, name in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME"))
     return [int(name.split(":")[1]) for name in names] or [1]
 
 
 def _stacked(first: Cube, dataset: Any, path: Path, numbers: list[int]) -> Cube:
-    """The pages that are like the first are the bands, if that has only one."""
+    """Stack the pages that are like the first as bands, provided that the first has only one band."""
     require_shape((*first.size, len(numbers)), str(path))
-    offsets, names, notes = [], [], list(first.notes)
+    offsets = []
+    names = []
+    notes = list(first.notes)
     for number in numbers if dataset.count == 1 else ():
         with _open_page(path, number) as page:
             if (page.shape, page.dtypes) == (dataset.shape, dataset.dtypes):
                 offsets.append(page.get_tag_item("IFD_OFFSET", "TIFF", bidx=1))
                 names.append(page.descriptions[0] or page.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")[:80])
-    if unused := len(numbers) - max(len(offsets), 1):
+    unused = len(numbers) - max(len(offsets), 1)
+    if unused:
         notes.append(
             warning(
                 "parts-unused",
@@ -63,17 +66,17 @@ def _stacked(first: Cube, dataset: Any, path: Path, numbers: list[int]) -> Cube:
                 f"Open one by its number, as in {path.name}::2.",
             )
         )
-    if (count := len(offsets)) < 2:
+    count = len(offsets)
+    if count < 2:
         return replace(first, notes=tuple(notes))
     layout = dataset.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
-    if len(axes := re.findall(r"^(?:channels|slices|frames)=\d+", layout, re.MULTILINE)) > 1:
-        notes.append(
-            warning(
-                "hyperstack", f"The pages are a hyperstack of {', '.join(axes)}. All were taken as bands."
-            )
-        )
+    axes = re.findall(r"^(?:channels|slices|frames)=\d+", layout, re.MULTILINE)
+    if len(axes) > 1:
+        finding = f"The pages are a hyperstack of {', '.join(axes)}. All were taken as bands."
+        notes.append(warning("hyperstack", finding))
     pages = lru_cache(_OPEN_PAGES)(partial(_page_source, path.absolute(), offsets))
     source = PageSource(pages, (*first.size, count), np.dtype(dataset.dtypes[0]))
+    # Reading from the last page finds a cut-off file now.
     source.read(slice(first.size[0] - 1, first.size[0]), slice(0, 1), np.array([count - 1]))
     gains, shifts = (
         None if each is None else np.repeat(each, count) for each in (first.gains, first.offsets)
@@ -83,7 +86,7 @@ def _stacked(first: Cube, dataset: Any, path: Path, numbers: list[int]) -> Cube:
 
 
 def read_cube(path: Path, name: str | None = None) -> Cube:
-    """`name` is the number of a page, from 1, or `WITH_ALPHA`."""
+    """Open a TIFF. `name` is the number of a page, from 1, or `WITH_ALPHA`."""
     dataset = open_local(path, "GTiff")[0]
     with offline():
         numbers = _page_numbers(dataset)
@@ -109,6 +112,7 @@ def map_files(path: Path) -> list[Path]:
 
 
 def write_map(files: list[Draft], array: np.ndarray, record: MapRecord) -> None:
+    """Write a map of classes or scores to the drafts of the files that `map_files` lists."""
     *styles, sidecar, draft = files
     for style in styles:
         style.write_text(score_style(array) if array.dtype.kind == "f" else class_style(record.classes))

@@ -28,9 +28,10 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def is_hdf5(path: Path) -> bool:
-    """A user block of 512 bytes, or any doubling of that, may come first."""
+    """Look for HDF5's signature. A user block of 512 bytes, or any doubling of that, may come first."""
     with path.open("rb") as stream:
-        offset, size = 0, path.stat().st_size
+        offset = 0
+        size = path.stat().st_size
         while offset < size:
             stream.seek(offset)
             if stream.read(len(_SIGNATURE)) == _SIGNATURE:
@@ -40,19 +41,15 @@ def is_hdf5(path: Path) -> bool:
 
 
 def _source(dataset: Any, path: Path, reverse: bool) -> Source:
-    plain = (
-        dataset.chunks is None
-        and dataset.ndim == 3
-        # What the caller is writing may not have reached the disk.
-        and dataset.file.mode == "r"
-        and (offset := dataset.id.get_offset()) is not None
-        and dataset.id.get_storage_size()
-    )
-    source: Any = (
-        Layout.packed(dataset.shape, dataset.dtype, (0, 1, 2), offset).open(path)
-        if plain
-        else SlicedSource(Hdf5Dataset(dataset), path, "HDF5")
-    )
+    """Open a data set for reading on demand, through a memory map if its values lie in one piece."""
+    # In a file that is open for writing, the values may not have reached the disk.
+    could_be_mapped = dataset.chunks is None and dataset.ndim == 3 and dataset.file.mode == "r"
+    offset = dataset.id.get_offset() if could_be_mapped else None
+    source: Any
+    if offset is not None and dataset.id.get_storage_size():
+        source = Layout.packed(dataset.shape, dataset.dtype, (0, 1, 2), offset).open(path)
+    else:
+        source = SlicedSource(Hdf5Dataset(dataset), path, "HDF5")
     return source.turned((2, 1, 0)) if reverse else source
 
 
@@ -78,10 +75,11 @@ def _open(path: Path) -> Any:
 
 
 def _entries(file: Any) -> tuple[dict[str, Any], list[str]]:
-    """The groups and data sets that lie in the file itself, and the names of those that lie in others."""
+    """Return the groups and data sets that lie in the file itself, and the names of those in other files."""
     import h5py
 
-    own, elsewhere = {}, []
+    own = {}
+    elsewhere = []
 
     def visit(name: str, entry: Any) -> None:
         if isinstance(entry, h5py.Dataset) and (
@@ -101,6 +99,7 @@ def _entries(file: Any) -> tuple[dict[str, Any], list[str]]:
 
 
 def _dimensions(dataset: Any) -> tuple[str, ...]:
+    """Return the names of a data set's dimensions, or nothing if it has none that can be read."""
     axes = (dataset.dims[axis] for axis in kept_axes(dataset.shape))
     with suppress(OSError, RuntimeError, KeyError):
         names = tuple((axis[0].name or "").lstrip("/") if len(axis) else axis.label for axis in axes)
@@ -118,19 +117,21 @@ def _attributes(entry: Any) -> dict[str, Any]:
     return found
 
 
+def _is_variable(name: str, entry: Any) -> bool:
+    """Return whether an entry is numbers or a grid mapping, and not MATLAB's or netCDF's bookkeeping."""
+    return bool(
+        getattr(entry, "shape", None) is not None
+        and (entry.dtype.kind in "buif" or {"grid_mapping_name", "crs_wkt", "spatial_ref"} & set(entry.attrs))
+        and not name.startswith("#")
+        and entry.attrs.get("MATLAB_class") != b"char"
+        and not attribute_text(entry.attrs.get("NAME")).startswith("This is a netCDF dimension")
+    )
+
+
 def _variables(entries: dict[str, Any], path: Path, reverse: bool) -> Variables:
     found: Variables = {}
     for name, entry in entries.items():
-        if (
-            getattr(entry, "shape", None) is not None
-            and (
-                entry.dtype.kind in "buif"
-                or {"grid_mapping_name", "crs_wkt", "spatial_ref"} & set(entry.attrs)
-            )
-            and not name.startswith("#")
-            and entry.attrs.get("MATLAB_class") != b"char"
-            and not attribute_text(entry.attrs.get("NAME")).startswith("This is a netCDF dimension")
-        ):
+        if _is_variable(name, entry):
             shape = tuple(entry.shape[axis] for axis in kept_axes(entry.shape))
             found[name] = Variable(
                 shape[::-1] if reverse else shape,
@@ -144,11 +145,12 @@ def _variables(entries: dict[str, Any], path: Path, reverse: bool) -> Variables:
 
 
 def read_variables(path: Path, reverse: bool = False) -> Variables:
-    """MATLAB stores column-major, so its axes must be put in `reverse`."""
+    """List a file's arrays. MATLAB stores them column-major, so it needs their axes in `reverse`."""
     return _variables(_entries(_open(path))[0], path, reverse)
 
 
 def _neon_place(entries: dict[str, Any], group: str, path: Path) -> Georeference | None:
+    """Read the georeference that NEON stores as an ENVI `map info` and an EPSG code."""
     import rasterio
 
     keys = (f"{group}/Metadata/Coordinate_System/{name}".lstrip("/") for name in ("Map_Info", "EPSG Code"))
@@ -161,8 +163,10 @@ def _neon_place(entries: dict[str, Any], group: str, path: Path) -> Georeference
 
 
 def _as_neon(cube: Cube, entries: dict[str, Any], chosen: str, path: Path) -> Cube:
-    """With its place, and with the windows of water vapour that it lists as bad bands."""
-    good, centres, dataset = cube.bands.good, cube.wavelengths_nm, entries[chosen]
+    """Give a NEON cube its georeference, and mark its listed windows of water vapour as bad bands."""
+    good = cube.bands.good
+    centres = cube.wavelengths_nm
+    dataset = entries[chosen]
     for key, window in (_attributes(dataset.parent) | _attributes(dataset)).items():
         if key.startswith("Band_Window_") and np.size(window) == 2 and centres is not None:
             low, high = np.ravel(window).astype(float)
@@ -172,6 +176,7 @@ def _as_neon(cube: Cube, entries: dict[str, Any], chosen: str, path: Path) -> Cu
 
 
 def read_cube(path: Path, name: str | None, axes: str | None) -> Cube:
+    """Open a cube in an HDF5 file. Where its dimensions do not tell its axes, NeXus's attributes may."""
     entries, elsewhere = _entries(_open(path))
     variables = _variables(entries, path, False)
     series = [] if axes else find_series(path, variables, name)
@@ -180,8 +185,10 @@ def read_cube(path: Path, name: str | None, axes: str | None) -> Cube:
         f"Links to other files are not followed: {', '.join(elsewhere[:8])}.",
         "Open those files themselves.",
     )
-    if elsewhere and not series and (name.strip("/") not in variables if name else not cube_names(variables)):
-        raise DataError(f"{path} does not hold the cube itself. {linked}")
+    if elsewhere and not series:
+        holds_cube = name.strip("/") in variables if name else bool(cube_names(variables))
+        if not holds_cube:
+            raise DataError(f"{path} does not hold the cube itself. {linked}")
     chosen = series[0] if series else cf_cube.choose(path, variables, name)
     if series or axes or named_axes(variables[chosen], variables):
         cube = cf_cube.read_cube(path, variables, name, axes)

@@ -8,11 +8,17 @@ from hsiviewer.core.cache import Releasable
 
 
 class Hdf5Dataset(Releasable):
-    """HDF5 keeps a data set's chunks until it is closed, so `release` closes it and a read opens it again."""
+    """A data set that `release` closes, and that the next read opens again.
+
+    HDF5 keeps a data set's chunks in memory until it is closed.
+    """
 
     def __init__(self, dataset: Any) -> None:
-        self._dataset, self._file, self._name = dataset, dataset.file, dataset.name
-        self.shape, self.dtype = dataset.shape, dataset.dtype
+        self._dataset = dataset
+        self._file = dataset.file
+        self._name = dataset.name
+        self.shape = dataset.shape
+        self.dtype = dataset.dtype
 
     def __getitem__(self, where: tuple[slice | int, ...]) -> np.ndarray:
         dataset = self._dataset

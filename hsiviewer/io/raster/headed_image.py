@@ -25,8 +25,9 @@ def _envi_header(path: Path) -> Header | None:
 
 
 def image_of(header: Path) -> Path | None:
-    """None for the header of a flat binary."""
-    if (fields := _envi_header(header)) is None:
+    """Return the structured image that an ENVI header describes, or None if it describes a flat binary."""
+    fields = _envi_header(header)
+    if fields is None:
         return None
     foreign = fields.get("file type").lower().startswith(("tiff", "geotiff", "jp", "nitf", "pci"))
     endings = ("", *_ENDINGS, *_FLAT_ENDINGS) if foreign else (*_FLAT_ENDINGS, "", *_ENDINGS[2:])
@@ -34,13 +35,24 @@ def image_of(header: Path) -> Path | None:
     return found if found and is_structured(found) else None
 
 
+def _header_of(image: Path) -> Path | None:
+    """Return the ENVI header beside an image that describes it, and not another file of its stem."""
+    for stem in (image.name, image.stem):
+        header = first_file(image, [stem + ".hdr"])
+        described = image_of(header) if header else None
+        if described and same_file(described, image):
+            return header
+    return None
+
+
 def with_header(cube: Cube, image: Path) -> Cube:
-    """What the header says outranks the image's own tags."""
-    beside = (first_file(image, [stem + ".hdr"]) for stem in (image.name, image.stem))
-    path = next((each for each in beside if each and (own := image_of(each)) and same_file(own, image)), None)
+    """Apply the ENVI header beside an image, if it has one. The header outranks the image's own tags."""
+    path = _header_of(image)
     if path is None:
         return cube
-    header, notes, count = read_header(path), list(cube.notes), cube.shape[2]
+    header = read_header(path)
+    notes = list(cube.notes)
+    count = cube.shape[2]
     stated = tuple(header.integer(name, 1, 1) for name in ("lines", "samples", "bands"))
     if stated != cube.shape:
         note = warning(
@@ -53,7 +65,8 @@ def with_header(cube: Cube, image: Path) -> Cube:
         bands = replace(cube.bands, good=cube.bands.good & bands.good)
     gains, offsets = envi.calibration(header, count, notes)
     if gains is None and offsets is None:
-        gains, offsets = cube.gains, cube.offsets
+        gains = cube.gains
+        offsets = cube.offsets
     nodata = header.number("data ignore value")
     cube = replace(
         cube,

@@ -35,9 +35,11 @@ _SETTINGS = {
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",
 }
 _REMOTE = re.compile(r"://|^\s*[/\\]vsi|^\s*[/\\]{2}", re.IGNORECASE)
+# This marks a file that describes a web service or a catalogue.
 _SERVICE = re.compile(
     rb"<(GDAL_WM|WCS_GDAL|\w*_?Capabilities|TileMap|WMS_Tile|MRF_META|GDALTileIndex)|\"stac_version\"", re.I
 )
+# This marks a PDS, ISIS or ER Mapper label, and `_POINTER` finds the files that such a label names.
 _LABEL = re.compile(rb"PDS_VERSION_ID|ODL_VERSION_ID|IsisCube|pds\.nasa\.gov|DatasetHeader|\^QUBE", re.I)
 _POINTER = re.compile(
     rb"(?:(?:\^\w+|FILE_NAME|DataFile)\s*=[\s(]*|file_name>\s*)(?:\"([^\"]+)|'([^']+)|([^\s,)<]+))", re.I
@@ -53,6 +55,7 @@ _VRT_REFUSED = ("pixelfunction", "rpctransformer", "geoloctransformer", "arrayso
 
 @contextmanager
 def offline() -> Iterator[None]:
+    """Hold, within the block, the settings that make GDAL's network requests fail."""
     import rasterio
 
     with rasterio.Env(**_SETTINGS):
@@ -76,6 +79,7 @@ def _require_local_name(name: str, owner: Path) -> None:
 
 
 def _require_pixels(path: Path) -> None:
+    """Refuse a file that describes a web service or a catalogue."""
     if _SERVICE.search(first_bytes(path).partition(b"\0")[0]):
         raise DataError(
             f"{path} describes a web service or a catalogue, and holds no pixels. Nothing is fetched from "
@@ -84,7 +88,7 @@ def _require_pixels(path: Path) -> None:
 
 
 def _check_references(path: Path, depth: int = 0) -> None:
-    """Its overviews and its mask, and the files that a PDS, ISIS or ER Mapper label points to."""
+    """Check a raster's overviews and mask, and the files that a PDS, ISIS or ER Mapper label points to."""
     if depth > _DEEPEST:
         raise DataError(f"{path} refers to itself, or is nested more than {_DEEPEST} files deep.")
     _require_pixels(path)
@@ -99,7 +103,8 @@ def _check_references(path: Path, depth: int = 0) -> None:
     if not _LABEL.search(first_bytes(path, 4096)):
         return
     for spellings in set(_POINTER.findall(first_bytes(path, _LABEL_BYTES))):
-        _require_local_name(name := b"".join(spellings).decode("utf-8", "replace"), path)
+        name = b"".join(spellings).decode("utf-8", "replace")
+        _require_local_name(name, path)
         target = path.parent / name
         found = first_file(target, [target.name]) if target.name and target.parent.is_dir() else None
         if found and not same_file(found, path):
@@ -109,6 +114,7 @@ def _check_references(path: Path, depth: int = 0) -> None:
 
 
 def _open_checked(path: Path, drivers: tuple[str, ...]) -> Any:
+    """Open a raster with one of these drivers, and refuse it if it names another file for its overviews."""
     dataset = open_name(path, drivers)
     for key, name in dataset.tags(ns="OVERVIEWS").items():
         if key.upper() == "OVERVIEW_FILE":
@@ -121,6 +127,7 @@ def _open_checked(path: Path, drivers: tuple[str, ...]) -> Any:
 
 
 def _plain(name: str) -> str:
+    """Return an XML name in lower case and without its namespace."""
     return name.rpartition("}")[2].lower()
 
 
@@ -129,19 +136,22 @@ class _Vrt:
 
     def __init__(self) -> None:
         self.files: dict[Path, str] = {}
-        """Each source, with its driver where it has one."""
+        """The sources, each with its driver where it has one."""
         self._sources = 0
 
     def text(self, path: Path, depth: int = 0) -> str:
+        """Return the XML of a VRT after checking and rewriting it."""
         if depth > _DEEPEST:
             raise DataError(f"{path} refers to itself, or is nested more than {_DEEPEST} files deep.")
-        if path.stat().st_size > _LARGEST_VRT_BYTES or b"<!DOCTYPE" in (content := path.read_bytes()):
+        content = path.read_bytes() if path.stat().st_size <= _LARGEST_VRT_BYTES else None
+        if content is None or b"<!DOCTYPE" in content:
             raise DataError(f"{path} is larger than 16 MB or has a DOCTYPE, so it is not read as a VRT.")
         root = ElementTree.fromstring(content)
         self._check(root, path, depth)
         return ElementTree.tostring(root, "unicode")
 
     def _check(self, element: ElementTree.Element, path: Path, depth: int) -> None:
+        """Refuse an element that computes pixels or names remote data, and rewrite its sources in place."""
         # GDAL ignores letter case, and takes an attribute for an element of the same name.
         entries = [(_plain(key), value) for key, value in element.attrib.items()]
         entries += [(_plain(child.tag), child.text or "") for child in element]
@@ -167,11 +177,13 @@ class _Vrt:
             elif tag in _SOURCE_KEYS:
                 name = self._source(child, path, depth, raw)
                 child.clear()
-                child.text, child.attrib = name, {"relativeToVRT": "0"}
+                child.text = name
+                child.attrib = {"relativeToVRT": "0"}
             else:
                 self._check(child, path, depth)
 
     def _source(self, element: ElementTree.Element, path: Path, depth: int, raw: bool) -> str:
+        """Check one source, and return what GDAL is to open in its place."""
         self._sources += 1
         if self._sources > _MOST_SOURCES:
             raise DataError(
@@ -194,7 +206,10 @@ class _Vrt:
 
 
 def open_local(path: Path, *drivers: str) -> tuple[Any, tuple[Path, ...]]:
-    """The data set, which is to be used within `offline`, and the sources that it has if it is a VRT."""
+    """Open a raster, and return the data set with the files of its sources if it is a VRT.
+
+    Use the data set within `offline`.
+    """
     with offline():
         if not drivers and _is_vrt(path):
             vrt = _Vrt()

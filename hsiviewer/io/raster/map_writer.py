@@ -18,9 +18,11 @@ from hsiviewer.io.vector.regions import REGION_TITLES, REGION_WRITERS
 
 @dataclass(frozen=True)
 class MapFormat:
+    """A raster format that maps can be written in."""
+
     title: str
     files: Callable[[Path], list[Path]]
-    """Every file that is written, the named one last."""
+    """Lists every file that is written, the named one last."""
     write: Callable[[list[Draft], np.ndarray, MapRecord], None]
 
 
@@ -44,18 +46,27 @@ def _format_of(path: Path) -> MapFormat:
 
 
 def score_files(path: Path) -> list[Path]:
+    """List the files that a map of scores of this name is written as."""
     return _format_of(path).files(path)
 
 
 def map_files(path: Path) -> list[Path]:
-    """Of classes, which can also be written as outlines."""
+    """List the files that a map of classes of this name is written as, whether raster or outlines."""
     return layer_files(path) if path.suffix.lower() in REGION_TITLES else score_files(path)
+
+
+def _smallest_type(largest: int) -> type:
+    """Return the smallest type that we write class numbers up to `largest` in."""
+    if largest < 2**8:
+        return np.uint8
+    return np.uint16 if largest < 2**16 else np.int32
 
 
 def write_map(
     path: Path, made: LabelMap | ScoreMap, origin: Provenance | None = None, inputs: Iterable[Path] = ()
 ) -> None:
-    if isinstance(made, LabelMap) and (as_text := REGION_WRITERS.get(path.suffix.lower())):
+    as_text = REGION_WRITERS.get(path.suffix.lower())
+    if isinstance(made, LabelMap) and as_text:
         write_bytes(path, as_text(made).encode(), inputs)
         return
     if isinstance(made, LabelMap) and path.suffix.lower() in LAYER_TITLES:
@@ -63,8 +74,6 @@ def write_map(
         return
     chosen = _format_of(path)
     record = MapRecord(made.classes if isinstance(made, LabelMap) else (), made.georeference, origin)
-    smallest = np.uint8 if record.largest < 2**8 else np.uint16 if record.largest < 2**16 else np.int32
+    dtype = _smallest_type(record.largest) if isinstance(made, LabelMap) else np.float32
     with staged(chosen.files(path), inputs) as drafts:
-        chosen.write(
-            drafts, made.array.astype(smallest if isinstance(made, LabelMap) else np.float32), record
-        )
+        chosen.write(drafts, made.array.astype(dtype), record)

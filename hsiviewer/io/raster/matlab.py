@@ -23,6 +23,7 @@ def _load_version_5(path: Path, name: str, shape: tuple[int, ...], kind: str) ->
 
 
 def read_variables(path: Path) -> Variables:
+    """List the numeric arrays of a MATLAB file, without loading them."""
     if not hdf5.is_hdf5(path):
         from scipy.io import whosmat
 

@@ -11,27 +11,35 @@ import numpy as np
 from hsiviewer.core.source import ArraySource, Source
 from hsiviewer.errors import DataError
 
+# A large file's pages are handed back after reads that span this many bytes. Chosen by hand.
 _RESIDENT_BYTES = 192 * 2**20
+# A read counts as scattered if it takes a step of this many rows or more, or at most this many pixels. Chosen
+# by hand.
 _SCATTERED_STEP = 8
 _SCATTERED_PIXELS = 32 * 32
 
 
 class MappedSource(Source):
-    """Touching a map beyond the end of its file kills the process, so each read first checks the size.
+    """A source that reads a flat binary through a memory map.
 
-    Pages that were read count as the process's memory, so they are handed back every so often.
+    Touching a map beyond the end of its file kills the process, so each read first checks the size. Pages
+    that were read count as the process's memory, so they are handed back every so often.
     """
 
     def __init__(
         self, path: Path, dtype: np.dtype, shape: tuple[int, ...], strides: tuple[int, ...], offset: int
     ) -> None:
-        # By descriptor: a file that is renamed, deleted or replaced by another is still safe to read.
-        self._path, self._descriptor = path, os.open(path, os.O_RDONLY)
+        # The file is held by its descriptor, so it stays safe to read if it is renamed, deleted or replaced.
+        self._path = path
+        self._descriptor = os.open(path, os.O_RDONLY)
         weakref.finalize(self, os.close, self._descriptor)
+        # The second map serves scattered reads, for which a large file does not read ahead.
         self._maps = [mmap.mmap(self._descriptor, 0, access=mmap.ACCESS_READ) for _ in range(2)]
         self._sources = [ArraySource(np.ndarray(shape, dtype, each, offset, strides)) for each in self._maps]
-        self._size, self._touched = len(self._maps[0]), 0
-        self.shape, self.dtype = shape, self._sources[0].dtype
+        self._size = len(self._maps[0])
+        self._touched = 0
+        self.shape = shape
+        self.dtype = self._sources[0].dtype
         self._advised = self._size > 2 * _RESIDENT_BYTES and hasattr(mmap, "MADV_DONTNEED")
         if self._advised:
             # Reading ahead would fetch megabytes around each pixel of an overview.
@@ -46,7 +54,7 @@ class MappedSource(Source):
         return self._sources[0].contiguous
 
     def turned(self, order: tuple[int, ...]) -> "MappedSource":
-        """For a source that nothing reads yet."""
+        """Reorder the axes in place. Call this only before anything reads the source."""
         self._sources = [source.turned(order) for source in self._sources]
         self.shape = self._sources[0].shape
         return self
@@ -67,4 +75,4 @@ class MappedSource(Source):
         if self._touched > _RESIDENT_BYTES:
             self.release()
         scattered = (rows.step or 1) >= _SCATTERED_STEP or height * width <= _SCATTERED_PIXELS
-        return self._sources[scattered].read(rows, columns, bands)
+        return self._sources[1 if scattered else 0].read(rows, columns, bands)

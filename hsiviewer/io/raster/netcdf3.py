@@ -30,7 +30,7 @@ def _load(path: Path, layout: Layout) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Slices:
-    """Maps the file for each read, so that hundreds of variables keep no file open."""
+    """An array that maps its file anew for each read, so that hundreds of variables keep no file open."""
 
     path: Path
     layout: Layout
@@ -42,7 +42,9 @@ class _Slices:
 
 
 def _variable(entry: Any, start: int, path: Path) -> Variable:
-    data, axes = entry.data, kept_axes(entry.data.shape)
+    """Describe one of SciPy's variables. `start` is the address at which SciPy mapped the file."""
+    data = entry.data
+    axes = kept_axes(entry.data.shape)
     shape, strides, dimensions = (
         tuple(each[axis] for axis in axes) for each in (data.shape, data.strides, entry.dimensions)
     )
@@ -58,7 +60,10 @@ def _variable(entry: Any, start: int, path: Path) -> Variable:
 
 
 def read_variables(path: Path) -> Variables:
-    """SciPy finds where each lies. Our own memory map, which survives a shortened file, reads it."""
+    """List a file's variables.
+
+    SciPy finds where each lies. Our own memory map, which survives a shortened file, reads it.
+    """
     from scipy.io import netcdf_file
 
     with path.open("rb") as stream, warnings.catch_warnings():

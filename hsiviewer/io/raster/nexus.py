@@ -15,17 +15,21 @@ _ROLES = {
     "r": r"(^|_)y($|_)",
     "c": r"(^|_)x($|_)",
 }
+# A photon's wavelength in nm times its energy in this unit is Planck's constant times the speed of light.
 _NM_TIMES_UNIT = {"ev": 1239.841984, "kev": 1.239841984}
 
 
 def _listed(axes: Any) -> list[str]:
-    """The attribute `axes` is a list, or a string with colons or commas."""
+    """Split the attribute `axes` into names. It is a list, or a string with colons or commas."""
     entries = ":".join(attribute_text(entry) for entry in np.ravel(axes))
     return [name.strip("[] ") for name in re.split("[:,]", entries)]
 
 
 def _numbered(variables: Variables, group: str, shape: tuple[int, ...]) -> list[str]:
-    """Writers count `axis` from either end, so the lengths decide. If both fit, the first axis is 1."""
+    """Return the key of each axis's data set, from the `axis` numbers in their attributes.
+
+    Writers count `axis` from either end, so the lengths decide. If both fit, the first axis is 1.
+    """
     numbered = {}
     # Of several scales for one axis, the primary one comes last, and so stays.
     for key in sorted(

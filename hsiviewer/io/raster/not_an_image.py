@@ -22,10 +22,11 @@ _SIGNATURES = {
 
 
 def cause(path: Path) -> str | None:
+    """Return a message that says what the file is instead of an image, or None if that is not known."""
     start = first_bytes(path).removeprefix(b"\xef\xbb\xbf").lstrip()
     if path.suffix.lower() == ".json" and start.startswith(b"{"):
         return f"{path} is a JSON document, not an image. If it is a pattern, give it to detect --pattern."
-    found = (
-        what for mark, what in _SIGNATURES.items() if start.startswith(mark) or start.lower().startswith(mark)
-    )
-    return next((f"{path} {what}." for what in found), None)
+    for mark, what in _SIGNATURES.items():
+        if start.startswith(mark) or start.lower().startswith(mark):
+            return f"{path} {what}."
+    return None

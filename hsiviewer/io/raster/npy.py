@@ -20,6 +20,7 @@ from hsiviewer.io.stored.map_record import MapRecord
 
 
 def _describe(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
+    """Read the shape and the type from a `.npy` header, and leave the stream at the first value."""
     major, _ = np.lib.format.read_magic(stream)
     read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
     shape, _, dtype = read(stream)
@@ -27,12 +28,14 @@ def _describe(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
 
 
 def read_array(path: Path) -> np.ndarray:
+    """Map a `.npy` file into memory, and refuse one that is pickled or truncated."""
     with path.open("rb") as stream:
         shape, dtype = _describe(stream)
         expected = stream.tell() + int(np.prod(shape, dtype=object)) * dtype.itemsize
     if dtype.hasobject:
         raise DataError(f"{path} holds pickled Python objects, which are never loaded. Save a numeric array.")
-    if (actual := path.stat().st_size) < expected:
+    actual = path.stat().st_size
+    if actual < expected:
         raise DataError(
             f"{path} is truncated: its header calls for {expected:,} bytes, but it has {actual:,}."
         )
@@ -45,11 +48,13 @@ def read_cube(path: Path) -> Cube:
     with path.open("rb") as stream:
         _describe(stream)
         offset = stream.tell()
-    return replace(cube, source=MappedSource(path, array.dtype, cube.shape, (*array.strides, 0)[:3], offset))
+    # An image of one band has two axes, and needs a stride for the third.
+    strides = (*array.strides, 0)[:3]
+    return replace(cube, source=MappedSource(path, array.dtype, cube.shape, strides, offset))
 
 
 def read_from(archive: zipfile.ZipFile, member: str) -> np.ndarray:
-    """An array in an open ZIP archive."""
+    """Read an array from an open ZIP archive."""
     with archive.open(member) as stream:
         shape, dtype = _describe(stream)
         require_unpackable(Path(str(archive.filename)), math.prod(shape) * dtype.itemsize)
@@ -63,6 +68,7 @@ def read_member(path: Path, member: str) -> np.ndarray:
 
 
 def read_variables(path: Path) -> Variables:
+    """List the numeric arrays of an `.npz` file, without loading them."""
     variables = {}
     with zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
@@ -83,6 +89,7 @@ def _checksum(array: np.ndarray) -> int:
 
 
 def read_record(path: Path) -> MapRecord | None:
+    """Read the record beside a `.npy` map, unless the map has changed since it was written."""
     sidecar = map_files(path)[0]
     text = sidecar.read_text("utf-8", "replace") if sidecar.is_file() else ""
     if '"checksum"' not in text:

@@ -15,7 +15,7 @@ from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord, write_gdal_sid
 
 
 def read_array(path: Path) -> np.ndarray:
-    """Class numbers for an indexed image; else grey levels, or red, green and blue."""
+    """Return the class numbers of an indexed image, or else its grey levels, or its red, green and blue."""
     from PIL import Image
 
     with Image.open(path, formats=["PNG", "JPEG"]) as image:
@@ -28,20 +28,23 @@ def read_array(path: Path) -> np.ndarray:
 
 
 def read_cube(path: Path) -> Cube:
-    """Pixels that an alpha band makes fully transparent have no data."""
+    """Open a picture as a cube. Pixels that an alpha band makes fully transparent have no data."""
     from PIL import Image
 
     array = read_array(path)
     with Image.open(path, formats=["PNG", "JPEG"]) as image:
         driver = "PNG" if image.format == "PNG" else "JPEG"
-        if "A" in image.getbands() and (clear := np.asarray(image.getchannel("A")) == 0).any():
-            array = array.astype(np.float32)
-            array[clear] = np.nan
+        if "A" in image.getbands():
+            transparent = np.asarray(image.getchannel("A")) == 0
+            if transparent.any():
+                array = array.astype(np.float32)
+                array[transparent] = np.nan
     cube = Cube.from_array(array, str(path), (path,))
     return replace(with_sidecars(cube, path, driver), source=cube.source)
 
 
 def read_record(path: Path) -> MapRecord | None:
+    """Return our own record in a picture, or else the classes that its palette gives."""
     from PIL import Image
 
     with Image.open(path, formats=["PNG", "JPEG"]) as image:
@@ -55,6 +58,10 @@ def read_record(path: Path) -> MapRecord | None:
 
 
 def _indexed(labels: np.ndarray, record: MapRecord) -> tuple[Any, MapRecord, dict[int, str]]:
+    """Return labels as an indexed image, with the record to store and the name of each pixel value.
+
+    If a class number is above 255, the pixels hold the classes' positions instead of their numbers.
+    """
     from PIL import Image
 
     numbers = np.array([0] + [entry.number for entry in record.classes])
@@ -71,7 +78,7 @@ def _indexed(labels: np.ndarray, record: MapRecord) -> tuple[Any, MapRecord, dic
 
 
 def _grey(scores: np.ndarray) -> Any:
-    """From black at the lowest score to white at the highest, and transparent without data."""
+    """Draw scores from black at the lowest to white at the highest, and transparent without data."""
     from PIL import Image
 
     valid = np.isfinite(scores)
@@ -85,7 +92,11 @@ def write_map(files: list[Draft], array: np.ndarray, record: MapRecord) -> None:
     from PIL import PngImagePlugin
 
     sidecar, draft = files
-    image, record, names = (_grey(array), record, {}) if array.dtype.kind == "f" else _indexed(array, record)
+    names: dict[int, str] = {}
+    if array.dtype.kind == "f":
+        image = _grey(array)
+    else:
+        image, record, names = _indexed(array, record)
     chunks = PngImagePlugin.PngInfo()
     chunks.add_text(RECORD_KEY, record.to_json())
     image.save(draft, "PNG", pnginfo=chunks)

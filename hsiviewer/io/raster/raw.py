@@ -25,7 +25,10 @@ LAYOUT_FORM = "ROWSxCOLUMNSxBANDS,TYPE,INTERLEAVE[,big][,OFFSET], such as 540x51
 
 @dataclass(frozen=True)
 class Layout(Source):
-    """Also the source of a cube whose binary is missing."""
+    """How the values of a cube lie in a flat file. `strides` and `offset` are in bytes.
+
+    It also serves as the source of a cube whose binary is missing.
+    """
 
     shape: tuple[int, ...]
     stored: np.dtype
@@ -34,7 +37,7 @@ class Layout(Source):
 
     @classmethod
     def packed(cls, shape: tuple[int, ...], stored: np.dtype, axes: tuple[int, ...], offset: int) -> "Layout":
-        """With no gaps between the values."""
+        """Make the layout of values that have no gaps between them. `axes` is one of the `AXES`."""
         steps = {
             axis: stored.itemsize * math.prod(shape[a] for a in axes[i + 1 :]) for i, axis in enumerate(axes)
         }
@@ -46,6 +49,7 @@ class Layout(Source):
 
     @property
     def end(self) -> int:
+        """The offset in bytes just past the last value."""
         reach = sum((length - 1) * stride for length, stride in zip(self.shape, self.strides, strict=True))
         return self.offset + reach + self.stored.itemsize
 
@@ -53,7 +57,7 @@ class Layout(Source):
         raise DataError("Only the header of this cube was opened.")
 
     def spare_bytes(self, binary: Path) -> list[Note]:
-        """A note, if the file goes on after its last row and that row's padding."""
+        """Return a warning if the file goes on after its last row and that row's padding."""
         size = binary.stat().st_size
         if size <= max(self.end, self.offset + self.shape[0] * self.strides[0]):
             return []
@@ -66,6 +70,7 @@ class Layout(Source):
         ]
 
     def open(self, binary: Path, compressed: bool = False) -> Source:
+        """Open a binary that has this layout. It is mapped, or if gzipped unpacked into memory."""
         require_shape(self.shape, str(binary))
         if compressed:
             require_unpackable(binary, self.end, "Unpack it with gunzip first.")
@@ -74,7 +79,8 @@ class Layout(Source):
                     data = stream.read(self.end)
             except (EOFError, gzip.BadGzipFile, zlib.error) as error:
                 raise DataError(f"{binary} is truncated or is not a gzip file: {error}") from error
-        if (actual := len(data) if compressed else binary.stat().st_size) < self.end:
+        actual = len(data) if compressed else binary.stat().st_size
+        if actual < self.end:
             raise DataError(
                 f"{binary} is truncated: its header calls for {self.end:,} bytes, but it has {actual:,}."
             )
@@ -84,15 +90,17 @@ class Layout(Source):
 
 
 def read_cube(path: Path, layout: str) -> Cube:
-    """`layout` has the `LAYOUT_FORM`."""
+    """Open a file without a header, by a `layout` in the `LAYOUT_FORM`."""
     form = r"(\d{1,12})x(\d{1,12})x(\d{1,12})," + f"({'|'.join(TYPES)}),(bsq|bil|bip)"
     form += r"(?:,(big|little))?(?:,(\d{1,15}))?"
-    if (found := re.fullmatch(form, layout.lower().replace(" ", ""))) is None:
+    found = re.fullmatch(form, layout.lower().replace(" ", ""))
+    if found is None:
         raise UsageError(f"A layout is {LAYOUT_FORM}, not '{layout}'. The types are {', '.join(TYPES)}.")
     stored = np.dtype(found[4]).newbyteorder(">" if found[6] == "big" else "<")
     given = Layout.packed(tuple(map(int, found.groups()[:3])), stored, AXES[found[5]], int(found[7] or 0))
     require_shape(given.shape, "The layout")
-    compressed, size = path.suffix.lower() == ".gz", path.stat().st_size
+    compressed = path.suffix.lower() == ".gz"
+    size = path.stat().st_size
     sizes = f"The layout calls for {given.end:,} bytes, but {path} has {size:,}."
     if size < given.end and not compressed:
         raise DataError(sizes)

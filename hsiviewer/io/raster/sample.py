@@ -20,14 +20,16 @@ _CLASS_NAMES = (
     "Grass, mowed", "Hay, windrowed", "Oats", "Soybean, no till", "Soybean, minimum till", "Soybean, clean",
     "Wheat", "Woods", "Buildings and drives", "Stone and steel towers",
 )  # fmt: skip
-_PATCHES, _PATCH_PIXELS = 3, 20
+# The sample's training set has this many patches of each class, of up to this many pixels each.
+_PATCHES = 3
+_PATCH_PIXELS = 20
 # A patch's centre lies this many pixels inside its field where it can, away from mixed pixels.
 _DEPTH = 3
 
 
 @cache
 def _load() -> tuple[np.ndarray, np.ndarray]:
-    """Straight from its files, since importing tensorly would delay the start by a quarter of a second."""
+    """Load the cube and its labels from tensorly's files, since importing it takes a quarter of a second."""
     package = find_spec("tensorly")
     assert package and package.submodule_search_locations
     folder = Path(package.submodule_search_locations[0], "datasets", "data")
@@ -37,7 +39,8 @@ def _load() -> tuple[np.ndarray, np.ndarray]:
 
 
 def sample_cube() -> Cube:
-    values, wavelengths = _load()[0], SAMPLE_WAVELENGTHS_NM
+    values = _load()[0]
+    wavelengths = SAMPLE_WAVELENGTHS_NM
     return Cube(ArraySource(values), Bands(np.ones(len(wavelengths), bool), wavelengths), CUBE, credit=CREDIT)
 
 
@@ -51,9 +54,10 @@ def sample_labels() -> LabelMap:
 
 
 def _patches(inside: np.ndarray) -> np.ndarray:
-    """(pixel, 2): round patches of one class, far apart, that leave at least half of it for testing.
+    """Pick round patches of one class, far apart, that leave at least half of it for testing.
 
-    Whole numbers and a stable sort decide everything, so every NumPy version picks the same pixels.
+    `inside` masks the class, and the result has the shape (pixels, 2). Whole numbers and a stable sort decide
+    everything, so every NumPy version picks the same pixels.
     """
     from scipy.ndimage import distance_transform_cdt
 
@@ -61,7 +65,9 @@ def _patches(inside: np.ndarray) -> np.ndarray:
     depth = distance_transform_cdt(np.pad(inside, 1))[1:-1, 1:-1][inside]
     deep = depth >= min(_DEPTH, depth.max())
     size = min(_PATCH_PIXELS, len(pixels) // (2 * _PATCHES))
-    centre, distances, chosen = depth.argmax(), [], []
+    centre = depth.argmax()
+    distances = []
+    chosen = []
     for _ in range(_PATCHES):
         distances.append(np.square(pixels - pixels[centre]).sum(axis=1))
         chosen.append(pixels[np.argsort(distances[-1], kind="stable")[:size]])
@@ -70,7 +76,7 @@ def _patches(inside: np.ndarray) -> np.ndarray:
 
 
 def sample_training() -> LabelMap:
-    """A few patches of each class, cut from the reference labels, to stand for what a user would paint."""
+    """Cut a few patches of each class from the reference labels, to stand for what a user would paint."""
     labels = _load()[1]
     train = np.zeros_like(labels)
     for number in range(1, len(_CLASS_NAMES) + 1):

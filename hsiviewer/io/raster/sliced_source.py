@@ -12,18 +12,23 @@ from hsiviewer.io.files.read_errors import read_errors
 
 # h5py holds Python's lock while it reads, so no single read may be long.
 _VALUES_AT_ONCE = 2**20
+# Up to this many bands are read one by one. For more, all are read and then picked from. Chosen by hand.
 _FEW_BANDS = 4
 
 
 def kept_axes(shape: tuple[int, ...]) -> list[int]:
-    """Beyond three axes, those of length 1 are dropped from the front, such as a single time."""
+    """List the axes to keep. Beyond three, those of length 1 (a single time) are dropped from the front."""
     spare = [axis for axis, length in enumerate(shape) if length == 1][: max(len(shape) - 3, 0)]
     return [axis for axis in range(len(shape)) if axis not in spare]
 
 
 class SlicedSource(Source):
+    """A source that reads an array in short strips. `kind` names the file's format in errors."""
+
     def __init__(self, dataset: Any, path: Path, kind: str) -> None:
-        self._dataset, self._path, self._kind = dataset, path, kind
+        self._dataset = dataset
+        self._path = path
+        self._kind = kind
         self._order = kept_axes(dataset.shape)
         self.shape = tuple(dataset.shape[axis] for axis in self._order)
         self.dtype = dataset.dtype.newbyteorder("=")
@@ -39,6 +44,7 @@ class SlicedSource(Source):
             self._dataset.release()
 
     def _block(self, *wanted: slice) -> np.ndarray:
+        """Read slices of rows, columns and bands, and return them in that order however they are stored."""
         by_axis = dict(zip(self._order, wanted, strict=True))
         with read_errors(self._path, self._kind):
             block = self._dataset[tuple(by_axis.get(axis, 0) for axis in range(len(self._dataset.shape)))]
@@ -46,10 +52,11 @@ class SlicedSource(Source):
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         few = bands is not None and len(bands) <= _FEW_BANDS
-        groups = (
-            [slice(band, band + 1) for band in bands.tolist()] if few and bands is not None else [slice(None)]
-        )
-        width, step = columns.stop - columns.start, rows.step or 1
+        groups = [slice(None)]
+        if few and bands is not None:
+            groups = [slice(band, band + 1) for band in bands.tolist()]
+        width = columns.stop - columns.start
+        step = rows.step or 1
         height = max(_VALUES_AT_ONCE // (width * (_FEW_BANDS if few else self.shape[2])), 1) * step
         strips = [
             slice(top, min(top + height, rows.stop), step) for top in range(rows.start, rows.stop, height)

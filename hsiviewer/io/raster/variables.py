@@ -23,6 +23,8 @@ _MOST_PICTURE_BANDS = 4
 
 @dataclass(frozen=True)
 class Variable:
+    """A named array in a file, which is loaded only when it is needed."""
+
     shape: tuple[int, ...]
     load: Callable[[], np.ndarray]
     lazy: Callable[[], Source] | None = None
@@ -40,6 +42,7 @@ Variables = dict[str, Variable]
 
 
 def attribute_text(value: Any) -> str:
+    """Return an attribute's first value as text, or "" if it has none."""
     first = np.ravel(value)[0] if value is not None and np.size(value) else ""
     return first.decode("utf-8", "replace") if isinstance(first, bytes) else str(first)
 
@@ -49,6 +52,7 @@ def _inventory(variables: Variables) -> str:
 
 
 def _choose(path: Path, variables: Variables, name: str | None, found: list[str], what: str) -> str:
+    """Return the variable that the user named, or else the only candidate in `found`."""
     if name is not None:
         if name not in variables:
             raise DataError(f"{path} has no array named '{name}'. It holds {_inventory(variables)}.")
@@ -64,8 +68,13 @@ def _is_image(variable: Variable) -> bool:
     return len(variable.shape) == 2 and min(variable.shape) > 1
 
 
+def _is_vector(variable: Variable, count: int) -> bool:
+    """Return whether a variable has `count` values, all along one axis."""
+    return bool(np.prod(variable.shape) == count == max(variable.shape, default=1))
+
+
 def _stated_size(variables: Variables) -> Size | None:
-    """The `nRow` and `nCol` that come with a matrix of bands by pixels."""
+    """Return the `nRow` and `nCol` that come with a matrix of bands by pixels."""
     scalars = {name.lower(): v for name, v in variables.items() if np.prod(v.shape) == 1}
     if "nrow" in scalars and "ncol" in scalars:
         return int(scalars["nrow"].load().item()), int(scalars["ncol"].load().item())
@@ -73,24 +82,26 @@ def _stated_size(variables: Variables) -> Size | None:
 
 
 def _vector(variables: Variables, count: int, named: Callable[[str], object]) -> np.ndarray | None:
+    """Load the first vector of `count` values whose name passes the test `named`."""
     for name, variable in variables.items():
-        if named(name.rpartition("/")[2]) and np.prod(variable.shape) == count == max(
-            variable.shape, default=1
-        ):
+        if named(name.rpartition("/")[2]) and _is_vector(variable, count):
             return variable.load()
     return None
 
 
 def _wavelengths(variables: Variables, count: int) -> tuple[np.ndarray, str] | None:
-    """With their unit. A vector that is merely named for the bands must look like wavelengths."""
-    vectors = [
-        (key.rpartition("/")[2].lower(), v)
-        for key, v in variables.items()
-        if np.prod(v.shape) == count == max(v.shape, default=1)
-    ]
+    """Find `count` wavelengths, and return them with their unit.
+
+    A vector that is merely named for the bands must look like wavelengths.
+    """
+    vectors = [(key.rpartition("/")[2].lower(), v) for key, v in variables.items() if _is_vector(v, count)]
     for name, variable in sorted(vectors, key=lambda entry: not _WAVELENGTHS.match(entry[0])):
         stated = {key.lower(): attribute_text(value) for key, value in variable.attributes.items()}
-        by_name = "nm" if name.endswith("_nm") else "cm-1" if name.startswith("wavenumber") else ""
+        by_name = ""
+        if name.endswith("_nm"):
+            by_name = "nm"
+        elif name.startswith("wavenumber"):
+            by_name = "cm-1"
         unit = stated.get("units") or stated.get("unit") or by_name
         if _WAVELENGTHS.match(name) or "radiation_wave" in stated.get("standard_name", ""):
             return variable.load(), unit
@@ -101,17 +112,22 @@ def _wavelengths(variables: Variables, count: int) -> tuple[np.ndarray, str] | N
     return None
 
 
-def _flat(variables: Variables) -> list[str]:
-    """The matrices of bands by pixels."""
+def _pixel_matrices(variables: Variables) -> list[str]:
+    """List the variables that are matrices of bands by pixels, for an image of the stated size."""
     size = _stated_size(variables)
     return [key for key, v in variables.items() if size and _is_image(v) and size[0] * size[1] in v.shape]
 
 
 def cube_names(variables: Variables) -> list[str]:
-    """The variables that could be the cube."""
+    """List the variables that could be the cube."""
     deep = [key for key, v in variables.items() if len(v.shape) == 3]
     spectral = [key for key in deep if variables[key].shape[2] > _MOST_PICTURE_BANDS]
-    return spectral or _flat(variables) or deep or [key for key, v in variables.items() if _is_image(v)]
+    return (
+        spectral
+        or _pixel_matrices(variables)
+        or deep
+        or [key for key, v in variables.items() if _is_image(v)]
+    )
 
 
 def choose_cube(path: Path, variables: Variables, name: str | None) -> str:
@@ -119,7 +135,7 @@ def choose_cube(path: Path, variables: Variables, name: str | None) -> str:
 
 
 def turned(source: Any, axes: str) -> Source:
-    """`axes` says what each of its axes holds."""
+    """Reorder a source's axes to rows, columns and bands. `axes` says what each holds now, as in "brc"."""
     if sorted(axes.lower()) != ["b", "c", "r"]:
         raise UsageError(
             "Axes are the letters r, c and b, for rows, columns and bands, in the array's order, not "
@@ -129,28 +145,33 @@ def turned(source: Any, axes: str) -> Source:
 
 
 def axes_doubt(shape: tuple[int, ...]) -> tuple[Note, ...]:
+    """Return a warning if a shape such as (200, 145, 145) suggests that the bands come first."""
     if shape[1] == shape[2] != shape[0] and min(shape) > 1:
         return (
             warning(
                 "axes-guessed",
                 f"The array is {size_text(shape)}, and its last axis was taken for the bands.",
-                "If the first "
-                "holds them, use --axes brc or ::axes=brc, or choose the file type for arrays in "
-                "File > Open.",
+                "If the first holds them, use --axes brc or ::axes=brc, or choose the file type for arrays "
+                "in File > Open.",
             ),
         )
     return ()
 
 
 def find_cube(path: Path, variables: Variables, name: str | None, axes: str | None = None) -> Cube:
-    chosen, size = choose_cube(path, variables, name), _stated_size(variables)
+    """Open the named or the likeliest variable as a cube, with the band lists that stand beside it.
+
+    Without `axes`, the bands are the last axis, unless the wavelengths fit only another one.
+    """
+    chosen = choose_cube(path, variables, name)
+    size = _stated_size(variables)
     variable = variables[chosen]
     location = str(path) if name is None else f"{path}::{name}"
     source: Source
     if variable.lazy and len(variable.shape) == 3:
         require_shape(tuple(sorted(variable.shape, reverse=True)), location)
         source = variable.lazy()
-    elif size and chosen in _flat(variables):
+    elif size and chosen in _pixel_matrices(variables):
         matrix = variable.load()
         pixels = matrix.T if matrix.shape[1] == size[0] * size[1] else matrix
         source = ArraySource(pixels.reshape(*size, -1, order="F"))
@@ -162,14 +183,11 @@ def find_cube(path: Path, variables: Variables, name: str | None, axes: str | No
     ]
     if not axes and len(listed) == 1 and listed[0] < 2 and len(variable.shape) == 3:
         axes = ("brc", "rbc")[listed[0]]
-        notes.append(
-            remark(
-                "axes-from-wavelengths",
-                f"The wavelengths fit the array's {('first', 'second')[listed[0]]} axis, so that "
-                f"holds the bands.",
-            )
-        )
-    notes += () if axes or listed else axes_doubt(source.shape)
+        ordinal = ("first", "second")[listed[0]]
+        finding = f"The wavelengths fit the array's {ordinal} axis, so that holds the bands."
+        notes.append(remark("axes-from-wavelengths", finding))
+    if not axes and not listed:
+        notes += axes_doubt(source.shape)
     source = turned(source, axes) if axes else source
     return Cube(source, _bands(variables, source.shape[2], notes), location, (path,), notes=tuple(notes))
 
@@ -183,7 +201,7 @@ def _bands(variables: Variables, count: int, notes: list[Note]) -> Bands:
 
 
 def label_names(variables: Variables, size: Size | None) -> list[str]:
-    """The variables that could be label maps; of that size, if one is given."""
+    """List the variables that could be label maps. If a size is given, they must have it."""
 
     def whole_numbers(values: np.ndarray) -> bool:
         finite = values[np.isfinite(values)].astype(float)
@@ -194,6 +212,7 @@ def label_names(variables: Variables, size: Size | None) -> list[str]:
 
 
 def find_labels(path: Path, variables: Variables, name: str | None, size: Size | None) -> np.ndarray:
+    """Load the named or the only possible label map, preferring those of the given size."""
     found = [] if name else label_names(variables, size) or label_names(variables, None)
     if not found and len(variables) == 1:
         found = list(variables)
@@ -202,16 +221,19 @@ def find_labels(path: Path, variables: Variables, name: str | None, size: Size |
 
 
 def find_table(path: Path, variables: Variables, name: str | None, usual_name: str) -> np.ndarray:
-    found = (
-        [usual_name]
-        if usual_name in variables
-        else [key for key, v in variables.items() if np.prod(v.shape) > 1]
-    )
+    """Load the named array, or else the one of the usual name, or else the only one."""
+    if usual_name in variables:
+        found = [usual_name]
+    else:
+        found = [key for key, v in variables.items() if np.prod(v.shape) > 1]
     return variables[_choose(path, variables, name, found, "array")].load()
 
 
 def _usgs_library(path: Path, variables: Variables) -> Spectra:
-    """Its first three columns are the wavelength, the band width and the channel, and its names are bytes."""
+    """Read the USGS library in its MATLAB form.
+
+    Its first three columns are the wavelength, the band width and the channel, and its names are bytes.
+    """
     table = variables["datalib"].load().T
     rows = variables["names"].load() if "names" in variables else np.empty(0)
     names = [row.astype(np.uint8).tobytes().decode("latin-1").strip() for row in rows]
@@ -219,9 +241,12 @@ def _usgs_library(path: Path, variables: Variables) -> Spectra:
 
 
 def find_spectra(path: Path, variables: Variables, name: str | None, band_counts: Collection[int]) -> Spectra:
+    """Read a table of spectra. The length of the wavelengths, or `band_counts`, tells which axis is which."""
     if name in (None, "datalib") and "datalib" in variables:
         return _usgs_library(path, variables)
-    name = "M" if name is None and set(variables) == {"M", "A"} else name
+    # By convention, M holds the endmembers of an unmixing truth, and A its abundances.
+    if name is None and set(variables) == {"M", "A"}:
+        name = "M"
     axes = {max(v.shape, default=0) for key, v in variables.items() if _WAVELENGTHS.match(key)}
     tables = [
         key

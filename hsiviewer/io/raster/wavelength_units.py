@@ -32,11 +32,14 @@ _SPELLINGS = {
     r"m$|met": ("nm", 1e9),
     r"angstrom|å": ("nm", 0.1),
 }
+# A shorter list is not searched for a stray band, which must lie this many usual steps beyond its neighbours.
+# Both were chosen by hand.
 _FEWEST_BANDS_IN_LINE = 6
 _MOST_STEPS_OUT_OF_LINE = 3
 
 
 def _known_unit(spelling: str) -> tuple[str, float] | None:
+    """Return our unit and the factor to it for a unit's name, or None if the name is not known."""
     spelling = spelling.strip(" \t\"'([])").lower()
     return next((meaning for pattern, meaning in _SPELLINGS.items() if re.match(pattern, spelling)), None)
 
@@ -49,6 +52,7 @@ def _is_ordinary(centres: np.ndarray, unit: str) -> bool:
 
 
 def _guess_unit(centres: np.ndarray, notes: list[Note]) -> tuple[str, float]:
+    """Guess the unit and its factor from the size of the numbers, and add a note that says so."""
     typical = np.median(centres)
     if typical < 1e-4:
         finding = "The wavelengths have no stated unit; from their size they are in metres."
@@ -80,6 +84,7 @@ def _doubts(centres: np.ndarray, unit: str, factor: float, spelling: str) -> lis
 def _converted(
     bands: Bands, centres: np.ndarray, widths: np.ndarray | None, unit: str, factor: float
 ) -> Bands:
+    """Give the bands these centres and widths, which are in `unit` once they are multiplied by `factor`."""
     wavelengths_nm = to_nm(centres * factor, unit)
     if widths is not None:
         # Relative to its centre, a narrow band is as wide in wavenumbers as in wavelengths.
@@ -140,6 +145,7 @@ def out_of_line_notes(bands: Bands) -> list[Note]:
     listed = bands.positions(bands.unit)
     steps = np.diff(listed)
     usual = np.median(steps)
+    # A list counts as even if 60% of its steps are within 30% of the usual one.
     if not usual or (np.abs(steps - usual) <= 0.3 * abs(usual)).mean() < 0.6:
         return []
     # Each end has one neighbour. Since a gap may follow it, it can be up to a factor of 2 further out.

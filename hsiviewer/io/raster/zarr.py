@@ -24,16 +24,21 @@ _DEEPEST = 8
 
 
 def store_of(path: Path) -> Path | None:
-    """The folder, given that or one of its description files."""
+    """Return the Zarr folder that a path is, or whose description file it is. Any other path gives None."""
     folder = path.parent if path.name in (*_DESCRIPTIONS, ".zmetadata", ".zattrs") else path
     return folder if any((folder / name).is_file() for name in _DESCRIPTIONS) else None
 
 
 class _Array:
-    """To GDAL, the last two axes are the image, and each combination of the others is a band."""
+    """A Zarr array that reads slices through GDAL.
+
+    To GDAL, the last two axes are the image, and each combination of the others is a band.
+    """
 
     def __init__(self, folder: Path, shape: tuple[int, ...]) -> None:
-        self._folder, self.shape, self._lock = folder, shape, threading.Lock()
+        self._folder = folder
+        self.shape = shape
+        self._lock = threading.Lock()
 
     @cached_property
     def _dataset(self) -> Any:
@@ -93,6 +98,7 @@ def _variable(folder: Path, group: str, described: dict[str, Any]) -> Variable:
 
 
 def _arrays(folder: Path, name: str) -> Variables:
+    """List the arrays at or below a folder, whose own path within the store is `name`."""
     described = _json(folder / ".zarray") or _json(folder / "zarr.json")
     if "shape" in described:
         return {name or folder.stem: _variable(folder, name.rpartition("/")[0], described)}
@@ -107,10 +113,12 @@ def read_variables(path: Path) -> Variables:
     folder = store_of(path) or path
     found = _arrays(folder, "")
     # GDAL writes the coordinate systems of its arrays beside them.
-    if (sidecar := folder / "pam.aux.xml").is_file():
+    sidecar = folder / "pam.aux.xml"
+    if sidecar.is_file():
         for array in ElementTree.parse(sidecar).iterfind("Array[SRS]"):
-            # As in "/cube", or "Sliced view of /cube ([0,::,::])".
-            if (name := array.get("name", "").partition("/")[2].partition(" ([")[0]) in found:
+            # The name is like "/cube", or "Sliced view of /cube ([0,::,::])".
+            name = array.get("name", "").partition("/")[2].partition(" ([")[0]
+            if name in found:
                 attributes = {"crs_wkt": array.findtext("SRS"), **found[name].attributes}
                 found[name] = replace(found[name], attributes=attributes)
     return found
