@@ -56,6 +56,7 @@ class Table:
 
 
 def _distinct(headings: Iterable[str]) -> list[str]:
+    """Make headings unique, by adding its position to each that repeats an earlier one."""
     found: list[str] = []
     for heading in headings:
         found.append(heading if heading not in found else f"{heading} ({len(found) + 1})")
@@ -63,13 +64,17 @@ def _distinct(headings: Iterable[str]) -> list[str]:
 
 
 def _band_columns(heading: list[str]) -> tuple[slice, np.ndarray]:
-    """The longest run of headings that are numbers above 0 with one prefix, such as X400, and the numbers."""
+    """Find the longest run of headings that are numbers above 0 with one prefix, such as X400.
+
+    Return its columns and its numbers.
+    """
     matches = [_BAND_HEADING.fullmatch(cell) for cell in heading]
     numbers = np.array([text.number(match[2]) if match else 0 for match in matches])
     prefixes = [
         match[1] if match and number else None for match, number in zip(matches, numbers, strict=True)
     ]
-    best, start = slice(0, 0), 0
+    best = slice(0, 0)
+    start = 0
     for prefix, run in groupby(prefixes):
         stop = start + len(list(run))
         if prefix is not None and stop - start > best.stop - best.start:
@@ -79,7 +84,7 @@ def _band_columns(heading: list[str]) -> tuple[slice, np.ndarray]:
 
 
 def names_in(attributes: Attributes, count: int) -> list[str]:
-    """From the column that is headed as a name, or else from the first that holds words."""
+    """Take the spectra's names from the column that is headed as a name, or else the first with words."""
     by_heading = {re.sub(r"[_\s]+", " ", heading.lower()): texts for heading, texts in attributes.items()}
     headed = [by_heading[heading] for heading in _NAME_HEADINGS if heading in by_heading]
     worded = [
@@ -188,10 +193,14 @@ def read_sensor_table(rows: list[Row]) -> Table | None:
 
 
 def read_noted_table(rows: list[Row], path: Path) -> Table | None:
-    """A spectrum in each row, under a heading of bands and perhaps other things. None if it is not that."""
+    """Read a spectrum from each row, under a heading of bands and perhaps other columns.
+
+    Return None if the table is not of that form.
+    """
     filled = [sum(map(bool, cells)) for _, cells in rows]
     start = next(index for index, count in enumerate(filled) if 2 * count > max(filled))
-    (_, heading), body = rows[start], rows[start + 1 :]
+    heading = rows[start][1]
+    body = rows[start + 1 :]
     bands, axis = _band_columns(heading)
     others = [column for column in range(len(heading)) if not bands.start <= column < bands.stop]
     if len(axis) < _FEWEST_BANDS or not body:
@@ -234,7 +243,8 @@ def read_noted_table(rows: list[Row], path: Path) -> Table | None:
             raise DataError(
                 f"Line {number} of {path} has {len(cells)} values, and its heading {len(heading)}."
             )
-        if words := [cell for cell in cells[bands] if cell_value(cell) is None]:
+        words = [cell for cell in cells[bands] if cell_value(cell) is None]
+        if words:
             raise DataError(f"Line {number} of {path} has '{words[0][:30]}' where a number should be.")
     titles = _distinct(
         heading[column] if cell_value(heading[column]) is None else f"Column {column + 1}"
@@ -259,13 +269,13 @@ def read_noted_table(rows: list[Row], path: Path) -> Table | None:
 
 
 def stated_in(lines: Iterable[str], count: int) -> Attributes:
-    """From lines such as `Date: 2020-06-01`, which hold for all `count` spectra."""
+    """Read attributes from lines such as `Date: 2020-06-01`, which hold for all `count` spectra."""
     found = (match for line in lines for match in _STATEMENT.finditer(line.strip().lstrip("#% ")))
     return {match[1].strip(): (match[2].strip(),) * count for match in found}
 
 
 def in_rows_above(rows: list[Row], columns: list[int]) -> Attributes:
-    """From rows that have a heading, and then a text for the spectrum in each of these columns."""
+    """Read attributes from rows that have a heading, and then a spectrum's text in each of `columns`."""
     noted = [cells for _, cells in rows if cell_value(cells[0]) is None and len(cells) > max(columns) > 0]
     titles = _distinct(cells[0] for cells in noted)
     return {

@@ -15,7 +15,7 @@ _CLASS_HEADINGS = ("class", "class name", "classname", "class_name", "label", "c
 
 
 def with_table_beside(spectra: Spectra, path: Path) -> Spectra:
-    """EnMAP-Box keeps the attributes of an ENVI library in a CSV file of its name."""
+    """Add the attributes that EnMAP-Box keeps for an ENVI library in a CSV file of its name, if any."""
     table = first_file(path, [path.stem + ".csv"])
     if table is None:
         return spectra
@@ -33,7 +33,7 @@ def with_table_beside(spectra: Spectra, path: Path) -> Spectra:
 
 
 def named_by(spectra: Spectra, field: str) -> Spectra:
-    """With that attribute as their names. Spectra that have no value in it are left out."""
+    """Name the spectra by one of their attributes. Those that have no value in it are left out."""
     headings = {heading.casefold(): heading for heading in spectra.attributes}
     if field.casefold() in headings:
         names = tuple(text.strip() for text in spectra.attributes[headings[field.casefold()]])
@@ -46,16 +46,16 @@ def named_by(spectra: Spectra, field: str) -> Spectra:
     if not kept:
         raise DataError(f"The field '{field}' of {spectra.name} is empty.")
     blank = len(names) - len(kept)
-    notes = (
-        [warning("spectra-left-out", f"Spectra left out because their '{field}' is empty: {blank}.")]
-        if blank
-        else []
-    )
+    notes = []
+    if blank:
+        notes.append(
+            warning("spectra-left-out", f"Spectra left out because their '{field}' is empty: {blank}.")
+        )
     return replace(spectra, names=names, attributes={}, notes=(*spectra.notes, *notes)).pick(kept)
 
 
 def class_fields(spectra: Spectra) -> list[str]:
-    """The attributes that put the spectra into groups. One that is headed as a class comes first."""
+    """List the attributes that put the spectra into groups. One that is headed as a class comes first."""
     grouping = [
         heading
         for heading, texts in spectra.attributes.items()
@@ -65,7 +65,7 @@ def class_fields(spectra: Spectra) -> list[str]:
 
 
 def by_class(spectra: Spectra) -> Spectra:
-    """Named by their classes: by a column that is headed as the class, or else as they are."""
+    """Name the spectra by the column that is headed as their class. Without one, they keep their names."""
     fields = class_fields(spectra)
     if fields and fields[0].casefold() in _CLASS_HEADINGS:
         return named_by(spectra, fields[0])

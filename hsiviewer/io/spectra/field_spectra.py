@@ -1,5 +1,7 @@
-"""Field spectrometers: ASD, Spectra Vista `.sig` and Spectral Evolution `.sed`. Each gives reflectance
-from 0 to 1 where the file holds a reference."""
+"""Reads field spectrometers' files: ASD, Spectra Vista `.sig` and Spectral Evolution `.sed`.
+
+Each gives reflectance from 0 to 1 where the file holds a reference.
+"""
 
 import re
 import struct
@@ -37,11 +39,13 @@ def _spectrum(path: Path, wavelengths: np.ndarray, values: np.ndarray, quantity:
 
 
 def _ratio(target: np.ndarray, white: np.ndarray) -> np.ndarray:
+    """Divide a target by its white reference, with NaN where the reference is not above 0."""
     with np.errstate(all="ignore"):
         return target / np.where(white > 0, white, np.nan)
 
 
 def read_asd(path: Path) -> Spectra:
+    """Read an ASD file. If it holds a white reference, the spectrum is divided by that."""
     with path.open("rb") as stream:
         data = stream.read(2**21)
     if len(data) < _ASD_HEADER_BYTES or not re.match(rb"ASD|as[d\d]", data):
@@ -50,7 +54,8 @@ def read_asd(path: Path) -> Spectra:
     if code not in _ASD_TYPES or not count or not (0 < first < 1e5 and 0 < step < 1e4):
         raise DataError(f"{path} is damaged: it claims {count} channels of type {code}, from {first:g} nm.")
     target = np.frombuffer(data, _ASD_TYPES[code], count, _ASD_HEADER_BYTES)
-    end, wavelengths = _ASD_HEADER_BYTES + target.nbytes, first + step * np.arange(count)
+    end = _ASD_HEADER_BYTES + target.nbytes
+    wavelengths = first + step * np.arange(count)
     if len(data) > end and data[:3] != b"ASD":
         referenced, described = struct.unpack_from("<h16xH", data, end)
         if referenced:
@@ -63,13 +68,17 @@ def read_asd(path: Path) -> Spectra:
 
 
 def _after_data_line(path: Path) -> list[str]:
+    """Return the lines of the table that follows the line `data=` or `Data:`."""
     parts = re.split(r"(?im)^[ \t]*data[ \t]*[=:][ \t]*$", text.read_text(path), maxsplit=1)
-    if len(parts) < 2 or not (lines := [line for line in parts[1].split("\n") if line.strip(" \t\x1a")]):
+    table = parts[1] if len(parts) > 1 else ""
+    lines = [line for line in table.split("\n") if line.strip(" \t\x1a")]
+    if not lines:
         raise DataError(f"{path} has no table after a line 'data=' or 'Data:', so it holds no spectrum.")
     return lines
 
 
 def _columns(lines: list[str], width: int, path: Path) -> np.ndarray:
+    """Parse lines of `width` numbers each into an array of shape (width, lines)."""
     rows = []
     for line in lines:
         try:
@@ -82,18 +91,21 @@ def _columns(lines: list[str], width: int, path: Path) -> np.ndarray:
 
 
 def read_sig(path: Path) -> Spectra:
+    """Read a Spectra Vista file, whose fourth column is reflectance in percent."""
     wavelengths, _, _, percent = _columns(_after_data_line(path), 4, path)
     return _spectrum(path, wavelengths, percent / 100, "reflectance")
 
 
 def read_sed(path: Path) -> Spectra:
+    """Read a Spectral Evolution file: its reflectance, or else target over reference, or else the target."""
     heading, *lines = _after_data_line(path)
     names = [name.strip().lower() for name in re.split(r"\t| {2,}", heading.strip())]
     if len(names) < 2 or not lines:
         raise DataError(f"{path} has no table with a heading after its line 'Data:'.")
     table = dict(zip(names, _columns(lines, len(names), path), strict=True))
     wavelengths = table["wvl" if "wvl" in table else names[0]]
-    if ratio := next((name for name in names if name.startswith(("reflect", "tgt./ref"))), None):
+    ratio = next((name for name in names if name.startswith(("reflect", "tgt./ref"))), None)
+    if ratio:
         return _spectrum(path, wavelengths, table[ratio] / (100 if "%" in ratio else 1), "reflectance")
     target = next((name for name in names if "target" in name), names[-1])
     reference = target.replace("target", "ref.")

@@ -1,4 +1,4 @@
-"""JCAMP-DX spectra , in plain numbers or in any of the compressed forms."""
+"""Reads JCAMP-DX spectra, in plain numbers or in any of the compressed forms."""
 
 import re
 from dataclasses import replace
@@ -25,7 +25,7 @@ _TABLES = ("XYDATA", "XYPOINTS")
 
 
 def _blocks(content: str) -> list[dict[str, str]]:
-    """Each block's records, by their labels without spaces and dashes."""
+    """Return each block's records, by their labels in upper case and without spaces and dashes."""
     blocks: list[dict[str, str]] = []
     for record in re.split(r"(?m)^\s*##", re.sub(r"\$\$.*", "", content))[1:]:
         label, _, value = record.partition("=")
@@ -40,32 +40,38 @@ def _signed(digit: int, rest: str) -> float:
     return float(f"{digit}{rest}")
 
 
+def _absolute_value(token: str) -> float:
+    """Return the value of a token that is neither a difference nor a repeat. A "?" is a missing one."""
+    if token == "?":
+        return np.nan
+    return _signed(_VALUES[token[0]], token[1:]) if token[0] in _VALUES else float(token)
+
+
 def _line_values(line: str) -> tuple[list[float], bool]:
-    """The ordinates after the line's abscissa, and whether the last was given as a difference."""
-    values, step = list[float](), None
+    """Return the ordinates after a line's abscissa, and whether the last was given as a difference."""
+    values = list[float]()
+    step = None
     for token in _TOKEN.findall(line)[1:]:
-        letter, rest = token[0], token[1:]
+        letter = token[0]
+        rest = token[1:]
         if letter in _DIFFERENCES:
             step = _signed(_DIFFERENCES[letter], rest)
             values.append(values[-1] + step)
         elif letter in _REPEATS:
-            if (count := int(f"{_REPEATS[letter]}{rest}")) + len(values) > _MOST_POINTS:
+            count = int(f"{_REPEATS[letter]}{rest}")
+            if count + len(values) > _MOST_POINTS:
                 raise ValueError(f"it has more than {_MOST_POINTS:,} points")
             values += (values[-1] + (step or 0) * np.arange(1, count)).tolist()
         else:
             step = None
-            values.append(
-                np.nan
-                if token == "?"
-                else _signed(_VALUES[letter], rest)
-                if letter in _VALUES
-                else float(token)
-            )
+            values.append(_absolute_value(token))
     return values, step is not None
 
 
 def _ordinates(lines: list[str]) -> np.ndarray:
-    found, repeats_last = list[float](), False
+    """Decode the lines of a table. After a line that ends in a difference, the next repeats that value."""
+    found = list[float]()
+    repeats_last = False
     for line in filter(str.strip, lines):
         values, ends_in_difference = _line_values(line)
         if repeats_last and values and not np.isclose(values.pop(0), found[-1]):
@@ -78,6 +84,7 @@ def _ordinates(lines: list[str]) -> np.ndarray:
 
 
 def _points(block: dict[str, str]) -> tuple[np.ndarray, np.ndarray]:
+    """Return a block's abscissas and ordinates, scaled by its factors."""
     form, *lines = next(block[table] for table in _TABLES if table in block).split("\n")
     if "++" in form:
         values = _ordinates(lines)
@@ -94,6 +101,7 @@ def _points(block: dict[str, str]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read_jcamp(path: Path) -> Spectra:
+    """Read the spectra of a JCAMP-DX file that share the first one's wavelengths."""
     blocks = [block for block in _blocks(text.read_text(path)) if any(table in block for table in _TABLES)]
     if not blocks:
         raise DataError(f"{path} has no JCAMP-DX table of a whole spectrum (##XYDATA or ##XYPOINTS).")
@@ -105,20 +113,17 @@ def read_jcamp(path: Path) -> Spectra:
     if units[0] not in _UNITS:
         raise DataError(f"{path} is a spectrum over {units[0] or 'no stated unit'}, not over wavelength.")
     kept = [i for i, axis in enumerate(axes) if units[i] == units[0] and np.array_equal(axis, axes[0])]
-    notes = (
-        [warning("spectra-left-out", f"Left out {len(blocks) - len(kept)} spectra on other wavelengths.")]
-        if len(kept) < len(blocks)
-        else []
-    )
-    # From the shortest wavelength up, as other spectra run.
+    notes = []
+    if len(kept) < len(blocks):
+        finding = f"Left out {len(blocks) - len(kept)} spectra on other wavelengths."
+        notes.append(warning("spectra-left-out", finding))
+    # The bands are sorted from the shortest wavelength up, as other spectra run.
     order = np.argsort(-axes[0] if _UNITS[units[0]] == "wavenumber" else axes[0], kind="stable")
     bands = make_bands(len(order), notes, axes[0][order], _UNITS[units[0]])
-    if (quantity := blocks[0].get("YUNITS", "").lower()) and quantity != "reflectance":
-        notes.append(
-            warning(
-                "not-reflectance", f"The values are {quantity}, as the file has them, and not reflectance."
-            )
-        )
+    quantity = blocks[0].get("YUNITS", "").lower()
+    if quantity and quantity != "reflectance":
+        finding = f"The values are {quantity}, as the file has them, and not reflectance."
+        notes.append(warning("not-reflectance", finding))
     labels = [label for label in blocks[0] if label not in (*_TABLES, "END", "")]
     attributes = {label: tuple(" ".join(blocks[i].get(label, "").split()) for i in kept) for label in labels}
     names = attributes.get("TITLE", ())

@@ -42,7 +42,10 @@ LIBRARY_ENDINGS = (
 
 
 def spectra_of_array(values: np.ndarray, what: str, band_counts: Collection[int] = ()) -> Spectra:
-    """(band,) or (spectrum, band); or turned, where only that gives one of the expected band counts."""
+    """Make spectra of an array of shape (bands,) or (spectra, bands). `what` names it in errors.
+
+    A single column is transposed, and so is a table if only that gives one of the expected `band_counts`.
+    """
     if values.dtype.kind not in "buif" or not values.size or np.squeeze(values).ndim > 2:
         raise DataError(
             f"{what} holds {size_text(values.shape)} {values.dtype} values. Spectra are real numbers, of the "
@@ -54,8 +57,8 @@ def spectra_of_array(values: np.ndarray, what: str, band_counts: Collection[int]
     return Spectra.named(table, (), Bands.plain(table.shape[1]), Path(what))
 
 
-def _instrument(path: Path) -> Callable[[Path], Spectra] | None:
-    """Older ASD software numbers its files, as in leaf.007."""
+def _instrument_reader(path: Path) -> Callable[[Path], Spectra] | None:
+    """Return the reader of an instrument's file, if it is one. Older ASD software numbers them: leaf.007."""
     if path.suffix[1:].isdecimal():
         with path.open("rb") as stream:
             return field_spectra.read_asd if stream.read(2).lower() == b"as" else None
@@ -65,6 +68,7 @@ def _instrument(path: Path) -> Callable[[Path], Spectra] | None:
 
 
 def _read_text(path: Path) -> Spectra:
+    """Read spectra from text. A table that only describes an ENVI library beside it gives that library."""
     try:
         return library_text.read_spectra(path)
     except DataError:
@@ -72,25 +76,17 @@ def _read_text(path: Path) -> Spectra:
         if binary is None or not read_rows(path) or "spectra names" not in read_rows(path)[0][1]:
             raise
         found = with_table_beside(envi.read_library(binary), binary)
-        return replace(
-            found,
-            notes=(
-                *found.notes,
-                remark(
-                    "spectra-from-companion",
-                    f"{path.name} only describes spectra. They were read from {binary.name}.",
-                ),
-            ),
-        )
+        finding = f"{path.name} only describes spectra. They were read from {binary.name}."
+        return replace(found, notes=(*found.notes, remark("spectra-from-companion", finding)))
 
 
 def _is_grid(path: Path) -> bool:
-    """ESRI's and GRASS's images of text have the endings of spectra."""
+    """Return whether a file is an ASCII image of ESRI or GRASS, which can have the ending of spectra."""
     return bool(re.match(rb"\s*(ncols\s+\d+\s+nrows|nrows\s+\d+\s+ncols|north:)\s", first_bytes(path), re.I))
 
 
 def is_library(location: Location) -> bool:
-    """Whether the file can only be meant as spectra, and not as an image."""
+    """Return whether a file can only be meant as spectra, and not as an image."""
     steps = {key for key, _ in Recipe.parse(location).steps}
     if os.fspath(location).startswith("sample:") or steps - {*_STEPS, ZERO_STEP} or is_product(location):
         return False
@@ -104,13 +100,14 @@ def is_library(location: Location) -> bool:
             return not name and ("datalib" in held or held == {"M", "A"})
         if is_regions(path) or _is_grid(path):
             return False
-        if _instrument(path) or path.suffix.lower() == ".spc":
+        if _instrument_reader(path) or path.suffix.lower() == ".spc":
             return True
         header = find_header(path)
         return envi.is_library(header) if header else path.suffix.lower() in TEXT_ENDINGS
 
 
 def _listed_wavelengths(given: str, count: int) -> tuple[Bands | None, tuple[Path, ...]]:
+    """Read wavelengths from FIRST..LAST, a list of numbers or a file, and list the files read."""
     if ends := re.fullmatch(r"([\d.]+?)\.\.([\d.]+)", given):
         return make_bands(count, [], np.linspace(float(ends[1]), float(ends[2]), count)), ()
     if re.fullmatch(r"[\d.,;\s]+", given):
@@ -120,11 +117,12 @@ def _listed_wavelengths(given: str, count: int) -> tuple[Bands | None, tuple[Pat
 
 
 def wavelengths_in(location: str, count: int) -> tuple[Bands, tuple[Path, ...]]:
-    """The bands that a table lists or a library has, and the files that were read for them."""
+    """Return the bands that a table lists or a library has, and the files that were read for them."""
     path = split_location(location)[0]
     if path.suffix.lower() in TEXT_ENDINGS:
         with read_errors(path, "wavelength"):
-            if (bands := library_text.read_band_table(path)) is not None:
+            bands = library_text.read_band_table(path)
+            if bands is not None:
                 return bands, (path,)
     found = read_library(location, {count})
     if found.wavelengths_nm is None and len(found) == 1:
@@ -163,12 +161,16 @@ _STEPS: dict[str, Callable[[Spectra, str], Spectra]] = {
 
 
 def read_library(location: Location, band_counts: Collection[int] = ()) -> Spectra:
-    """`band_counts`, those of the cube, settle which axis holds the bands where the file does not say."""
+    """Open a location as spectra, and apply its steps.
+
+    `band_counts`, those of the cube, settle which axis holds the bands where the file does not say.
+    """
     if os.fspath(location).startswith("sample:"):
         raise DataError(f"{location} is no spectral library. The samples are an image and its labels.")
     path, name = split_location(os.fspath(location))
     with read_errors(path, "spectral library"):
-        if (variables := read_variables(path)) is not None:
+        variables = read_variables(path)
+        if variables is not None:
             found = find_spectra(path, variables, name, band_counts)
         elif name:
             raise DataError(
@@ -176,7 +178,7 @@ def read_library(location: Location, band_counts: Collection[int] = ()) -> Spect
             )
         elif path.suffix.lower() == ".npy":
             found = spectra_of_array(npy.read_array(path), str(path), band_counts)
-        elif reader := _instrument(path):
+        elif reader := _instrument_reader(path):
             found = reader(path)
         elif path.suffix.lower() == ".spc":
             centres, widths = erdas.read_spc(path)

@@ -50,32 +50,41 @@ _PLOT_TITLE = re.compile(r"^[ \t]*Column \d+: *(.*?)(?:~~.*)?$", re.MULTILINE)
 
 
 def _numbers(rows: list[Row], first: int, width: int, path: Path) -> np.ndarray:
+    """Parse the cells from column `first` up to `width` of each row, and refuse a row that does not fit."""
     for number, cells in rows:
         if len(cells) < width or any(cells[width:]):
             raise DataError(f"Line {number} of {path} has {len(cells)} values, and the others {width}.")
-        if words := [cell for cell in cells[first:] if cell_value(cell) is None]:
+        words = [cell for cell in cells[first:] if cell_value(cell) is None]
+        if words:
             raise DataError(f"Line {number} of {path} has '{words[0][:30]}' where a number should be.")
     return np.array([[cell_value(cell) for cell in cells[first:width]] for _, cells in rows], float)
 
 
-def _in_rows(rows: list[Row], labels: int, path: Path) -> Table:
-    """Each row begins with `labels` cells of text."""
+def _read_spectra_in_rows(rows: list[Row], labels: int, path: Path) -> Table:
+    """Read a table with a spectrum in each row, after `labels` cells of text.
+
+    The wavelengths may be in the heading, or in the first row of numbers.
+    """
     width = len(rows[-1][1])
     start = next(
         i
         for i, (_, cells) in enumerate(rows)
         if 2 * len(cells) > width and any(map(is_number, cells[labels:]))
     )
-    axis, about = None, ""
-    if start and len(heading := rows[start - 1][1]) == width:
+    axis = None
+    about = ""
+    if start and len(rows[start - 1][1]) == width:
+        heading = rows[start - 1][1]
         found = [
             re.fullmatch(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]\d+)?) ?(?:nm|[uµμ]m)?", cell)
             for cell in heading[labels:]
         ]
         stated = np.array([text.number(match[1]) if match else 0 for match in found])
         if is_axis(stated) and stated[0] != 1:
-            axis, about = stated, heading[-1]
-    values, names = _numbers(rows[start:], labels, width, path), [cells[0] for _, cells in rows[start:]]
+            axis = stated
+            about = heading[-1]
+    values = _numbers(rows[start:], labels, width, path)
+    names = [cells[0] for _, cells in rows[start:]]
     counted = np.array_equal(values[0] - values[0, 0], np.arange(width - labels)) and values[0, 0] in (0, 1)
     if (
         axis is None
@@ -86,7 +95,12 @@ def _in_rows(rows: list[Row], labels: int, path: Path) -> Table:
     return Table(values, names, axis, about)
 
 
-def _in_columns(rows: list[Row], path: Path) -> Table:
+def _read_spectra_in_columns(rows: list[Row], path: Path) -> Table:
+    """Read a table of numbers that usually has a spectrum in each column, and wavelengths in one of them.
+
+    Without a heading, its shape or its first row can show that the spectra run along the rows instead.
+    """
+
     def is_data(cells: list[str]) -> bool:
         return is_number(cells[0]) and sum(cell_value(cell) is None for cell in cells) * 2 < len(cells)
 
@@ -104,10 +118,11 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
     while width > 1 and not any(
         is_number(cell) for _, cells in rows[start:] for cell in cells[width - 1 : width]
     ):
-        # A last column of remarks, or an empty one.
+        # The last column holds remarks, or is empty.
         width -= 1
         rows = [*rows[:start], *((number, cells[:width]) for number, cells in rows[start:])]
-    table, titles = _numbers(rows[start:], 0, width, path).T, [" ".join(cells) for _, cells in rows[:start]]
+    table = _numbers(rows[start:], 0, width, path).T
+    titles = [" ".join(cells) for _, cells in rows[:start]]
     heading = rows[start - 1][1][:width] if start else []
     if start > 1 and len(rows[start - 2][1]) == width > 1 and len(set(heading[1:])) == 1:
         # The last line of the heading holds units, unless it names the wavelengths.
@@ -128,13 +143,13 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
         if AXIS_NAME.search(names[column]) and (column == columns[0] or is_axis(table[column]))
     ]
     if len(columns) > 1 and (named or is_axis(table[columns[0]])):
-        axis = table[where := (named or columns)[0]]
+        where = (named or columns)[0]
+        axis = table[where]
         columns = [
             c for c in columns if c != where and c not in named and not _NOT_A_SPECTRUM.match(names[c])
         ]
-        has_deviations = any("standard deviation" in line.lower() for line in titles) or _is_relab(
-            rows, start
-        )
+        mentions_deviations = any("standard deviation" in line.lower() for line in titles)
+        has_deviations = mentions_deviations or _is_relab(rows, start)
         if width == 3 and has_deviations and not any(names):
             columns = columns[:1]
         stated = None if np.isnan(axis).all() else axis
@@ -146,7 +161,7 @@ def _in_columns(rows: list[Row], path: Path) -> Table:
 
 
 def _envi_plot(content: str, path: Path) -> Table | None:
-    """Read an ENVI ASCII plot, which titles each column in a line of free text. None if it is not one."""
+    """Read an ENVI ASCII plot, which titles each column in a line of free text, or else return None."""
     titles = list(_PLOT_TITLE.finditer(content))
     if len(titles) < 2:
         return None
@@ -163,12 +178,18 @@ def _envi_plot(content: str, path: Path) -> Table | None:
 
 
 def _is_relab(rows: list[Row], start: int) -> bool:
-    """RELAB gives the number of rows, and then wavelength, reflectance and its standard deviation."""
+    """Return whether the only title is the number of rows, as in a file of RELAB.
+
+    Its columns are wavelength, reflectance and standard deviation.
+    """
     return start == 1 and rows[0][1] == [str(len(rows) - 1)]
 
 
 def _with_rows_above(table: Table, above: list[Row], columns: list[int]) -> Table:
-    """A table can be headed by many rows of notes, as from SPECCHIO. The last of them is then no name."""
+    """Take attributes from the rows of notes above a table, as SPECCHIO writes them.
+
+    The last of those rows is then not taken for the names, unless it names the wavelengths.
+    """
     noted = [row for row in above if not AXIS_NAME.search(row[1][0]) and not re.search("[:=]", row[1][0])]
     attributes = in_rows_above([row for row in noted if len(row[1]) <= max(columns) + 1], columns)
     if len(attributes) < 2 and not (attributes and AXIS_NAME.search(above[-1][1][0])):
@@ -179,13 +200,16 @@ def _with_rows_above(table: Table, above: list[Row], columns: list[int]) -> Tabl
     )
 
 
-def _require_whole(axis: np.ndarray, path: Path) -> None:
+def _require_every_wavelength(axis: np.ndarray, path: Path) -> None:
     if not np.isfinite(axis).all():
         raise DataError(f"{path} has no wavelength for its band {np.flatnonzero(~np.isfinite(axis))[0]}.")
 
 
 def read_band_table(path: Path) -> Bands | None:
-    """Wavelengths and perhaps widths, in the file's order, with a row for each band or all in one row."""
+    """Read wavelengths and perhaps widths, in the file's order, or return None if the table has none.
+
+    The table has a row for each band, or all bands in one row.
+    """
     rows = [cells for _, cells in read_rows(path)]
     start = next((i for i, cells in enumerate(rows) if is_number(cells[0])), len(rows))
     if not rows[start:] or any(len(cells) != len(rows[-1]) for cells in rows[start:]):
@@ -196,7 +220,7 @@ def read_band_table(path: Path) -> Bands | None:
     names = [" ".join(cells[c] for cells in heading) for c in range(len(columns))]
     for name, column in zip(names, columns, strict=True):
         if AXIS_NAME.search(name):
-            _require_whole(column, path)
+            _require_every_wavelength(column, path)
     counting = [column[0] in (0, 1) and (np.diff(column) == 1).all() for column in columns]
     axes = [c for c, column in enumerate(columns) if is_axis(column) and not counting[c]]
     named = [c for c in axes if AXIS_NAME.search(names[c]) or "cent" in names[c].lower()]
@@ -205,13 +229,14 @@ def read_band_table(path: Path) -> Bands | None:
     where = (named or axes)[0]
     widths = next((columns[c] for c, name in enumerate(names) if _WIDTH_NAME.search(name)), None)
     if not any(names) and where + 1 < len(columns):
-        # Or else it is a spectrum.
+        # The next column holds widths if its values are near the bands' spacing. Otherwise it is a spectrum.
         ratios = columns[where + 1] / np.abs(np.median(np.diff(columns[where])))
         widths = columns[where + 1] if ((ratios > 0.05) & (ratios < 10)).all() else None
     return make_bands(columns.shape[1], [], columns[where], _unit(names[where]), widths)
 
 
-def _table(content: str, path: Path) -> Table:
+def _find_table(content: str, path: Path) -> Table:
+    """Find the spectra in a text, trying the most specific layouts first."""
     if plot := _envi_plot(content, path):
         return plot
     rows = without_orange_rows(split_rows(content))
@@ -222,13 +247,16 @@ def _table(content: str, path: Path) -> Table:
     last = rows[-1][1]
     labels = max((i + 1 for i, cell in enumerate(last) if cell_value(cell) is None), default=0)
     if labels and not any(is_number(cells[0]) for _, cells in rows[-3:] if cells) and labels < len(last):
-        return _in_rows(rows, labels, path)
-    return _in_columns(rows, path)
+        return _read_spectra_in_rows(rows, labels, path)
+    return _read_spectra_in_columns(rows, path)
 
 
 def _unit(about: str) -> str:
+    """Return the unit of the bands that a heading mentions, or "" if it mentions none."""
     stated = _UNIT.search(about)
-    return "" if stated is None else "wavenumber" if "cm" in stated[1].lower() else stated[1].lower()
+    if stated is None:
+        return ""
+    return "wavenumber" if "cm" in stated[1].lower() else stated[1].lower()
 
 
 def _bands(table: Table, path: Path, notes: list[Note]) -> Bands:
@@ -242,7 +270,7 @@ def _bands(table: Table, path: Path, notes: list[Note]) -> Bands:
 
 
 def _value_labels(attributes: Attributes, names: list[str]) -> list[str]:
-    """Return the notes and the names that say the same of what every spectrum is."""
+    """Return the attribute texts and the names that state the same quantity and unit for every spectrum."""
     headings = re.compile(r"(?i)y ?units?|(measurement )?quantity|units?")
     listed = [texts for heading, texts in attributes.items() if headings.fullmatch(heading)]
     return [
@@ -253,6 +281,7 @@ def _value_labels(attributes: Attributes, names: list[str]) -> list[str]:
 
 
 def _in_percent(content: str, attributes: Attributes, values: np.ndarray) -> bool:
+    """Return whether the file says that its values are percentages."""
     if re.search(r"^\s*Y Units:.*percent", content[:20_000], re.IGNORECASE | re.MULTILINE):
         return True
     # EcoSIS tables say so of fractions too.
@@ -261,25 +290,28 @@ def _in_percent(content: str, attributes: Attributes, values: np.ndarray) -> boo
 
 
 def read_spectra(path: Path) -> Spectra:
+    """Read the spectra in a text file. Falling wavelengths are reversed, and percentages become fractions."""
     content = read_content(path)
     if usgs.is_usgs(content):
         return usgs.read_usgs(path, content)
     body, footer = without_footer(content)
-    table = _table(body, path)
-    values, names, axis = table.values, table.names, table.axis
+    table = _find_table(body, path)
+    values = table.values
+    names = table.names
+    axis = table.axis
     notes = list(table.notes)
     if not values.size:
         raise DataError(f"{path} has wavelengths, but no spectra.")
     if axis is not None:
-        _require_whole(axis, path)
-    if remarks := [line for line in footer if not line.startswith((">>>", "#", "%"))]:
-        notes.append(
-            warning(
-                "text-left-out",
-                f"Left out {plural(len(remarks), 'line')} of text after the table, from '{remarks[0][:40]}'.",
-            )
+        _require_every_wavelength(axis, path)
+    remarks = [line for line in footer if not line.startswith((">>>", "#", "%"))]
+    if remarks:
+        finding = (
+            f"Left out {plural(len(remarks), 'line')} of text after the table, from '{remarks[0][:40]}'."
         )
-    if len(names) == 1 and (titled := re.match(r"\s*Name: *(.+)", content)):
+        notes.append(warning("text-left-out", finding))
+    titled = re.match(r"\s*Name: *(.+)", content)
+    if len(names) == 1 and titled:
         names = [" ".join(titled[1].split())]
     bands = _bands(table, path, notes)
     if (np.diff(bands.axis) < 0).all():

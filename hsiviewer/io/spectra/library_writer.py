@@ -14,6 +14,7 @@ LIBRARY_TITLES = {".csv": "CSV table", ".sli": "ENVI spectral library"}
 
 
 def library_files(path: Path) -> list[Path]:
+    """List the files that a library of this name is written as, the named one last."""
     if path.suffix.lower() not in LIBRARY_TITLES:
         raise UsageError(f"Spectra are written as .csv or .sli, and {path} has another ending.")
     if path.suffix.lower() == ".csv":

@@ -24,7 +24,7 @@ _ALIASES = {"landsat": "landsat8", "landsat9": "landsat8", "landsat89": "landsat
 
 
 def even_sensor(count: int, wavelengths_nm: np.ndarray) -> Sensor:
-    """Bins that each hold equally many of the given bands."""
+    """Make a sensor of `count` bins that each hold equally many of the given bands."""
     if not 1 <= count <= min(len(wavelengths_nm), MOST_BANDS):
         raise UsageError(
             f"Even bins can number from 1 to {min(len(wavelengths_nm), MOST_BANDS)}, not {count}."
@@ -34,28 +34,29 @@ def even_sensor(count: int, wavelengths_nm: np.ndarray) -> Sensor:
 
 
 def _read_file(path: Path) -> Sensor:
+    """Read a sensor from a table of its bands' limits, of their centres and widths, or of their responses."""
     rows = read_rows(path)
     for start, (_, cells) in enumerate(rows):
         heading = [re.sub(r"\W+", "_", cell.lower()).strip("_").replace("center", "centre") for cell in cells]
         for shape, columns in _COLUMNS.items():
             if set(columns) <= set(heading):
-                return _read_table(
-                    path, shape, [heading.index(name) for name in columns], heading, rows[start + 1 :]
-                )
+                indices = [heading.index(name) for name in columns]
+                return _read_table(path, shape, indices, heading, rows[start + 1 :])
     curves = library_text.read_spectra(path)
     values = np.nan_to_num(curves.values).clip(0)
     if curves.wavelengths_nm is None or not values.any(axis=1).all() or values.max() > 100.5:
         raise DataError(
             f"{path} is not a sensor. It needs the columns low_nm,high_nm, or centre_nm,fwhm_nm, or "
-            "wavelengths "
-            "and a response curve for each band."
+            "wavelengths and a response curve for each band."
         )
     order = np.argsort(curves.wavelengths_nm)
     return Sensor(str(path), "curve", np.vstack([curves.wavelengths_nm, values])[:, order], curves.names)
 
 
 def _read_table(path: Path, shape: str, columns: list[int], heading: list[str], rows: list[Row]) -> Sensor:
-    table, names = [], []
+    """Read a band from each row. `columns` are the positions of its two numbers, which are in nm."""
+    table = []
+    names = []
     label = next((heading.index(name) for name in ("name", "band") if name in heading), None)
     for number, cells in rows:
         try:
@@ -72,9 +73,11 @@ def _read_table(path: Path, shape: str, columns: list[int], heading: list[str], 
 
 
 def read_sensor(source: str | os.PathLike[str], wavelengths_nm: np.ndarray) -> Sensor:
-    """A preset, `even-N` over the given wavelengths, or a file."""
-    name, path = os.fspath(source), user_path(source)
-    plain, presets = re.sub(r"[-_ /]", "", name.lower()), {key.replace("-", ""): key for key in PRESETS}
+    """Open a sensor that is a preset, `even-N` over the given wavelengths, or a file."""
+    name = os.fspath(source)
+    path = user_path(source)
+    plain = re.sub(r"[-_ /]", "", name.lower())
+    presets = {key.replace("-", ""): key for key in PRESETS}
     if preset := presets.get(_ALIASES.get(plain, plain)):
         bands = PRESETS[preset][1]
         return Sensor(preset, "box", np.array(list(bands.values()), float), tuple(bands))
@@ -93,7 +96,7 @@ def read_sensor(source: str | os.PathLike[str], wavelengths_nm: np.ndarray) -> S
 
 
 def write_sensor(path: Path, sensor: Sensor) -> None:
-    """In the form that `read_sensor` reads."""
+    """Write a sensor in the form that `read_sensor` reads."""
     if sensor.shape == "curve":
         write_table(path, [["wavelength_nm", *sensor.band_names], *sensor.table.T.tolist()])
     else:

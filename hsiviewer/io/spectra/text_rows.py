@@ -21,7 +21,7 @@ Row = tuple[int, list[str]]
 
 
 def cell_value(cell: str) -> float | None:
-    """NaN for a missing value, and None for words."""
+    """Return a cell's number. A missing value gives NaN, and words give None."""
     if cell.lower() in _MISSING or (len(cell) > 2 and not cell.strip("*")):
         return np.nan
     try:
@@ -31,7 +31,8 @@ def cell_value(cell: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return (value := cell_value(cell)) is not None and not np.isnan(value)
+    value = cell_value(cell)
+    return value is not None and not np.isnan(value)
 
 
 def is_missing(cell: str) -> bool:
@@ -39,7 +40,9 @@ def is_missing(cell: str) -> bool:
 
 
 def _delimiter(lines: list[str]) -> str | None:
-    """None for spaces. The last lines decide, since titles come first."""
+    """Guess the separator of the cells, which is None for spaces. The last lines decide, as titles come
+    first.
+    """
     tail = [re.sub(r'"[^"]*"', "x", line) for line in lines[-max(min(len(lines) // 2, 50), 1) :]]
     for mark in ";\t|":
         if all(mark in line.strip() for line in tail):
@@ -55,8 +58,9 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def _records(content: str) -> Iterator[tuple[int, str]]:
-    """The lines with their numbers. One that ends inside a quoted cell is joined to the next ones."""
-    lines, index = content.split("\n"), 0
+    """Yield the lines with their numbers. One that ends inside a quoted cell is joined to the next ones."""
+    lines = content.split("\n")
+    index = 0
     while index < len(lines):
         count = 1
         if lines[index].count('"') % 2 and _OPEN_QUOTE.search(lines[index]):
@@ -67,7 +71,7 @@ def _records(content: str) -> Iterator[tuple[int, str]]:
 
 
 def without_footer(content: str) -> tuple[str, list[str]]:
-    """The text up to its last line of numbers, and the lines of words after that."""
+    """Split a text into the part up to its last line of numbers, and the lines of words after that."""
     lines = content.rstrip().split("\n")
     for end in range(len(lines), max(len(lines) - _MOST_FOOTER_LINES, 0), -1):
         words = [word for word in re.split(r"[\s,;|]+", lines[end - 1].replace('"', "")) if word]
@@ -79,6 +83,7 @@ def without_footer(content: str) -> tuple[str, list[str]]:
 
 
 def _is_like_a_row(line: str, before: list[str]) -> bool:
+    """Return whether a line has numbers where the one before it has. `before` is that line, or empty."""
     if not before:
         return False
     own, other = (re.split(r"\s*[,;|\t]\s*|\s+", each.strip().replace('"', "")) for each in (line, before[0]))
@@ -88,6 +93,7 @@ def _is_like_a_row(line: str, before: list[str]) -> bool:
 
 
 def split_rows(content: str) -> list[Row]:
+    """Split a text into numbered rows of cells, without blank lines, final comments or empty end columns."""
     numbered = [(n, line) for n, line in _records(content) if line.strip(' \t,;|"\x1a\xa0')]
     while len(numbered) > 1 and numbered[-1][1].lstrip().startswith(("#", "%")):
         numbered.pop()
@@ -104,7 +110,10 @@ def split_rows(content: str) -> list[Row]:
 
 
 def is_axis(values: np.ndarray) -> bool:
-    """Steady steps in one direction, but for the joins between detectors, at the size of wavelengths."""
+    """Return whether numbers look like wavelengths.
+
+    They must be of that size, and step steadily in one direction but for the joins between detectors.
+    """
     if len(values) < 2 or not ((values > 0) & np.isfinite(values)).all():
         return False
     steps = np.diff(values)

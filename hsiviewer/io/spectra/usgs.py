@@ -29,13 +29,17 @@ def _column(path: Path) -> np.ndarray:
 
 
 def _wavelength_files(path: Path, title: str, count: int) -> dict[Path, np.ndarray]:
-    """Those of the right length, in its folder or in the one above, where the library keeps them."""
+    """Find the lists of `count` wavelengths in the file's folder or the one above, where USGS keeps them.
+
+    Those that are named for the title's instrument are preferred.
+    """
     instrument = next((name for name in _INSTRUMENTS if re.search(rf"\b{name}", title)), "")
     for folder in (path.parent, path.absolute().parent.parent):
         found = {}
         for other in sorted(folder.glob("*[Ww]avelength*.txt")):
             with suppress(OSError, ValueError, DataError):
-                if len(values := _column(other)) == count:
+                values = _column(other)
+                if len(values) == count:
                     found[other] = values
         if found:
             return {other: values for other, values in found.items() if instrument in other.name} or found
@@ -45,12 +49,16 @@ def _wavelength_files(path: Path, title: str, count: int) -> dict[Path, np.ndarr
 def read_usgs(path: Path, content: str) -> Spectra:
     stated = _TITLE.match(content)
     assert stated
-    library, record, title = stated[1], stated[2], " ".join(stated[3].split())
-    values, notes = _column(path), list[Note]()
+    library = stated[1]
+    record = stated[2]
+    title = " ".join(stated[3].split())
+    values = _column(path)
+    notes = list[Note]()
     lists = _wavelength_files(path, title, len(values))
     source, axis = next(iter(lists.items()), (None, None))
     if axis is None or not all(np.allclose(axis, other) for other in lists.values()):
-        source, axis = None, None
+        source = None
+        axis = None
         notes.append(
             warning(
                 "wavelengths-absent",
