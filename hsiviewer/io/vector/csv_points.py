@@ -19,6 +19,7 @@ _COORDINATES = (
 
 
 def _table(content: str) -> list[list[str]]:
+    """Split CSV into rows of cells, at the separator that is commonest in its heading."""
     content = re.sub(r'(?i)\A\s*("?sep=.*\n)?', "", content)
     separator = max(",;\t", key=content.partition("\n")[0].count)
     lines = csv.reader(io.StringIO(content.rstrip("\x1a")), delimiter=separator, skipinitialspace=True)
@@ -26,7 +27,7 @@ def _table(content: str) -> list[list[str]]:
 
 
 def _coordinates(heading: list[str]) -> list[tuple[int, int, str | None]]:
-    """The columns of x and y, and their system, for each pair that there is."""
+    """List the columns of x and y, and their coordinate system, for each pair that the heading has."""
 
     def column(names: str) -> int:
         return next((at for at, name in enumerate(heading) if re.fullmatch(names, name, re.I)), -1)
@@ -36,7 +37,10 @@ def _coordinates(heading: list[str]) -> list[tuple[int, int, str | None]]:
 
 
 def is_points(start: str) -> bool:
-    """Not so a table of spectra that also says where they were measured, or one spectrum headed x,y."""
+    """Return whether the start of a file is that of a table of points.
+
+    A table of spectra that also says where they were measured is none, nor is one spectrum headed x,y.
+    """
     heading = next(iter(_table("\n".join(start.lstrip().split("\n")[:2]))), [])
     bands = sum(bool(re.search(r"(?i)\d{3}|\d[.,]\d|^b(and)?[ _]?\d", name)) for name in heading)
     if bands >= 3 or any(name.lower().startswith("wave") for name in heading):

@@ -35,7 +35,7 @@ def _points(element: ElementTree.Element, path: Path) -> np.ndarray:
 
 
 def _grid(stated: str) -> Georeference | None:
-    """That of a `SpatialRef`, unless it is rotated or has no tie point."""
+    """Return the georeference in a `SpatialRef`, or None if it is rotated or has no tie point."""
     system = re.search(r"coordSys=\{(\w+\[.*\])\s*\}", stated, re.S)
     tie, pixel, turn = (re.search(rf"{key}=(\S+)", stated) for key in ("tiePoint", "pixelSize", "rotation"))
     if not tie or not pixel or (turn and float(turn[1])):
@@ -47,14 +47,16 @@ def _grid(stated: str) -> Georeference | None:
 
 
 def _runs(pixels: np.ndarray) -> Iterator[list[tuple[float, float]]]:
-    """A box around each run of pixels in a row, so that they keep their area on a finer grid."""
+    """Yield a box around each run of pixels in a row, so that they keep their area on a finer grid."""
     ordered = np.unique(pixels[:, ::-1], axis=0)
     for run in np.split(ordered, np.flatnonzero((np.diff(ordered, axis=0) != (0, 1)).any(axis=1)) + 1):
-        (top, left), right = run[0], run[-1, 1] + 1
+        top, left = run[0]
+        right = run[-1, 1] + 1
         yield [(left, top), (right, top), (right, top + 1), (left, top + 1)]
 
 
 def _shapes(region: ElementTree.Element, path: Path, ours: bool) -> Iterator[Shape]:
+    """Yield a region's shapes. `ours` says that hsiviewer wrote the file, so ENVI's rule does not apply."""
     for definition in region.findall("PixelDef"):
         grid = _grid(definition.findtext("SpatialRef") or "")
         for points in (_points(listed, path) for listed in definition.iter("Coordinates")):
@@ -84,11 +86,12 @@ def read_xml(path: Path) -> Outlines:
     root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", content))
     if root.tag != "RegionsOfInterest":
         raise DataError(f"{path} is not an ENVI ROI file: its root is <{root.tag}>, not <RegionsOfInterest>.")
-    regions, own = root.findall("Region"), _NUMBERS.search(content)
+    regions = root.findall("Region")
+    own = _NUMBERS.search(content)
     require_version(int(own[1]) if own else 1, FORMAT_VERSION, path)
-    numbers = (
-        list(map(int, own[2].split())) if own and len(own[2].split()) == len(regions) else [0] * len(regions)
-    )
+    numbers = [0] * len(regions)
+    if own and len(own[2].split()) == len(regions):
+        numbers = list(map(int, own[2].split()))
     if any(region.find("ThresholdDef") is not None for region in regions):
         raise DataError(f"{path} defines a region by a threshold. Convert it to pixels in ENVI.")
     references = (each.text or "" for each in root.iter("SpatialRef"))
@@ -121,7 +124,8 @@ def read_ascii(path: Path) -> Outlines:
     lines = [
         line.replace(",", " ").split() for line in content.split("\n") if line.strip(" \t\x1a")[:1] not in ";"
     ]
-    first = int(bool(heading[1]) if heading else all(len(line) > 2 for line in lines))
+    has_id_column = bool(heading[1]) if heading else all(len(line) > 2 for line in lines)
+    first = 1 if has_id_column else 0
     if not names or len(counts) != len(names) or not all(count.isdecimal() for count in counts):
         raise DataError(f"{path} needs a line '; ROI name:' and a line '; ROI npts:' for each region.")
     if sum(map(int, counts)) != len(lines):
@@ -129,6 +133,7 @@ def read_ascii(path: Path) -> Outlines:
     for line in lines:
         if len(line) < first + 2 or not all(cell.isdecimal() for cell in line[first : first + 2]):
             raise DataError(f"{path} has the line '{' '.join(line)[:60]}' where a pixel's X and Y should be.")
+    # The file counts pixels from 1, so taking off a half gives each one's centre.
     points = np.array([line[first : first + 2] for line in lines], float).reshape(-1, 2) - 0.5
     parts = np.split(points, np.cumsum([int(count) for count in counts])[:-1])
     size = re.match(r"(\d+) *x *(\d+)", sizes[0]) if sizes else None
@@ -144,9 +149,11 @@ def read_ascii(path: Path) -> Outlines:
 
 
 def regions_text(labels: LabelMap) -> str:
+    """Return the outlines of a label map as ENVI's XML, on the map if it has a place on the Earth."""
     import rasterio
 
-    add, crs = ElementTree.SubElement, getattr(on_earth(labels.georeference), "crs", None)
+    add = ElementTree.SubElement
+    crs = getattr(on_earth(labels.georeference), "crs", None)
     with rasterio.Env():
         system = rasterio.CRS.from_wkt(crs).to_wkt(version="WKT1_ESRI") if crs else "none"
     root = ElementTree.Element("RegionsOfInterest", version="1.1")
@@ -161,9 +168,8 @@ def regions_text(labels: LabelMap) -> str:
         for rings in polygons:
             polygon = add(geometry, "Polygon")
             for index, ring in enumerate(rings):
-                listed = add(
-                    add(add(polygon, "Interior" if index else "Exterior"), "LinearRing"), "Coordinates"
-                )
+                boundary = add(polygon, "Interior" if index else "Exterior")
+                listed = add(add(boundary, "LinearRing"), "Coordinates")
                 listed.text = " ".join(f"{value:.15g}" for value in ring.ravel())
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"

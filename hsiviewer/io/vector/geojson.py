@@ -21,7 +21,9 @@ _SYSTEM = re.compile(r"(?:EPSG[^\w,+&]+(?:[\d.]+[:/]+)?(\d+)|(CRS84)h?)\s*(?:$|[
 
 
 def _shapes(geometry: Any, system: str | None, path: Path) -> Iterator[Shape]:
-    kind, points = (geometry["type"], geometry.get("coordinates")) if geometry else ("", None)
+    """Yield the shapes of a GeoJSON geometry, with collections and multiple geometries taken apart."""
+    kind = geometry["type"] if geometry else ""
+    points = geometry.get("coordinates") if geometry else None
     if kind == "GeometryCollection":
         for part in geometry["geometries"]:
             yield from _shapes(part, system, path)
@@ -47,26 +49,26 @@ def read_outlines(path: Path) -> Outlines:
     require_version(own.get("version", 1), FORMAT_VERSION, path)
     # Before RFC 7946 a file could name its system, and GDAL still does. Only a code is taken, never a link.
     named = _SYSTEM.search(str((stored.get("crs") or {}).get("properties", {}).get("name")))
-    system = (
-        (LON_LAT if named[2] else f"EPSG:{named[1]}")
-        if named
-        else {"pixels": PIXELS, "degrees": LON_LAT}.get(own.get("coordinates"))
-    )
+    if named:
+        system: str | None = LON_LAT if named[2] else f"EPSG:{named[1]}"
+    else:
+        system = {"pixels": PIXELS, "degrees": LON_LAT}.get(own.get("coordinates"))
     features = stored["features"] if stored["type"] == "FeatureCollection" else [stored]
     size = own.get("size") if system == PIXELS else None
-    return Outlines(
-        [_region(feature, system, path) for feature in features], size and (int(size[0]), int(size[1]))
-    )
+    regions = [_region(feature, system, path) for feature in features]
+    return Outlines(regions, size and (int(size[0]), int(size[1])))
 
 
 def _wound(ring: np.ndarray, outer: bool) -> list[list[float]]:
-    """RFC 7946 wants outer rings counterclockwise, and holes clockwise."""
+    """Wind a ring as RFC 7946 wants: an outer one counterclockwise, and a hole clockwise."""
     x, y = (ring - ring[0]).T
-    return (ring if (x[:-1] @ y[1:] > x[1:] @ y[:-1]) == outer else ring[::-1]).tolist()
+    # By the shoelace formula, a ring that runs counterclockwise has a positive area.
+    is_counterclockwise = x[:-1] @ y[1:] > x[1:] @ y[:-1]
+    return (ring if is_counterclockwise == outer else ring[::-1]).tolist()
 
 
 def _in_degrees(polygons: list[list[np.ndarray]], crs: str) -> list[list[np.ndarray]]:
-    """RFC 7946 wants a polygon that crosses 180 degrees cut in two."""
+    """Convert polygons to longitude and latitude. One that crosses 180 degrees is cut, as RFC 7946 wants."""
     from rasterio import warp
 
     rings = [ring for polygon in polygons for ring in polygon]
@@ -86,7 +88,9 @@ def _in_degrees(polygons: list[list[np.ndarray]], crs: str) -> list[list[np.ndar
 
 
 def regions_text(labels: LabelMap) -> str:
-    place, features = on_earth(labels.georeference), []
+    """Return the outlines of a label map as GeoJSON, in degrees if it has a place on the Earth."""
+    place = on_earth(labels.georeference)
+    features = []
     crs = place.crs if place else None
     for entry, polygons in trace(labels, place):
         coordinates = [

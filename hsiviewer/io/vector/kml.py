@@ -22,6 +22,7 @@ _DISPLAY_FIELDS = ("id", "tessellate", "extrude", "visibility")
 
 
 def _content(path: Path) -> str:
+    """Return the text of a KML file, or of the first one in a KMZ archive."""
     if path.suffix.lower() != ".kmz":
         return text.read_text(path)
     with zipfile.ZipFile(path) as archive:
@@ -36,6 +37,7 @@ def _tag(element: ElementTree.Element) -> str:
 
 
 def _copy_kept(source: ElementTree.Element, target: ElementTree.Element) -> None:
+    """Copy the harmless elements below `source` to `target`, with each schema's address made local."""
     for child in source:
         if _KEPT.fullmatch(_tag(child)):
             kept = {key: value for key, value in child.items() if key in ("name", "id", "type")}
@@ -73,7 +75,10 @@ def _without_display_fields(found: Outlines, **added: str) -> Outlines:
 
 
 def read_layers(path: Path) -> Layers:
-    """GIS programs write a folder for each layer, with its fields. People make a folder for each class."""
+    """Return the reader of each layer, or one reader of all folders if there is at most one schema.
+
+    GIS programs write a folder for each layer, with its fields. People make a folder for each class.
+    """
     content = _content(path)
     if "<!ENTITY" in content:
         raise DataError(f"{path} declares entities, which a file of regions has no use for.")
@@ -93,13 +98,10 @@ def read_layers(path: Path) -> Layers:
     folder_names = {layer: originals.get(layer, layer) for layer in ogr.layer_names(source)}
 
     def read(*layers: str) -> Outlines:
-        parts = [
-            _without_display_fields(
-                ogr.read_layer(source, layer, path),
-                **({"folder": folder_names[layer]} if len(layers) > 1 else {}),
-            )
-            for layer in layers
-        ]
+        parts = []
+        for layer in layers:
+            added = {"folder": folder_names[layer]} if len(layers) > 1 else {}
+            parts.append(_without_display_fields(ogr.read_layer(source, layer, path), **added))
         regions = [region for part in parts for region in part.regions]
         return replace(parts[0], regions=regions, notes=notes + sum((part.notes for part in parts), ()))
 

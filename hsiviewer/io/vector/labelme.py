@@ -26,7 +26,9 @@ def _kind(stored: dict[str, Any]) -> str:
 
 
 def _shape(stored: dict[str, Any], path: Path) -> Shape:
-    kind, points = _kind(stored), checked_shape("MultiPoint", [stored["points"]], PIXELS, path).parts[0]
+    """Convert one of LabelMe's shapes. Rectangles and circles become polygons."""
+    kind = _kind(stored)
+    points = checked_shape("MultiPoint", [stored["points"]], PIXELS, path).parts[0]
     if kind == "rectangle" and len(points) == 2:
         (left, top), (right, bottom) = points
         points = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])

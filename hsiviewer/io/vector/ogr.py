@@ -25,13 +25,14 @@ _DBASE_VERSIONS = (b"\x03", b"\x04", b"\x30", b"\x83")
 
 @contextmanager
 def gdal_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect the warnings that are raised within the block, instead of showing them."""
     with FILTER_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield caught
 
 
 def layer_names(source: bytes | str) -> list[str]:
-    """Without the tables that have no geometry."""
+    """List the layers, without the tables that have no geometry."""
     import pyogrio
 
     with gdal_warnings():
@@ -39,6 +40,7 @@ def layer_names(source: bytes | str) -> list[str]:
 
 
 def read_layer(source: bytes | str, layer: str, path: Path) -> Outlines:
+    """Read a layer from a file's content or name. `path` names the file in messages."""
     from pyogrio import raw, read_info
 
     with gdal_warnings() as caught:

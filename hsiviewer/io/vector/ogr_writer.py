@@ -19,7 +19,7 @@ _LONGEST_DBF_TEXT = 254
 
 
 def layer_files(path: Path) -> list[Path]:
-    """Every file that is written, the named one last."""
+    """List every file that a layer of this name is written as, the named one last."""
     if path.suffix.lower() != ".shp":
         return [path]
     endings = [part.upper() if path.suffix.isupper() else part for part in shapefile.PARTS[:-1]]
@@ -27,8 +27,10 @@ def layer_files(path: Path) -> list[Path]:
 
 
 def _is_whole(parts: dict[str, bytes], count: int, has_system: bool) -> bool:
-    """GDAL does not report every failed write of a shapefile, so its sizes are checked."""
-    shapes, index, table = parts[".shp"], parts[".shx"], parts[".dbf"]
+    """Check the sizes of a shapefile of `count` features, since GDAL does not report every failed write."""
+    shapes = parts[".shp"]
+    index = parts[".shx"]
+    table = parts[".dbf"]
     start, record = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
     return (
         len(index) == 100 + 8 * count
@@ -47,6 +49,7 @@ def write_layer(
     place: Georeference | None,
     inputs: Iterable[Path],
 ) -> None:
+    """Write features whose geometries are well-known binary of the type `kind`, with their fields."""
     from pyogrio import errors, raw
 
     crs = place.crs if place else None
@@ -62,7 +65,8 @@ def write_layer(
     with staged(layer_files(path), inputs) as drafts:
         if path.suffix.lower() == ".gpkg":
             # The prefix gpkg is reserved, and older GIS programs warn of any later version.
-            layer, package = path.stem.replace("gpkg", "layer"), io.BytesIO()
+            layer = path.stem.replace("gpkg", "layer")
+            package = io.BytesIO()
             write(package, driver="GPKG", layer=layer, dataset_options={"VERSION": "1.2"})
             drafts[0].write(package.getvalue())
             return
@@ -78,7 +82,7 @@ def write_layer(
 
 
 def write_classes(path: Path, labels: LabelMap, inputs: Iterable[Path]) -> None:
-    """One feature for each class."""
+    """Write a label map's outlines, with one feature for each class."""
     longest = max((len(entry.name.encode()) for entry in labels.classes), default=0)
     if path.suffix.lower() == ".shp" and longest > _LONGEST_DBF_TEXT:
         raise DataError(f"A shapefile holds class names of up to {_LONGEST_DBF_TEXT} bytes. Use .gpkg.")

@@ -15,24 +15,30 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.geo.gdal import LON_LAT, reproject
 
 PIXELS = "pixels"
+# A shape with a point this many pixels or more from the image's corner is not drawn. Chosen by hand.
 _FARTHEST = 1e8
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
+    """One polygon, line or set of points."""
+
     kind: str
     """`Polygon`, whose parts are its outer ring and its holes; `LineString`; or `MultiPoint`."""
     parts: list[np.ndarray]
-    """Each of (point, x and y)."""
+    """Each has the shape (points, 2), as x and y."""
     system: str | None = None
     """`PIXELS`, a coordinate system, or None if the file does not say."""
     grid: Georeference | None = None
-    """Of the image whose pixels the points count, if that may be another than the cube."""
+    """The georeference of the image whose pixels the points count, if that may not be the cube."""
     by_envi_rule: bool = False
+    """Whether a polygon covers the pixels that ENVI would include, and not those whose centres it holds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """A feature of a file: its shapes, its fields and, once that is known, its class."""
+
     name: str
     shapes: list[Shape]
     colour: Colour | None = None
@@ -42,14 +48,16 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Outlines:
+    """The regions that were read from one layer of a file."""
+
     regions: list[Region]
     size: Size | None = None
-    """Of the image that they were drawn on, if the file says."""
+    """The size of the image that they were drawn on, if the file says."""
     notes: tuple[Note, ...] = ()
     files: tuple[Path, ...] = ()
-    """Those that were read besides the named one."""
+    """The files that were read besides the named one."""
     renumbered: dict[str, int] = field(default_factory=dict)
-    """By name, the file's numbers of the classes that cannot keep them."""
+    """The file's own numbers of the classes that cannot keep them, by the classes' names."""
 
 
 Layers = dict[str, Callable[[], Outlines]]
@@ -57,7 +65,7 @@ Layers = dict[str, Callable[[], Outlines]]
 
 
 def _in_pixels(points: np.ndarray, system: str | None, place: Georeference | None) -> np.ndarray:
-    """Without a system, the points are in the cube's own."""
+    """Convert points to the cube's columns and rows. Without a system, they are in the cube's own."""
     if system == PIXELS or place is None:
         return points
     if system and place.crs:
@@ -66,7 +74,7 @@ def _in_pixels(points: np.ndarray, system: str | None, place: Georeference | Non
 
 
 def _likeliest_system(points: np.ndarray, size: Size, place: Georeference | None) -> str | None:
-    """The one that puts most of the points on the image."""
+    """Return the coordinate system that puts most of the points on the image. None is the cube's own."""
     systems: list[str | None] = [None, PIXELS] if place else [PIXELS]
     if place and place.crs and (np.abs(points) <= (180, 90)).all():
         systems.insert(0, LON_LAT)
@@ -89,15 +97,20 @@ def _likeliest_system(points: np.ndarray, size: Size, place: Georeference | None
 
 
 def _classes(regions: list[Region], path: Path) -> list[LabelClass]:
-    """One for each region. Regions of one number, or else of one name in any spelling, share it."""
+    """Return each region's class. Regions of one number, or else of one name in any spelling, share it."""
     found: dict[object, LabelClass] = {}
     last = max((region.number or 0 for region in regions), default=0)
     for region in regions:
-        if (key := region.number or class_key(region.name)) not in found:
-            number = region.number or (last := last + 1)
-            found[key] = LabelClass(
-                number, region.name or f"Class {number}", region.colour or default_colour(number)
-            )
+        key = region.number or class_key(region.name)
+        if key in found:
+            continue
+        number = region.number
+        if not number:
+            last += 1
+            number = last
+        found[key] = LabelClass(
+            number, region.name or f"Class {number}", region.colour or default_colour(number)
+        )
     if len(found) > MOST_CLASSES or last >= 2**31:
         raise DataError(
             f"{path} has {len(found):,} classes, up to number {last:,}. The limit is {MOST_CLASSES:,} "
@@ -106,8 +119,8 @@ def _classes(regions: list[Region], path: Path) -> list[LabelClass]:
     return [found[region.number or class_key(region.name)] for region in regions]
 
 
-def _covered(kind: str, parts: list[np.ndarray], size: Size) -> tuple[np.ndarray, np.ndarray]:
-    """Rows and columns."""
+def _covered_pixels(kind: str, parts: list[np.ndarray], size: Size) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows and the columns of the pixels that a shape covers. Its parts are in pixels."""
     from rasterio import Affine, features
 
     if kind == "MultiPoint":
@@ -124,27 +137,34 @@ def _covered(kind: str, parts: list[np.ndarray], size: Size) -> tuple[np.ndarray
     return rows + window.top, columns + window.left
 
 
-def _covered_in_envi(rings: list[np.ndarray], size: Size) -> tuple[np.ndarray, np.ndarray]:
-    """ENVI's "ROI Pixel Inclusion": vertices move to the middle of their pixel, or of the edge they are on.
+def _covered_pixels_in_envi(rings: list[np.ndarray], size: Size) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows and the columns of the pixels that a polygon covers by ENVI's "ROI Pixel Inclusion".
 
-    A pixel then counts if it holds a vertex, or if the middle of one of its edges is inside the polygon.
+    Vertices move to the middle of their pixel, or of the edge that they are on. A pixel then counts if it
+    holds a vertex, or if the middle of one of its edges is inside the polygon.
     """
     rings = [
         np.where(np.abs(ring - ring.round()) < 1e-4, ring.round(), np.floor(ring) + 0.5) for ring in rings
     ]
     vertices = np.vstack(rings)
-    found = [_covered("MultiPoint", [vertices[(vertices % 1 > 0).all(axis=1)]], size)]
+    found = [_covered_pixels("MultiPoint", [vertices[(vertices % 1 > 0).all(axis=1)]], size)]
+    # A shift by nearly half a pixel tests the middle of an edge in place of the centre.
     for shift in ((0.499, 0), (-0.499, 0), (0, 0.499), (0, -0.499)):
-        found.append(_covered("Polygon", [ring + shift for ring in rings], size))
+        found.append(_covered_pixels("Polygon", [ring + shift for ring in rings], size))
     rows, columns = np.hstack(found)
     return rows, columns
 
 
-def _placed(shape: Shape, guess: str | None, place: Georeference | None) -> list[np.ndarray] | None:
-    """Its parts in the cube's pixels. None if it is far away."""
-    parts, system = shape.parts, shape.system or guess
+def _parts_in_pixels(shape: Shape, guess: str | None, place: Georeference | None) -> list[np.ndarray] | None:
+    """Return a shape's parts in the cube's pixels, or None if it is far away.
+
+    `guess` is the coordinate system of a shape that states none.
+    """
+    parts = shape.parts
+    system = shape.system or guess
     if shape.grid and place:
-        parts, system = [np.array(shape.grid.to_map(*part.T[::-1])).T for part in parts], shape.grid.crs
+        parts = [np.array(shape.grid.to_map(*part.T[::-1])).T for part in parts]
+        system = shape.grid.crs
     try:
         parts = [_in_pixels(part, system, place) for part in parts]
     except Exception:  # GDAL has no one type for a point outside a projection.
@@ -153,6 +173,7 @@ def _placed(shape: Shape, guess: str | None, place: Georeference | None) -> list
 
 
 def _require_fit(outlines: Outlines, shapes: list[Shape], size: Size, placed: bool, path: Path) -> None:
+    """Refuse regions that are empty, are for another size of image, or need a georeference that it lacks."""
     if not shapes:
         raise DataError(" ".join([f"{path} holds no region.", *outlines.notes]))
     if outlines.size and outlines.size != size:
@@ -167,27 +188,21 @@ def _require_fit(outlines: Outlines, shapes: list[Shape], size: Size, placed: bo
 def _system_notes(
     shapes: list[Shape], guess: str | None, place: Georeference | None, path: Path
 ) -> list[Note]:
+    """Return a warning if the coordinate system of the cube or of the regions had to be guessed."""
     if place and not place.crs and any(shape.system not in (None, PIXELS) for shape in shapes):
-        return [
-            warning(
-                "coordinates-guessed",
-                f"The cube names no coordinate system, and was taken to be in that of {path.name}.",
-            )
-        ]
+        finding = f"The cube names no coordinate system, and was taken to be in that of {path.name}."
+        return [warning("coordinates-guessed", finding)]
     # Longitude and latitude are GeoJSON's own.
     usual = guess == LON_LAT and path.suffix.lower().endswith("json")
     if place is None or usual or all(shape.system for shape in shapes):
         return []
     taken = {PIXELS: "columns and rows", LON_LAT: "longitude and latitude"}.get(guess or "", "the cube's own")
-    return [
-        warning(
-            "coordinates-guessed",
-            f"{path.name} names no coordinate system. Its coordinates were taken as {taken}.",
-        )
-    ]
+    finding = f"{path.name} names no coordinate system. Its coordinates were taken as {taken}."
+    return [warning("coordinates-guessed", finding)]
 
 
 def _class_notes(outlines: Outlines, classes: list[LabelClass], labels: LabelMap, path: Path) -> list[Note]:
+    """Return notes on the classes that were renumbered, and on those that cover no pixel."""
     notes = [
         remark(
             "class-renumbered",
@@ -198,39 +213,45 @@ def _class_notes(outlines: Outlines, classes: list[LabelClass], labels: LabelMap
         if entry.name in outlines.renumbered
     ]
     drawn = {entry for entry, region in zip(classes, outlines.regions, strict=True) if region.shapes}
-    if lost := [
-        entry.name for entry in labels.classes if entry in drawn and entry.number not in labels.counts
-    ]:
-        notes.append(
-            warning(
-                "class-without-pixels", f"These classes of {path.name} have no pixel: {', '.join(lost[:20])}."
-            )
-        )
+    lost = [entry.name for entry in labels.classes if entry in drawn and entry.number not in labels.counts]
+    if lost:
+        finding = f"These classes of {path.name} have no pixel: {', '.join(lost[:20])}."
+        notes.append(warning("class-without-pixels", finding))
     return notes
 
 
 def rasterise(outlines: Outlines, size: Size, place: Georeference | None, path: Path) -> LabelMap:
-    """A polygon covers the pixels whose centres it holds. Later regions cover earlier ones."""
+    """Draw regions as a label map of this size and place.
+
+    A polygon covers the pixels whose centres it holds. Later regions cover earlier ones.
+    """
     shapes = [shape for region in outlines.regions for shape in region.shapes]
     _require_fit(outlines, shapes, size, place is not None, path)
     unstated = [shape.parts[0] for shape in shapes if shape.system is None]
     guess = _likeliest_system(np.vstack(unstated), size, place) if unstated else None
-    array, classes = np.zeros(size, np.int32), _classes(outlines.regions, path)
-    contested, outside, too_small = np.zeros(size, bool), 0, 0
+    array = np.zeros(size, np.int32)
+    classes = _classes(outlines.regions, path)
+    contested = np.zeros(size, bool)
+    outside = 0
+    too_small = 0
     for region, entry in zip(outlines.regions, classes, strict=True):
         for shape in region.shapes:
-            if (parts := _placed(shape, guess, place)) is None:
+            parts = _parts_in_pixels(shape, guess, place)
+            if parts is None:
                 outside += 1
                 continue
             pixels = (
-                _covered_in_envi(parts, size) if shape.by_envi_rule else _covered(shape.kind, parts, size)
+                _covered_pixels_in_envi(parts, size)
+                if shape.by_envi_rule
+                else _covered_pixels(shape.kind, parts, size)
             )
             if shape.kind == "MultiPoint":
-                outside += len(pixels[0]) < len(parts[0])
+                if len(pixels[0]) < len(parts[0]):
+                    outside += 1
             elif not ((parts[0] > -0.5) & (parts[0] < np.add(size[::-1], 0.5))).all():
                 outside += 1
-            else:
-                too_small += not len(pixels[0])
+            elif not len(pixels[0]):
+                too_small += 1
             contested[pixels] |= (array[pixels] != 0) & (array[pixels] != entry.number)
             array[pixels] = entry.number
     if not array.any():
@@ -240,16 +261,15 @@ def rasterise(outlines: Outlines, size: Size, place: Georeference | None, path: 
         )
     labels = LabelMap.from_array(array, classes, place, str(path), (path, *outlines.files))
     among = f"of the {len(shapes):,} shapes in {path.name}"
+    lines = sum(shape.kind == "LineString" for shape in shapes)
+    overlaps = int(contested.sum())
     counted = {
         f"{among} reach outside the image.": outside,
         f"{among} hold no pixel's centre, and label nothing.": too_small,
-        f"{among} are lines, which label the pixels that they cross.": sum(
-            shape.kind == "LineString" for shape in shapes
-        ),
+        f"{among} are lines, which label the pixels that they cross.": lines,
         f"features of {path.name} have no geometry.": sum(not region.shapes for region in outlines.regions),
-        f"pixels lie in overlapping shapes of different classes in {path.name}. The later one counts.": int(
-            contested.sum()
-        ),
+        f"pixels lie in overlapping shapes of different classes in {path.name}. "
+        "The later one counts.": overlaps,
     }
     notes = (
         *outlines.notes,
@@ -263,7 +283,10 @@ def rasterise(outlines: Outlines, size: Size, place: Georeference | None, path: 
 def trace(
     labels: LabelMap, place: Georeference | None
 ) -> Iterator[tuple[LabelClass, list[list[np.ndarray]]]]:
-    """Each class with its polygons along the pixels' edges, in that place's coordinates or else in pixels."""
+    """Give each class with its polygons, which follow the pixels' edges.
+
+    They are in the coordinates of `place`, or in pixels if that is None.
+    """
     from rasterio import features
 
     polygons: dict[int, list[list[np.ndarray]]] = {entry.number: [] for entry in labels.classes}
@@ -276,6 +299,7 @@ def trace(
 
 
 def checked_shape(kind: str, parts: Any, system: str | None, path: Path) -> Shape:
+    """Make a shape, and refuse parts that have too few points or coordinates that are not finite."""
     arrays = [np.array(part, float) for part in parts]
     fewest = {"Polygon": 3, "LineString": 2, "MultiPoint": 1}[kind]
     if not arrays or any(

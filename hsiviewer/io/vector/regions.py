@@ -38,8 +38,10 @@ def _refuse(path: Path) -> Layers:
 
 
 def _text_reader(path: Path) -> Callable[[Path], Outlines] | None:
+    """Choose the reader of a text file from how it begins, or return None if it holds no regions."""
     with path.open("rb") as stream:
-        start, ending = text.decode(stream.read(8192)), path.suffix.lower()
+        start = text.decode(stream.read(8192))
+        ending = path.suffix.lower()
     if ending == ".xml":
         root = re.search(r"<([A-Za-z][\w:.-]*)[\s>]", re.sub(r"(?s)<!--.*?-->", "", start))
         return envi_roi.read_xml if root is None or root[1] == "RegionsOfInterest" else None
@@ -53,6 +55,7 @@ def _text_reader(path: Path) -> Callable[[Path], Outlines] | None:
 
 
 def _reader(path: Path) -> Reader | None:
+    """Choose the reader of a file of regions, or return None if it is no such file."""
     ending = path.suffix.lower()
     if shapefile.is_part(path):
         return _one_layer(shapefile.read_outlines)
@@ -64,8 +67,10 @@ def _reader(path: Path) -> Reader | None:
         return kml.read_layers
     if ending == ".geojson":
         return _one_layer(geojson.read_outlines)
-    if ending in (".xml", ".json", ".txt", ".csv", ".tsv", ".roi", ".asc") and (read := _text_reader(path)):
-        return _one_layer(read)
+    if ending in (".xml", ".json", ".txt", ".csv", ".tsv", ".roi", ".asc"):
+        read = _text_reader(path)
+        if read:
+            return _one_layer(read)
     return _refuse if ending in _UNREAD else None
 
 
@@ -76,7 +81,7 @@ def is_regions(location: Location) -> bool:
 
 
 def _layers(path: Path, name: str) -> Layers:
-    """All of them, or the one of that name."""
+    """Return the readers of all of a file's layers, or of the one that is named."""
     reader = _reader(path)
     assert reader
     layers = reader(path)
@@ -88,11 +93,16 @@ def _layers(path: Path, name: str) -> Layers:
 
 
 def read_outlines(location: Location) -> Outlines:
-    """Of the layer that is named, or else the first one that has features and the class field."""
+    """Read the regions and their classes from the named layer.
+
+    By default, that is the first layer that has features and the class field.
+    """
     recipe = Recipe.parse(location)
-    path, field = user_path(recipe.file), dict(recipe.steps).get(CLASS_FIELD)
+    path = user_path(recipe.file)
+    field = dict(recipe.steps).get(CLASS_FIELD)
     with read_errors(path, "region"):
-        layers, first = _layers(path, recipe.variable), None
+        layers = _layers(path, recipe.variable)
+        first = None
         for name, read in layers.items():
             found = read()
             first = first or (name, found)
@@ -131,11 +141,15 @@ class ClassChoice:
 
 
 def class_choices(location: Location) -> list[ClassChoice]:
-    """For each field of each layer. None if the location names its field, or if there is no doubt."""
+    """List a choice for each field of each layer.
+
+    The list is empty if the location has steps, such as its class field, or if there is no doubt.
+    """
     recipe = Recipe.parse(location)
     if recipe.steps or not is_regions(location):
         return []
-    path, choices = user_path(recipe.file), []
+    path = user_path(recipe.file)
+    choices = []
     with read_errors(path, "region"):
         layers = _layers(path, recipe.variable)
         for name, read in layers.items():
@@ -143,7 +157,8 @@ def class_choices(location: Location) -> list[ClassChoice]:
             if len(layers) == 1 and set(columns) == {"number", "name", "colour"}:
                 return []
             layer = name if len(layers) > 1 else ""
-            base, usual = str(replace(recipe, variable=layer or recipe.variable)), default_field(columns)
+            base = str(replace(recipe, variable=layer or recipe.variable))
+            usual = default_field(columns)
             for field, column in columns.items():
                 counts = dict(Counter(filter(None, column)))
                 where = with_steps(base, (CLASS_FIELD, field))

@@ -24,19 +24,20 @@ def _stem(path: Path) -> str:
 
 
 def is_part(path: Path) -> bool:
+    """Return whether a file is one of a shapefile's. A side file counts only if the `.shp` is beside it."""
     if path.name.lower().endswith(_SIDECARS):
         return first_file(path, [_stem(path) + ".shp"]) is not None
     return path.suffix.lower() in PARTS
 
 
 def _members(archive: zipfile.ZipFile) -> list[str]:
-    """The shapefiles, without the resource forks that macOS adds."""
+    """List the shapefiles in an archive, without the resource forks that macOS adds."""
     names = (name for name in archive.namelist() if name.lower().endswith(".shp"))
     return [name for name in names if not PurePosixPath(name).name.startswith("._")]
 
 
 def is_zipped(path: Path) -> bool:
-    """An archive that also holds an image is a product with its footprint."""
+    """Return whether an archive holds shapefiles and no image. With one, they are a product's footprint."""
     if not zipfile.is_zipfile(path):
         with path.open("rb") as stream:
             start = stream.read(512).lower()
@@ -46,6 +47,7 @@ def is_zipped(path: Path) -> bool:
 
 
 def _read(parts: dict[str, bytes], path: Path) -> Outlines:
+    """Check the contents of a shapefile's parts, given by their endings, and read its regions."""
     for ending, role in ((".shp", "shapes"), (".shx", "index")):
         if ending not in parts:
             raise DataError(f"The shapefile {path} lacks its {ending} file, which holds the {role}.")
@@ -62,17 +64,16 @@ def _read(parts: dict[str, bytes], path: Path) -> Outlines:
             archive.writestr("layer" + ending, content)
     found = ogr.read_layer(packed.getvalue(), "layer", path)
     if not any(region.attributes for region in found.regions):
-        return replace(
-            found,
-            notes=(*found.notes, warning("one-class", f"{path.name} has no .dbf file with fields to read.")),
-        )
+        note = warning("one-class", f"{path.name} has no .dbf file with fields to read.")
+        return replace(found, notes=(*found.notes, note))
     return found
 
 
 def _read_zipped(path: Path, member: str) -> Outlines:
     with zipfile.ZipFile(path) as archive:
         entries = {entry.filename.lower(): entry for entry in archive.infolist()}
-        parts = {part: entries[name] for part in PARTS if (name := member[:-4].lower() + part) in entries}
+        names = {part: member[:-4].lower() + part for part in PARTS}
+        parts = {part: entries[name] for part, name in names.items() if name in entries}
         require_unpackable(path, sum(entry.file_size for entry in parts.values()), _ADVICE)
         return _read({part: archive.read(entry) for part, entry in parts.items()}, path)
 
@@ -83,7 +84,8 @@ def read_zipped_layers(path: Path) -> Layers:
 
 
 def read_outlines(path: Path) -> Outlines:
-    files = {part: file for part in PARTS if (file := first_file(path, [_stem(path) + part]))}
+    beside = {part: first_file(path, [_stem(path) + part]) for part in PARTS}
+    files = {part: file for part, file in beside.items() if file}
     require_unpackable(path, sum(file.stat().st_size for file in files.values()), _ADVICE)
     found = _read({part: file.read_bytes() for part, file in files.items()}, path)
     return replace(found, files=tuple(files.values()))

@@ -6,10 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-_POINT, _LINE, _POLYGON, _MULTIPOLYGON, _COLLECTION = 1, 2, 3, 6, 7
+# These are the codes that well-known binary has for the types of geometry.
+_POINT = 1
+_LINE = 2
+_POLYGON = 3
+_MULTIPOLYGON = 6
+_COLLECTION = 7
 
 
 def _read(stream: io.BytesIO) -> Iterator[tuple[str, list[np.ndarray]]]:
+    """Read one geometry from the stream, and yield the kind and the parts of each of its shapes."""
     order = "<" if stream.read(1) == b"\x01" else ">"
 
     def whole() -> int:
@@ -33,7 +39,7 @@ def _read(stream: io.BytesIO) -> Iterator[tuple[str, list[np.ndarray]]]:
 
 
 def decode(geometry: bytes) -> list[tuple[str, list[np.ndarray]]]:
-    """The kind and the parts of each shape that is not empty."""
+    """Return the kind and the parts of each shape that is not empty."""
     shapes = _read(io.BytesIO(geometry))
     return [(kind, parts) for kind, parts in shapes if parts and not np.isnan(parts[0]).all()]
 
