@@ -21,14 +21,15 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _grid(file: ProductFile) -> Georeference:
+    """Read the map grid from the stated transform, or else from the eastings and northings of the pixels."""
     stated = file.require("transverse_mercator").attrs
     system = stated.get("spatial_ref", stated.get("crs_wkt"))
     if system is None:
         raise DataError(f"{file.path} names no coordinate system. FILE::NAME opens one data set alone.")
-    if (six := stated.get("GeoTransform")) is not None:
-        return place(
-            file.path, six if np.size(six) > 1 else map(float, text_of(six).split()), text_of(system)
-        )
+    six = stated.get("GeoTransform")
+    if six is not None:
+        transform = six if np.size(six) > 1 else map(float, text_of(six).split())
+        return place(file.path, transform, text_of(system))
     group = "" if file.get("easting") is not None else "geolocation_lookup_table/"
     x, y = file.array(f"{group}easting"), file.array(f"{group}northing")
     width, height = ((centres[-1] - centres[0]) / (len(centres) - 1) for centres in (x, y))
@@ -36,19 +37,22 @@ def _grid(file: ProductFile) -> Georeference:
 
 
 def _table(file: ProductFile, name: str) -> np.ndarray:
-    """A negative entry names the nearest pixel, for a cell that no pixel fell into."""
+    """Read a lookup table, with 0 for its fill.
+
+    A negative entry names the nearest pixel, for a cell that no pixel fell into.
+    """
     table = file.array(name)
     return np.where(table == file.require(name).attrs.get("_FillValue", _TABLE_FILL), 0, np.abs(table))
 
 
 def _read(file: ProductFile, name: str, swath: bool) -> Cube:
     group = name.partition("/")[0]
-    cube, notes = file.cube(name, band_axis=0), file.unused(name, *_TABLES)
+    cube = file.cube(name, band_axis=0)
+    notes = file.unused(name, *_TABLES)
     centres = file.array(f"{group}/wavelength")
     widths, good = (file.array_if_any(f"{group}/{each}") for each in ("fwhm", "good_wavelengths"))
-    cube = replace(
-        cube, bands=make_bands(cube.shape[2], notes, centres, "nm", widths, good), notes=tuple(notes)
-    )
+    bands = make_bands(cube.shape[2], notes, centres, "nm", widths, good)
+    cube = replace(cube, bands=bands, notes=tuple(notes))
     table = file.get(_TABLES[0])
     if table is None or (group == "reflectance" and table.shape == cube.size):
         return replace(cube, georeference=_grid(file))

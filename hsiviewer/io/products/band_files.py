@@ -23,7 +23,8 @@ ENDINGS = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".jp2", ".bmp", ".pgm", ".n
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 _NANOMETRES = re.compile(r"(\d+(?:[.,]\d+)?)[ _-]?nm(?![a-z])", re.IGNORECASE)
 # Bare numbers are taken for wavelengths if they start in the first range, and end in the second.
-_FIRST_NM, _LAST_NM = (300, 1000), (400, 2600)
+_FIRST_NM = (300, 1000)
+_LAST_NM = (400, 2600)
 # A memory map holds three descriptors, and other cubes and the outputs need theirs.
 _LIMIT_PER_OPEN_BAND = 8
 
@@ -34,16 +35,17 @@ def _natural(path: Path) -> list[str | float]:
 
 
 def in_natural_order(paths: Sequence[Path]) -> list[Path]:
+    """Sort files by their names, with numbers by their value, so that band 2 comes before band 10."""
     return sorted(paths, key=lambda path: (_natural(path), path))
 
 
 def series_name(path: Path) -> Path:
-    """The same for files whose names differ only in their numbers."""
+    """Return a name that is the same for files whose names differ only in their numbers."""
     return path.with_name(re.sub(r"\d+(?:[.,]\d+)?", "#", path.stem.lower()) + path.suffix.lower())
 
 
 def choose(folder: Path, images: Sequence[Path]) -> list[Path]:
-    """The one numbered series among a folder's images, in order; or all of them if there is none."""
+    """Return the one numbered series among a folder's images, in order, or all of them if there is none."""
     by_name = defaultdict(list)
     for image in images:
         by_name[series_name(image).name].append(image)
@@ -61,7 +63,7 @@ def choose(folder: Path, images: Sequence[Path]) -> list[Path]:
 
 
 def _counters(paths: Sequence[Path]) -> list[str]:
-    """The one number that differs from name to name, as it is written. Empty if there is no such number."""
+    """Return the one number that differs from name to name, as it is written, or nothing if there is none."""
     if len({series_name(path).name for path in paths}) > 1:
         return []
     columns = zip(*(_NUMBER.findall(path.stem) for path in paths), strict=False)
@@ -70,10 +72,15 @@ def _counters(paths: Sequence[Path]) -> list[str]:
 
 
 def _wavelengths(paths: Sequence[Path], notes: list[Note]) -> np.ndarray | None:
-    stated = [found[0] for path in paths if len(found := _NANOMETRES.findall(path.stem)) == 1]
-    if len(set(stated)) == len(paths) and (values := np.array(list(map(text.number, stated)))).min() >= 100:
-        return values
-    if not (counters := _counters(paths)):
+    """Find wavelengths in nm in the files' names. If the numbers only count the files, warn of a gap."""
+    in_names = (_NANOMETRES.findall(path.stem) for path in paths)
+    stated = [found[0] for found in in_names if len(found) == 1]
+    if len(set(stated)) == len(paths):
+        values = np.array(list(map(text.number, stated)))
+        if values.min() >= 100:
+            return values
+    counters = _counters(paths)
+    if not counters:
         return None
     values = np.array(list(map(float, counters)))
     steps = np.diff(np.sort(values))
@@ -83,11 +90,8 @@ def _wavelengths(paths: Sequence[Path], notes: list[Note]) -> np.ndarray | None:
         and _FIRST_NM[0] <= values.min() <= _FIRST_NM[1]
         and _LAST_NM[0] <= values.max() <= _LAST_NM[1]
     ):
-        notes.append(
-            remark(
-                "wavelengths-from-names", "The numbers in the files' names were taken for wavelengths in nm."
-            )
-        )
+        finding = "The numbers in the files' names were taken for wavelengths in nm."
+        notes.append(remark("wavelengths-from-names", finding))
         return values
     if np.median(steps) == 1 and (steps > 1).any():
         last = np.sort(values)[np.argmax(steps > 1)]
@@ -110,8 +114,9 @@ def open_each(paths: Sequence[Path], read_alone: Callable[[Path], Cube]) -> list
 
 
 def stacked(paths: Sequence[Path], parts: Sequence[Cube]) -> Cube:
-    """`parts` are the files, each opened alone."""
-    if wrong := next((part for part in parts if part.shape[2] != 1), None):
+    """Join files of one band each into a cube. `parts` are the files, each opened alone."""
+    wrong = next((part for part in parts if part.shape[2] != 1), None)
+    if wrong:
         raise DataError(
             f"{wrong.location} has {wrong.shape[2]} bands, so it is no band of a cube. Open it by itself."
         )
@@ -125,17 +130,10 @@ def stacked(paths: Sequence[Path], parts: Sequence[Cube]) -> Cube:
     if cube.wavelengths_nm is None:
         cube = replace(cube, bands=replace(cube.bands, wavelengths_nm=_wavelengths(paths, notes)))
     if len({series_name(path).name for path in paths}) > 1:
-        notes.append(
-            warning(
-                "band-order-doubtful",
-                f"They are no numbered series, so check their order: {listed(p.name for p in paths)}.",
-            )
-        )
-    if len(types := {part.dtype.name for part in parts}) > 1:
-        notes.append(
-            warning(
-                "band-types-differ",
-                f"The files differ in their type ({listed(sorted(types))}), and perhaps in scale.",
-            )
-        )
+        finding = f"They are no numbered series, so check their order: {listed(p.name for p in paths)}."
+        notes.append(warning("band-order-doubtful", finding))
+    types = {part.dtype.name for part in parts}
+    if len(types) > 1:
+        finding = f"The files differ in their type ({listed(sorted(types))}), and perhaps in scale."
+        notes.append(warning("band-types-differ", finding))
     return replace(cube, notes=tuple(notes))

@@ -36,15 +36,17 @@ _HIGHEST_BAND = 12
 
 @dataclass(frozen=True)
 class BandFile:
+    """A file whose name says which band of which scene it holds."""
+
     member: Member
     scene: str
     """What its name has in common with the scene's other bands."""
     band: str
-    """As the built-in sensors spell it, such as "B2" or "B8A"."""
+    """The band's name as the built-in sensors spell it, such as "B2" or "B8A"."""
     digits: str
     """The band's number as the name spells it, such as "02"."""
     resolution_m: int
-    """It is 0 if the name does not say."""
+    """The size of a pixel in metres, or 0 if the name does not say."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class SensorScene:
 
 
 def _band_file(member: Member) -> BandFile | None:
+    """Parse a file's name as that of a band, or return None if it is not one."""
     path = member.path
     found = _BAND.fullmatch(path.stem)
     if not found or path.suffix.lower() not in ENDINGS or path.name.startswith("MSK_"):
@@ -97,7 +100,10 @@ def _named_sensor(files: Sequence[BandFile], members: Sequence[Member]) -> str |
 
 
 def _looks_like_sentinel(files: Sequence[BandFile]) -> bool:
-    """Lab cameras number their bands too, so bare numbers count only for images that lie on a map."""
+    """Guess whether files whose names state no sensor are bands of Sentinel-2.
+
+    Lab cameras number their bands too, so bare numbers count only for images that lie on a map.
+    """
     if _OTHER_SENSORS.search(files[0].scene):
         return False
     numbers = {int(file.digits) for file in files}
@@ -112,6 +118,7 @@ def _looks_like_sentinel(files: Sequence[BandFile]) -> bool:
 
 
 def _scene(name: str, files: list[BandFile], members: Sequence[Member]) -> SensorScene | None:
+    """Make a scene of the files, or return None unless they are two or more bands of a known sensor."""
     if len(files) < 2 or any(int(file.digits.rstrip("aA")) > _HIGHEST_BAND for file in files):
         return None
     named = _named_sensor(files, members)
@@ -137,5 +144,5 @@ def sensor_scenes(members: Sequence[Member]) -> list[SensorScene]:
 def may_be_one_scene(paths: Sequence[Path]) -> bool:
     """Return whether the names differ only in their bands. No file is read."""
     files = [_band_file(Member(path, 0)) for path in paths]
-    scenes = {file and (scene_folder(file.member.path), file.scene) for file in files}
+    scenes = {(scene_folder(file.member.path), file.scene) if file else None for file in files}
     return len(scenes) == 1 and None not in scenes

@@ -15,9 +15,10 @@ _REFERENCE = re.compile(r"(white|dark|whitedark)ref", re.IGNORECASE)
 
 
 def references(path: Path) -> list[Step]:
-    """The steps that would apply them."""
+    """Return the steps that would apply the white and dark references beside a capture."""
     with suppress(OSError):
-        if not _REFERENCE.match(path.name) and (header := find_header(path)):
+        header = None if _REFERENCE.match(path.name) else find_header(path)
+        if header:
             found = {
                 key: first_file(header, [f"{key.upper()}REF_{header.name}", f"{key}Reference.hdr"])
                 for key in ("white", "dark")
@@ -27,13 +28,14 @@ def references(path: Path) -> list[Step]:
 
 
 def references_note(path: Path) -> tuple[Note, ...]:
+    """Return a warning that offers a capture's references, if it has any."""
     flags = " ".join(f"--{key} {quote(file)}" for key, file in references(path))
     finding = "The capture has references that were not applied."
     return (warning(REFERENCES_UNUSED, finding, f"To apply them, give {flags}"),) if flags else ()
 
 
 def captures_in(folder: Path) -> list[Path]:
-    """The headers of the cubes that have references, in a folder or in its `capture` folder."""
+    """List the headers of the cubes that have references, in a folder or in its `capture` folder."""
     headers = sorted(path for each in (folder, folder / "capture") for path in each.glob("*.[hH][dD][rR]"))
     if not any(_REFERENCE.match(header.name) or header.parent != folder for header in headers):
         return []

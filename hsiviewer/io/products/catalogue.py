@@ -28,6 +28,7 @@ from hsiviewer.io.products.tanager import TANAGER
 
 FILE_SETS = (ENMAP, DESIS, LANDSAT, SENTINEL_2)
 CONTAINERS = (PRISMA, EMIT, PACE, TANAGER, AVIRIS_3)
+# These data sets of EMIT come in files of their own, beside the radiance or the reflectance.
 _COMPANION_DATA = ("reflectance_uncertainty", "obs", "mask")
 # Folders that are one raster to GDAL.
 _RASTER_FOLDER_MARKS = (".zarray", ".zgroup", "zarr.json", "hdr.adf")
@@ -37,13 +38,15 @@ ReadAlone = Callable[[Path], Cube]
 
 @dataclass(frozen=True)
 class Found:
+    """A product, or a set of plain images, that was found but has not been opened."""
+
     name: str
     files: tuple[Path, ...]
-    """Every file of it on the disk, used or not."""
+    """All of its files on the disk, used or not."""
     read: Callable[[ReadAlone, bool], Cube]
-    """From a reader of single files, and whether to keep the swath."""
+    """Opens it, given a reader of single files and whether to keep the swath."""
     is_product: bool = True
-    """False for plain images, such as any folder may hold."""
+    """This is False for plain images, such as any folder may hold."""
 
 
 def _of_file_set(product: FileSet, name: str, members: list[Member]) -> Found:
@@ -55,6 +58,7 @@ def _of_file_set(product: FileSet, name: str, members: list[Member]) -> Found:
 
 
 def _file_sets(members: list[Member]) -> list[Found]:
+    """Group files into the products that their names mark them as parts of."""
     groups = defaultdict(list)
     for member in members:
         for product in FILE_SETS:
@@ -69,6 +73,7 @@ def _file_sets(members: list[Member]) -> list[Found]:
 
 
 def _of_scene(scene: SensorScene, members: list[Member], is_only: bool, unused: list[str]) -> Found:
+    """Make a product of a scene's band files. `is_only` says that it is the only scene in its folder."""
     metadata = sensor_files.side_files(scene, members, is_only)
 
     def read(read_alone: ReadAlone, swath: bool) -> Cube:
@@ -91,7 +96,10 @@ def _sensor_scenes(members: list[Member]) -> list[Found]:
 
 
 def _products(members: list[Member]) -> list[Found]:
-    """Metadata whose images were renamed is no product of its own, so those images come before it."""
+    """Find the products among files.
+
+    Metadata whose images were renamed is no product of its own, so those images come before it.
+    """
     has_images = any(
         is_image(member) and each.identify(member.path) for member in members for each in FILE_SETS
     )
@@ -101,16 +109,25 @@ def _products(members: list[Member]) -> list[Found]:
 
 
 def _recognise(file: datasets.ProductFile) -> tuple[Container, str] | None:
-    return next(((each, name) for each in CONTAINERS if (name := each.main_data(file))), None)
+    """Return the product that an open file is, with the name of its main data set, or else None."""
+    for product in CONTAINERS:
+        name = product.main_data(file)
+        if name:
+            return product, name
+    return None
 
 
 def _main_data(member: Member) -> str | None:
-    """None also for a damaged file, of which the general reader says more."""
+    """Return the name of a product's main data set, or None if the file is no known product.
+
+    A damaged file gives None too, since the general reader says more of it.
+    """
     if member.path.suffix.lower() in datasets.ENDINGS:
         with suppress(DataError), read_errors(member.path, "HDF5"):
             file = datasets.ProductFile(member)
             with file.data:
-                return known[1] if (known := _recognise(file)) else None
+                known = _recognise(file)
+                return known[1] if known else None
     return None
 
 
@@ -118,7 +135,8 @@ def _of_container(member: Member, others: list[Member]) -> Found:
     def read(read_alone: ReadAlone, swath: bool) -> Cube:
         file = datasets.ProductFile(member)
         with read_errors(member.path, "product"):
-            if (known := _recognise(file)) is None:
+            known = _recognise(file)
+            if known is None:
                 raise DataError(f"{member.path} is no product that can be read in an archive. Unpack it.")
             product, name = known
             cube = product.read(file, name, swath)
@@ -129,19 +147,20 @@ def _of_container(member: Member, others: list[Member]) -> Found:
 
 
 def _containers(members: list[Member]) -> list[Found]:
-    """Those in an archive are known only by their ending until they are unpacked."""
-    names = {
-        member: name
-        for member in members
-        if member.path.suffix.lower() in datasets.ENDINGS and (name := member.entry or _main_data(member))
-    }
+    """Find the products that are one HDF5 file. In an archive, only their endings tell them."""
+    names = {}
+    for member in members:
+        if member.path.suffix.lower() in datasets.ENDINGS:
+            name = member.entry or _main_data(member)
+            if name:
+                names[member] = name
     companions = [member for member, name in names.items() if name in _COMPANION_DATA]
     main = [member for member in names if member not in companions]
     return [_of_container(member, companions if main else []) for member in main or companions]
 
 
-def _the_one(path: Path, found: list[Found], wanted: str) -> Found | None:
-    """`wanted` is the name of a product, or a part of it. Every name has the empty part."""
+def _pick_product(path: Path, found: list[Found], wanted: str) -> Found | None:
+    """Pick the product that `wanted` names in whole or in part. An empty `wanted` fits every name."""
     exact = [each for each in found if each.name == wanted]
     fitting = exact or [each for each in found if wanted.lower() in each.name.lower()]
     names = listed(each.name for each in fitting or found)
@@ -175,7 +194,7 @@ def scene_among(paths: list[Path]) -> SensorScene | None:
 
 
 def of_stack(paths: list[Path]) -> Found:
-    """The files as bands in this order, with their sensor's wavelengths if all are bands of one scene."""
+    """Take files as bands in this order, with their sensor's wavelengths if all are bands of one scene."""
     scene = scene_among(paths)
     bands = {member.file: band for band, member in scene.files.items()} if scene else {}
     if scene is None or sorted(bands) != sorted(paths):
@@ -187,35 +206,43 @@ def of_stack(paths: list[Path]) -> Found:
 
 
 def of_band_files(paths: list[Path], left_out: list[Path]) -> Found:
+    """Take plain images as the bands of a cube. A remark lists the files that were `left_out`."""
+
     def read(read_alone: ReadAlone, swath: bool) -> Cube:
         parts = band_files.open_each(paths, read_alone)
         cube = band_files.stacked(paths, parts) if len(parts) > 1 else parts[0]
         others = listed(path.name for path in left_out)
-        return (
-            replace(cube, notes=(*cube.notes, remark("parts-unused", f"Not used: {others}.")))
-            if others
-            else cube
-        )
+        if not others:
+            return cube
+        return replace(cube, notes=(*cube.notes, remark("parts-unused", f"Not used: {others}.")))
 
-    return Found(paths[0].name, tuple(file for path in paths for file in dataset_files(path)), read, False)
+    files = tuple(file for path in paths for file in dataset_files(path))
+    return Found(paths[0].name, files, read, is_product=False)
 
 
 def _in_archive(archive: Path, wanted: str) -> Found | None:
     members = in_archive(archive)
-    found = _the_one(archive, _products(members), wanted)
-    if found is None and (inner := listed(each.name for each in members if is_archive(each.path))):
-        raise DataError(f"{archive} holds further archives: {inner}. Unpack it, and open one of those.")
+    found = _pick_product(archive, _products(members), wanted)
+    if found is None:
+        inner = listed(each.name for each in members if is_archive(each.path))
+        if inner:
+            raise DataError(f"{archive} holds further archives: {inner}. Unpack it, and open one of those.")
     return found
 
 
 def _in_folder(folder: Path, wanted: str, plain: bool, depth: int = 2) -> Found | None:
+    """Find a product or band files in a folder, or else in its only subfolder or archive.
+
+    It looks up to `depth` folders down.
+    """
     members = in_folder(folder)
     if not plain:
         captures = [of_band_files([header], []) for header in capture.captures_in(folder)]
         products = _products(members) or captures or _sensor_scenes(members + in_resolution_folders(folder))
-        if found := _the_one(folder, products, wanted):
+        if found := _pick_product(folder, products, wanted):
             return found
-    if images := [member.file for member in members if member.file.suffix.lower() in band_files.ENDINGS]:
+    images = [member.file for member in members if member.file.suffix.lower() in band_files.ENDINGS]
+    if images:
         if wanted:
             raise DataError(f"{folder} holds no products to choose from. Leave out ::{wanted}.")
         chosen = band_files.choose(folder, images)
@@ -228,7 +255,7 @@ def _in_folder(folder: Path, wanted: str, plain: bool, depth: int = 2) -> Found 
 
 
 def find(path: Path, wanted: str = "", plain: bool = False) -> Found | None:
-    """The product that a folder or an archive holds, or that a file belongs to.
+    """Find the product that a folder or an archive holds, or that a file belongs to.
 
     Of several, `wanted` picks one by its name. With `plain`, a folder's images are bands of no product.
     """
@@ -250,5 +277,5 @@ def find(path: Path, wanted: str = "", plain: bool = False) -> Found | None:
                 own = [member for member in in_folder(key[0]) if product.identify(member.path) == key]
                 scenes = _file_sets(own)
                 with_file = [scene for scene in scenes if path in scene.files]
-                return _the_one(key[0], with_file or scenes, "")
+                return _pick_product(key[0], with_file or scenes, "")
         return _of_container(Member.of(path), []) if _main_data(Member.of(path)) else None

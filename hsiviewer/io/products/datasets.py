@@ -23,8 +23,9 @@ from hsiviewer.io.raster.variables import attribute_text
 ENDINGS = (".h5", ".he5", ".hdf5", ".nc", ".nc4")
 # h5py holds Python's lock while it reads, so no single read may be long.
 _VALUES_AT_ONCE = 2**20
+# Up to this many bands are read one by one. For more, all are read and then picked from. Chosen by hand.
 _FEW_BANDS = 4
-# By the name of the data set. Uncertainties, angles and masks are none of these.
+# A data set's name tells its quantity. Uncertainties, angles and masks are none of these.
 _QUANTITIES: dict[Quantity, str] = {
     "radiance": r"(toa_)?radiance",
     "reflectance": r"(surface_)?reflectance|Rrs|rho[st](_blue|_red|_SWIR)?",
@@ -33,7 +34,7 @@ _NO_UNIT = ("1", "unitless", "dimensionless", "none")
 
 
 class ProductFile:
-    """An open file. `data` is h5py's view of it."""
+    """A product's open HDF5 file, unpacked first if it is in an archive. `data` is h5py's view of it."""
 
     def __init__(self, member: Member) -> None:
         import h5py
@@ -51,24 +52,26 @@ class ProductFile:
             self._scratch.opened.enter_context(self.data)
 
     def get(self, name: str) -> Any:
-        """A group or data set, or None. One that lies in another file does not count."""
+        """Return a group or a data set, or None if it is absent or lies in another file."""
         import h5py
 
         entry = self.data
         for part in name.split("/"):
-            if not isinstance(entry, h5py.Group) or not isinstance(
-                entry.get(part, getlink=True), h5py.HardLink
-            ):
+            if not isinstance(entry, h5py.Group):
+                return None
+            if not isinstance(entry.get(part, getlink=True), h5py.HardLink):
                 return None
             entry = entry[part]
         return None if isinstance(entry, h5py.Dataset) and (entry.external or entry.is_virtual) else entry
 
     def require(self, name: str) -> Any:
-        if (entry := self.get(name)) is None:
+        entry = self.get(name)
+        if entry is None:
             raise DataError(f"{self.path} lacks {name}. FILE::NAME opens one data set alone.")
         return entry
 
     def first_cube(self, names: Iterable[str]) -> str | None:
+        """Return the first of these names that is a data set with three axes."""
         return next((name for name in names if getattr(self.get(name), "ndim", 0) == 3), None)
 
     def array(self, name: str) -> np.ndarray:
@@ -80,7 +83,7 @@ class ProductFile:
         return None if self.get(name) is None else self.array(name)
 
     def numbers(self, attribute: str) -> np.ndarray:
-        """Of an attribute of the whole file."""
+        """Return the numbers in an attribute of the whole file."""
         if attribute not in self.data.attrs:
             raise DataError(
                 f"{self.path} lacks the attribute {attribute}. FILE::NAME opens one data set alone."
@@ -88,7 +91,7 @@ class ProductFile:
         return np.ravel(self.data.attrs[attribute]).astype(float)
 
     def cube(self, name: str, band_axis: int) -> Cube:
-        """With the fill value, the scale and the unit that its attributes give, but without wavelengths."""
+        """Open a data set with the fill value, scale and unit of its attributes, but without wavelengths."""
         dataset = self.require(name)
         source = _DatasetSource(self, dataset, band_axis)
         fill, gain, offset = (
@@ -108,7 +111,7 @@ class ProductFile:
         )
 
     def unused(self, *used: str) -> list[Note]:
-        """A note on the other images in the file."""
+        """Return a remark on the file's other images, if it has any."""
         names: list[str] = []
 
         def visit(name: str, entry: Any) -> None:
@@ -116,19 +119,22 @@ class ProductFile:
                 names.append(name.rpartition("/")[2])
 
         self.data.visititems(visit)
-        return (
-            [remark("parts-unused", f"Not used: {listed(names)}.", "FILE::NAME opens one data set alone.")]
-            if names
-            else []
-        )
+        if not names:
+            return []
+        return [remark("parts-unused", f"Not used: {listed(names)}.", "FILE::NAME opens one data set alone.")]
 
 
 class _DatasetSource(Source):
+    """A source that reads a data set in short strips, whichever of its axes holds the bands."""
+
     def __init__(self, file: ProductFile, dataset: Any, band_axis: int) -> None:
-        self._file, self._dataset, self._band_axis = file, Hdf5Dataset(dataset), band_axis
+        self._file = file
+        self._dataset = Hdf5Dataset(dataset)
+        self._band_axis = band_axis
         size = list(dataset.shape)
         count = size.pop(band_axis)
-        self.shape, self.dtype = (*size, count), dataset.dtype.newbyteorder("=")
+        self.shape = (*size, count)
+        self.dtype = dataset.dtype.newbyteorder("=")
 
     def release(self) -> None:
         self._dataset.release()
@@ -160,7 +166,7 @@ def text_of(value: Any) -> str:
 
 
 def place(path: Path, transform: Iterable[float], system: str | int) -> Georeference:
-    """`system` is well-known text or an EPSG code."""
+    """Make a georeference of a transform and a system, which is well-known text or an EPSG code."""
     import rasterio
 
     six = tuple(float(value) + 0.0 for value in transform)
@@ -172,7 +178,10 @@ def place(path: Path, transform: Iterable[float], system: str | int) -> Georefer
 
 
 def on_the_map(swath: Cube, lines: np.ndarray, samples: np.ndarray, grid: Georeference) -> Cube:
-    """The lookup table counts from 1. Less than that, or NaN, marks a cell that the swath does not cover."""
+    """Put a swath on a map grid, by tables of the swath's line and sample for each cell.
+
+    The tables count from 1. Less than that, or NaN, marks a cell that the swath does not cover.
+    """
     if lines.ndim != 2 or lines.shape != samples.shape:
         raise DataError(f"{swath.location} has lookup tables of {lines.shape} and {samples.shape} cells.")
     covered = (lines >= 1) & (samples >= 1)

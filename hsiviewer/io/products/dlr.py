@@ -28,25 +28,29 @@ _LEVEL = re.compile(r"L(?:1B|1C|2A)", re.IGNORECASE)
 
 
 def _identify(mission: str, path: Path) -> tuple[Path, str] | None:
+    """Return the folder and the name of the mission's product that a file belongs to, or else None."""
     found = _FILE.fullmatch(path.name)
     return (path.parent, found["product"]) if found and path.name.upper().startswith(mission) else None
 
 
 def _spectral_images(members: list[Member], stem: str) -> list[Member]:
-    """One image, or at EnMAP's level 1B one for each detector."""
-    images = {
-        (found["detector"] or "").upper(): member
-        for member in members
-        if is_image(member) and (found := _FILE.fullmatch(member.name)) and found["image"]
-    }
+    """Return the product's one image, or at EnMAP's level 1B one for each detector."""
+    images = {}
+    for member in filter(is_image, members):
+        found = _FILE.fullmatch(member.name)
+        if found and found["image"]:
+            images[(found["detector"] or "").upper()] = member
     wanted = ["VNIR", "SWIR"] if images and "" not in images else [""]
-    if missing := [f"SPECTRAL_IMAGE_{each}".rstrip("_") for each in wanted if each not in images]:
+    missing = [f"SPECTRAL_IMAGE_{each}".rstrip("_") for each in wanted if each not in images]
+    if missing:
         raise IncompleteError(f"The product lacks its image, {stem}-{missing[0]}.")
     return [images[each] for each in wanted]
 
 
 def _number(element: Element, metadata: Member, *tags: str) -> float:
-    stated = next((found for tag in tags if (found := element.findtext(tag.lower())) is not None), "")
+    """Return the number in the first of these tags that the element has, and refuse anything else."""
+    texts = (element.findtext(tag.lower()) for tag in tags)
+    stated = next((found for found in texts if found is not None), "")
     try:
         value = text.number(stated)
     except ValueError:
@@ -57,6 +61,7 @@ def _number(element: Element, metadata: Member, *tags: str) -> float:
 
 
 def _read(radiance_unit: str, members: list[Member]) -> Cube:
+    """Open a product, with the wavelengths, widths, gains and offsets that its metadata lists."""
     stem = _FILE.sub(r"\g<product>", members[0].name)
     metadata = next((member for member in members if member.name.upper().endswith("-METADATA.XML")), None)
     if metadata is None:

@@ -18,14 +18,14 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _read(file: ProductFile, name: str, swath: bool) -> Cube:
-    cube, notes = file.cube(name, band_axis=2), file.unused(name, *_TABLES)
+    cube = file.cube(name, band_axis=2)
+    notes = file.unused(name, *_TABLES)
     centres, widths, good = (
         file.array_if_any(f"sensor_band_parameters/{each}")
         for each in ("wavelengths", "fwhm", "good_wavelengths")
     )
-    cube = replace(
-        cube, bands=make_bands(cube.shape[2], notes, centres, "nm", widths, good), notes=tuple(notes)
-    )
+    bands = make_bands(cube.shape[2], notes, centres, "nm", widths, good)
+    cube = replace(cube, bands=bands, notes=tuple(notes))
     if swath:
         return replace(cube, notes=(*notes, SWATH_NOTE))
     system = text_of(file.data.attrs.get("spatial_ref", "")) or _WGS_84

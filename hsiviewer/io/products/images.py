@@ -21,7 +21,7 @@ DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".geotiff": "GTiff", ".jp2": "JP2O
 
 @dataclass(frozen=True, eq=False)
 class _Unpacked(Source):
-    """Keeps the temporary folder that its source reads from."""
+    """A source that keeps alive the temporary folder that it reads from."""
 
     source: Source
     scratch: Scratch
@@ -50,12 +50,13 @@ def _header(image: Member, members: Sequence[Member]) -> Member:
 
 
 def read_image(image: Member, members: Sequence[Member], own_scale: bool = False) -> Cube:
-    """Its stored values, no-data value and place. The product's metadata says the rest.
+    """Open an image with its stored values, no-data value and place. The product's metadata says the rest.
 
     With `own_scale`, the scale and the offset in the image's tags are applied.
     """
     image.require_content()
-    driver, scratch = DRIVERS[image.path.suffix.lower()], None
+    driver = DRIVERS[image.path.suffix.lower()]
+    scratch = None
     headers = [_header(image, members)] if driver == "ENVI" else []
     with read_errors(image.path, driver):
         if not image.entry:
@@ -64,9 +65,9 @@ def read_image(image: Member, members: Sequence[Member], own_scale: bool = False
             dataset = gdal.open_in_archive(image.gdal_name, driver=driver)
         else:
             scratch = Scratch()
-            dataset = gdal.open_dataset(
-                [each.unpack(scratch) for each in (*headers, image)][-1], driver=driver
-            )
+            for header in headers:
+                header.unpack(scratch)
+            dataset = gdal.open_dataset(image.unpack(scratch), driver=driver)
         source = GdalSource(dataset, image.path)
         cube = Cube(
             _Unpacked(source, scratch) if scratch else source,

@@ -10,13 +10,17 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.geo.gdal import crs_name
 from hsiviewer.io.products.sources import Enlarged, Joined
 
+# Two grids count as one if their corners are within this fraction of a pixel. Chosen by hand.
 _SAME_PLACE_PIXELS = 0.1
-# As a share of the coarse pixel's side. Pixels that are more alike are meant to be the same.
+# A grid counts as finer if its pixel is at most this share of the other's side. Pixels that are more alike
+# are meant to be the same.
 _LARGEST_FINE_PIXEL = 0.9
 
 
 def _same_place(first: Cube, second: Cube) -> bool:
-    one, other = first.georeference, second.georeference
+    """Return whether two cubes of one size lie on the same ground, or both have no georeference."""
+    one = first.georeference
+    other = second.georeference
     if one is None or other is None or one == other:
         return one == other
     corners = np.array([(0, 0), (0, first.size[1]), first.size])
@@ -29,6 +33,7 @@ def _same_system(one: Georeference, other: Georeference) -> bool:
 
 
 def _require_alike(first: Cube, other: Cube) -> None:
+    """Refuse two cubes that differ in size, place or no-data value."""
     if other.size != first.size:
         fault = f"is {size_text(other.size)}, but {first.name} is {size_text(first.size)}"
     elif not _same_place(first, other):
@@ -42,7 +47,8 @@ def _require_alike(first: Cube, other: Cube) -> None:
 
 def _edges_in(coarse: Cube, fine: Cube) -> np.ndarray | None:
     """Return [[top, left], [bottom, right]] of the fine image in coarse pixels, if their axes run alike."""
-    own, other = coarse.georeference, fine.georeference
+    own = coarse.georeference
+    other = fine.georeference
     if own is None and other is None:
         scale = max(np.divide(coarse.size, fine.size))
         return np.array([(0, 0), np.multiply(fine.size, scale)])
@@ -73,16 +79,18 @@ def on_finer_grid(coarse: Cube, fine: Cube) -> Cube:
 
 
 def _band_names(parts: Sequence[Cube]) -> tuple[str, ...] | None:
-    """Files that all call their one band "Band 1" name nothing."""
+    """Return the parts' band names if every band has one of its own, and not all are "Band 1", say."""
     names = tuple(name for part in parts for name in part.bands.names or ())
     return names if len(set(names)) == sum(part.shape[2] for part in parts) else None
 
 
 def joined(parts: Sequence[Cube]) -> Cube:
+    """Make one cube of the bands of all parts, in their order."""
     for part in parts[1:]:
         _require_alike(parts[0], part)
 
     def per_band(get: Callable[[Cube], np.ndarray | None], usual: float | None = None) -> np.ndarray | None:
+        """Join a list that each part may have. A part without it gets `usual`, or else there is no list."""
         lists = [get(part) for part in parts]
         missing = sum(each is None for each in lists)
         if missing == len(parts) or (missing and usual is None):

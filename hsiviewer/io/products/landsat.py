@@ -33,12 +33,16 @@ _LEVEL_2 = re.compile(r"(LEVEL2_SURFACE_REFLECTANCE_PARAMETERS)(.*?)(?:\1|\})", 
 
 
 def _identify(path: Path) -> tuple[Path, str] | None:
+    """Return the folder and the name of the scene that a file belongs to, or None if it is not Landsat's."""
     found = _FILE.fullmatch(path.name)
     return (path.parent, found[1]) if found else None
 
 
 def _number(content: str, key: str, metadata: Member) -> float:
-    """The text, XML and JSON forms differ only in what stands between a name and its value."""
+    """Return the number that an MTL file gives for a key.
+
+    Its text, XML and JSON forms differ only in what stands between a name and its value.
+    """
     found = re.search(rf'\b{key}(?:"?\s*[=:]\s*"?|>)([^\s"<]*)', content)
     try:
         value = text.number(found[1].rstrip(",")) if found else math.nan
@@ -68,14 +72,24 @@ def metadata_of(scene: str, members: Sequence[Member]) -> list[Member]:
 def scaled(cube: Cube, metadata: Member) -> Cube:
     """Turn the stored values into reflectance, or into radiance if the MTL file allows no more."""
     names = cube.bands.names or ()
-    content, quantity, sun = metadata.read_text(), "REFLECTANCE", 1.0
-    if _is_level_2(metadata):
+    content = metadata.read_text()
+    quantity = "REFLECTANCE"
+    sun = 1.0
+    is_level_2 = _is_level_2(metadata)
+    elevation = 0.0
+    if not is_level_2 and "REFLECTANCE_MULT" in content:
+        elevation = _number(content, "SUN_ELEVATION", metadata)
+    if is_level_2:
         group = _LEVEL_2.search(content)
-        content, meaning = group[2] if group else "", "surface reflectance"
-    elif "REFLECTANCE_MULT" in content and (elevation := _number(content, "SUN_ELEVATION", metadata)) > 0:
-        sun, meaning = math.sin(math.radians(elevation)), "reflectance at the top of the atmosphere"
+        content = group[2] if group else ""
+        meaning = "surface reflectance"
+    elif elevation > 0:
+        # The factors of level 1 leave out the sun's angle.
+        sun = math.sin(math.radians(elevation))
+        meaning = "reflectance at the top of the atmosphere"
     else:
-        quantity, meaning = "RADIANCE", f"radiance, in {_RADIANCE_UNIT}"
+        quantity = "RADIANCE"
+        meaning = f"radiance, in {_RADIANCE_UNIT}"
     gains, offsets = (
         np.array([_number(content, f"{quantity}_{kind}_BAND_{name[1:]}", metadata) for name in names]) / sun
         for kind in ("MULT", "ADD")
@@ -91,11 +105,11 @@ def scaled(cube: Cube, metadata: Member) -> Cube:
 
 
 def _read(members: list[Member]) -> Cube:
-    layers = {
-        found[2].upper().removeprefix("SR_"): member
-        for member in members
-        if is_image(member) and (found := _FILE.fullmatch(member.name))
-    }
+    layers = {}
+    for member in filter(is_image, members):
+        found = _FILE.fullmatch(member.name)
+        if found:
+            layers[found[2].upper().removeprefix("SR_")] = member
     forms = (member for member in members if "_MTL." in member.name.upper())
     metadata = min(forms, key=lambda member: member.path.suffix.lower() != ".txt", default=None)
     cube = read_bands(layers, _SENSORS[members[0].name[1].upper()])

@@ -17,12 +17,15 @@ from hsiviewer.io.products.images import DRIVERS
 from hsiviewer.io.products.members import is_archive
 from hsiviewer.io.products.product import ALONE, SWATH, SWATH_NOTE, IncompleteError
 
+# Fewer selected files than this are not taken for a numbered series of bands. Chosen by hand.
 _FEWEST_SELECTED_BANDS = 3
 
 
 def _find(recipe: Recipe) -> Found | None:
+    """Find the product or the stack of files that a recipe means. A single file gives None."""
     steps = dict(recipe.steps)
-    if (choice := steps.get("product", "auto")) not in ("auto", ALONE[1], SWATH[1]):
+    choice = steps.get("product", "auto")
+    if choice not in ("auto", ALONE[1], SWATH[1]):
         raise UsageError(f"The step product= takes none, for one file alone, swath or auto, not '{choice}'.")
     if STACK_STEP in steps:
         if recipe.variable or {"layout", "axes"} & set(steps):
@@ -40,7 +43,10 @@ def _find(recipe: Recipe) -> Found | None:
 
 
 def is_product(location: Location) -> bool:
-    """Also for a folder or an archive that is at fault, so that opening it as a cube says how."""
+    """Return whether a location means a product or a stack of files.
+
+    A folder or an archive that is at fault counts too, so that opening it as a cube says what is wrong.
+    """
     try:
         return _find(Recipe.of(location)) is not None
     except HsiError:
@@ -48,7 +54,10 @@ def is_product(location: Location) -> bool:
 
 
 def product_files(location: Location) -> list[Path]:
-    """Found without reading their pixels. A file that is opened alone still protects its product."""
+    """List the files of the products that a location touches, without reading their pixels.
+
+    A file that is opened alone still lists its product, so that no output overwrites a part of that.
+    """
     files: list[Path] = []
     recipe = Recipe.parse(location)
     for file in filter(None, recipe.files):
@@ -61,6 +70,7 @@ def product_files(location: Location) -> list[Path]:
 
 
 def is_cube_folder(path: str) -> bool:
+    """Return whether a path is a folder that can be opened as one cube."""
     with suppress(DataError):
         if os.path.isdir(path):  # noqa: PTH112 (never raises)
             catalogue.find(Path(path))
@@ -69,17 +79,19 @@ def is_cube_folder(path: str) -> bool:
 
 
 def alone(recipe: Recipe) -> Recipe:
+    """Return the recipe that opens the same file without the rest of its product."""
     return Recipe(recipe.file, recipe.variable, (ALONE, *recipe.steps))
 
 
 def file_alone(location: Location) -> str:
-    """The location that means just the file that this one names, even if that belongs to a product."""
+    """Return the location that means just the file that this one names, even if it belongs to a product."""
     recipe = Recipe.parse(location)
     belongs = is_product(location) and not is_cube_folder(Recipe.of(location).file)
     return str(alone(recipe) if belongs else recipe)
 
 
 def _read(found: Found, path: Path, read_alone: ReadAlone, swath: bool) -> Cube:
+    """Open a product. If it is incomplete and `path` is one of its images, open that alone with a warning."""
     names_an_image = found.is_product and path.suffix.lower() in (*DRIVERS, ".hdr") and path.is_file()
     try:
         cube = found.read(read_alone, swath)
@@ -87,10 +99,8 @@ def _read(found: Found, path: Path, read_alone: ReadAlone, swath: bool) -> Cube:
         if not names_an_image:
             raise DataError(f"{path} cannot be opened. {error}") from None
         single = read_alone(path)
-        return replace(
-            single,
-            notes=(*single.notes, warning("product-incomplete", f"{path.name} was opened alone. {error}")),
-        )
+        note = warning("product-incomplete", f"{path.name} was opened alone. {error}")
+        return replace(single, notes=(*single.notes, note))
     except DataError as error:
         if names_an_image and path.name not in str(error):
             raise DataError(f"{error} {path.name}::product=none opens that file alone.") from error
@@ -99,8 +109,9 @@ def _read(found: Found, path: Path, read_alone: ReadAlone, swath: bool) -> Cube:
 
 
 def read_product(recipe: Recipe, read_alone: ReadAlone) -> Cube | None:
-    """Without the steps that follow. None if the recipe means a single file."""
-    swath, found = dict(recipe.steps).get(SWATH[0]) == SWATH[1], _find(recipe)
+    """Open the product that a recipe means, without the steps that follow. A single file gives None."""
+    swath = dict(recipe.steps).get(SWATH[0]) == SWATH[1]
+    found = _find(recipe)
     cube = _read(found, Path(recipe.file), read_alone, swath) if found else None
     if swath and (cube is None or not has_code(cube.notes, SWATH_NOTE.code)):
         raise DataError(f"{recipe.file} holds no swath. Leave out ::product=swath.")
@@ -108,12 +119,13 @@ def read_product(recipe: Recipe, read_alone: ReadAlone) -> Cube | None:
 
 
 def may_be_one_cube(locations: Sequence[str]) -> bool:
-    """By their names alone: the files of one product or scene, or of a numbered series."""
+    """Return whether, by their names alone, files are of one product, one scene or one numbered series."""
     paths = [Path(location) for location in locations]
     if len(paths) < 2 or any(Recipe.parse(location).file != location for location in locations):
         return False
     for product in catalogue.FILE_SETS:
-        if len(keys := {product.identify(path) for path in paths}) == 1 and None not in keys:
+        keys = {product.identify(path) for path in paths}
+        if len(keys) == 1 and None not in keys:
             return True
     return may_be_one_scene(paths) or _is_series(paths)
 
@@ -127,11 +139,12 @@ def _is_series(paths: Sequence[Path]) -> bool:
 
 
 def _stack_of(paths: Sequence[Path]) -> str:
+    """Return the location that stacks these files as bands."""
     return with_steps(str(paths[0]), *((STACK_STEP, str(path)) for path in paths[1:]))
 
 
 def selection_as_one(locations: Sequence[str], read_alone: ReadAlone) -> list[str]:
-    """For files that `may_be_one_cube`: its location, or theirs if they are cubes of their own."""
+    """Return the one location of files that `may_be_one_cube`, or theirs if each is a cube of its own."""
     paths = band_files.in_natural_order([Path(location) for location in locations])
     found = catalogue.find(paths[0].absolute())
     if found and {path.absolute() for path in paths} <= set(found.files):

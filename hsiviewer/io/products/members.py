@@ -21,7 +21,8 @@ from hsiviewer.system import portable_name
 
 MOST_MEMBERS = 10_000
 _GDAL_PREFIXES = {".zip": "/vsizip/", ".tar": "/vsitar/"}
-_SCRATCH_PREFIX, _UNUSED_MARK = "hsiviewer-", ".unused"
+_SCRATCH_PREFIX = "hsiviewer-"
+_UNUSED_MARK = ".unused"
 
 
 def is_archive(path: PurePath) -> bool:
@@ -37,7 +38,10 @@ def require_small_enough(archive: Path, size: int) -> None:
 
 
 def _remove_scratch(folder: Path) -> None:
-    """Windows keeps a file that is still open, as at the end of the process. The mark is for a later try."""
+    """Delete a temporary folder, or mark it for a later try.
+
+    Windows keeps a file that is still open, as at the end of the process.
+    """
     shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):
         (folder / _UNUSED_MARK).mkdir()
@@ -60,11 +64,13 @@ class Scratch:
 
 @dataclass(frozen=True)
 class Member:
+    """One file of a product, in a folder or in an archive. `size` is in bytes, when unpacked."""
+
     file: Path
-    """On the disk: the member itself, or the archive that holds it."""
+    """The file on the disk: the member itself, or the archive that holds it."""
     size: int
     entry: str = ""
-    """Its name in the archive."""
+    """Its name in the archive, or "" if it is not in one."""
 
     @classmethod
     def of(cls, file: Path) -> "Member":
@@ -72,7 +78,7 @@ class Member:
 
     @property
     def path(self) -> Path:
-        """As if an archive were a folder."""
+        """Its path, as if an archive were a folder."""
         return self.file / self.entry.lstrip("/")
 
     @property
@@ -81,9 +87,13 @@ class Member:
 
     @property
     def gdal_name(self) -> str | None:
-        """Under which GDAL reads it inside its archive. None for a compressed tar, which has no index."""
+        """The name under which GDAL reads it inside its archive. A compressed tar has no index, and gives
+        None.
+        """
         prefix = _GDAL_PREFIXES.get(self.file.suffix.lower())
-        return prefix and f"{prefix}{{{self.file.absolute()}}}/{PurePosixPath(self.entry)}"
+        if prefix is None:
+            return None
+        return f"{prefix}{{{self.file.absolute()}}}/{PurePosixPath(self.entry)}"
 
     def require_content(self) -> None:
         if not self.size:
@@ -111,7 +121,7 @@ class Member:
             return text.decode(stream.read(self.size))
 
     def read_xml(self) -> ElementTree.Element:
-        """With tags in lower case and without namespaces."""
+        """Parse the file as XML, with its tags in lower case and without namespaces."""
         content = self.read_text()
         if "<!DOCTYPE" in content:
             raise DataError(f"{self.path} declares a document type, which a product's metadata never does.")
@@ -122,6 +132,7 @@ class Member:
         return root
 
     def unpack(self, scratch: Scratch) -> Path:
+        """Copy the file into a temporary folder, and return the copy's path."""
         require_small_enough(self.file, self.size)
         target = scratch.path / portable_name(self.name)
         with self._stream() as stream, target.open("wb") as copy:
@@ -133,6 +144,7 @@ class Member:
 
 
 def _entries(archive: Path) -> Iterator[tuple[str, int]]:
+    """Yield the name and the size of each file in an archive."""
     if archive.suffix.lower() == ".zip":
         with read_errors(archive, "zip"), zipfile.ZipFile(archive) as zipped:
             yield from ((each.filename, each.file_size) for each in zipped.infolist() if not each.is_dir())
@@ -147,7 +159,7 @@ def _entries(archive: Path) -> Iterator[tuple[str, int]]:
 
 @lru_cache(maxsize=8)
 def _listing(archive: Path, stamp: tuple[int, int]) -> tuple[Member, ...]:
-    """Listing a compressed tar reads all of it, so it is done once for each `stamp`."""
+    """List an archive's files. That reads all of a compressed tar, so it is done once for each `stamp`."""
     members: list[Member] = []
     for entry, size in _entries(archive):
         members.append(Member(archive, size, entry))
@@ -157,6 +169,7 @@ def _listing(archive: Path, stamp: tuple[int, int]) -> tuple[Member, ...]:
 
 
 def in_archive(archive: Path) -> list[Member]:
+    """List the files in an archive, without the hidden ones."""
     about = archive.stat()
     return list(_listing(archive.absolute(), (about.st_size, about.st_mtime_ns)))
 
@@ -168,6 +181,6 @@ def in_resolution_folders(folder: Path) -> list[Member]:
 
 
 def in_folder(folder: Path) -> list[Member]:
-    """Without hidden files and subfolders, but with a Sentinel-2 product's granules."""
+    """List a folder's files, without hidden ones and subfolders, but with a Sentinel-2 product's granules."""
     paths = sorted([*folder.iterdir(), *folder.glob("GRANULE/**/*")])
     return [Member.of(path) for path in paths if path.is_file() and not path.name.startswith(".")]

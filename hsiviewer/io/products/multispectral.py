@@ -27,7 +27,8 @@ def _preset_with(names: list[str], sensor: str) -> str | None:
 
 def sensor_cube(parts: Mapping[str, Cube], sensor: str) -> Cube:
     """Join images of one band each, which are keyed by the sensor's names, on the finest of their grids."""
-    if wrong := next((part for part in parts.values() if part.shape[2] != 1), None):
+    wrong = next((part for part in parts.values() if part.shape[2] != 1), None)
+    if wrong:
         raise DataError(f"{wrong.location} should hold one band, but has {wrong.shape[2]}.")
     finest = max(parts.values(), key=lambda part: part.size[0] * part.size[1])
     cube = joined([on_finer_grid(part, finest) for part in parts.values()])
@@ -35,10 +36,12 @@ def sensor_cube(parts: Mapping[str, Cube], sensor: str) -> Cube:
     names = list(parts)
     preset = _preset_with(names, sensor)
     notes: list[Note] = list(cube.notes)
-    if coarse := ", ".join(name for name, part in parts.items() if part.size != finest.size):
+    coarse = ", ".join(name for name, part in parts.items() if part.size != finest.size)
+    if coarse:
         finding = f"The larger pixels of {coarse} are repeated to fill the finest band's grid."
         notes.append(remark("pixels-repeated", finding))
-    if missing := ", ".join(name for name in ends if name not in parts):
+    missing = ", ".join(name for name in ends if name not in parts)
+    if missing:
         make_note = remark if preset else warning
         notes.append(make_note("bands-absent", f"There are no files for these bands: {missing}."))
     low, high = np.array([ends[name] for name in names], float).T

@@ -23,6 +23,7 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _part(file: ProductFile, name: str) -> Cube:
+    """Open one data set with its wavelengths: a detector at level 1B, or the whole cube at level 2."""
     notes: list[Note] = []
     if detector := _DETECTORS.get(name):
         cube = file.cube(name, band_axis=0)
@@ -31,7 +32,8 @@ def _part(file: ProductFile, name: str) -> Cube:
         if widths is None and detector != "SWIR":
             widths = np.full(cube.shape[2], _SPECTROGRAPH_FWHM_NM)
     else:
-        cube, widths = file.cube(name, band_axis=2), None
+        cube = file.cube(name, band_axis=2)
+        widths = None
         # `wavelength` under the sensor's parameters lists all of its bands, and the cube has only some.
         lists = "sensor_band_parameters/wavelength_3d", "geophysical_data/wavelength"
         centres = file.array(next((each for each in lists if file.get(each) is not None), lists[0]))

@@ -26,31 +26,32 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _detector(file: ProductFile, name: str, detector: str, notes: list[Note]) -> Cube:
+    """Open one detector's cube with its scale, its bands from short to long, and no empty ones."""
     cube = file.cube(name, band_axis=1)
-    count, centres = cube.shape[2], file.numbers(f"List_Cw_{detector}")
+    count = cube.shape[2]
+    centres = file.numbers(f"List_Cw_{detector}")
     if len(centres) != count:
         raise DataError(f"{file.path} lists {len(centres)} wavelengths for the {count} bands of {name}.")
     if "PRS_L1_" in name:
-        gain, offset = 1 / file.numbers(f"ScaleFactor_{detector}")[0], -file.numbers(f"Offset_{detector}")[0]
+        gain = 1 / file.numbers(f"ScaleFactor_{detector}")[0]
+        offset = -file.numbers(f"Offset_{detector}")[0]
     else:
         offset, top = (file.numbers(f"L2Scale{detector}{end}")[0] for end in ("Min", "Max"))
         gain = (top - offset) / _FULL_SCALE
     taken = (centres > 0) & (np.ravel(file.data.attrs.get(f"List_Cw_{detector}_Flags", 1)) != 0)
     if not taken.all():
-        notes.append(
-            remark(
-                "bands-left-out", f"Empty {detector.upper()} bands that were left out: {count - taken.sum()}."
-            )
-        )
+        finding = f"Empty {detector.upper()} bands that were left out: {count - taken.sum()}."
+        notes.append(remark("bands-left-out", finding))
     kept = np.flatnonzero(taken)[np.argsort(centres[taken])]
     bands = make_bands(len(kept), notes, centres[kept], "nm", file.numbers(f"List_Fwhm_{detector}")[kept])
-    gains, offsets = np.full(len(kept), gain), np.full(len(kept), offset) if offset else None
+    gains = np.full(len(kept), gain)
+    offsets = np.full(len(kept), offset) if offset else None
     source = Picked(cube.source, kept)
     return replace(cube, source=source, bands=bands, gains=gains, offsets=offsets, nodata=0.0)
 
 
 def _grid(file: ProductFile, rows: int, columns: int) -> Georeference:
-    """The corners that the file gives are the centres of the corner pixels."""
+    """Read the map grid from the corners that the file gives, which are the centres of the corner pixels."""
     left, top, right, bottom = (
         file.numbers(f"Product_{corner}corner_{axis}")[0]
         for corner in ("UL", "LR")

@@ -10,6 +10,7 @@ from hsiviewer.core.notes import Note, remark
 from hsiviewer.errors import DataError
 from hsiviewer.io.products.members import Member
 
+# These are the steps that open one file without its product, and that keep a swath off the map.
 ALONE = "product", "none"
 SWATH = "product", "swath"
 SWATH_NOTE = remark(
@@ -28,7 +29,7 @@ class FileSet:
 
     name: str
     identify: Callable[[Path], tuple[Path, str] | None]
-    """The folder and the name of the product that a file belongs to."""
+    """Returns the folder and the name of the product that a file belongs to, or else None."""
     read: Callable[[list[Member]], Cube]
     scenes: Callable[[list[Member]], dict[str, list[Member]]] | None = None
     """Splits files that `identify` cannot tell apart by the names of their scenes, if they have several."""
@@ -40,21 +41,21 @@ class Container:
 
     name: str
     main_data: Callable[[Any], str | None]
-    """The name of the cube's data set in an open file. None if the file is something else."""
+    """Returns the name of the cube's data set in an open file, or None if the file is something else."""
     read: Callable[[Any, str, bool], Cube]
-    """From the file, that name, and whether to keep the swath."""
+    """Opens the cube, given the file, that name, and whether to keep the swath."""
 
 
 def listed(names: Iterable[str]) -> str:
+    """Join distinct names for a message. Those beyond `_MOST_LISTED` are only counted."""
     every = list(dict.fromkeys(names))
     more = len(every) - _MOST_LISTED
     return ", ".join(every[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def unused_files(names: Iterable[str]) -> list[Note]:
+    """Return a remark on the files of a product that are not used, if there are any."""
     found = listed(names)
-    return (
-        [remark("parts-unused", f"Not used: {found}.", "FILE::product=none opens one file alone.")]
-        if found
-        else []
-    )
+    if not found:
+        return []
+    return [remark("parts-unused", f"Not used: {found}.", "FILE::product=none opens one file alone.")]

@@ -36,6 +36,7 @@ _SATELLITE = re.compile(r"(?<![a-z\d])(?:S2|Sentinel-?2)([A-D])(?![a-z])", re.IG
 
 
 def _identify(path: Path) -> tuple[Path, str] | None:
+    """Return the folder and the name of the product that a file belongs to, or else None."""
     granules = next((folder for folder in path.parents[:4] if folder.name == "GRANULE"), None)
     in_safe = path.parent.suffix == ".SAFE" and path.name in ("manifest.safe", "INSPIRE.xml")
     if (
@@ -62,12 +63,15 @@ def metadata_files(band: Member, members: Sequence[Member]) -> list[Member]:
 def _satellite(metadata: Sequence[Member], names: Sequence[str]) -> str | None:
     """Return the satellite's letter. The metadata outranks the names of files and folders."""
     contents = [member.read_text() for member in metadata if member.size]
-    return next(
-        (found[1].upper() for each in (*contents, *names) if (found := _SATELLITE.search(each))), None
-    )
+    for each in (*contents, *names):
+        found = _SATELLITE.search(each)
+        if found:
+            return found[1].upper()
+    return None
 
 
 def _stated_centres(metadata: Member | None) -> dict[str, float]:
+    """Return the central wavelength that the metadata states for each band, by the band's name."""
     centres = {}
     for band in metadata.read_xml().iter("spectral_information") if metadata else ():
         with suppress(ValueError):
@@ -98,19 +102,20 @@ def scaled(cube: Cube, metadata: Member) -> Cube:
     root = metadata.read_xml()
 
     def stated(*tags: str) -> list[tuple[str, float]]:
+        """Return the band id and the number of each element that has one of these tags."""
         found = [element for element in root.iter() if element.tag in tags]
         return [(element.get("band_id", ""), text.number(element.text or "")) for element in found]
 
     try:
-        scale = stated("quantification_value", "boa_quantification_value", "l2a_boa_quantification_value")[0][
-            1
-        ]
+        scales = stated("quantification_value", "boa_quantification_value", "l2a_boa_quantification_value")
+        scale = scales[0][1]
         added = dict(stated("radio_add_offset", "boa_add_offset"))
         baselines = [number for _, number in stated("processing_baseline")]
         expected = added or any(_FIRST_BASELINE_WITH_OFFSETS <= each < _USER_BASELINE for each in baselines)
         offsets = np.array([added[str(_BAND_IDS.index(name))] if expected else 0 for name in names])
     except (LookupError, ValueError):
-        scale, offsets = np.nan, np.empty(0)
+        scale = np.nan
+        offsets = np.empty(0)
     if not (0 < scale < np.inf and np.isfinite(offsets).all()):
         raise DataError(f"{metadata.path} lacks a valid quantification value, or the offset of a band.")
     return replace(
@@ -122,7 +127,10 @@ def scaled(cube: Cube, metadata: Member) -> Cube:
 
 
 def _scenes(members: list[Member]) -> dict[str, list[Member]]:
-    """Metadata does not say in its name which scene it belongs to, so of several scenes none gets it."""
+    """Split files by their scenes, if they are of several.
+
+    Metadata does not say in its name which scene it belongs to, so of several scenes none gets it.
+    """
     scenes = defaultdict(list)
     for member in members:
         if found := _IMAGE.fullmatch(member.name):
@@ -131,7 +139,8 @@ def _scenes(members: list[Member]) -> dict[str, list[Member]]:
 
 
 def _read(members: list[Member]) -> Cube:
-    images = [(found, member) for member in members if (found := _IMAGE.fullmatch(member.name))]
+    matches = ((_IMAGE.fullmatch(member.name), member) for member in members)
+    images = [(found, member) for found, member in matches if found]
     # The finest comes last, and so stays.
     images.sort(key=lambda image: -int(image[0][3] or 0))
     layers = {found[2].upper().replace("B0", "B"): member for found, member in images}

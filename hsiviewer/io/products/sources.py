@@ -50,7 +50,7 @@ class Enlarged(Source):
 
 
 class Reopened(Source):
-    """Opens its file for each read, so that it does not count against the limit of open files."""
+    """A source that opens its file for each read, and so does not count against the limit of open files."""
 
     def __init__(self, first: Cube, reopen: Callable[[], Cube]) -> None:
         self._reopen = reopen
@@ -83,11 +83,13 @@ class LookedUp(Source):
         return np.result_type(self.swath.dtype, np.float32) if np.isnan(self.fill) else self.swath.dtype
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        lines, samples = self.lines[rows, columns], self.samples[rows, columns]
+        lines = self.lines[rows, columns]
+        samples = self.samples[rows, columns]
         values = np.full(
             (*lines.shape, self.shape[2] if bands is None else len(bands)), self.fill, self.dtype
         )
         # The swath lies askew on the map, so the box around all that a window needs can be most of the file.
+        # It is therefore read a few lines at a time.
         cells = np.nonzero(lines >= 0)
         strips = lines[cells] // _SWATH_LINES_AT_ONCE
         order = np.argsort(strips, kind="stable")
@@ -107,8 +109,10 @@ class Picked(Source):
     """Some bands of a source, in any order."""
 
     def __init__(self, whole: Source, bands: np.ndarray) -> None:
-        self._whole, self._bands = whole, bands
-        self.shape, self.dtype = (*whole.shape[:2], len(bands)), whole.dtype
+        self._whole = whole
+        self._bands = bands
+        self.shape = (*whole.shape[:2], len(bands))
+        self.dtype = whole.dtype
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         return self._whole.read(rows, columns, self._bands if bands is None else self._bands[bands])

@@ -12,7 +12,9 @@ from hsiviewer.io.products.product import SWATH_NOTE, Container
 from hsiviewer.io.raster.band_metadata import make_bands
 
 _GRID = "HDFEOS/GRIDS/HYP"
-_UTM_NORTH, _UTM_SOUTH = 32600, 32700
+# Adding a UTM zone's number to one of these gives its EPSG code, on WGS 84.
+_UTM_NORTH = 32600
+_UTM_SOUTH = 32700
 
 
 def _main_data(file: ProductFile) -> str | None:
@@ -24,15 +26,19 @@ def _main_data(file: ProductFile) -> str | None:
 
 
 def _grid(file: ProductFile, rows: int, columns: int) -> Georeference:
+    """Read the map grid from the corners in HDF-EOS's structural metadata."""
     structure = text_of(file.array("HDFEOS INFORMATION/StructMetadata.0"))
 
     def stated(key: str) -> list[float]:
-        if (found := re.search(rf"{key}\s*=\s*\(?([^)\n]+)", structure)) is None:
+        found = re.search(rf"{key}\s*=\s*\(?([^)\n]+)", structure)
+        if found is None:
             raise DataError(f"{file.path} does not give its grid's {key}.")
         return [float(part) for part in found[1].split(",")]
 
-    (left, top), (right, bottom) = stated("UpperLeftPointMtrs"), stated("LowerRightMtrs")
-    if (code := file.require(_GRID).attrs.get("epsg_code")) is None:
+    left, top = stated("UpperLeftPointMtrs")
+    right, bottom = stated("LowerRightMtrs")
+    code = file.require(_GRID).attrs.get("epsg_code")
+    if code is None:
         zone = stated("ZoneCode")[0]
         code = (_UTM_NORTH if zone > 0 else _UTM_SOUTH) + abs(zone)
     transform = left, (right - left) / columns, 0, top, 0, (bottom - top) / rows
@@ -40,7 +46,9 @@ def _grid(file: ProductFile, rows: int, columns: int) -> Georeference:
 
 
 def _read(file: ProductFile, name: str, swath: bool) -> Cube:
-    cube, notes, stated = file.cube(name, band_axis=0), file.unused(name), file.require(name).attrs
+    cube = file.cube(name, band_axis=0)
+    notes = file.unused(name)
+    stated = file.require(name).attrs
     centres, widths, good = (stated.get(key) for key in ("wavelengths", "fwhm", "good_wavelengths"))
     unit = text_of(stated.get("wavelengths_units", "nm"))
     cube = replace(cube, bands=make_bands(cube.shape[2], notes, centres, unit, widths, good))
