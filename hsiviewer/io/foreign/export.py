@@ -25,11 +25,11 @@ class Raster:
     """What cubes, label maps and score maps have in common."""
 
     values: np.ndarray
-    """(row, column, band), or (row, column) for a map. The other library may keep and change it."""
+    """The shape is (rows, columns, bands), or (rows, columns) for a map. The other library may change it."""
     bands: Bands
     georeference: Georeference | None
     names: tuple[str, ...] = ()
-    """Of the bands."""
+    """The names of the bands."""
     classes: tuple[LabelClass, ...] = ()
 
     @classmethod
@@ -56,6 +56,7 @@ def spectral_library(spectra: Spectra) -> Any:
 
 
 def spectral_image(raster: Raster) -> Any:
+    """Build an `ImageArray` of Spectral Python, whose metadata is what an ENVI header would say."""
     from spectral.image import Image, ImageArray
 
     values = np.atleast_3d(raster.values)
@@ -76,7 +77,8 @@ def spectral_image(raster: Raster) -> Any:
     rows, columns, count = values.shape
     image = Image(SimpleNamespace(nrows=rows, ncols=columns, nbands=count, dtype=values.dtype), metadata)
     image.filename = None
-    image.bands.centers, image.bands.bandwidths = metadata.get("wavelength"), metadata.get("fwhm")
+    image.bands.centers = metadata.get("wavelength")
+    image.bands.bandwidths = metadata.get("fwhm")
     image.bands.band_unit = metadata.get("wavelength units")
     return ImageArray(values, image)
 
@@ -97,7 +99,7 @@ def _band_coordinates(bands: Bands) -> dict[str, Any]:
 
 
 def _map_coordinates(place: Georeference, rows: int, columns: int) -> dict[str, Any]:
-    """As rioxarray lays them out."""
+    """Return the coordinates of the pixels' centres and the grid mapping, as rioxarray lays them out."""
     mapping = {"GeoTransform": " ".join(str(float(number)) for number in place.transform)}
     if place.crs:
         mapping |= {"crs_wkt": place.crs, "spatial_ref": place.crs}
@@ -118,7 +120,9 @@ def xarray_library(spectra: Spectra) -> Any:
 
 
 def xarray_image(raster: Raster) -> Any:
-    values, place = raster.values, raster.georeference
+    """Build a DataArray with the dimensions (band, y, x), or (y, x) for a map."""
+    values = raster.values
+    place = raster.georeference
     coordinates = _map_coordinates(place, *values.shape[:2]) if place else {}
     attributes: dict[str, Any] = {"_FillValue": raster.nodata}
     if raster.classes:
@@ -135,6 +139,7 @@ def xarray_image(raster: Raster) -> Any:
 
 
 def rasterio_dataset(raster: Raster) -> Any:
+    """Build an open rasterio dataset in memory, with the band lists in its tags."""
     values = np.atleast_3d(raster.values)
     rows, columns, count = values.shape
     layout = {"height": rows, "width": columns, "count": count, "dtype": values.dtype.name}

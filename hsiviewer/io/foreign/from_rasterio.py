@@ -24,14 +24,14 @@ from hsiviewer.io.stored.map_record import MapRecord
 _SHARED_LOCK = threading.Lock()
 
 
-def _chain(dataset: Any) -> list[Any]:
-    """The dataset, and then those that it is warped from."""
+def _warp_chain(dataset: Any) -> list[Any]:
+    """List the dataset, and then those that it is warped from."""
     below = getattr(dataset, "src_dataset", None)
-    return [dataset] if below is None else [dataset, *_chain(below)]
+    return [dataset] if below is None else [dataset, *_warp_chain(below)]
 
 
 def _require_open(dataset: Any) -> None:
-    if any(each.closed for each in _chain(dataset)):
+    if any(each.closed for each in _warp_chain(dataset)):
         raise DataError(
             f"The rasterio dataset {dataset.name} is closed. Keep it open for as long as its cube and the "
             "results are in use."
@@ -39,6 +39,8 @@ def _require_open(dataset: Any) -> None:
 
 
 class _DatasetSource(GdalSource):
+    """A source that reads a rasterio dataset. It is `borrowed` if the handle is the user's own."""
+
     def __init__(self, dataset: Any, borrowed: bool) -> None:
         super().__init__(dataset, Path(dataset.name))
         if borrowed:
@@ -50,7 +52,7 @@ class _DatasetSource(GdalSource):
             self.dtype = np.result_type(self.dtype, np.float32)
 
     def _settings(self) -> AbstractContextManager[Any]:
-        """The caller opened it, and may have meant it to come from the network."""
+        """Leave GDAL free to use the network, since the caller opened the dataset and may have meant that."""
         import rasterio
 
         return rasterio.Env()
@@ -62,7 +64,7 @@ class _DatasetSource(GdalSource):
 
 
 def _envi_header(dataset: Any) -> Header:
-    """Empty unless it is an ENVI file. GDAL keeps the fields that it does not interpret."""
+    """Return the header fields that GDAL keeps of an ENVI file. Any other format gives an empty header."""
     tags = dataset.tags(ns="ENVI") if dataset.driver == "ENVI" else {}
     fields = {key.lower().replace("_", " "): value.strip("{} ") for key, value in tags.items()}
     return Header(Path(dataset.name), fields)
@@ -70,7 +72,7 @@ def _envi_header(dataset: Any) -> Header:
 
 def _bands(dataset: Any, notes: list[Note]) -> Bands:
     # A warped dataset leaves some tags behind, and may add an alpha band.
-    original = _chain(dataset)[-1]
+    original = _warp_chain(dataset)[-1]
     bands = gdal_raster.read_bands(original if original.count == dataset.count else dataset, notes)
     alpha = np.array([kind.name == "alpha" for kind in dataset.colorinterp])
     if bands.wavelengths_nm is None and original.count == dataset.count - 1 and alpha[-1]:
@@ -79,7 +81,8 @@ def _bands(dataset: Any, notes: list[Note]) -> Bands:
 
 
 def _calibration(dataset: Any, notes: list[Note]) -> tuple[np.ndarray | None, ...]:
-    header = _envi_header(_chain(dataset)[-1])
+    """Return the gains and the offsets, with any ENVI scale factor. Each is None if it changes nothing."""
+    header = _envi_header(_warp_chain(dataset)[-1])
     header.fields["data gain values"] = ", ".join(map(str, dataset.scales))
     header.fields["data offset values"] = ", ".join(map(str, dataset.offsets))
     gains, offsets = envi.calibration(header, dataset.count, notes)
@@ -90,7 +93,7 @@ def _calibration(dataset: Any, notes: list[Note]) -> tuple[np.ndarray | None, ..
 
 
 def _same_values(first: Any, second: Any) -> bool:
-    """By the middle row. A file can have been replaced since the user opened it."""
+    """Compare two datasets by their middle rows, since a file can be replaced after the user opened it."""
     if (first.shape, first.dtypes) != (second.shape, second.dtypes):
         return False
     row = (first.height // 2, first.height // 2 + 1), (0, first.width)
@@ -107,13 +110,15 @@ def read_cube(dataset: Any) -> Cube:
         raise DataError(f"The bands of {dataset.name} are of different types. Give an array of one type.")
     if dataset.mode == "w":
         raise DataError(f"{dataset.name} is open only for writing. Close it, and open it for reading.")
-    path, chain = Path(dataset.name), _chain(dataset)
+    path = Path(dataset.name)
+    chain = _warp_chain(dataset)
     on_disk = dataset.mode == "r" and len(chain) == 1 and path.is_file()
     with read_errors(path, dataset.driver):
         # With a handle of its own, the cube outlasts the user's `with` block.
         handle = open_dataset(path, driver=dataset.driver, **dataset.options) if on_disk else dataset
         if on_disk and not _same_values(handle, dataset):
-            handle, on_disk = dataset, False
+            handle = dataset
+            on_disk = False
         source = _DatasetSource(handle, borrowed=not on_disk)
         notes: list[Note] = []
         bands = _bands(dataset, notes)
@@ -136,7 +141,6 @@ def read_cube(dataset: Any) -> Cube:
 
 
 def read_record(dataset: Any) -> MapRecord | None:
-    original = _chain(dataset)[-1]
-    return envi.header_record(_envi_header(original)) or gdal_raster.dataset_record(
-        original, Path(original.name)
-    )
+    original = _warp_chain(dataset)[-1]
+    record = envi.header_record(_envi_header(original))
+    return record or gdal_raster.dataset_record(original, Path(original.name))

@@ -28,13 +28,13 @@ from hsiviewer.io.stored.map_record import MapRecord
 
 _SCALE = "reflectance scale factor"
 _INTERLEAVES = ("bsq", "bil", "bip")
-"""By Spectral Python's numbers for them."""
+"""The interleaves, in the order of Spectral Python's numbers for them."""
 # Its images read through one file position.
 _READ_LOCK = threading.Lock()
 
 
 def _header(image: Any, file: str | None) -> Header:
-    """Its `metadata`, which is a parsed ENVI header that the user may have edited."""
+    """Turn an image's `metadata`, a parsed ENVI header that the user may have edited, into a `Header`."""
     fields = {}
     for key, value in image.metadata.items():
         name = str(key).lower()
@@ -57,7 +57,8 @@ def _files(file: str | None) -> tuple[Path, ...]:
 
 
 def _bands(image: Any, header: Header, count: int, notes: list[Note]) -> Bands:
-    centres, widths = image.bands.centers, image.bands.bandwidths
+    centres = image.bands.centers
+    widths = image.bands.bandwidths
     bands = make_bands(
         count,
         notes,
@@ -70,8 +71,8 @@ def _bands(image: Any, header: Header, count: int, notes: list[Note]) -> Bands:
     return with_unmeasured(bands, header.numbers("unmeasured", count, []))
 
 
-def _described(source: Source, image: Any, header: Header, file: str | None) -> Cube:
-    """For a source of the values as a file would store them."""
+def _cube_with_metadata(source: Source, image: Any, header: Header, file: str | None) -> Cube:
+    """Make a cube with the image's metadata. The source gives the values as a file would store them."""
     notes: list[Note] = []
     count = source.shape[2]
     bands = _bands(image, header, count, notes)
@@ -93,7 +94,9 @@ def _described(source: Source, image: Any, header: Header, file: str | None) -> 
 
 
 def _from_file(image: Any) -> Cube:
-    path, header = Path(image.filename), _header(image, image.filename)
+    """Open the binary behind an image ourselves, by the layout that Spectral Python found."""
+    path = Path(image.filename)
+    header = _header(image, image.filename)
     # Users set this attribute, and Spectral Python then goes by it and not by the header.
     header.fields[_SCALE] = str(image.scale_factor)
     axes = AXES[_INTERLEAVES[image.interleave]]
@@ -101,16 +104,20 @@ def _from_file(image: Any) -> Cube:
         if not image.fid.closed and not os.path.samestat(os.fstat(image.fid.fileno()), path.stat()):
             raise DataError(f"{path} is no longer the file that Spectral Python opened. Open it again.")
         source = Layout.packed(tuple(image.shape), np.dtype(image.dtype), axes, image.offset).open(path)
-    cube = _described(source, image, header, image.filename)
+    cube = _cube_with_metadata(source, image, header, image.filename)
     own = as_file(cube, cube.files[0])
     # Several binaries can lie beside one header.
     return own if cube.files[-1] in own.files else cube
 
 
 def _from_loaded(image: Any) -> Cube:
-    """`load` divides by the scale factor, the fill value too, unless it was told not to."""
-    values, header = np.asarray(image), _header(image, image.filename)
-    cube = _described(ArraySource(values), image, header, image.filename)
+    """Wrap an image that is in memory, without scaling it a second time.
+
+    Spectral Python's `load` divides by the scale factor, the fill value too, unless it was told not to.
+    """
+    values = np.asarray(image)
+    header = _header(image, image.filename)
+    cube = _cube_with_metadata(ArraySource(values), image, header, image.filename)
     scale = header.number(_SCALE) or 1.0
     if scale == 1 or cube.gains is None:
         return cube
@@ -124,6 +131,7 @@ def _from_loaded(image: Any) -> Cube:
 
 
 def _from_part(image: Any) -> Cube:
+    """Open a `SubImage` as a crop of its parent."""
     top, left = image.row_offset, image.col_offset
     area = f"{top}:{top + image.nrows},{left}:{left + image.ncols}"
     cube = follow(read_cube(image.parent), [("area", area)])
@@ -135,10 +143,13 @@ def _from_part(image: Any) -> Cube:
 
 
 class _TransformedSource(Source):
+    """A source that reads a `TransformedImage`, with NaN where the original has no data."""
+
     dtype = np.dtype(np.float32)
 
     def __init__(self, image: Any, original: Cube) -> None:
-        self._image, self._original = image, original
+        self._image = image
+        self._original = original
         self.shape = tuple(image.shape)
 
     @property
@@ -146,7 +157,8 @@ class _TransformedSource(Source):
         return self._original.cost
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
-        step, strips = rows.step or 1, []
+        step = rows.step or 1
+        strips = []
         # A thinned read goes row by row, so that it never transforms the whole window.
         height = rows.stop - rows.start if step == 1 else 1
         for top in range(rows.start, rows.stop, height * step):
@@ -169,7 +181,8 @@ class _TransformedSource(Source):
 def _from_transformed(image: Any) -> Cube:
     original = read_cube(image.image)
     count = image.shape[2]
-    bands, notes = Bands.plain(count), []
+    bands = Bands.plain(count)
+    notes = []
     if count == original.shape[2] and original.wavelengths_nm is not None:
         bands = replace(original.bands, good=bands.good)
         notes.append(
@@ -208,12 +221,13 @@ def read_record(image: Any) -> MapRecord | None:
 
 def read_library(library: Any) -> Spectra:
     file = getattr(library.params, "filename", None)
-    header, files = _header(library, file), _files(file)
+    header = _header(library, file)
+    files = _files(file)
     if len(files) == 2:
         # Spectral Python replaces the file's fill value by NaN in the metadata, but not in the spectra.
         header.fields["data ignore value"] = read_header(files[0]).get("data ignore value")
     stored = np.asarray(library.spectra)
-    cube = _described(ArraySource(stored[:, None]), library, header, file)
+    cube = _cube_with_metadata(ArraySource(stored[:, None]), library, header, file)
     plain = cube.gains is None and cube.offsets is None and (cube.nodata is None or np.isnan(cube.nodata))
     values = stored if plain else cube.to_array()[:, 0]
     names = [unescape(str(name)) for name in library.names]

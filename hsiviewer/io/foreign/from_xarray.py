@@ -34,10 +34,12 @@ from hsiviewer.io.stored.map_record import RECORD_KEY, MapRecord
 
 
 class _DataArraySource(Source):
-    """Indexes before it asks for values, so a file or dask reads no more than that."""
+    """A source that indexes a DataArray before it asks for values, so a file or dask reads no more."""
 
     def __init__(self, array: Any, dimensions: list[Any], name: str) -> None:
-        self._variable, self._dimensions, self._name = array.variable, dimensions, name
+        self._variable = array.variable
+        self._dimensions = dimensions
+        self._name = name
         self._order = [array.dims.index(each) for each in dimensions if each is not None]
         self.shape = tuple(array.sizes.get(each, 1) for each in dimensions)
         self.dtype = array.dtype.newbyteorder("=")
@@ -54,24 +56,28 @@ class _DataArraySource(Source):
         return values
 
 
-def _named(names: Any, known: tuple[str, ...]) -> Any:
+def _first_known(names: Any, known: tuple[str, ...]) -> Any:
+    """Return the first of the names that is among the `known` ones in any letter case, or else None."""
     return next((name for name in names if str(name).lower() in known), None)
 
 
 def _spatial_dimension(array: Any, known: tuple[str, ...], axis: str) -> Any:
     marked = (name for name in array.dims if array[name].attrs.get("axis") == axis)
-    return _named(array.dims, known) or next(marked, None)
+    return _first_known(array.dims, known) or next(marked, None)
 
 
 def _band_dimension(array: Any) -> Any:
-    coordinate = _named(array.coords, WAVELENGTHS)
+    coordinate = _first_known(array.coords, WAVELENGTHS)
     if coordinate and array[coordinate].ndim == 1:
         return array[coordinate].dims[0]
-    return _named(array.dims, BANDS)
+    return _first_known(array.dims, BANDS)
 
 
-def _arranged(array: Any, notes: list[Note]) -> tuple[Any, list[Any]]:
-    """The array without spare dimensions of length 1, and those of its rows, columns and bands (or None)."""
+def _find_dimensions(array: Any, notes: list[Note]) -> tuple[Any, list[Any]]:
+    """Return the array without spare dimensions of length 1, and its dimensions of rows, columns and bands.
+
+    The last is None for an image of one band.
+    """
     found = [_spatial_dimension(array, ROWS, "Y"), _spatial_dimension(array, COLUMNS, "X")]
     found.append(_band_dimension(array))
     for name in array.dims:
@@ -88,18 +94,14 @@ def _arranged(array: Any, notes: list[Note]) -> tuple[Any, list[Any]]:
             "for its bands. Pick from the others with isel."
         )
     if guessed:
-        notes.append(
-            warning(
-                "axes-guessed",
-                f"The dimension '{found[0]}' was taken as the rows, and '{found[1]}' as the columns.",
-            )
-        )
+        finding = f"The dimension '{found[0]}' was taken as the rows, and '{found[1]}' as the columns."
+        notes.append(warning("axes-guessed", finding))
     return array, found
 
 
 def _attribute(array: Any, names: tuple[str, ...], notes: list[Note]) -> np.ndarray | None:
-    """As numbers. Those of an ENVI header can still be text."""
-    name = _named(array.attrs, names)
+    """Return an attribute with one of these names as numbers. Those of an ENVI header can still be text."""
+    name = _first_known(array.attrs, names)
     value = array.attrs.get(name)
     if value is None:
         return None
@@ -107,12 +109,8 @@ def _attribute(array: Any, names: tuple[str, ...], notes: list[Note]) -> np.ndar
         listed = text.numbers(value.strip("{} "), 0) if isinstance(value, str) else value
         return np.asarray(listed, float).ravel()
     except (TypeError, ValueError):
-        notes.append(
-            warning(
-                ignored_list_code(name),
-                f"The attribute '{name}' has values that are not numbers, and was ignored.",
-            )
-        )
+        finding = f"The attribute '{name}' has values that are not numbers, and was ignored."
+        notes.append(warning(ignored_list_code(name), finding))
         return None
 
 
@@ -122,7 +120,7 @@ def _files(array: Any) -> tuple[Path, ...]:
 
 
 def _file_bands(array: Any, count: int) -> np.ndarray | None:
-    """For an array from rioxarray, the position in its file of each band that it still has."""
+    """Return the position in its file of each band that an array from rioxarray still has, or else None."""
     if "spatial_ref" not in array.coords or "band" not in array.coords:
         return None
     numbers = np.ravel(array["band"].values)
@@ -130,11 +128,15 @@ def _file_bands(array: Any, count: int) -> np.ndarray | None:
 
 
 def _band_list(array: Any, names: tuple[str, ...], count: int, notes: list[Note]) -> np.ndarray | None:
-    """From a coordinate, or else from an attribute, which does not follow a selection of bands."""
-    name = _named(array.coords, names)
+    """Read a value for each band from a coordinate, or else from an attribute.
+
+    An attribute does not follow a selection of bands, so it is narrowed to those that the array still has.
+    """
+    name = _first_known(array.coords, names)
     if name and array[name].dtype.kind in "buif":
         return np.ravel(array[name].values)
-    values, kept = _attribute(array, names, notes), _file_bands(array, count)
+    values = _attribute(array, names, notes)
+    kept = _file_bands(array, count)
     if values is None or kept is None:
         return values
     if kept.max() < len(values):
@@ -144,7 +146,7 @@ def _band_list(array: Any, names: tuple[str, ...], count: int, notes: list[Note]
 
 
 def _holds_wavelengths(coordinate: Any) -> bool:
-    """Whether the coordinate of the bands gives more than their numbers."""
+    """Return whether the coordinate of the bands gives more than their numbers."""
     values = coordinate.values
     if values.dtype.kind not in "uif":
         return False
@@ -154,8 +156,9 @@ def _holds_wavelengths(coordinate: Any) -> bool:
 
 
 def _bands_in_file(array: Any, count: int) -> Bands | None:
-    """rioxarray keeps the tags of only the first band of a GeoTIFF."""
-    kept, path = _file_bands(array, count), Path(str(array.encoding.get("source", "")))
+    """Read the bands from the array's file, since rioxarray keeps the tags of only a GeoTIFF's first band."""
+    kept = _file_bands(array, count)
+    path = Path(str(array.encoding.get("source", "")))
     if kept is not None and "rasterio_dtype" in array.encoding and path.is_file():
         with suppress(OSError, IndexError), open_dataset(path) as dataset:
             return gdal_raster.read_bands(dataset, []).pick(kept)
@@ -164,8 +167,8 @@ def _bands_in_file(array: Any, count: int) -> Bands | None:
 
 def _bands(array: Any, dimension: Any, notes: list[Note]) -> Bands:
     count = array.sizes.get(dimension, 1)
-    name = _named(array.coords, WAVELENGTHS)
-    if name is None and _named([dimension], BANDS) and _holds_wavelengths(array[dimension]):
+    name = _first_known(array.coords, WAVELENGTHS)
+    if name is None and _first_known([dimension], BANDS) and _holds_wavelengths(array[dimension]):
         name = dimension
     in_file = None if name else _bands_in_file(array, count)
     if in_file is not None and in_file.wavelengths_nm is not None:
@@ -186,7 +189,10 @@ def _bands(array: Any, dimension: Any, notes: list[Note]) -> Bands:
 
 
 def _calibration(array: Any, count: int, notes: list[Note]) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """From the attributes. Whatever xarray has applied, it has moved from them to the `encoding`."""
+    """Return the gains and the offsets that the attributes state. Each is None if it changes nothing.
+
+    Whatever xarray has applied, it has moved from the attributes to the `encoding`.
+    """
 
     def factors(shared: str, separate: str, usual: float) -> np.ndarray:
         values = _band_list(array, (separate,), count, notes)
@@ -199,12 +205,14 @@ def _calibration(array: Any, count: int, notes: list[Note]) -> tuple[np.ndarray 
             raise DataError(f"The {shared} of the DataArray is not one number, nor one for each band.")
         return found
 
-    gains, offsets = factors("scale_factor", "scales", 1.0), factors("add_offset", "offsets", 0.0)
+    gains = factors("scale_factor", "scales", 1.0)
+    offsets = factors("add_offset", "offsets", 0.0)
     divisor = factors("reflectance_scale_factor", "", 1.0)
     # Some writers state one conversion both ways, and it must apply once.
     stated = gains * array.encoding.get("scale_factor", 1.0) * array.encoding.get("scales", (1.0,))[0]
     if (divisor > 0).all() and not np.allclose(stated * divisor, 1):
-        gains, offsets = gains / divisor, offsets / divisor
+        gains = gains / divisor
+        offsets = offsets / divisor
     return gains if (gains != 1).any() else None, offsets if offsets.any() else None
 
 
@@ -212,7 +220,8 @@ def _name(array: Any) -> str:
     return Path(str(array.encoding.get("source") or array.name or "DataArray")).name
 
 
-def _described(source: Any, array: Any, dimension: Any, notes: list[Note]) -> Cube:
+def _cube_with_metadata(source: Any, array: Any, dimension: Any, notes: list[Note]) -> Cube:
+    """Make a cube of a source, with the bands, scale, fill and quantity that the array states."""
     bands = _bands(array, dimension, notes)
     gains, offsets = _calibration(array, len(bands), notes)
     names = "_fillvalue", "missing_value", "nodata", "nodatavals", "data_ignore_value"
@@ -234,7 +243,10 @@ def _described(source: Any, array: Any, dimension: Any, notes: list[Note]) -> Cu
 
 
 def _may_be_scaled(cube: Cube, array: Any) -> bool:
-    """Arithmetic, such as a division by 10000, keeps the attributes and drops the `encoding`."""
+    """Return whether the values seem to be scaled already, though the attributes state a scale.
+
+    Arithmetic, such as a division by 10000, keeps the attributes and drops the `encoding`.
+    """
     if cube.dtype.kind != "f" or array.encoding:
         return False
     rows, columns = cube.size
@@ -244,11 +256,11 @@ def _may_be_scaled(cube: Cube, array: Any) -> bool:
 
 def read_cube(array: Any) -> Cube:
     notes: list[Note] = []
-    array, dimensions = _arranged(array, notes)
+    array, dimensions = _find_dimensions(array, notes)
     source = _DataArraySource(array, dimensions, _name(array))
     require_shape(source.shape, _name(array))
     place = read_georeference(array, dimensions[0], dimensions[1], notes)
-    cube = replace(_described(source, array, dimensions[2], notes), georeference=place)
+    cube = replace(_cube_with_metadata(source, array, dimensions[2], notes), georeference=place)
     # Once xarray has unpacked the values, limits of the stored ones no longer apply.
     if {"scale_factor", "add_offset"} & set(array.encoding) or not array.encoding:
         return cube
@@ -266,7 +278,7 @@ def is_library(array: Any) -> bool:
 
 
 def read_library(array: Any) -> Spectra | None:
-    """None if no dimension is named as that of the bands."""
+    """Read a DataArray as spectra, or return None if no dimension is named as that of the bands."""
     dimension = _band_dimension(array)
     if dimension is None:
         return None
@@ -277,7 +289,7 @@ def read_library(array: Any) -> Spectra | None:
             "most one more."
         )
     stored = array.transpose(*others, dimension).values.reshape(-1, 1, array.sizes[dimension])
-    cube = _described(ArraySource(stored), array, dimension, [])
+    cube = _cube_with_metadata(ArraySource(stored), array, dimension, [])
     plain = cube.gains is None and cube.offsets is None and cube.nodata is None
     values = stored if plain else cube.to_array()
     texts = (

@@ -24,11 +24,12 @@ _LIBRARIES = {"spectral", "rasterio", "xarray"}
 
 
 def _is_instance(value: object, module: str, name: str) -> bool:
-    """No object can be of a class whose module was never imported."""
+    """Test an object's class without importing its module. If that was never imported, it cannot match."""
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def is_foreign(value: object) -> bool:
+    """Return whether a value is an object of Spectral Python, rasterio or xarray."""
     # A slice of an ImageArray keeps the class, but nothing else.
     if isinstance(value, np.ndarray) and not hasattr(value, "metadata"):
         return False
@@ -46,6 +47,7 @@ def is_library(value: object) -> bool:
 
 
 def _image_reader(value: Any) -> Any:
+    """Return the module that reads this kind of image."""
     for module, name, reader in _IMAGE_READERS:
         if _is_instance(value, module, name):
             return reader
@@ -74,7 +76,7 @@ def read_labels(value: Any, zero: str | None = None) -> LabelMap:
 
 
 def read_library(value: Any) -> Spectra | None:
-    """None if it says no more about its bands than a bare array does."""
+    """Read an object as spectra, or return None if it says no more about its bands than a bare array."""
     if _is_spectral_library(value):
         return from_spectral.read_library(value)
     if _is_instance(value, "xarray", "DataArray"):

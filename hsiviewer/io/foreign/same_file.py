@@ -23,13 +23,13 @@ def _description(cube: Cube) -> tuple[np.ndarray | float | None, ...]:
 
 
 def _sample(cube: Cube) -> np.ndarray:
-    """The middle row, which would show another interleave, offset or byte order."""
+    """Read the middle row, which would show another interleave, offset or byte order."""
     rows, columns = cube.size
     return cube.read_stored(Window(rows // 2, 0, rows // 2 + 1, columns))
 
 
 def as_file(cube: Cube, path: Path) -> Cube:
-    """The file's own cube if it is the same, since that has a recipe. Otherwise the one given."""
+    """Return the file's own cube if it is the same, since that has a recipe, and otherwise the one given."""
     try:
         own = read_cube(file_alone(path))
         same = (

@@ -35,7 +35,7 @@ def _crs(array: Any, rows: Any, notes: list[Note]) -> str | None:
 
 
 def _centres(array: Any, rows: Any, columns: Any) -> tuple[np.ndarray, np.ndarray] | None:
-    """The x and the y of the pixels, each of a shape that broadcasts to (row, column)."""
+    """Return the x and the y of the pixels, in shapes that broadcast to (rows, columns), or else None."""
     coords = array.coords
     if all(name in coords and set(coords[name].dims) == {rows, columns} for name in ("xc", "yc")):
         return coords["xc"].transpose(rows, columns).values, coords["yc"].transpose(rows, columns).values
@@ -45,8 +45,12 @@ def _centres(array: Any, rows: Any, columns: Any) -> tuple[np.ndarray, np.ndarra
 
 
 def read_georeference(array: Any, rows: Any, columns: Any, notes: list[Note]) -> Georeference | None:
-    """`rows` and `columns` name its dimensions. The pixels keep their order, whichever way the axes run."""
-    crs, stored = _crs(array, rows, notes), stored_transform(_grid_mapping(array))
+    """Return an array's georeference. `rows` and `columns` name its dimensions.
+
+    The pixels keep their order, whichever way the axes run.
+    """
+    crs = _crs(array, rows, notes)
+    stored = stored_transform(_grid_mapping(array))
     centres = _centres(array, rows, columns)
     if centres is None:
         return Georeference(stored, crs) if stored else None
