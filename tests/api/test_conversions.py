@@ -101,7 +101,8 @@ def test_every_result_is_a_picture_in_a_notebook(results):
     assert len({type(result) for result in results}) == 6
     for result in results:
         picture = Image.open(io.BytesIO(result._repr_png_()))
-        assert picture.width > 400 and len(picture.getcolors(2**24)) > 4
+        assert picture.width > 400
+        assert len(picture.getcolors(2**24)) > 4
 
 
 @every_library
@@ -149,4 +150,5 @@ def test_no_other_library_is_imported_unasked():
 def test_the_examples_run(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(importlib.import_module(f"hsiviewer.{module}"))
-    assert outcome.attempted and not outcome.failed
+    assert outcome.attempted
+    assert not outcome.failed

@@ -65,7 +65,8 @@ def test_the_examples_run_on_their_own(thing, tmp_path, monkeypatch):
     examples = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {}, thing.__name__, None, 0)
     examples.globs["__name__"], report = "__main__", []
     failed, attempted = doctest.DocTestRunner(verbose=False).run(examples, out=report.append)
-    assert attempted and not failed, "".join(report)
+    assert attempted, "".join(report)
+    assert not failed, "".join(report)
 
 
 @each_of(FUNCTIONS)

@@ -82,9 +82,8 @@ def test_other_bands_are_resampled_or_refused(model):
         )
 
     result = hsiviewer.apply(model, on(np.arange(380.0, 1620, 7)))
-    assert (
-        result.labels == hsiviewer.apply(model, cube).labels
-    ).mean() > 0.99 and "Resampled" in result.notes[0]
+    assert (result.labels == hsiviewer.apply(model, cube).labels).mean() > 0.99
+    assert "Resampled" in result.notes[0]
     for other, message in (
         (on(NM[:40]), "between 1200 and 1580"),
         (on(NM[::4]), "80 nm apart"),

@@ -64,10 +64,12 @@ def test_a_batch_ends_in_a_table_and_a_sheet_that_a_rerun_repeats(model, command
         "0",
         "",
     )
-    assert "cannot be trusted" in noise["warnings"] and "gone.hdr" in gone["warnings"]
+    assert "cannot be trusted" in noise["warnings"]
+    assert "gone.hdr" in gone["warnings"]
     assert sorted(path.name for path in Path("out").glob("*.tif")) == ["good-sam.tif", "noise-sam.tif"]
     unlike = [hsiviewer.open_labels(f"out/unlike/{name}-sam.tif") for name in ("good", "noise")]
-    assert unlike[0].array.mean() < 0.05 < 0.95 < unlike[1].array.mean() and unlike[0].georeference
+    assert unlike[0].array.mean() < 0.05 < 0.95 < unlike[1].array.mean()
+    assert unlike[0].georeference
     assert {*MARK_COLOURS.values(), (0, 200, 0), (0, 0, 200)} <= colours_in("out/contact-sheet.png")
 
     before = contents(Path("out"))
@@ -161,7 +163,8 @@ def test_every_task_has_figures_and_a_thumbnail(task, monkeypatch):
     (outcome,) = outcomes = apply_many(result.model, "scene.hdr", "out")
     (row,) = table(outcomes.summary)
     figures = {name: value for name, value in outcome.figures.items() if value is not None}
-    assert {name: float(row[name]) for name in figures} == figures and outcome.status == "done"
+    assert {name: float(row[name]) for name in figures} == figures
+    assert outcome.status == "done"
     expected = {
         "classify": lambda: np.roll(np.bincount(result.labels.ravel()), -1),
         "detect": lambda: [len(result.hits), result.mask.sum(), result.threshold],
@@ -185,5 +188,6 @@ def test_pages_are_bounded_and_keep_a_single_high_score(count, size, pages):
     panel = Panel("$a_{$" * 40 + "\udcff", "", "", lambda: Thumbnail(scores, (), (0.0, 1.0)))
     sheet = ContactSheet("scores", [panel] * count)
     picture = np.asarray(Image.open(io.BytesIO(sheet.png(sheet.pages - 1))))
-    assert (sheet.pages, picture.shape[1]) == (pages, 1600) and len(picture) < 2200
+    assert (sheet.pages, picture.shape[1]) == (pages, 1600)
+    assert len(picture) < 2200
     assert (picture[120:, :, :3] == (251, 252, 191)).all(axis=2).any()

@@ -17,4 +17,5 @@ def test_the_message_names_the_cause(command, tmp_path, monkeypatch, line, advic
     hsiviewer.save_pattern(hsiviewer.make_pattern([(0, 0), (0, 2)], [[1, 2, 3], [3, 2, 1]]), "pattern.json")
     hsiviewer.save_map(hsiviewer.open_labels("sample:indian-pines-train"), "regions.geojson")
     status, _, error = command(*line.split())
-    assert status == 1 and advice in error
+    assert status == 1
+    assert advice in error

@@ -74,7 +74,8 @@ def test_honest_pixels_stay():
     photograph = (fields()[0][:, :, :3] * 200).astype(np.uint8)
     photograph[:5], photograph[-3:] = 0, 255
     for honest in (values, drawn, shares, photograph, truth - 1, np.exp(40 * fields()[0][:, :, 0])):
-        assert not left_out(honest).any() and not bad_pixel_notes(hsiviewer.open_cube(honest))
+        assert not left_out(honest).any()
+        assert not bad_pixel_notes(hsiviewer.open_cube(honest))
 
 
 def test_clipped_pixels_are_data_but_not_in_statistics():
@@ -124,7 +125,8 @@ def test_every_task_treats_bad_pixels_as_declared_no_data(task):
     np.testing.assert_allclose(np.asarray(found), np.asarray(wanted), atol=1e-5)
     if task not in ("recover", "superres"):
         assert found.notes[1:] == wanted.notes
-        assert "124 pixels of undeclared fill" in found.notes[0] and "1 pixel saturated" in found.notes[0]
+        assert "124 pixels of undeclared fill" in found.notes[0]
+        assert "1 pixel saturated" in found.notes[0]
 
 
 def test_the_stretch_ignores_bad_pixels():

@@ -29,4 +29,5 @@ def test_the_tutorial_gives_what_it_says(user):
 
     assert [entry.name for entry in hsiviewer.open_labels(user.folder / "map.tif").classes][-1] == "Soybean"
     assert (user.folder / "map.pdf").read_bytes().startswith(b"%PDF")
-    assert (user.folder / "pines.hsiproj").exists() and not user.window.isWindowModified()
+    assert (user.folder / "pines.hsiproj").exists()
+    assert not user.window.isWindowModified()

@@ -51,7 +51,8 @@ class User:
         QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
 
     def push(self, button):
-        assert button.isVisible() and button.isEnabled()
+        assert button.isVisible()
+        assert button.isEnabled()
         QTest.mouseClick(button, LEFT, pos=button.rect().adjusted(0, 0, -button.width() + 16, 0).center())
 
     def menu(self, text):

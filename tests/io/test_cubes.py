@@ -35,7 +35,8 @@ def test_a_crop_is_exported_where_it_lay(tmp_path, command, ending):
         rasterio.open(str(out).replace(".hdr", ".img")) as part,
     ):
         np.testing.assert_array_equal(part.read().transpose(1, 2, 0), VALUES[2:5, 2:6, 1:] * [2, 3, 4])
-        assert part.xy(0, 0) == pytest.approx(whole.xy(2, 2), abs=1e-6) and part.crs == whole.crs
+        assert part.xy(0, 0) == pytest.approx(whole.xy(2, 2), abs=1e-6)
+        assert part.crs == whole.crs
     assert (open_cube(out).wavelengths_nm.tolist(), open_cube(out).bad_bands) == ([500, 600, 700], [1])
 
 

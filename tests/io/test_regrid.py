@@ -36,7 +36,9 @@ def test_as_gdal_warps(tmp_path, place, change):
     warp.reproject(NUMBERS, expected, **sides)
     hsiviewer.save_map(LabelMap.from_array(NUMBERS, georeference=place), path := tmp_path / "l.tif")
     found = open_labels(path, CUBE)
-    assert found.array.tolist() == expected.tolist() and change in found.notes[0] and found.recipe
+    assert found.array.tolist() == expected.tolist()
+    assert change in found.notes[0]
+    assert found.recipe
     np.testing.assert_array_equal(open_labels(path, open_cube(CUBE, area="1:5,3:")), expected[1:5, 3:])
     original = open_original(replace(open_cube(np.dstack([NUMBERS] * 3)), georeference=place), CUBE)
     np.testing.assert_array_equal(original.to_array()[:, :, 1], np.where(expected, expected, np.nan))

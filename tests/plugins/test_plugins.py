@@ -75,7 +75,8 @@ def test_a_project_opens_without_its_plugins_and_whole_again_with_them(plugins, 
     plugins.uninstall()
     with pytest.warns(HsiWarning):
         opened = hsiviewer.open_project(tmp_path / "p.hsiproj")
-    assert "pixels of scene.pam" in opened.notes[0] and "'example-forest', which is not" in opened.notes[1]
+    assert "pixels of scene.pam" in opened.notes[0]
+    assert "'example-forest', which is not" in opened.notes[1]
     np.testing.assert_array_equal(opened.regions[0], TRAIN)
     np.testing.assert_array_equal(opened.saved[0].maps[0].labels, result)
     status, _, error = command("apply", tmp_path / "m.npz", "sample:indian-pines", "--out-dir", tmp_path)

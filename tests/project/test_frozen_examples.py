@@ -34,10 +34,12 @@ def test_boxes_slips_ranges_and_calibrations():
 def test_remarks_shade_training_spectra_and_an_adapted_cube():
     project = hsiviewer.open_project(FROZEN / "project-v1-0.2.0" / "all.hsiproj")
     classified, _, unmixed, *_, applied = project.results
-    assert project.notes == () and (len(project.cubes), len(project.results)) == (8, 12)
+    assert project.notes == ()
+    assert (len(project.cubes), len(project.results)) == (8, 12)
     assert (remarks_in(classified.notes), warnings_in(classified.notes)) == (("A remark.",), ("A warning.",))
     assert unmixed.shade[3, 5] == pytest.approx(0.09203, abs=1e-4)
-    assert len(project.inputs["training_spectra"].spectra) == 3 and "another light" in applied.notes[0]
+    assert len(project.inputs["training_spectra"].spectra) == 3
+    assert "another light" in applied.notes[0]
     assert project.saved[0].aids["confidence"].least_width == 0
 
 

@@ -153,15 +153,15 @@ def test_a_figure_has_its_size_its_text_and_sharp_pixels(tmp_path, command):
             == 0
         )
     assert {*NAMES, "$a$ & b", "200 m", "N"} == set(svg_texts((tmp_path / "f.svg").read_bytes()))
-    assert b"/FontFile2" in (pdf := (tmp_path / "f.pdf").read_bytes()) and re.search(
-        rb"MediaBox \[ 0 0 360 216 \]", pdf
-    )
+    assert b"/FontFile2" in (pdf := (tmp_path / "f.pdf").read_bytes())
+    assert re.search(rb"MediaBox \[ 0 0 360 216 \]", pdf)
     picture = np.asarray(Image.open(tmp_path / "f.png"))[:, :, :3]
     line = [
         tuple(pixel)
         for pixel in picture[np.flatnonzero((picture[:, 100] == CLASSES[0].colour).all(axis=1))[-3]].tolist()
     ]
-    assert picture.shape[:2] == (300, 500) and line[line.index(CLASSES[1].colour) - 1] == CLASSES[0].colour
+    assert picture.shape[:2] == (300, 500)
+    assert line[line.index(CLASSES[1].colour) - 1] == CLASSES[0].colour
     save_figure(source, tmp_path / "bare.svg", legend=False, scale_bar=False, north_arrow=False)
     assert svg_texts((tmp_path / "bare.svg").read_bytes()) == []
 
@@ -187,6 +187,5 @@ def test_an_analysis_writes_its_figure_report_and_project(saved, tmp_path, comma
     np.testing.assert_array_equal(
         open_project(tmp_path / "x.hsiproj").results[0], np.load(tmp_path / "a.npy")
     )
-    assert "Abundances: scaled" in svg_texts((tmp_path / "x.svg").read_bytes()) and "hsiviewer unmix" in (
-        tmp_path / "x.html"
-    ).read_text("utf-8")
+    assert "Abundances: scaled" in svg_texts((tmp_path / "x.svg").read_bytes())
+    assert "hsiviewer unmix" in (tmp_path / "x.html").read_text("utf-8")

@@ -66,7 +66,8 @@ def test_merging_gives_paint_and_polygons_to_the_other_class():
     regions.add_polygon(shapes.rectangle((3, 2), (5, 7)), 1)
     drawn = regions.labels > 0
     regions.merge_class(2, 1)
-    assert np.array_equal(regions.labels, drawn) and [each.number for each in regions.classes] == [1]
+    assert np.array_equal(regions.labels, drawn)
+    assert [each.number for each in regions.classes] == [1]
     assert [each.number for each in regions.polygons] == [1, 1]
 
 

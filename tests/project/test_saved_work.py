@@ -276,7 +276,8 @@ def test_a_damaged_layer_costs_only_that_layer(whole, damage):
             b"(16, 16)", b"(16, 12)" if "size" in damage else b"(99, 16)"
         )
     opened, before = rewritten(folder, members), open_project(folder / "all.hsiproj")
-    assert len(opened.notes) == 1 and "Left out the layer 'Scores: ace'" in opened.notes[0]
+    assert len(opened.notes) == 1
+    assert "Left out the layer 'Scores: ace'" in opened.notes[0]
     assert differences([each for each in before.results if each.origin.method != "ace"], opened.results) == []
     assert opened.layers()[0].reference.name == before.layers()[0].reference.name
 

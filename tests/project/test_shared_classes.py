@@ -56,9 +56,11 @@ def test_an_import_is_matched_by_name_and_its_undo_spares_other_cubes():
     notes = second.replace_all(named(grass=1, water=3, rock=5), "import")
     assert numbers(first) == numbers(second) == {"water": 1, "soil": 2, "rock": 5, "grass": 6}
     assert second.labels[[1, 3, 5], 0].tolist() == [6, 1, 5]
-    assert notes[0] == "'grass' is now number 6, since 1 is 'water'." and len(notes) == 2
+    assert notes[0] == "'grass' is now number 6, since 1 is 'water'."
+    assert len(notes) == 2
     first.undo()
-    assert numbers(second) == {"water": 1, "rock": 5, "grass": 6} and not first.counts
+    assert numbers(second) == {"water": 1, "rock": 5, "grass": 6}
+    assert not first.counts
 
 
 def test_one_undo_restores_a_removed_class_under_later_work():
@@ -67,7 +69,8 @@ def test_one_undo_restores_a_removed_class_under_later_work():
     dab(first, 0, 0, 2), dab(second, 7, 7, 2)
     second.add_polygon(shapes.rectangle((0, 0), (2, 2)), 2)
     first.remove_class(2)
-    assert not first.counts and not second.counts
+    assert not first.counts
+    assert not second.counts
     dab(second, 1, 1, second.add_class().number)
     first.undo()
     assert (first.counts, second.counts) == ({3: 1}, {2: 1, 3: 9})
@@ -122,7 +125,8 @@ def test_no_history_takes_pixels_from_another_cube(steps):
             regions.merge_class(entry.number, regions.classes[b % len(regions.classes)].number)
         for other, old in zip(project.cubes, before, strict=True):
             now, listed = other.regions, [each.number for each in other.regions.classes]
-            assert now.counts == pixel_counts(now.labels) and set(now.counts) <= set(listed)
+            assert now.counts == pixel_counts(now.labels)
+            assert set(now.counts) <= set(listed)
             assert listed == sorted(set(listed))
             assert len({(each.regions.classes, each.current_class) for each in project.sharing(other)}) == 1
             if other is not cube and not removed:
@@ -182,7 +186,8 @@ def test_a_cube_that_is_left_keeps_only_small_statistics(tmp_path):
     cube.cache.get("small", lambda: np.zeros(9)), cube.cache.get("large", lambda: np.zeros(2**20))
     before = h5py.h5f.get_obj_count(types=h5py.h5f.OBJ_DATASET)
     project.add_cube(SCENE)
-    assert cube.cache.peek("large") is None and cube.cache.peek("small") is not None
+    assert cube.cache.peek("large") is None
+    assert cube.cache.peek("small") is not None
     assert h5py.h5f.get_obj_count(types=h5py.h5f.OBJ_DATASET) < before
     np.testing.assert_array_equal(cube.read(Window.whole(SIZE)), SCENE.cube.to_array())
 

@@ -111,4 +111,5 @@ def test_the_active_set_reaches_scikit_learns_objective(weight, offset):
             np.float32(atoms @ atoms.T), np.float32(signals @ atoms.T), 12, weight, precision
         )
         np.put_along_axis(codes := np.zeros((15, 61)), support.astype(int), weights, 1)
-        assert not codes[0].any() and (cost(codes[1:, :60]) <= cost(theirs) * (1 + precision + 1e-4)).all()
+        assert not codes[0].any()
+        assert (cost(codes[1:, :60]) <= cost(theirs) * (1 + precision + 1e-4)).all()

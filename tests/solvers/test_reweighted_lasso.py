@@ -24,7 +24,8 @@ def test_the_weighted_lasso_matches_a_general_optimiser(ridge, warm):
         best = minimize(
             cost, np.zeros(44), jac=True, bounds=[(0, None)] * 44, options={"ftol": 0, "gtol": 1e-10}
         )
-        assert ours.min() >= 0 and cost(ours)[0] == pytest.approx(best.fun, rel=1e-6)
+        assert ours.min() >= 0
+        assert cost(ours)[0] == pytest.approx(best.fun, rel=1e-6)
         np.testing.assert_allclose(ours, best.x, atol=1e-4)
 
 
@@ -43,5 +44,6 @@ def test_updating_the_atoms_lowers_the_misfit():
     for _ in range(4):
         misfits.append(np.square(signals - weights @ atoms).sum())
         update_atoms(atoms, weights, signals)
-    assert (np.diff(misfits) < 0).all() and atoms.min() >= 0
+    assert (np.diff(misfits) < 0).all()
+    assert atoms.min() >= 0
     np.testing.assert_allclose(np.linalg.norm(atoms, axis=1), 1)

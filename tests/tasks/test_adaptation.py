@@ -63,13 +63,16 @@ def test_a_model_adapts_and_says_so(results, task, change, tmp_path):
     hsiviewer.save_model(results[task], tmp_path / "model.npz")
     adapted = hsiviewer.apply(tmp_path / "model.npz", opened(values))
     assert agreement(adapted, results[task]) > 0.96
-    assert note in " ".join(adapted.notes) and not adapted.flag and adapted.unlike < 0.05
+    assert note in " ".join(adapted.notes)
+    assert not adapted.flag
+    assert adapted.unlike < 0.05
 
 
 @pytest.mark.parametrize("task", ["classify", "detect", "unmix"])
 def test_without_adaptation_other_light_is_flagged(results, task):
     result = hsiviewer.apply(results[task].model, opened(CHANGES["haze"][0] * (1 + 0.3 * PLACE)), adapt=False)
-    assert "unlike the training data" in result.flag and result.notes[0] == result.flag
+    assert "unlike the training data" in result.flag
+    assert result.notes[0] == result.flag
     assert "--no-adapt" in result.origin.command()
 
 
@@ -93,9 +96,11 @@ def test_a_new_material_is_unlike_and_its_absorption_is_no_bad_band(results):
     values[:15] *= 1 - 0.7 * np.exp(-(((np.arange(BANDS) - 22) / 2.0) ** 2))
     result = hsiviewer.apply(results["classify"].model, opened(values))
     unlike = result.novelty() > 1
-    assert unlike[:15].mean() > 0.95 and unlike[15:].mean() < 0.02
+    assert unlike[:15].mean() > 0.95
+    assert unlike[15:].mean() < 0.02
     assert result.unlike == pytest.approx(15 / 40, abs=0.03)
-    assert not result.flag and "predicted" not in " ".join(result.notes)
+    assert not result.flag
+    assert "predicted" not in " ".join(result.notes)
 
 
 def test_too_many_missing_bands_are_refused(results):
@@ -128,6 +133,7 @@ def test_the_model_of_indian_pines_is_lost_on_jasper_ridge_but_not_on_its_darker
     values, truth = pines.to_array(), pines_labels.array
     model = hsiviewer.classify(values, truth * (np.random.default_rng(0).random(truth.shape) < 0.1)).model
     darker, known = hsiviewer.apply(model, 0.9 * values[72:]), truth[72:] > 0
-    assert not darker.flag and (darker.labels == truth[72:])[known].mean() > 0.98
+    assert not darker.flag
+    assert (darker.labels == truth[72:])[known].mean() > 0.98
     ridge = hsiviewer.open_cube(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat").to_array()
     assert hsiviewer.apply(model, np.pad(ridge, ((0, 0), (0, 0), (0, 2)), "edge")).flag

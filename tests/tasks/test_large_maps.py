@@ -37,7 +37,8 @@ def painted_previews(tiles, dtype):
     picture = np.full(LONG.shape[:2], -1, dtype)
     for tile in tiles[:first]:
         tile.paint(picture)
-    assert tiles[0].window.overlap(SEEN) == tiles[0].window and tiles[first].window.overlap(SEEN).area
+    assert tiles[0].window.overlap(SEEN) == tiles[0].window
+    assert tiles[first].window.overlap(SEEN).area
     return picture
 
 
@@ -71,7 +72,9 @@ def test_features_at_hand_are_those_of_the_pixels_that_the_step_picks():
     window = Window(7, 3, 168, 329)
     tile, missing = stored.at_hand(window, 7)
     np.testing.assert_array_equal(tile.values, stored.read(window).values[::7, ::7])
-    assert not missing.any() and not tile.valid[-1, 0] and tile.valid[-1, 1]
+    assert not missing.any()
+    assert not tile.valid[-1, 0]
+    assert tile.valid[-1, 1]
 
 
 def test_the_work_follows_the_view(monkeypatch):
@@ -80,7 +83,8 @@ def test_the_work_follows_the_view(monkeypatch):
     with foreground(1) as job:
         job.view = lambda: View(Window(0, 0, 30, 20) if len(order) < 3 else Window(850, 0, 900, 20), 1)
         order += (tile.top for tile, _ in screen_first.nearest_first(id, tiles, job, ""))
-    assert order[:5] == [0, 30, 60, 870, 840] and sorted(order) == list(range(0, 900, 30))
+    assert order[:5] == [0, 30, 60, 870, 840]
+    assert sorted(order) == list(range(0, 900, 30))
 
 
 class Disk:

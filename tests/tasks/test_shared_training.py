@@ -66,7 +66,8 @@ def test_the_model_is_the_same_whichever_cube_is_mapped():
 
 def test_a_cube_without_labels_is_mapped_and_checked():
     result = hsiviewer.classify(SECOND, test=SECOND_TRUTH, also=[(FIRST, TRAIN)])
-    assert result.accuracy.overall == 1 and result.unlike < 0.05
+    assert result.accuracy.overall == 1
+    assert result.unlike < 0.05
     noise = np.random.default_rng(0).random(SECOND.shape)
     assert hsiviewer.classify(noise, also=[(FIRST, TRAIN)]).flag
 
@@ -90,7 +91,8 @@ def test_the_estimate_leaves_out_whole_cubes():
         hsiviewer.estimate(hsiviewer.classify(FIRST, TRAIN, also=[(SECOND, labels)], method="knn"))
         for labels in (SECOND_TRAIN, swapped)
     )
-    assert (fair.cubes, fair.accuracy.overall) == (2, 1) and fair.range[0] < 0.8
+    assert (fair.cubes, fair.accuracy.overall) == (2, 1)
+    assert fair.range[0] < 0.8
     assert muddled.accuracy.overall == pytest.approx(1 / 3, abs=0.08)
 
 
@@ -99,7 +101,8 @@ def test_the_estimate_says_when_it_cannot_leave_out_cubes():
     rows[[1, 9, 17]] = 1
     also = [(SECOND, SECOND_TRAIN * (SECOND_TRAIN == 300))]
     found = hsiviewer.estimate(hsiviewer.classify(FIRST, TRUTH * rows * (TRUTH < 300), also=also))
-    assert found.cubes == 0 and "not cubes" in found.notes[0]
+    assert found.cubes == 0
+    assert "not cubes" in found.notes[0]
     with pytest.raises(DataError, match="Spectra alone"):
         hsiviewer.estimate(hsiviewer.classify(FIRST, library("abc")))
 
@@ -117,7 +120,8 @@ def test_other_bands_are_resampled_or_refused():
 def test_a_library_is_resampled_scaled_and_grouped_by_name():
     spectra = library(["soil", "grass", "Soil "], scale=1e4)
     result = hsiviewer.classify(FIRST, spectra, named(np.where(TRUTH == 7, 5, 9), grass=5, soil=9))
-    assert result.origin.method == "nearest-spectrum" and result.accuracy.overall == 1
+    assert result.origin.method == "nearest-spectrum"
+    assert result.accuracy.overall == 1
     assert [each.name for each in result.map.classes] == ["soil", "grass"]
     assert "multiplied by 0.0001" in " ".join(result.notes)
     assert hsiviewer.explain(result, 3, 25).used[0].row == 2
@@ -126,14 +130,16 @@ def test_a_library_is_resampled_scaled_and_grouped_by_name():
 @every_method
 def test_pixels_like_no_class_can_stay_unclassified(method):
     result = hsiviewer.classify(FIRST, library(["2", "7"]), method=method, max_angle=8)
-    assert not result.labels[TRUTH == 300].any() and result.labels[TRUTH < 300].mean() > 2
+    assert not result.labels[TRUTH == 300].any()
+    assert result.labels[TRUTH < 300].mean() > 2
 
 
 def test_a_class_without_spectra_is_named():
     spectra = library("abc")
     spectra.values[1] = np.nan
     notes = " ".join(hsiviewer.classify(FIRST, spectra).notes)
-    assert "no spectra and no pixels, so they are not in the map: b." in notes and "max_angle" in notes
+    assert "no spectra and no pixels, so they are not in the map: b." in notes
+    assert "max_angle" in notes
     with pytest.raises(DataError, match=r"only one class \(a\).* not in the map: b"):
         hsiviewer.classify(FIRST, spectra.pick([0, 1]))
     with pytest.raises(DataError, match="do not cover any band"):
@@ -210,7 +216,8 @@ def test_the_berlin_library_maps_potsdam_and_the_gamsberg_library_its_cube():
     assert hsiviewer.classify(SHARED / "potsdam" / "enmap.tif", berlin, test).accuracy.overall > 0.55
     folder = SHARED / "envi_enmap_box"
     rocks = hsiviewer.classify(folder / "cubus_gamsberg_subset", folder / "gamsberg_field_library")
-    assert len(rocks.map.classes) == 27 and "water vapour" in " ".join(rocks.notes)
+    assert len(rocks.map.classes) == 27
+    assert "water vapour" in " ".join(rocks.notes)
     assert (
         np.mean(hsiviewer.classify(rocks.cube, folder / "gamsberg_field_library", max_angle=8).labels > 0)
         > 0.5

@@ -37,7 +37,8 @@ def test_a_theme_takes_effect_at_once_and_is_kept(themed):
         for widget in inked:
             values = lightness(widget)
             ground = np.median(values)
-            assert sign * (ground - 128) > 50 and (sign * (ground - values)).max() > 100, (title, widget)
+            assert sign * (ground - 128) > 50, (title, widget)
+            assert (sign * (ground - values)).max() > 100, (title, widget)
         assert sign * (user.canvas.backgroundBrush().color().lightness() - 128) > 50
         assert sign * (128 - pg.mkPen(window.spectra.cursor_curve.opts["pen"]).color().lightness()) > 100
 

@@ -45,7 +45,8 @@ def test_export_offers_what_there_is_and_the_open_task_first(striped):
     user.press("Ctrl+R")
     user.wait()
     user.export(user.folder / "map.npy", "Map")
-    assert user.offered[:2] == ["Scores", "Mask"] and "Abundances" not in user.offered
+    assert user.offered[:2] == ["Scores", "Mask"]
+    assert "Abundances" not in user.offered
     assert np.array_equal(np.load(user.folder / "map.npy"), current_map(user.cube).labels.array)
 
 
@@ -59,21 +60,26 @@ def test_open_asks_what_labels_are_for(striped):
     user, path = striped, striped.save("train.npy", striped.train)
     open_file(user, path, "Training regions")
     assert user.offered == ["Reference labels", "Training regions", "Image"]
-    assert np.array_equal(user.regions.labels, user.train) and user.cube.reference is None
+    assert np.array_equal(user.regions.labels, user.train)
+    assert user.cube.reference is None
     open_file(user, path)
     assert np.array_equal(user.cube.reference.labels.array, user.train)
     open_file(user, path, "Image")
-    assert len(user.project.cubes) == 2 and user.cube.cube.shape[2] == 1
+    assert len(user.project.cubes) == 2
+    assert user.cube.cube.shape[2] == 1
 
 
 def test_open_asks_what_a_library_is_for(striped):
     user, path = striped, striped.folder / "one.csv"
     hsiviewer.save_library(hsiviewer.open_library(user.values[3, 17]), path)
     open_file(user, path, "Target")
-    assert user.offered[0] == "Library" and len(user.offered) == 1 + len(user.window.tabs.all)
-    assert user.window.tabs.current is user.detection and user.project.input(SKETCH).draft.ready
+    assert user.offered[0] == "Library"
+    assert len(user.offered) == 1 + len(user.window.tabs.all)
+    assert user.window.tabs.current is user.detection
+    assert user.project.input(SKETCH).draft.ready
     open_file(user, path, "Library")
-    assert user.offered[0] == "Target" and len(user.project.libraries.draft) == 1
+    assert user.offered[0] == "Target"
+    assert len(user.project.libraries.draft) == 1
 
 
 def test_open_applies_a_model(user):
@@ -122,14 +128,17 @@ def search(user, words, *keys):
 
 def test_the_search_runs_a_command_of_any_menu_or_task(striped):
     user = striped
-    assert search(user, "WAND")[0] == "Magic wand" and user.canvas.tool.title == "Magic wand"
+    assert search(user, "WAND")[0] == "Magic wand"
+    assert user.canvas.tool.title == "Magic wand"
     assert search(user, "super-resolution") == ["Infer bands"]
     assert user.window.tabs.current is user.superresolution
     assert search(user, "zoom", Qt.Key.Key_Down)[:2] == ["Zoom in", "Zoom out"]
     assert user.canvas.visible_window.size[0] > 40
-    assert search(user, "export abundances") == ["Export abundances…"] and search(user, "zzz") == []
+    assert search(user, "export abundances") == ["Export abundances…"]
+    assert search(user, "zzz") == []
     search(user, "methods compare")
-    assert user.window.tabs.current is user.classification and user.classification.comparison.isVisible()
+    assert user.window.tabs.current is user.classification
+    assert user.classification.comparison.isVisible()
 
 
 @pytest.fixture
@@ -161,13 +170,15 @@ def test_the_menu_of_a_layer(layered, monkeypatch):
     user.wait()
     monkeypatch.setattr(QInputDialog, "getText", lambda *args, text: (text + " again", True))
     on_layer(user, result, "Rename")
-    assert result.name == "Map: sam again" and user.window.projects.unsaved
+    assert result.name == "Map: sam again"
+    assert user.window.projects.unsaved
     for layer, expected in ((result, result.labels.array), (cube.drawn, cube.regions.labels)):
         user.answer_file_dialog(user.folder / "layer.npy")
         on_layer(user, layer, "Export")
         assert np.array_equal(np.load(user.folder / "layer.npy"), expected)
     on_layer(user, reference, "Use as training")
-    assert np.array_equal(user.regions.labels, user.truth) and "Undo brings" in user.messages[-1]
+    assert np.array_equal(user.regions.labels, user.truth)
+    assert "Undo brings" in user.messages[-1]
     on_layer(user, result, "Use as reference")
     assert np.array_equal(cube.reference.labels.array, result.labels.array)
     on_layer(user, result, "Remove")
@@ -179,4 +190,5 @@ def test_a_long_name_wraps(layered):
     long, short = (
         view.visualItemRect(view.item(layers.index(each))) for each in (layered.cube.reference, layered.cube)
     )
-    assert long.height() > 1.7 * short.height() and long.width() <= view.viewport().width()
+    assert long.height() > 1.7 * short.height()
+    assert long.width() <= view.viewport().width()

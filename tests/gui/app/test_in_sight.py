@@ -55,7 +55,8 @@ def test_a_run_takes_the_last_error_away_without_a_message(striped):
     paint(striped)
     striped.run()
     striped.wait()
-    assert not striped.error and "" not in striped.messages
+    assert not striped.error
+    assert "" not in striped.messages
 
 
 def test_a_single_band_has_its_slider_while_the_display_is_folded(striped):
@@ -63,7 +64,8 @@ def test_a_single_band_has_its_slider_while_the_display_is_folded(striped):
     slider = display.channels[0].slider
     assert not slider.isVisible()
     striped.choose(display.mode, "single")
-    assert slider.isVisible() and not display.stretch.isVisible()
+    assert slider.isVisible()
+    assert not display.stretch.isVisible()
     QTest.keyClick(slider, Qt.Key.Key_Home)
     QTest.keyClick(slider, Qt.Key.Key_Right)
     assert striped.cube.display.bands == (1,)
@@ -78,7 +80,9 @@ def test_a_long_class_name_is_whole_and_replaces_the_old_one_in_remarks(striped)
     assert LONG in layer.why_unscored
     assert not [line for line in clipped(striped.window) if "ClassesPanel" in line]
     shown = striped.window.findChild(ClassBox).shown_text
-    assert shown.startswith("Decid") and shown.endswith("e 2") and shown != LONG
+    assert shown.startswith("Decid")
+    assert shown.endswith("e 2")
+    assert shown != LONG
 
 
 def test_long_names_of_spectra_are_whole(striped):
@@ -93,7 +97,8 @@ def test_long_names_of_spectra_are_whole(striped):
     )
     striped.drop(path)
     library = striped.window.explore.library.list
-    assert in_sight(library) and library.topLevelItemCount() == 3
+    assert in_sight(library)
+    assert library.topLevelItemCount() == 3
     assert clipped(striped.window) == set()
 
 

@@ -32,8 +32,10 @@ def test_the_image_has_half_of_the_window_and_each_task_opens_on_the_spectrum(us
         for task in window.tabs.all:
             window.tabs.show(task)
             user.wait()
-            assert (window.width(), window.height()) == size and share(window) >= 0.5
-            assert window.spectra.plot.isVisible() and window.layers.isVisible()
+            assert (window.width(), window.height()) == size
+            assert share(window) >= 0.5
+            assert window.spectra.plot.isVisible()
+            assert window.layers.isVisible()
 
 
 def test_every_result_fits(user):
@@ -51,8 +53,10 @@ def test_every_result_fits(user):
                 user.wait()
                 found |= clipped(window)
             summary = task.panel.summary
-            assert summary.figure.text() and summary.visibleRegion().boundingRect() == summary.rect()
-            assert window.canvas.geometry() == canvas and share(window) >= 0.5
+            assert summary.figure.text()
+            assert summary.visibleRegion().boundingRect() == summary.rect()
+            assert window.canvas.geometry() == canvas
+            assert share(window) >= 0.5
             summarised.add(task)
     assert summarised == set(window.tabs.all)
     assert found == set()
@@ -79,16 +83,20 @@ def test_hidden_panels_come_back_as_they_were(striped):
     assert docks["Details"].height() == window.height() // 2
     striped.press("F")
     striped.wait()
-    assert docks.all_hidden and not places(window) and share(window) > 0.85
+    assert docks.all_hidden
+    assert not places(window)
+    assert share(window) > 0.85
     striped.press("F")
     striped.wait()
-    assert not docks.all_hidden and places(window) == before
+    assert not docks.all_hidden
+    assert places(window) == before
     striped.press("F")
     striped.press("Ctrl+W")
     striped.until(lambda: striped.cube is None)
     striped.drop(striped.folder / "cube.npy")
     striped.wait()
-    assert not docks.all_hidden and places(window) == before
+    assert not docks.all_hidden
+    assert places(window) == before
     striped.push(docks.enlarge)
     striped.wait()
     assert share(window) >= 0.5
@@ -96,10 +104,12 @@ def test_hidden_panels_come_back_as_they_were(striped):
 
 def test_the_next_start_has_the_hidden_panels_and_what_was_unfolded(striped):
     window, display = striped.window, striped.window.display
-    assert display.mode.isVisible() and not display.stretch.isVisible()
+    assert display.mode.isVisible()
+    assert not display.stretch.isVisible()
     striped.push(display.fold)
     striped.wait()
-    assert display.stretch.isVisible() and not display.channels[0].histogram.isVisible()
+    assert display.stretch.isVisible()
+    assert not display.channels[0].histogram.isVisible()
     striped.push(display.histograms)
     shown = set(places(window))
     window.docks.toggle_all()
@@ -108,18 +118,21 @@ def test_the_next_start_has_the_hidden_panels_and_what_was_unfolded(striped):
     again.show()
     again.opener.open([str(striped.folder / "cube.npy")])
     striped.until(lambda: again.session.project.active)
-    assert set(places(again)) == shown and again.display.channels[0].histogram.isVisible()
+    assert set(places(again)) == shown
+    assert again.display.channels[0].histogram.isVisible()
     again.close()
     again.deleteLater()
 
 
 def test_the_legend_lies_over_the_image_and_lets_strokes_through(striped):
     window, legend, canvas = striped.window, striped.window.legend, striped.canvas
-    assert not legend.isVisible() and not legend.fold.isVisible()
+    assert not legend.isVisible()
+    assert not legend.fold.isVisible()
     before = canvas.geometry()
     striped.choose(window.display.mode, "single")
     striped.until(legend.isVisible)
-    assert legend.bar.quantity == "Band value" and canvas.geometry() == before
+    assert legend.bar.quantity == "Band value"
+    assert canvas.geometry() == before
 
     def click(widget):
         QTest.mouseClick(window.windowHandle(), LEFT, pos=widget.mapTo(window, widget.rect().center()))
@@ -127,10 +140,12 @@ def test_the_legend_lies_over_the_image_and_lets_strokes_through(striped):
     canvas.zoom(8)
     striped.press("B")
     click(legend.fold)
-    assert not legend.bar.isVisible() and not striped.regions.counts
+    assert not legend.bar.isVisible()
+    assert not striped.regions.counts
     click(legend.fold)
     click(legend.bar)
-    assert legend.bar.isVisible() and striped.regions.counts
+    assert legend.bar.isVisible()
+    assert striped.regions.counts
 
 
 def test_a_project_that_was_saved_on_the_tab_of_the_former_name(striped):

@@ -48,7 +48,8 @@ def test_a_project_comes_back_as_it_was_left(striped):
     user.monkeypatch.setattr(QMessageBox, "warning", lambda *args: Button.Cancel)
     window.close()
     user.press("Ctrl+W")
-    assert window.isVisible() and user.cube
+    assert window.isVisible()
+    assert user.cube
     user.monkeypatch.setattr(QMessageBox, "warning", lambda *args: Button.Save)
     user.answer_file_dialog(user.folder / "day")
     user.press("Ctrl+W")
@@ -77,7 +78,8 @@ def test_a_project_comes_back_as_it_was_left(striped):
 
 def test_every_result_of_a_project_is_shown_and_every_plot_is_a_figure(everything):
     user, window, drawn = everything, everything.window, {}
-    assert window.tabs.current.title == "Detect" and not window.projects.unsaved
+    assert window.tabs.current.title == "Detect"
+    assert not window.projects.unsaved
     for cube in user.project.cubes:
         user.project.activate(cube)
         for task in window.tabs.all:
@@ -91,8 +93,11 @@ def test_every_result_of_a_project_is_shown_and_every_plot_is_a_figure(everythin
                     if plot.isVisible() and (drawing := plot_drawing(plot)).traces:
                         drawn.setdefault(plot.accessibleName(), drawing)
     texts = {name: svg_texts(render_figure(drawing, Page(), ".svg")[0]) for name, drawing in drawn.items()}
-    assert len(texts) >= 8 and all(texts.values()) and set(NAMES) <= set(texts["Spectra"])
-    assert len(window.projects.document().results) == 10 and not window.projects.unsaved
+    assert len(texts) >= 8
+    assert all(texts.values())
+    assert set(NAMES) <= set(texts["Spectra"])
+    assert len(window.projects.document().results) == 10
+    assert not window.projects.unsaved
 
 
 def test_the_view_is_exported_copied_and_reported(everything):
@@ -261,7 +266,8 @@ def test_swipe_linked_view_inset_and_profile(striped):
     before = user.canvas.box.viewRect().center()
     user.drag_on(second.pane.viewport(), *(QPoint(60 + 70 * step, 100) for step in range(4)), pause=30)
     assert user.canvas.box.viewRect().center().x() == pytest.approx(second.box.viewRect().center().x())
-    assert user.canvas.box.viewRect().center() != before and user.window.inset.isVisible()
+    assert user.canvas.box.viewRect().center() != before
+    assert user.window.inset.isVisible()
     QTest.mouseClick(user.window.inset, LEFT)
     assert user.canvas.box.viewRect().center().x() == pytest.approx(18, abs=0.5)
     user.press("L")

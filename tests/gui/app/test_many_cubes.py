@@ -46,7 +46,8 @@ def test_classes_are_shared_removed_and_merged(user):
         f"{here + there[3]}",
     ]
     user.push(panel.remove)
-    assert 3 not in second.regions.counts and "1 other cube" in user.messages[-1]
+    assert 3 not in second.regions.counts
+    assert "1 other cube" in user.messages[-1]
     user.press("Ctrl+Z")
     assert (first.regions.counts, second.regions.counts) == ({3: here}, there)
     user.push(panel.share)
@@ -90,7 +91,8 @@ def test_a_save_before_all_cubes_are_read_writes_them_all(user, half_open):
     user.wait()
     saved = open_project(path).regions
     assert [sorted(each.counts) for each in saved] == [[], [4], [1, 2, 3]]
-    assert {len(each.classes) for each in saved} == {4} and not user.window.projects.unsaved
+    assert {len(each.classes) for each in saved} == {4}
+    assert not user.window.projects.unsaved
 
 
 @not_on_windows("A file that is open cannot be changed there.")
@@ -98,7 +100,8 @@ def test_a_changed_cube_is_reported_when_it_is_reached(user, half_open):
     user.save("new.npy", striped_scene()[0] * 2).replace(user.folder / "scan 0.npy")
     half_open()[1].set()
     user.wait()
-    assert "scan 0.npy has changed" in user.error and not user.window.projects.unsaved
+    assert "scan 0.npy has changed" in user.error
+    assert not user.window.projects.unsaved
     assert user.window.status.position.text() == "Cube 2 of 3"
 
 
@@ -107,4 +110,5 @@ def test_a_cube_that_is_left_out_late_keeps_the_file_from_being_replaced(user, h
     user.save("new.npy", np.ones((3, 3, 3))).replace(user.folder / "scan 2.npy")
     half_open()[1].set()
     user.wait()
-    assert "Left out the cube 'scan 2.npy'" in user.error and user.window.projects.path is None
+    assert "Left out the cube 'scan 2.npy'" in user.error
+    assert user.window.projects.path is None

@@ -35,7 +35,8 @@ def test_a_project_opens_in_the_window_without_its_plugins(plugins, request, tmp
         {"method": "example-forest", "values": {"example-forest": {}}}
     )
     user.drop(tmp_path / "p.hsiproj")
-    assert "not installed" in user.error and user.classification.controller.picker.method.name == "multiscale"
+    assert "not installed" in user.error
+    assert user.classification.controller.picker.method.name == "multiscale"
     assert user.colour_at((20, 5)) == result.map.classes[0].colour
     user.press("Ctrl+R")
     user.until(lambda: "holds no data" in (user.error or ""))

@@ -125,7 +125,8 @@ def test_imported_and_exported_regions_are_not_unsaved_work(striped):
     user.answer_file_dialog(user.save("train.npy", user.train))
     user.menu("Import training labels")
     user.wait()
-    assert user.regions.counts and not user.window.projects.unsaved
+    assert user.regions.counts
+    assert not user.window.projects.unsaved
     user.paint_stripes()
     assert user.window.projects.unsaved
     user.answer_file_dialog(user.folder / "regions.tif")
@@ -170,7 +171,8 @@ def test_a_project_with_an_unknown_layer_opens_and_is_not_saved_over(user):
             new.writestr(name, old.read(name).replace(b'"abundance layer"', json.dumps("hologram").encode()))
     before = (folder / "later.hsiproj").read_bytes()
     user.drop(folder / "later.hsiproj")
-    assert "Left out the layer 'Abundances: fcls'" in user.error and user.regions.counts
+    assert "Left out the layer 'Abundances: fcls'" in user.error
+    assert user.regions.counts
     user.answer_file_dialog(folder / "rest.hsiproj")
     user.press("Ctrl+S")
     user.wait()
@@ -187,4 +189,5 @@ def test_a_project_opens_without_a_cube_that_is_not_found_and_warns_of_one_that_
     user.answer_file_dialog("")
     user.drop(user.folder / "p.hsiproj")
     assert [cube.name for cube in user.project.cubes] == ["b.npy"]
-    assert "Left out the cube 'a.npy'" in user.error and "b.npy has changed" in user.error
+    assert "Left out the cube 'a.npy'" in user.error
+    assert "b.npy has changed" in user.error

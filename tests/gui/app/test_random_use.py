@@ -92,9 +92,8 @@ class Monkey:
         self.user.press("Ctrl+S")
         self.wait()
         self.disk.full = False
-        assert self.window.projects.unsaved and before == (
-            self.project.exists() and self.project.read_bytes()
-        )
+        assert self.window.projects.unsaved
+        assert before == (self.project.exists() and self.project.read_bytes())
         self.disturbed += 1
 
     def save_and_reopen(self):
@@ -210,7 +209,10 @@ def test_random_actions(user, seed):
     monkey.undo_and_redo_all()
     user.classification.panel.live.setChecked(False)
     monkey.wait()
-    assert results - {None} and monkey.checked and monkey.compared and monkey.disturbed
+    assert results - {None}
+    assert monkey.checked
+    assert monkey.compared
+    assert monkey.disturbed
     for cube in user.project.cubes:
         assert cube.regions.counts == pixel_counts(cube.regions.labels)
         assert all(layer.result and layer.draft is None for layer in class_maps(cube))

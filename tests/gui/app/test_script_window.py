@@ -54,7 +54,8 @@ def view(qtbot, qapp, tmp_path, monkeypatch):
         before = process_state(qapp)
         QTimer.singleShot(0, visit)
         project = hsiviewer.view(*sources, **options)
-        assert process_state(qapp) == before and gc.get_freeze_count() == 0
+        assert process_state(qapp) == before
+        assert gc.get_freeze_count() == 0
         assert not problems
         return project
 
@@ -69,7 +70,8 @@ def test_what_is_painted_and_run_comes_back_and_can_be_shown_again(view, tmp_pat
 
     project = view(hsiviewer.to_xarray(VALUES), act=classify)
     painted = project.regions[0].array
-    assert painted[8, [5, 17, 30]].tolist() == [1, 2, 3] and project.pattern is None
+    assert painted[8, [5, 17, 30]].tolist() == [1, 2, 3]
+    assert project.pattern is None
     assert (project.results[0].labels == hsiviewer.classify(VALUES, painted, method="sam").labels).all()
 
     def paint_more(user):
@@ -77,7 +79,8 @@ def test_what_is_painted_and_run_comes_back_and_can_be_shown_again(view, tmp_pat
         user.drag((22, 30), (26, 30))
 
     later = view(project, act=paint_more)
-    assert later.regions[0].array[24, 30] and not project.regions[0].array[24, 30]
+    assert later.regions[0].array[24, 30]
+    assert not project.regions[0].array[24, 30]
     assert later.results == project.results
     hsiviewer.save_project(later, tmp_path / "later.hsiproj")
     assert (view(tmp_path / "later.hsiproj").regions[0].array == later.regions[0].array).all()
@@ -94,10 +97,12 @@ def test_the_picked_template_comes_back(view):
 
 def test_labels_are_the_reference_and_regions_can_be_painted(view):
     def look(user):
-        assert (user.cube.reference.labels.array == TRUTH).all() and len(user.cube.maps) == 2
+        assert (user.cube.reference.labels.array == TRUTH).all()
+        assert len(user.cube.maps) == 2
 
     project = view(VALUES, TRUTH, hsiviewer.open_labels(TRAIN), regions=TRAIN, act=look)
-    assert len(project.cubes) == 1 and (project.regions[0].array == TRAIN).all()
+    assert len(project.cubes) == 1
+    assert (project.regions[0].array == TRAIN).all()
 
 
 def test_anything_can_be_shown(view, tmp_path):

@@ -75,10 +75,12 @@ def test_a_click_picks_the_class_of_a_region_or_the_map(mapped, tool):
     assert user.cube.current_class == 2
     QTest.mouseClick(user.canvas.viewport(), LEFT, Qt.KeyboardModifier.AltModifier, user.at((25, 17)))
     user.wait()
-    assert user.cube.current_class == 1 and np.array_equal(user.regions.labels, before)
+    assert user.cube.current_class == 1
+    assert np.array_equal(user.regions.labels, before)
     user.project.show(current_map(user.cube), visible=False)
     user.click((20, 30), RIGHT)
-    assert user.cube.current_class == 1 and "No class is shown there" in user.messages[-1]
+    assert user.cube.current_class == 1
+    assert "No class is shown there" in user.messages[-1]
 
 
 def test_merging_takes_pixels_and_spectra_and_is_undone(mapped):
@@ -87,10 +89,12 @@ def test_merging_takes_pixels_and_spectra_and_is_undone(mapped):
     spectra = hsiviewer.Spectra(library.values, ("Class 1", "Class 3"), library.bands)
     user.project.input(LIBRARY).edit(TrainingSpectra.of(spectra, user.regions.classes))
     user.context_menu(table, table.visualItemRect(table.topLevelItem(2)), "Merge", "into 'Class 2'")
-    assert user.regions.counts == {1: counts[1], 2: counts[2] + counts[3]} and user.cube.current_class == 2
+    assert user.regions.counts == {1: counts[1], 2: counts[2] + counts[3]}
+    assert user.cube.current_class == 2
     assert library_for(user.project, user.cube).names == ("Class 1", "Class 2")
     user.press("Ctrl+Z")
-    assert user.regions.counts == counts and library_for(user.project, user.cube).names == (
+    assert user.regions.counts == counts
+    assert library_for(user.project, user.cube).names == (
         "Class 1",
         "Class 3",
     )
@@ -98,6 +102,5 @@ def test_merging_takes_pixels_and_spectra_and_is_undone(mapped):
     assert library_for(user.project, user.cube).names == ("Class 1", "Class 2")
     user.push(user.classification.classes.merge)
     user.pick_from_popup("into 'Class 1'")
-    assert user.regions.counts == {1: sum(counts.values())} and set(
-        library_for(user.project, user.cube).names
-    ) == {"Class 1"}
+    assert user.regions.counts == {1: sum(counts.values())}
+    assert set(library_for(user.project, user.cube).names) == {"Class 1"}

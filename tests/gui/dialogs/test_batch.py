@@ -66,7 +66,8 @@ def test_a_batch_shows_its_table_and_opens_its_sheet(user, monkeypatch):
     assert clipped(dialog) == set()
     user.push(dialog.open_sheet)
     user.push(dialog.open_table)
-    assert opened == ["contact-sheet.png", "summary.csv"] and "another light" in dark.text(2)
+    assert opened == ["contact-sheet.png", "summary.csv"]
+    assert "another light" in dark.text(2)
     user.push(dialog.adapt)
     user.push(dialog.run_button)
     user.wait()

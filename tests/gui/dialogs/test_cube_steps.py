@@ -44,10 +44,8 @@ def test_wavelengths_and_bad_bands_keep_the_regions(striped):
     user.paint_stripes()
     drawn = user.regions.labels.copy()
     edit(user, "Wavelengths", WavelengthDialog, lambda dialog: enter(dialog.last, 950))
-    assert (
-        user.cube.cube.wavelengths_nm.tolist() == list(range(400, 951, 50))
-        and user.cube.display.mode == "true"
-    )
+    assert user.cube.cube.wavelengths_nm.tolist() == list(range(400, 951, 50))
+    assert user.cube.display.mode == "true"
 
     def mark(dialog):
         user.until(dialog.suggest.isEnabled)
@@ -55,7 +53,8 @@ def test_wavelengths_and_bad_bands_keep_the_regions(striped):
 
     edit(user, "Bad bands", BadBandsDialog, mark)
     assert (user.cube.cube.bad_bands, user.window.spectra.shades[0].getRegion()) == ([3, 4, 5], (525, 675))
-    assert len(user.project.cubes) == 1 and np.array_equal(user.regions.labels, drawn)
+    assert len(user.project.cubes) == 1
+    assert np.array_equal(user.regions.labels, drawn)
     user.window.details.setCurrentWidget(user.window.metadata)
     user.wait()
     assert ("Bad bands", "3-5") in user.window.metadata.lines
@@ -92,7 +91,8 @@ def test_a_large_image_shows_full_detail_where_it_is_zoomed(user):
     user.canvas.show_window(Window(2990, 690, 3020, 720))
     user.until(lambda: user.colour_at((3001, 701)) == (255, 0, 255))
     user.drag((3010, 700), (3010, 710))
-    assert user.colour_at((3010, 705))[0] > 100 and user.colour_at((3013, 705)) == (0, 0, 0)
+    assert user.colour_at((3010, 705))[0] > 100
+    assert user.colour_at((3013, 705)) == (0, 0, 0)
     assert user.window.stack.items[user.cube.drawn].image.size < 10**5
     user.press("Ctrl+0")
     user.until(lambda: user.window.stack.cube_view.refined is None)

@@ -68,10 +68,12 @@ def test_a_link_leads_to_its_heading_and_back_returns(user, manual):
     user.menu("Tutorial")
     view = manual.view
     height = click_link(view, "accuracy.md#without")
-    assert view.page == "accuracy.md" and manual.contents.currentItem().text(0) == "Accuracy"
+    assert view.page == "accuracy.md"
+    assert manual.contents.currentItem().text(0) == "Accuracy"
     assert 0 <= rectangle_at(view, view.headings["without-reference-labels"]).top() < 40
     user.push(manual.back)
-    assert (view.page, view.bar.value()) == (pages.TUTORIAL, height) and height > 0
+    assert (view.page, view.bar.value()) == (pages.TUTORIAL, height)
+    assert height > 0
 
 
 def test_a_web_link_goes_to_the_browser(manual, monkeypatch):
@@ -79,20 +81,24 @@ def test_a_web_link_goes_to_the_browser(manual, monkeypatch):
     monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
     choose(manual, "formats.md")
     click_link(manual.view, "https:")
-    assert [link.scheme() for link in opened] == ["https"] and manual.view.page == "formats.md"
+    assert [link.scheme() for link in opened] == ["https"]
+    assert manual.view.page == "formats.md"
 
 
 def test_search_narrows_the_list_and_steps_through_the_matches(user, manual):
     user.press("Ctrl+F")
     QTest.keyClicks(QApplication.focusWidget(), "magic WAND")
-    assert manual.items["detecting.md"].isHidden() and not manual.items["classifying.md"].isHidden()
+    assert manual.items["detecting.md"].isHidden()
+    assert not manual.items["classifying.md"].isHidden()
     QTest.keyClick(manual.search, Qt.Key.Key_Return)
     view = manual.view
     assert (view.page, view.textCursor().selectedText()) == ("classifying.md", "Magic wand")
-    assert view.extraSelections() and view.viewport().rect().contains(view.cursorRect())
+    assert view.extraSelections()
+    assert view.viewport().rect().contains(view.cursorRect())
     QTest.keyClicks(manual.search, "zz")
     QTest.keyClick(manual.search, Qt.Key.Key_Return)
-    assert manual.no_match.isVisible() and not view.extraSelections()
+    assert manual.no_match.isVisible()
+    assert not view.extraSelections()
     user.press("Esc")
     assert not manual.isVisible()
 

@@ -50,4 +50,5 @@ def test_from_polygons_to_a_geopackage(user):
 def test_potsdam(user):
     folder = SHARED / "potsdam"
     shown = map_and_export(user, folder / "enmap.tif", folder / "landcover_potsdam_point.gpkg", "level_2")
-    assert len(shown) == 5 and "impervious" in shown
+    assert len(shown) == 5
+    assert "impervious" in shown

@@ -60,7 +60,8 @@ def midway(user):
 def test_tiles_appear_with_progress_and_cancel_removes_them(midway):
     layer, status = class_maps(midway.cube)[0], midway.window.status
     painted = midway.window.stack.items[layer].image[:, :, 3] > 0
-    assert painted[0].all() and not painted[-1].any()
+    assert painted[0].all()
+    assert not painted[-1].any()
     assert "left" in status.job.text()
     assert 0 < status.progress.value() < 100
     midway.push(status.cancel)
@@ -109,7 +110,8 @@ def test_unexported_regions_are_not_lost_silently(striped):
     striped.monkeypatch.setattr(QMessageBox, "warning", lambda *args: QMessageBox.StandardButton.Cancel)
     striped.press("Ctrl+W")
     striped.press("Ctrl+Q")
-    assert striped.cube and striped.window.isVisible()
+    assert striped.cube
+    assert striped.window.isVisible()
     striped.answer_file_dialog(striped.folder / "regions")
     striped.menu("Export regions")
     striped.wait()

@@ -24,10 +24,13 @@ def test_previews_cover_the_view_and_leave_no_trace_in_the_finished_map(user, mo
     user.drag((100, 500), (300, 560))
     user.until(lambda: current_map(user.cube))
     labels = current_map(user.cube).labels.array
-    assert sum(previewed) >= labels.size and (labels[:, :205] == 1).all() and (labels[:, 425:] == 2).all()
+    assert sum(previewed) >= labels.size
+    assert (labels[:, :205] == 1).all()
+    assert (labels[:, 425:] == 2).all()
     previewed.clear()
     user.press("T")
     user.window.tabs.current.panel.live.setChecked(True)
     user.click((500, 300))
     user.until(lambda: view_of(user.cube))
-    assert sum(previewed) >= labels.size and user.cube.maps[-1].values is view_of(user.cube).result.scores
+    assert sum(previewed) >= labels.size
+    assert user.cube.maps[-1].values is view_of(user.cube).result.scores

@@ -33,7 +33,8 @@ def test_points_are_answered_by_key_and_mouse(striped, dialog, tmp_path):
     regions = striped.regions.labels.copy()
     press(striped, "2", "S", "3", "Backspace")
     row, column = dialog.sample.rows[2], dialog.sample.columns[2]
-    assert dialog.point.pixel == (row, column) and "was: Class 3" in dialog.question.text()
+    assert dialog.point.pixel == (row, column)
+    assert "was: Class 3" in dialog.question.text()
     centre = dialog.point.box.viewRect().center()
     assert (centre.y(), centre.x()) == pytest.approx((row + 0.5, column + 0.5))
     striped.push(dialog.class_buttons[0])

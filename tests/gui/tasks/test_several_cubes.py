@@ -83,7 +83,9 @@ def test_clicks_on_one_cube_search_the_next_and_a_counter_example_there_adds_to_
     user.drop(user.save("two.npy", 0.7 * values[10:]))
     user.until(lambda: view_of(user.cube))
     found = view_of(user.cube).result
-    assert len(found.hits) == 2 and found.mask[10, 33] and found.mask[21, 14]
+    assert len(found.hits) == 2
+    assert found.mask[10, 33]
+    assert found.mask[21, 14]
     user.click((2, 2), button=Qt.MouseButton.RightButton)
     user.until(lambda: view_of(user.cube).result is not found)
     assert "--not 2,2 --also-at" in view_of(user.cube).result.origin.command()

@@ -27,12 +27,14 @@ def test_warnings_stay_in_view_in_either_theme_and_remarks_are_a_click_away(stri
     assert all(map(is_in_full_view, [panel.run_button, summary.figure, *summary.warnings]))
     assert not summary.details.isVisible()
     striped.push(summary.more)
-    assert summary.details.isVisible() and summary.details.text().startswith("Resampled.\nsam took")
+    assert summary.details.isVisible()
+    assert summary.details.text().startswith("Resampled.\nsam took")
 
     before, grounds = QApplication.palette(), []
     for theme in ("light", "dark"):
         QApplication.setPalette(palette_of(theme))
         grounds.append(QColor(summary.warnings[0].grab().toImage().pixel(24, 5)))
     QApplication.setPalette(before)
-    assert grounds[0].lightness() > 200 and grounds[1].lightness() < 70
+    assert grounds[0].lightness() > 200
+    assert grounds[1].lightness() < 70
     assert all(ground.red() > ground.blue() + 20 for ground in grounds)

@@ -45,7 +45,8 @@ def test_learn_simulate_infer_and_judge(learned):
     user.push(space.panel.run_button)
     user.wait()
     errors = enhancement_of(user.cube).errors
-    assert errors.mean_angle < 2.5 and "flatters" in space.panel.summary.text()
+    assert errors.mean_angle < 2.5
+    assert "flatters" in space.panel.summary.text()
     assert user.window.spectra.shades[-1].getRegion() == (1050, 1580)
     assert user.cube.maps[0].name == "Unlike the training data"
     counts = []

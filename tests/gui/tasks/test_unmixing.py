@@ -100,7 +100,8 @@ def test_found_endmembers_are_named_by_the_open_library_and_get_a_brightness(use
     assert sorted(found.endmembers.names)[1:] == ["Spectrum 0 (0.0°)", "Spectrum 1 (0.0°)"]
     user.unmixing.endmember_picker.rename(0, "Row 133, column 111 (no match; 53.7° from the darkest water)")
     result(user)
-    assert user.unmixing.gallery.isVisible() and clipped(user.window) == set()
+    assert user.unmixing.gallery.isVisible()
+    assert clipped(user.window) == set()
     user.pick(listed.classes, "The reference labels")
     assert result(user).origin.method == "fcls"
 
@@ -134,7 +135,8 @@ def test_classes_as_endmembers_and_faults(patches):
     np.testing.assert_allclose(result(user).endmembers.values, SPECTRA, rtol=1e-5)
     user.click(PURE[0])
     result(user)
-    assert "duplicates" in user.error and "duplicates" in listed.condition.text()
+    assert "duplicates" in user.error
+    assert "duplicates" in listed.condition.text()
     user.push(listed.clear)
     assert not user.unmixing.panel.run_button.isEnabled()
 

@@ -68,7 +68,8 @@ def test_a_warped_dataset(tmp_path):
     np.testing.assert_allclose(cube.to_array(), expected, rtol=1e-6)
     assert cube.georeference.transform == warped.transform.to_gdal()
     assert (cube.wavelengths_nm.tolist(), cube.bad_bands) == (WAVELENGTHS.tolist(), [1])
-    assert cube.recipe is None and tmp_path / "cube.hdr" in cube.files
+    assert cube.recipe is None
+    assert tmp_path / "cube.hdr" in cube.files
     dataset.close()
     with pytest.raises(hsiviewer.DataError, match="is closed"):
         cube.spectrum(0, 0)
@@ -81,7 +82,8 @@ def test_a_mask_band_and_an_alpha_band_are_no_data(tmp_path):
     with rasterio.open(tmp_path / "m.tif") as dataset, WarpedVRT(dataset, add_alpha=True) as warped:
         for given, bad in ((dataset, []), (warped, [3])):
             cube = hsiviewer.open_cube(given)
-            assert (np.isnan(cube.plane(0)) == (LABELS == 0)).all() and cube.bad_bands == bad
+            assert (np.isnan(cube.plane(0)) == (LABELS == 0)).all()
+            assert cube.bad_bands == bad
 
 
 def test_labels(tmp_path):
@@ -91,4 +93,5 @@ def test_labels(tmp_path):
             hsiviewer.open_labels(dataset)
     with rasterio.open(tmp_path / "l.tif") as dataset:
         labels = hsiviewer.open_labels(dataset)
-    assert (labels.array == LABELS % 3).all() and labels.georeference.transform == TRANSFORM
+    assert (labels.array == LABELS % 3).all()
+    assert labels.georeference.transform == TRANSFORM

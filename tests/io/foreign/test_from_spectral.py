@@ -62,7 +62,8 @@ def test_a_transformed_image(image, count):
     thinned = cube.read(Window(1, 2, 7, 10), np.array([count - 1]), 3)
     np.testing.assert_allclose(thinned, expected[1::3, 2:10:3, -1:], atol=1e-5)
     assert (cube.bad_bands, cube.wavelengths_nm is None) == ([], count != 5)
-    assert cube.georeference and cube.files
+    assert cube.georeference
+    assert cube.files
 
 
 def test_a_large_image_is_not_loaded(tmp_path):
@@ -74,7 +75,8 @@ def test_a_large_image_is_not_loaded(tmp_path):
     found = [hsiviewer.open_cube(each).spectrum(300, 7)[0] for each in (image, transformed)]
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert found == [0.25, 25] and peak < 4e6
+    assert found == [0.25, 25]
+    assert peak < 4e6
 
 
 @not_on_windows("A file that is open cannot be changed there.")
@@ -90,7 +92,8 @@ def test_labels(tmp_path, image):
     spectral.envi.save_classification(path, LABELS.astype(np.uint8), class_names=["none", "a", "b", "c"])
     for given in (spectral.open_image(path), spectral.open_image(path).load()):
         labels = hsiviewer.open_labels(given)
-        assert (labels.array == LABELS).all() and [each.name for each in labels.classes] == ["a", "b", "c"]
+        assert (labels.array == LABELS).all()
+        assert [each.name for each in labels.classes] == ["a", "b", "c"]
     with pytest.raises(hsiviewer.DataError, match="5 bands"):
         hsiviewer.open_labels(image)
 

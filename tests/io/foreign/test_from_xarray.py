@@ -42,7 +42,8 @@ def test_from_rioxarray(tmp_path, kind, options):
     array = rioxarray.open_rasterio(path, **options)
     cube = hsiviewer.open_cube(array)
     assert_scene(cube)
-    assert path in cube.files and not array.variable._in_memory
+    assert path in cube.files
+    assert not array.variable._in_memory
     part = array.isel(y=slice(1, 5), x=slice(2, 9), band=[4, 1, 2])
     assert_scene(hsiviewer.open_cube(part), slice(1, 5), slice(2, 9), [4, 1, 2])
     assert_scene(hsiviewer.open_cube(array.isel(y=[3], band=2)), slice(3, 4), bands=[2])
@@ -105,7 +106,8 @@ def test_north_up_labels_meet_a_south_up_cube():
 
 def test_what_is_not_known_is_not_made_up():
     uneven = hsiviewer.open_cube(scene().isel(x=[0, 1, 5]))
-    assert uneven.georeference is None and "no even grid" in uneven.notes[0]
+    assert uneven.georeference is None
+    assert "no even grid" in uneven.notes[0]
     counted = {"y": np.arange(7), "x": np.arange(11), "band": np.arange(1, 6)}
     plain = hsiviewer.open_cube(xarray.DataArray(STORED, counted, ("y", "x", "band")))
     assert (plain.georeference, plain.wavelengths_nm) == (None, None)

@@ -134,7 +134,9 @@ def test_no_output_replaces_a_file_of_the_cube(tmp_path, at, command):
         before = output.read_bytes()
         for arguments in (["convert", cube], ["detect", cube, "--at", "2,3", "--method", "sam"]):
             status, _, error = command(*arguments, "-o", output)
-            assert status and "input" in error and output.read_bytes() == before
+            assert status
+            assert "input" in error
+            assert output.read_bytes() == before
 
 
 def project_cube(path):

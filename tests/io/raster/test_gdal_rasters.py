@@ -64,7 +64,8 @@ def test_other_drivers(tmp_path, name, driver):
     cube = open_cube(tmp_path / name)
     np.testing.assert_array_equal(cube.to_array(), VALUES)
     with rasterio.open(tmp_path / name) as theirs:
-        assert cube.georeference.transform == theirs.transform.to_gdal() and cube.georeference.crs
+        assert cube.georeference.transform == theirs.transform.to_gdal()
+        assert cube.georeference.crs
 
 
 def test_nested_and_warped_vrts(tmp_path):
@@ -84,7 +85,8 @@ def test_pages_are_bands(tmp_path):
     (path := tmp_path / "x.tif").write_bytes(tiff_stack(np.ones((2, 2), "u1")))
     cube = open_cube(path)
     np.testing.assert_array_equal(cube.to_array(), VALUES)
-    assert "6 pages, 1 cannot" in cube.notes[0] and open_cube(f"{path}::6").shape == (2, 2, 1)
+    assert "6 pages, 1 cannot" in cube.notes[0]
+    assert open_cube(f"{path}::6").shape == (2, 2, 1)
 
 
 def test_a_project_that_was_saved_on_the_first_page_alone(tmp_path):
@@ -115,8 +117,10 @@ def test_masks_alpha_and_control_points(tmp_path):
         dataset.colorinterp = [*dataset.colorinterp[:4], rasterio.enums.ColorInterp.alpha]
         dataset.write((VALUES[:, :, 0] != 13).astype("u2"), 5)
     cube = open_cube(path)
-    assert cube.shape[2] == 4 and np.argwhere(np.isnan(cube.plane(3))).tolist() == [[0, 2]]
-    assert "control points" in cube.notes[0] and open_cube(f"{path}::with-alpha").shape[2] == 5
+    assert cube.shape[2] == 4
+    assert np.argwhere(np.isnan(cube.plane(3))).tolist() == [[0, 2]]
+    assert "control points" in cube.notes[0]
+    assert open_cube(f"{path}::with-alpha").shape[2] == 5
 
 
 def test_what_lies_beside_and_beyond_an_envi_binary(tmp_path):
@@ -125,7 +129,8 @@ def test_what_lies_beside_and_beyond_an_envi_binary(tmp_path):
     bands = (f'<PAMRasterBand band="{n}"><NoDataValue>7</NoDataValue></PAMRasterBand>' for n in range(1, 6))
     (tmp_path / "x.img.aux.xml").write_text(f"<PAMDataset>{''.join(bands)}</PAMDataset>")
     cube = open_cube(tmp_path / "x.hdr")
-    assert cube.nodata == 7 and "240 bytes, but x.img has 480" in cube.notes[0]
+    assert cube.nodata == 7
+    assert "240 bytes, but x.img has 480" in cube.notes[0]
 
 
 @pytest.mark.parametrize(("name", "kind", "line"), [("x.flt", "f4", ""), ("x.bil", "i2", "nbits 16\n")])

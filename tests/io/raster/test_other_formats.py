@@ -156,7 +156,8 @@ def test_field_spectra(tmp_path, name):
 def test_a_field_spectrum_without_a_reference_says_so(tmp_path):
     (tmp_path / "x.asd").write_bytes(asd(referenced=False))
     found = open_library(tmp_path / "x.asd")
-    assert found.values.tolist() == [[1, 2, 3, 4, 5]] and "no reflectance" in found.notes[0]
+    assert found.values.tolist() == [[1, 2, 3, 4, 5]]
+    assert "no reflectance" in found.notes[0]
 
 
 def test_absurd_claims_are_refused_before_anything_is_read(tmp_path):

@@ -46,4 +46,5 @@ def test_labels_keep_their_names_when_cropped():
     whole, part = (
         hsiviewer.open_labels(f"sample:indian-pines-labels{step}") for step in ("", "::area=3:60,9:90")
     )
-    assert part.array.shape == (57, 81) and set(part.classes) <= set(whole.classes)
+    assert part.array.shape == (57, 81)
+    assert set(part.classes) <= set(whole.classes)

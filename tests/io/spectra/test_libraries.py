@@ -185,5 +185,6 @@ def test_field_spectra_with_exponents_in_the_heading_and_classes_in_a_code_page(
     rows = ["id,class,4.5e+02,5.50E+02,6.5e+02", "a,Wald,0.1,0.2,0.4", "b,Böden,0.3,0.5,0.6"]
     (path := tmp_path / "field.csv").write_bytes("\n".join(rows).encode("cp1252"))
     library = open_library(path, class_field="class")
-    assert library.names == ("Wald", "Böden") and library.wavelengths_nm.tolist() == [450, 550, 650]
+    assert library.names == ("Wald", "Böden")
+    assert library.wavelengths_nm.tolist() == [450, 550, 650]
     assert any("not in UTF-8" in note for note in library.notes)

@@ -93,7 +93,8 @@ def test_a_shapefile_that_lacks_parts(tmp_path):
     path = write(tmp_path / "a.shp")
     path.with_suffix(".prj").unlink()
     found = open_labels(path, PLACED)
-    assert found.array.tolist() == burnt([1, 2, 1]) and "no coordinate system" in found.notes[1]
+    assert found.array.tolist() == burnt([1, 2, 1])
+    assert "no coordinate system" in found.notes[1]
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(DataError, match="truncated"):
         open_labels(path, PLACED)
@@ -127,7 +128,8 @@ def test_kml_csv_and_labelme(tmp_path):
     assert all([entry.name for entry in each.classes] == ["oak", "pine"] for each in found.values())
     assert found["x.kml"].array.tolist() == burnt([1, 2])
     assert np.argwhere(found["x.csv"].array).tolist() == [[2, 2], [6, 8]]
-    assert found["x.json"].counts == {1: 8, 2: 5} and found["x.json"].array[7, 10] == 2
+    assert found["x.json"].counts == {1: 8, 2: 5}
+    assert found["x.json"].array[7, 10] == 2
     (tmp_path / "s.csv").write_text("name,lat,lon,400,500,600\na,1,2,3,4,5\n")
     with pytest.raises(DataError, match="holds no regions"):
         open_labels(tmp_path / "s.csv", PLACED)
@@ -172,7 +174,8 @@ def test_the_field_travels_and_classes_are_matched_by_name(tmp_path, capsys):
     words = f"--train {train} --test {test} --class-field species --method sam --json -o {tmp_path}/m.shp"
     assert run(["classify", str(image), *words.split(), "--project", f"{tmp_path}/p.hsiproj"], None) == 0
     out, err = capsys.readouterr()
-    assert f"{train}::class-field=species" in out and err.count("by name") == 1
+    assert f"{train}::class-field=species" in out
+    assert err.count("by name") == 1
     assert run(["info", f"{tmp_path}/p.hsiproj"], None) == 0
     assert "a.gpkg::class-field=species" in capsys.readouterr().out
     assert hsiviewer.classify(image, train, test, method="sam").accuracy.overall == 1
@@ -197,10 +200,12 @@ def test_envis_rule_and_grid(tmp_path):
 
     points = "<Coordinates>2.7 1.7 7.3 1.7 7.3 4.3 2.7 4.3</Coordinates>"
     found = read(f"<GeometryDef><Polygon>{points}</Polygon></GeometryDef>")
-    assert found.array[1:5, 2:8].all() and found.counts == {1: 24}
+    assert found.array[1:5, 2:8].all()
+    assert found.counts == {1: 24}
     grid = "<SpatialRef>tiePoint=0,0,40,100 pixelSize=10,10 rotation=0</SpatialRef>"
     found = read(f"<PixelDef>{grid}<Coordinates>3 2 4 2</Coordinates></PixelDef>")
-    assert found.array[2:4, 4:8].all() and found.counts == {1: 8}
+    assert found.array[2:4, 4:8].all()
+    assert found.counts == {1: 8}
 
 
 def test_geojson_is_cut_at_180_degrees(tmp_path):

@@ -111,4 +111,5 @@ def test_ascii_counts_from_one(tmp_path):
 def test_envis_own_xml():
     found = open_labels(SHARED / "envi_roi" / "demo_1.xml", open_cube(np.ones((1200, 1200))))
     assert (len(found.classes), found.classes[0]) == (5, LabelClass(1, "1_1", (255, 0, 0)))
-    assert (found.array[328:355, 323:372] == 1).all() and (found.array == 1).sum() == 27 * 49
+    assert (found.array[328:355, 323:372] == 1).all()
+    assert (found.array == 1).sum() == 27 * 49

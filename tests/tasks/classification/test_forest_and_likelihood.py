@@ -34,7 +34,8 @@ def test_maximum_likelihood_equals_scipys_and_tells_classes_by_their_spread():
     assert np.allclose(
         costs[:, 1] - costs[:, 0], 2 * (first.logpdf(points) - second.logpdf(points)), atol=1e-3
     )
-    assert share < 1 and (result.labels == truth).mean() > 0.85
+    assert share < 1
+    assert (result.labels == truth).mean() > 0.85
 
 
 @pytest.mark.parametrize("features", ["standardised", "mnf"])

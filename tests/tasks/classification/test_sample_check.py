@@ -61,7 +61,8 @@ def test_points_are_seeded_shuffled_and_shared_out():
     drawn = sample(TRUTH, 110, minimum=20, seed=4)
     strata = TRUTH[drawn.rows, drawn.columns]
     assert np.bincount(strata).tolist() == [0, 60, 30, 0, 0, 20]
-    assert len(set(strata[:15])) == 3 and len(set(zip(drawn.rows, drawn.columns, strict=True))) == 110
+    assert len(set(strata[:15])) == 3
+    assert len(set(zip(drawn.rows, drawn.columns, strict=True))) == 110
     assert np.array_equal(drawn.rows, sample(TRUTH, 110, seed=4).rows)
     assert not np.array_equal(drawn.rows, sample(TRUTH, 110, seed=5).rows)
 
@@ -89,8 +90,10 @@ def test_thin_strata_are_owned_up_to():
     ):
         assert words in " ".join(found.notes)
     first, _, unseen, lacking = found.classes
-    assert first.users_accuracy.standard_error == 0 and 0.8 < first.users_accuracy.low < 0.85
-    assert unseen.users_accuracy is None and lacking.producers_accuracy.estimate == 0
+    assert first.users_accuracy.standard_error == 0
+    assert 0.8 < first.users_accuracy.low < 0.85
+    assert unseen.users_accuracy is None
+    assert lacking.producers_accuracy.estimate == 0
     assert found.overall.high - found.overall.low > 0.4
 
 

@@ -160,7 +160,8 @@ def test_a_pixel_is_identified_in_a_library_on_other_wavelengths(tmp_path, comma
         "--json",
     )
     best, second = json.loads(output)["matches"][:2]
-    assert (status, best["name"], best["bands"]) == (0, "c", 55) and 3 * best["angle"] < second["angle"]
+    assert (status, best["name"], best["bands"]) == (0, "c", 55)
+    assert 3 * best["angle"] < second["angle"]
 
 
 def test_each_results_command_repeats_it(tmp_path, command):

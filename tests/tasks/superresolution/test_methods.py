@@ -83,7 +83,8 @@ def test_inferred_bands_and_unlike_pixels_are_flagged(model, seen, tmp_path):
     values = seen.to_array()
     values[3, 4] = [0.9, 0.05] * 4
     result = superres(values, model, SENSOR, method="bpdn")
-    assert result.novelty()[3, 4] > 3 and (result.novelty() > 1).mean() < 0.2
+    assert result.novelty()[3, 4] > 3
+    assert (result.novelty() > 1).mean() < 0.2
     np.testing.assert_allclose(
         result.coefficients.to_array() @ model.atoms.values, np.asarray(result), atol=1e-4
     )

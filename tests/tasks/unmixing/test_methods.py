@@ -22,7 +22,8 @@ def test_abundances_come_back_in_any_units_and_tiling(method, monkeypatch, tmp_p
     np.testing.assert_allclose(
         result.abundances[valid], ABUNDANCES[valid], atol=0.01 if method == "sparse" else 1e-5
     )
-    assert np.isnan(result.abundances[5, 5]).all() and np.isnan(result.residual[5, 5])
+    assert np.isnan(result.abundances[5, 5]).all()
+    assert np.isnan(result.residual[5, 5])
     assert np.array_equal(result.class_map.array == 0, ~valid)
     np.testing.assert_allclose(result.cube.to_array(), values, rtol=0.02)
     hsiviewer.save_model(result, tmp_path / "m.npz")

@@ -84,9 +84,8 @@ def test_mesma_gives_classes_spectra_shade_and_the_pixels_that_nothing_fits(tmp_
     np.testing.assert_allclose(result.shade[good], 1 - BRIGHTNESS[good], atol=1e-5)
     np.testing.assert_allclose(result.cube.to_array()[good], CUBE[good], atol=1e-5)
     assert np.array_equal(result.chosen, np.where(good[..., None], CHOSEN, -1))
-    assert (
-        np.argwhere(result.unmodelled).tolist() == [[0, 1]] and "No model fits 1 pixel" in result.lines()[1]
-    )
+    assert np.argwhere(result.unmodelled).tolist() == [[0, 1]]
+    assert "No model fits 1 pixel" in result.lines()[1]
     hsiviewer.save_model(result, tmp_path / "m.npz")
     hsiviewer.save_project(result, tmp_path / "p.hsiproj")
     monkeypatch.setattr(pixelwise, "_ENDMEMBER_PIXELS", 1)
