@@ -5,8 +5,7 @@ from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QMessageBox
 
 from hsiviewer.gui.app.main_window import MainWindow
-from hsiviewer.gui.dialogs.preview import PreviewDialog
-from tests.gui.user import User
+from tests.gui.user import DialogWatch, User
 
 
 @pytest.fixture
@@ -16,9 +15,6 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setattr(QMessageBox, "warning", lambda *args: QMessageBox.StandardButton.Discard)
-    monkeypatch.setattr(
-        PreviewDialog, "exec", lambda dialog: pytest.fail(f"Unanswered: {dialog.windowTitle()}")
-    )
     # As in the application: Qt objects must be collected on this thread only.
     gc.disable()
     window = MainWindow()
@@ -27,7 +23,11 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
         window.show()
         window.activateWindow()
     made = User(window, qtbot, monkeypatch, tmp_path)
+    watch = DialogWatch(made.runner)
     yield made
+    watch.stop()
+    for hold in made.holds:
+        hold.set()
     window.autosave.stop()
     window.session.close()
     window.autosave.discard()

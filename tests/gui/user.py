@@ -1,9 +1,11 @@
 """Drives the window with real mouse and key events."""
 
 import threading
+import time
 
 import numpy as np
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+import pytest
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QAction, QContextMenuEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QFileDialog
@@ -17,6 +19,9 @@ from tests.support import striped_scene
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier
+# A running job may be compiling its kernels. With no job, only the window's own short timers are left.
+BUSY_SECONDS = 120
+IDLE_SECONDS = 5
 
 
 class User:
@@ -24,6 +29,7 @@ class User:
         self.window, self.qtbot, self.monkeypatch, self.folder = window, qtbot, monkeypatch, folder
         self.project, self.runner, self.canvas = window.session.project, window.session.runner, window.canvas
         self.messages = []
+        self.holds = []
         vars(self).update(window.tabs.by_name)
         window.session.told.connect(lambda message, is_error: self.messages.append(message))
 
@@ -41,7 +47,25 @@ class User:
         return banner.message.text() if banner.isVisible() and banner.is_error else None
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+        """Wait for the condition, and give up soon once no job is running that could bring it about."""
+        deadline = time.monotonic() + IDLE_SECONDS
+
+        def is_met():
+            nonlocal deadline
+            if condition():
+                return True
+            if not self.runner.idle:
+                deadline = time.monotonic() + IDLE_SECONDS
+            elif time.monotonic() > deadline:
+                pytest.fail(f"The condition is still false, and no job is running. Messages: {self.messages}")
+            return False
+
+        self.qtbot.waitUntil(is_met, timeout=1000 * BUSY_SECONDS)
+
+    def hold(self):
+        """Return an event for a job to wait on. It is set when the test ends, even if that fails."""
+        self.holds.append(threading.Event())
+        return self.holds[-1]
 
     def wait(self):
         self.qtbot.wait(5)
@@ -209,7 +233,8 @@ class User:
 
     def hold_tiles(self):
         """Let a pixelwise method finish its first tile, and block the others until the event is set."""
-        release, real = threading.Event(), PixelwiseClassifier.residuals
+        release = self.hold()
+        real = PixelwiseClassifier.residuals
 
         def held(classifier, scene, window):
             assert (window.top, window.left) == (0, 0) or release.wait(60)
@@ -219,14 +244,38 @@ class User:
         return release
 
 
+class DialogWatch(QTimer):
+    """Closes a modal dialog that nobody answers, and fails the test, which would otherwise hang."""
+
+    def __init__(self, runner):
+        super().__init__()
+        self.runner = runner
+        self.idle_seconds = 0
+        self.timeout.connect(self._look)
+        self.start(1000)
+
+    def _look(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog is None or not self.runner.idle:
+            self.idle_seconds = 0
+            return
+        self.idle_seconds += 1
+        if self.idle_seconds >= IDLE_SECONDS:
+            self.idle_seconds = 0
+            dialog.reject()
+            # pytest-qt reports an exception in a slot as the test's failure.
+            pytest.fail(f"Nobody answered the {type(dialog).__name__} '{dialog.windowTitle()}'.")
+
+
 class Disk:
     """Lets a test hold the window's saves, or make them fail."""
 
-    def __init__(self, monkeypatch):
-        self.running, self.full = threading.Event(), False
+    def __init__(self, user):
+        self.running = user.hold()
+        self.full = False
         self.running.set()
         for module in (project_files, autosave):
-            monkeypatch.setattr(module, "write_project", self._write)
+            user.monkeypatch.setattr(module, "write_project", self._write)
 
     def _write(self, path, *rest):
         assert self.running.wait(60)

@@ -23,7 +23,6 @@ from PyQt6.QtWidgets import (
 )
 
 import hsiviewer
-from hsiviewer.gui.dialogs.preview import PreviewDialog
 from hsiviewer.gui.widgets.section import FoldButton
 from tests.gui.clipping import clipped
 from tests.support import write_envi
@@ -141,8 +140,7 @@ def test_the_dialogs(worked):
         dialog.reject()
         return 0
 
-    for kind in (QDialog, PreviewDialog):
-        user.monkeypatch.setattr(kind, "exec", look)
+    user.monkeypatch.setattr(QDialog, "exec", look)
     user.monkeypatch.setattr(window.exporter, "ask", lambda *_, **__: None)
     user.monkeypatch.setattr(window.opener, "ask", lambda *_, **__: None)
     user.answer_file_dialog(user.folder / "cube.npy")

@@ -22,7 +22,7 @@ Button = QMessageBox.StandardButton
 
 @pytest.fixture
 def disk(user):
-    disk = Disk(user.monkeypatch)
+    disk = Disk(user)
     yield disk
     disk.running.set()
 

@@ -43,7 +43,7 @@ class Monkey:
         user.answer_dialog(LibraryDialog, lambda dialog: None)
         user.monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Yes)
         self.wand_pending, self.checked = False, 0
-        self.disk, self.compared, self.disturbed = Disk(user.monkeypatch), 0, 0
+        self.disk, self.compared, self.disturbed = Disk(user), 0, 0
 
     def drawn(self):
         return {cube.id: cube.regions.labels.tobytes() for cube in self.user.project.cubes}
