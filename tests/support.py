@@ -12,13 +12,20 @@ import hsiviewer
 from hsiviewer.core import Bands, Cube, Georeference
 from hsiviewer.io.readers.cubes import read_cube
 
-SHARED = Path(__file__).parents[2] / "shared" / "data"
+PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
 FROZEN = Path(__file__).parent / "frozen"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared/data is absent")
 
 NUMBERS = (2, 7, 300)
 SPOTS = [(6, 8), (20, 33), (31, 14)]
 ENVI_TYPES = {"u1": 1, "i2": 2, "i4": 3, "f4": 4, "f8": 5, "u2": 12, "u4": 13, "i8": 14, "u8": 15}
+
+
+def public_data(name):
+    """Return the path of a file or folder that docs/public-data.md lists, or skip the test without it."""
+    path = PUBLIC_DATA / name
+    if not path.exists():
+        pytest.skip(f"../shared/data/{name} is absent. See docs/public-data.md.")
+    return path
 
 
 def striped_scene(rows=30, columns=36, bands=12, noise=0.01, seed=0):
@@ -84,7 +91,7 @@ def plant(cube, offsets, spectra, seed=0, step=12):
 def san_diego():
     from scipy.io import loadmat
 
-    stored = loadmat(SHARED / "san_diego" / "sandiego_plane.mat")
+    stored = loadmat(public_data("san_diego/sandiego_plane.mat"))
     return stored["data"], stored["map"] > 0
 
 
@@ -159,8 +166,8 @@ def jasper_ridge():
     """Its upper and its lower half."""
     from scipy.io import loadmat
 
-    stored = loadmat(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat")
-    header = read_cube(SHARED / "envi_aviris_classic" / "jasperRidge2_F224.hdr", header_only=True)
+    stored = loadmat(public_data("jasper_ridge/jasperRidge2_R198.mat"))
+    header = read_cube(public_data("envi_aviris_classic/jasperRidge2_F224.hdr"), header_only=True)
     values = stored["Y"].T.reshape(100, 100, -1, order="F")
     return [
         on_wavelengths(half, header.wavelengths_nm[stored["SlectBands"].ravel() - 1])

@@ -14,7 +14,7 @@ from hsiviewer.core import Scene, large_arrays, scene, screening
 from hsiviewer.io.raster import memory_map
 from hsiviewer.jobs.job import foreground
 from hsiviewer.statistics.covariance import moments
-from tests.support import SHARED, mixed_scene, needs_shared, ramp, smooth_scene, striped_scene, write_envi
+from tests.support import mixed_scene, public_data, ramp, smooth_scene, striped_scene, write_envi
 
 VALUES = ramp(shape=(6, 7, 4))
 EXTRA = (
@@ -220,11 +220,10 @@ def test_the_drafts_of_a_killed_export_go_after_a_day(tmp_path, monkeypatch):
     assert not left.exists()
 
 
-@needs_shared
 def test_jasper_ridge_takes_its_wavelengths_from_the_full_header(command):
     cube, header = (
-        SHARED / "jasper_ridge" / "jasperRidge2_R198.mat",
-        SHARED / "envi_aviris_classic" / "jasperRidge2_F224.hdr",
+        public_data("jasper_ridge/jasperRidge2_R198.mat"),
+        public_data("envi_aviris_classic/jasperRidge2_F224.hdr"),
     )
     whole, kept = (
         json.loads(command("info", *words, "--json")[1])["wavelengths_nm"]

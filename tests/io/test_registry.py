@@ -12,7 +12,7 @@ from hsiviewer.core import Window
 from hsiviewer.core.sample_wavelengths import EARLIER_WAVELENGTHS_NM
 from hsiviewer.io.readers.labels import companion_labels
 from tests.platforms import not_on_windows
-from tests.support import SHARED, needs_shared, ramp, write_envi
+from tests.support import public_data, ramp, write_envi
 
 CUBE = ramp(shape=(4, 5, 6))
 
@@ -164,22 +164,37 @@ def test_bad_labels(values, message):
         open_labels(np.array(values))
 
 
-def _real_rasters():
-    headers = [
-        path for path in SHARED.glob("envi_*/*.hdr") if "Spectral Library" not in path.read_text("latin-1")
-    ]
-    binaries = [
-        p
-        for h in headers
-        for p in h.parent.glob("*")
-        if p.suffix not in (".hdr", ".sta") and h.stem in (p.name, p.stem)
-    ]
-    return sorted([*binaries, *SHARED.glob("geotiff/*.tif")])
+REAL_RASTERS = (
+    "envi_aviris_ng/ang20160910t185702_2rdn_img",
+    "envi_aviris_ng/ang20170323t202244_loc_7000-7010",
+    "envi_aviris_ng/ang20170323t202244_rdn_7000-7010",
+    "envi_aviris_ng/caltech_425_7_7_nm",
+    "envi_aviris_ng/caltech_4_100_150_nm",
+    "envi_corn_kernel/corn-kernel-hyperspectral.raw",
+    "envi_emit/emit20250324t221005_jpl_unmix_ex",
+    "envi_enmap_box/cubus_gamsberg_subset",
+    "envi_enmap_box/envi",
+    "envi_gdal/aea.dat",
+    "envi_gdal/aea_compressed.dat",
+    "envi_gdal/envi_rgbsmall_bil.img",
+    "envi_gdal/envi_rgbsmall_bip.img",
+    "envi_gdal/envi_rgbsmall_bsq.img",
+    "envi_gdal/envirpc.img",
+    "envi_gdal/envistat",
+    "envi_gdal/rotation.img",
+    "envi_gdal/testenviclasses",
+    "envi_gdal/uint16_envi_bigendian.dat",
+    "envi_resonon/Wells_rep2_20180628_16h56m_pika_gige_7_plot_611-cube-to-spec-mean.spec",
+    "geotiff/caltech_4_100_150_nm_epsg4087.tif",
+    "geotiff/enmap.tif",
+    "geotiff/enmapbox_envidomain_bandlevel.tif",
+    "geotiff/gdal_wl_fwhm.tif",
+)
 
 
-@needs_shared
-@pytest.mark.parametrize("path", _real_rasters(), ids=lambda path: path.name[-30:])
-def test_real_files_equal_gdal(path):
+@pytest.mark.parametrize("name", REAL_RASTERS, ids=lambda name: name[-30:])
+def test_real_files_equal_gdal(name):
+    path = public_data(name)
     cube = open_cube(path)
     with rasterio.open(path) as peer:
         assert np.array_equal(
@@ -190,11 +205,10 @@ def test_real_files_equal_gdal(path):
             assert rasterio.CRS.from_wkt(cube.georeference.crs) == peer.crs
 
 
-@needs_shared
 def test_real_matlab_files():
-    jasper = SHARED / "jasper_ridge" / "jasperRidge2_R198.mat"
+    jasper = public_data("jasper_ridge/jasperRidge2_R198.mat")
     assert np.array_equal(open_cube(jasper).spectrum(3, 7), loadmat(jasper)["Y"][:, 703])
-    salton = open_cube(SHARED / "salton_sea" / "salton_sea_roi.mat")
+    salton = open_cube(public_data("salton_sea/salton_sea_roi.mat"))
     assert salton.shape == (51, 56, 224)
     assert salton.wavelengths_nm[0] == pytest.approx(365.9, abs=0.1)
     assert salton.bad_bands

@@ -6,7 +6,7 @@ import pytest
 import hsiviewer
 from hsiviewer import DataError
 from hsiviewer.tasks.registry import all_tasks
-from tests.support import FROZEN, SHARED, needs_shared, spotted_scene, striped_scene
+from tests.support import FROZEN, public_data, spotted_scene, striped_scene
 from tests.tasks.unmixing.test_methods import MIXED
 
 BANDS = 40
@@ -128,12 +128,11 @@ def test_released_models_know_when_they_are_lost(name):
     assert hsiviewer.apply(model, np.random.default_rng(0).uniform(0, 1.2, own.shape)).flag
 
 
-@needs_shared
 def test_the_model_of_indian_pines_is_lost_on_jasper_ridge_but_not_on_its_darker_half(pines, pines_labels):
     values, truth = pines.to_array(), pines_labels.array
     model = hsiviewer.classify(values, truth * (np.random.default_rng(0).random(truth.shape) < 0.1)).model
     darker, known = hsiviewer.apply(model, 0.9 * values[72:]), truth[72:] > 0
     assert not darker.flag
     assert (darker.labels == truth[72:])[known].mean() > 0.98
-    ridge = hsiviewer.open_cube(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat").to_array()
+    ridge = hsiviewer.open_cube(public_data("jasper_ridge/jasperRidge2_R198.mat")).to_array()
     assert hsiviewer.apply(model, np.pad(ridge, ((0, 0), (0, 0), (0, 2)), "edge")).flag

@@ -13,7 +13,7 @@ from hsiviewer.jobs.job import foreground
 from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.tasks.registry import all_tasks, methods_of
 from hsiviewer.tasks.unmixing.methods import FOR_MEASUREMENTS
-from tests.support import SHARED, needs_shared
+from tests.support import public_data
 
 PINES = hsiviewer.open_cube("sample:indian-pines", area="20:52,24:60")
 LABELS = hsiviewer.open_labels("sample:indian-pines-labels", PINES).array
@@ -134,10 +134,9 @@ def test_a_cameras_named_bands_are_matched_to_the_sensors():
     np.testing.assert_allclose(found.cube.to_array(), expected.cube.to_array(), rtol=1e-3)
 
 
-@needs_shared
 def test_identify_and_classify_agree_on_gamsberg():
-    cube = hsiviewer.open_cube(SHARED / "envi_enmap_box" / "cubus_gamsberg_subset.hdr")
-    library = hsiviewer.open_library(SHARED / "envi_enmap_box" / "gamsberg_field_library.hdr")
+    cube = hsiviewer.open_cube(public_data("envi_enmap_box/cubus_gamsberg_subset.hdr"))
+    library = hsiviewer.open_library(public_data("envi_enmap_box/gamsberg_field_library.hdr"))
     mapped = hsiviewer.classify(cube, library, method="sam").map
     names = {entry.number: entry.name for entry in mapped.classes}
     places = list(np.ndindex(cube.size))

@@ -11,7 +11,7 @@ import hsiviewer
 from hsiviewer import DataError, LabelMap, UsageError
 from hsiviewer.core import Bands, LabelClass, Spectra
 from hsiviewer.tasks.registry import methods_of
-from tests.support import NUMBERS, SHARED, SPOTS, needs_shared, spotted_scene, striped_scene
+from tests.support import NUMBERS, SPOTS, public_data, spotted_scene, striped_scene
 
 WAVELENGTHS = np.linspace(450, 900, 24)
 every_method = pytest.mark.parametrize("method", [method.name for method in methods_of("classify")])
@@ -207,14 +207,13 @@ def test_marks_on_one_cube_find_the_target_on_another(marks):
     assert not result.flag
 
 
-@needs_shared
 def test_the_berlin_library_maps_potsdam_and_the_gamsberg_library_its_cube():
-    berlin = hsiviewer.open_library(SHARED / "lib_envi_berlin" / "library_berlin.sli", class_field="level_3")
+    berlin = hsiviewer.open_library(public_data("lib_envi_berlin/library_berlin.sli"), class_field="level_3")
     covers = ("roof", "pavement", "low vegetation", "tree", "soil", "water")
-    truth = hsiviewer.open_labels(SHARED / "potsdam" / "labels.tif").array
+    truth = hsiviewer.open_labels(public_data("potsdam/labels.tif")).array
     test = named(truth, **{name: number for number, name in enumerate(covers, 1)})
-    assert hsiviewer.classify(SHARED / "potsdam" / "enmap.tif", berlin, test).accuracy.overall > 0.55
-    folder = SHARED / "envi_enmap_box"
+    assert hsiviewer.classify(public_data("potsdam/enmap.tif"), berlin, test).accuracy.overall > 0.55
+    folder = public_data("envi_enmap_box")
     rocks = hsiviewer.classify(folder / "cubus_gamsberg_subset", folder / "gamsberg_field_library")
     assert len(rocks.map.classes) == 27
     assert "water vapour" in " ".join(rocks.notes)

@@ -7,7 +7,7 @@ import hsiviewer
 from hsiviewer.gui.dialogs.class_field import ClassFieldDialog
 from tests.io.vector.test_gis_files import burnt, write
 from tests.io.vector.test_regions import UTM
-from tests.support import SHARED, needs_shared
+from tests.support import public_data
 
 
 def map_and_export(user, image, vectors, field):
@@ -46,9 +46,8 @@ def test_from_polygons_to_a_geopackage(user):
     assert map_and_export(user, image, write(user.folder / "a.gpkg"), "plot") == ["5", "8"]
 
 
-@needs_shared
 def test_potsdam(user):
-    folder = SHARED / "potsdam"
+    folder = public_data("potsdam")
     shown = map_and_export(user, folder / "enmap.tif", folder / "landcover_potsdam_point.gpkg", "level_2")
     assert len(shown) == 5
     assert "impervious" in shown

@@ -9,7 +9,7 @@ import rasterio
 from hsiviewer import DataError, UsageError, open_cube, open_labels, open_library
 from hsiviewer.io.description import describe_file
 from hsiviewer.io.registry import inventory
-from tests.support import SHARED, needs_shared, ramp
+from tests.support import public_data, ramp
 
 VALUES = ramp(shape=(4, 6, 5))
 NM = [450.0, 550, 650, 750, 850]
@@ -177,31 +177,65 @@ def test_absurd_claims_are_refused_before_anything_is_read(tmp_path):
             open_cube(tmp_path / name)
 
 
-@needs_shared
-def test_every_shared_sample_is_described():
-    unclear = {}
-    for path in SHARED.glob("*/*"):
-        try:
-            describe_file(str(path))
-        except DataError as error:
-            unclear[path.name] = str(error)
-    causes = {
-        "envistat.sta": "no known format",
-        "PaviaU_30.mat": "several cubes",
-        "sentinel_2_L1C_geographic.nc": "several cubes",
-        "enmap_L2A_gtif_qualification.zip": "SPECTRAL_IMAGE.TIF is empty",
-        "hymap.tif.aux.xml": "only describes an image",
-    }
-    assert unclear.keys() == causes.keys()
-    assert all(cause in unclear[name] for name, cause in causes.items())
-    with rasterio.open(path := SHARED / "indian_pines" / "92AV3GT.GIS") as theirs:
+@pytest.mark.parametrize(
+    "name",
+    [
+        "emit_swath/EMIT_L1B_OBS_001_20220827T060753_9999999_999.nc",
+        "envi_soc710/sed_95.80801ms_f11_AP1.5.hdr",
+        "field_spectra/HR.020824.0000.sig",
+        "field_spectra/darwin.sed",
+        "indian_pines/92AV3C.spc",
+        "landsat_5/LT52240631988227CUB02_MTL.txt",
+        "lib_tables/1-butene.jdx",
+        "lib_tables/OOusb4000.txt",
+        "lib_tables/Spectral_Space_3.csv",
+        "lib_tables/bmr1ls101.tab",
+        "lib_tables/directional_reflectance.txt",
+        "lib_tables/excel_csv_example.csv",
+        "lib_tables/splib07a_Brick_GDS355_Paving_Dk_Gry_ASDFRa_AREF.txt",
+        "mat_v73/bundles.mat",
+        "neon_h5/ex.h5",
+        "other_rasters/REFLECTANCE_CORE_XYZ_ROI_1.tif",
+        "other_rasters/alpha.tif",
+        "other_rasters/pattern.cub",
+        "other_rasters/pds3_3bands.IMG",
+        "other_rasters/test_loading_image_saved_with_DM_stack.tif",
+        "vectors/sample.shp",
+    ],
+)
+def test_a_real_file_is_described(name):
+    assert describe_file(str(public_data(name)))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("envi_gdal/envistat.sta", "no known format"),
+        ("paviaU_crop/PaviaU_30.mat", "several cubes"),
+        ("other_rasters/sentinel_2_L1C_geographic.nc", "several cubes"),
+        ("enmap_product/enmap_L2A_gtif_qualification.zip", "SPECTRAL_IMAGE.TIF is empty"),
+        ("vectors/hymap.tif.aux.xml", "only describes an image"),
+    ],
+)
+def test_a_real_file_that_cannot_be_described_says_why(name, cause):
+    with pytest.raises(DataError, match=cause):
+        describe_file(str(public_data(name)))
+
+
+def test_real_erdas_labels_equal_gdal():
+    path = public_data("indian_pines/92AV3GT.GIS")
+    with rasterio.open(path) as theirs:
         np.testing.assert_array_equal(open_labels(path), theirs.read(1))
+
+
+def test_a_real_esri_header_lacks_its_binary():
     with pytest.raises(DataError, match="is missing"):
-        open_cube(SHARED / "esri_bil_header" / "arcgis.hdr")
-    # It is of a white panel.
-    assert np.nanmedian(open_library(SHARED / "field_spectra" / "ribb00001.asd").values) == pytest.approx(
-        0.97, abs=0.02
-    )
+        open_cube(public_data("esri_bil_header/arcgis.hdr"))
+
+
+def test_a_real_asd_file_of_a_white_panel_is_white():
+    panel = open_library(public_data("field_spectra/ribb00001.asd"))
+    assert np.nanmedian(panel.values) == pytest.approx(0.97, abs=0.02)
 
 
 def test_the_largest_array_is_offered_first(tmp_path):

@@ -11,7 +11,7 @@ import hsiviewer
 from hsiviewer import DataError, UsageError, open_library, open_pattern
 from hsiviewer.core import Bands
 from hsiviewer.preprocessing.libraries import onto_bands
-from tests.support import FROZEN, SHARED, needs_shared
+from tests.support import FROZEN, public_data
 
 AXIS, VALUES = [400.5, 500, 600, 700], [[0.25, 0.5, 0.125, 0.75], [0.5, 0.25, 1.5, 0.5]]
 COLUMNS = "Wavelength (nm),oak,red clay\n400.5,0.25,0.5\n500,0.5,0.25\n600,0.125,1.5\n700,0.75,0.5\n"
@@ -122,7 +122,6 @@ def test_binary_libraries_and_entries(tmp_path):
         open_library(tmp_path / "a.sli", entries="ash")
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("name", "shape", "first", "reach"),
     [
@@ -134,7 +133,7 @@ def test_binary_libraries_and_entries(tmp_path):
     ],
 )
 def test_public_libraries(name, shape, first, reach):
-    found = open_library(SHARED / name)
+    found = open_library(public_data(name))
     assert (found.values.shape, found.names[0], round(found.wavelengths_nm.min())) == (shape, first, reach)
 
 

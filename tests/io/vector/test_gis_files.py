@@ -19,7 +19,7 @@ from hsiviewer.cli import run
 from hsiviewer.core import Georeference, LabelMap
 from hsiviewer.io.vector import wkb
 from tests.io.vector.test_regions import ARRAY, CLASSES, PLACED, PLAIN, UTM
-from tests.support import SHARED, needs_shared
+from tests.support import public_data
 
 
 def ring(left, top, right, bottom):
@@ -216,11 +216,10 @@ def test_geojson_is_cut_at_180_degrees(tmp_path):
     np.testing.assert_array_equal(open_labels(path, replace(PLAIN, georeference=place)), ARRAY)
 
 
-@needs_shared
 def test_one_layer_in_three_formats():
-    cube = open_cube(SHARED / "vectors" / "hymap.tif")
+    cube = open_cube(public_data("vectors/hymap.tif"))
     first, *others = (
-        open_labels(SHARED / "vectors" / f"testvectordata.{ending}", cube, class_field="level_3")
+        open_labels(public_data(f"vectors/testvectordata.{ending}"), cube, class_field="level_3")
         for ending in ("gpkg", "kml", "geojson")
     )
     assert all(

@@ -8,7 +8,7 @@ from rasterio import features, warp
 
 from hsiviewer import DataError, open_cube, open_labels, save_map
 from hsiviewer.core import Georeference, LabelClass, LabelMap
-from tests.support import FROZEN, SHARED, needs_shared
+from tests.support import FROZEN, public_data
 
 UTM = Georeference((500_000, 3, 1, 4e6, 1, -3), rasterio.CRS.from_epsg(32611).to_wkt())
 PLAIN = open_cube(np.ones((12, 15, 2)))
@@ -107,9 +107,8 @@ def test_ascii_counts_from_one(tmp_path):
         open_labels(path, PLAIN)
 
 
-@needs_shared
 def test_envis_own_xml():
-    found = open_labels(SHARED / "envi_roi" / "demo_1.xml", open_cube(np.ones((1200, 1200))))
+    found = open_labels(public_data("envi_roi/demo_1.xml"), open_cube(np.ones((1200, 1200))))
     assert (len(found.classes), found.classes[0]) == (5, LabelClass(1, "1_1", (255, 0, 0)))
     assert (found.array[328:355, 323:372] == 1).all()
     assert (found.array == 1).sum() == 27 * 49

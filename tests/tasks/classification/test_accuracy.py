@@ -6,7 +6,7 @@ from scipy.io import loadmat
 
 from hsiviewer import classify, open_cube, open_labels
 from hsiviewer.metrics.splits import split_labels
-from tests.support import SHARED, needs_shared
+from tests.support import public_data
 
 
 def mean_accuracy(cube, splits, **options):
@@ -18,9 +18,9 @@ def made_splits(labels, kind, amounts):
 
 
 def jasper_ridge():
-    abundances = loadmat(SHARED / "jasper_ridge" / "end4.mat")["A"]
+    abundances = loadmat(public_data("jasper_ridge/end4.mat"))["A"]
     labels = abundances.argmax(axis=0).reshape(100, 100, order="F") + 1
-    return open_cube(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat"), labels
+    return open_cube(public_data("jasper_ridge/jasperRidge2_R198.mat")), labels
 
 
 def test_sparse_methods_on_indian_pines(pines, pines_labels):
@@ -39,17 +39,15 @@ def test_asdn_learns_on_raw_spectra(pines, pines_labels):
     assert mean_accuracy(pines, split, method="asdn", features="spectra", epochs=4) > 0.56
 
 
-@needs_shared
 @pytest.mark.parametrize(("names", "least"), [([f"drawn_{k}" for k in range(5)], 0.70), (["disjoint"], 0.93)])
 def test_multiscale_on_unseen_ground(pines, names, least):
-    splits = [[SHARED / "splits" / f"{name}_{part}.npy" for part in ("train", "test")] for name in names]
+    splits = [[public_data(f"splits/{name}_{part}.npy") for part in ("train", "test")] for name in names]
     assert mean_accuracy(pines, splits) >= least
 
 
-@needs_shared
 @pytest.mark.parametrize("scene", ["Indian Pines", "Jasper Ridge", "Pavia"])
 def test_one_small_patch_a_class_is_no_worse_than_svm(scene, pines, pines_labels):
-    pavia = SHARED / "paviaU_crop" / "PaviaU_30.mat"
+    pavia = public_data("paviaU_crop/PaviaU_30.mat")
     cube, labels, repeats = {
         "Indian Pines": lambda: (pines, pines_labels.array, 1),
         "Jasper Ridge": lambda: (*jasper_ridge(), 10),
@@ -59,7 +57,6 @@ def test_one_small_patch_a_class_is_no_worse_than_svm(scene, pines, pines_labels
     assert mean_accuracy(cube, splits) >= mean_accuracy(cube, splits, method="svm")
 
 
-@needs_shared
 def test_thin_roads_survive():
     cube, labels = jasper_ridge()
     split = split_labels(labels, "drawn", 0.1, 0)

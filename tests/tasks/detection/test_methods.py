@@ -16,7 +16,7 @@ from hsiviewer.tasks.detection import pixels
 from hsiviewer.tasks.detection.methods import sparse
 from hsiviewer.tasks.detection.thresholds import lloyd_max
 from hsiviewer.tasks.registry import methods_of
-from tests.support import FROZEN, SPOTS, needs_shared, plant, san_diego, spotted_scene
+from tests.support import FROZEN, SPOTS, plant, san_diego, spotted_scene
 
 NAMES = [method.name for method in methods_of("detect")]
 every_method = pytest.mark.parametrize("method", NAMES)
@@ -257,7 +257,6 @@ def test_accuracy_equals_scikit_learn(seed):
     ) == pytest.approx(ours.auc)
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("rate", "method", "least"),
     [(1, None, 0.9), (1, "l1", 0.8), (0.3, None, 0.85), (0.3, "tv-l1", 0.6), (0.1, None, 0.78)],

@@ -9,7 +9,7 @@ from hsiviewer import DataError, UsageError, learn, resample, superres
 from hsiviewer.io.spectra.sensors import PRESETS
 from hsiviewer.tasks.superresolution import inferred_cube
 from hsiviewer.tasks.superresolution.problem import angles
-from tests.support import FROZEN, jasper_ridge, needs_shared, on_wavelengths, smooth_scene
+from tests.support import FROZEN, jasper_ridge, on_wavelengths, smooth_scene
 
 (TRAIN, SPECTRA), (TRUTH, _) = smooth_scene(), smooth_scene(seed=1)
 WAVELENGTHS, SENSOR = TRAIN.wavelengths_nm, "worldview-2"
@@ -158,7 +158,6 @@ def test_commands(command, tmp_path, monkeypatch):
     assert not (tmp_path / "no.npy").exists()
 
 
-@needs_shared
 @pytest.mark.parametrize("snr_db", [None, 30])
 def test_jasper_ridge(snr_db):
     train, truth = jasper_ridge()

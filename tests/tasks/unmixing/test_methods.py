@@ -5,7 +5,7 @@ from scipy.io import loadmat
 import hsiviewer
 from hsiviewer import DataError, UsageError, recover, sense, unmix
 from hsiviewer.tasks.unmixing import pixelwise
-from tests.support import FROZEN, SHARED, mixed_scene, needs_shared, patchwork
+from tests.support import FROZEN, mixed_scene, patchwork, public_data
 
 MIXED, ABUNDANCES, SPECTRA = mixed_scene()
 PATCHES, LABELS, SOURCES = patchwork()
@@ -167,13 +167,12 @@ def test_measurements_of_format_version_1_still_separate(scheme):
     assert unmix(FROZEN / "measurements-v1" / f"{scheme}.npz", spectra, truth=labels + 1).accuracy == 1
 
 
-@needs_shared
 def test_six_sources_at_the_papers_size():
     labels = (
-        loadmat(SHARED / "label_maps" / "Salinas_gt.mat")["salinas_gt"][::2, np.arange(256) * 217 // 256] % 6
+        loadmat(public_data("label_maps/Salinas_gt.mat"))["salinas_gt"][::2, np.arange(256) * 217 // 256] % 6
     )
     spectra = hsiviewer.open_library(
-        SHARED / "lib_usgs1995" / "USGS_1995_Library.mat", entries=range(30, 498, 80)
+        public_data("lib_usgs1995/USGS_1995_Library.mat"), entries=range(30, 498, 80)
     ).values
     cube = hsiviewer.open_cube(spectra.astype(np.float32)[labels])
     exact = unmix(sense(cube, 1 / 16), spectra, truth=labels + 1, original=cube)
@@ -182,11 +181,10 @@ def test_six_sources_at_the_papers_size():
     assert unmix(sense(cube, 1 / 8, snr_db=10), spectra, truth=labels + 1).accuracy >= 0.97
 
 
-@needs_shared
 def test_jasper_ridge_from_a_quarter():
     cube, given = (
-        hsiviewer.open_cube(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat"),
-        SHARED / "jasper_ridge" / "end4.mat",
+        hsiviewer.open_cube(public_data("jasper_ridge/jasperRidge2_R198.mat")),
+        public_data("jasper_ridge/end4.mat"),
     )
     whole, separated = (unmix(data, given, scale=5000).abundances for data in (cube, sense(cube, 0.25)))
     assert np.sqrt(np.mean((whole - separated) ** 2)) < 0.085

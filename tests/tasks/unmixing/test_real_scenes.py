@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment, nnls
 import hsiviewer
 from hsiviewer import UsageError, unmix
 from hsiviewer.tasks.unmixing import pixel_sample, pixelwise
-from tests.support import FROZEN, SHARED, class_mixtures, mixed_scene, needs_shared
+from tests.support import FROZEN, class_mixtures, mixed_scene, public_data
 
 CUBE, LIBRARY, FRACTIONS, CHOSEN, BRIGHTNESS = class_mixtures()
 
@@ -134,9 +134,8 @@ def test_the_command_writes_shade_and_can_be_repeated(command, options, tmp_path
     assert command(*["unmix", "cube.npy", "--count", "3", "-o", "x.npy", "--chosen", "y.npy"])[0] == 2
 
 
-@needs_shared
 def test_jasper_ridge_with_found_endmembers():
-    known = loadmat(SHARED / "jasper_ridge" / "end4.mat")
-    angles, found = paired(known["M"].T, unmix(SHARED / "jasper_ridge" / "jasperRidge2_R198.mat", count=4))
+    known = loadmat(public_data("jasper_ridge/end4.mat"))
+    angles, found = paired(known["M"].T, unmix(public_data("jasper_ridge/jasperRidge2_R198.mat"), count=4))
     assert angles.mean() < 3
     assert np.sqrt(np.mean((found - known["A"].T.reshape(100, 100, 4, order="F")) ** 2)) < 0.04

@@ -14,7 +14,7 @@ from hsiviewer.tasks.detection.objects.learning import learn_objects
 from hsiviewer.tasks.detection.objects.model import ObjectModel
 from hsiviewer.tasks.detection.objects.scoring import find_objects
 from hsiviewer.tasks.detection.pixels import Pixels
-from tests.support import SHARED, needs_shared
+from tests.support import public_data
 
 SIZE, BANDS = (70, 101), 9
 GRASS, SOIL, PAINT, OTHER_PAINT = np.random.default_rng(1).uniform(0.2, 1, (4, BANDS))
@@ -219,7 +219,6 @@ def test_a_search_reports_progress_and_can_be_cancelled():
             find_objects(model, pixels, job)
 
 
-@needs_shared
 def test_one_aircraft_of_san_diego_finds_the_others():
-    hits = search(loadmat(SHARED / "san_diego/sandiego_plane.mat")["data"], [Window(72, 26, 86, 42)])[2]
+    hits = search(loadmat(public_data("san_diego/sandiego_plane.mat"))["data"], [Window(72, 26, 86, 42)])[2]
     assert_finds(hits[:3], [(34, 47), (67, 24), (79, 33)], 3)
