@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import hsiviewer
 
-pytest_plugins = ["tests.platforms", "tests.plugged"]
+pytest_plugins = ["tests.platforms", "tests.plugged", "tests.slow"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
