@@ -35,8 +35,8 @@ def test_the_lowest_constraints_are_the_declared_bounds():
     assert pins("constraints-lowest.txt") == {name: bound(name, ">=") for name in DECLARED}
 
 
-@pytest.mark.parametrize("name", ["numba", "llvmlite"])
-def test_no_later_compiler_is_allowed_than_was_tested(name):
+@pytest.mark.parametrize("name", ["llvmlite", "numba", "rasterio", "scipy", "tensorly"])
+def test_private_parts_come_from_no_later_release_than_was_tested(name):
     tested = pins("constraints.txt")[name]
     assert bound(name, "<") == Version(f"{tested.major}.{tested.minor + 1}")
 
