@@ -47,40 +47,67 @@ def colours_in(source):
     return {colour[:3] for _, colour in Image.open(source).getcolors(2**20)}
 
 
-def test_a_batch_ends_in_a_table_and_a_sheet_that_a_rerun_repeats(model, command, monkeypatch):
+APPLY = ("apply", "model.npz", "--out-dir", "out", "good.hdr", "noise.hdr")
+
+
+@pytest.fixture
+def mixed_batch(model, command, monkeypatch):
+    """The status, output and errors of a batch of a good, a flagged and a missing cube."""
+    # Drawing the sheet takes most of a small batch's time.
+    monkeypatch.setattr(ContactSheet, "png", lambda sheet, page: b"page")
     hsiviewer.save_model(model, "model.npz")
-    line = ["apply", "model.npz", "--out-dir", "out", "good.hdr", "noise.hdr", "gone.hdr"]
-    status, output, error = command(*line)
-    assert (status, output.splitlines()[-1]) == (1, "1 done, 1 flagged, 0 skipped, 1 failed.")
+    return command(*APPLY, "gone.hdr")
+
+
+def test_a_batch_reports_what_was_flagged_and_what_failed(mixed_batch):
+    status, output, error = mixed_batch
+    assert status == 1
+    assert output.splitlines()[-1] == "1 done, 1 flagged, 0 skipped, 1 failed."
     assert "Flagged: noise.hdr: 100% of the pixels are unlike" in error
-    good, noise, gone = rows = table("out/summary.csv")
-    assert [row["status"] for row in rows] == ["done", "flagged", "failed"]
-    assert [float(good[f"Wheat: {name}"]) for name in ("pixels", "share")] == pytest.approx(
-        [24, 24 / (23 * 31)], abs=1e-6
-    )
-    assert float(good["Wheat: area_m2"]) == pytest.approx(24 * 600, rel=1e-3)
-    assert (good["'=Rye $1$: pixels"], good["unclassified_pixels"], noise["Wheat: area_m2"]) == (
-        "19",
-        "0",
-        "",
-    )
+
+
+def test_the_table_gives_each_cubes_status_and_its_reason(mixed_batch):
+    good, noise, gone = table("out/summary.csv")
+    assert [row["status"] for row in (good, noise, gone)] == ["done", "flagged", "failed"]
     assert "cannot be trusted" in noise["warnings"]
     assert "gone.hdr" in gone["warnings"]
-    assert sorted(path.name for path in Path("out").glob("*.tif")) == ["good-sam.tif", "noise-sam.tif"]
-    unlike = [hsiviewer.open_labels(f"out/unlike/{name}-sam.tif") for name in ("good", "noise")]
-    assert unlike[0].array.mean() < 0.05 < 0.95 < unlike[1].array.mean()
-    assert unlike[0].georeference
-    assert {*MARK_COLOURS.values(), (0, 200, 0), (0, 0, 200)} <= colours_in("out/contact-sheet.png")
 
+
+def test_the_table_measures_each_class(mixed_batch):
+    good, noise, _ = table("out/summary.csv")
+    assert good["Wheat: pixels"] == "24"
+    assert float(good["Wheat: share"]) == pytest.approx(24 / (23 * 31), abs=1e-6)
+    assert float(good["Wheat: area_m2"]) == pytest.approx(24 * 600, rel=1e-3)
+    assert good["'=Rye $1$: pixels"] == "19"
+    assert good["unclassified_pixels"] == "0"
+    assert noise["Wheat: area_m2"] == ""
+
+
+def test_each_cube_that_opens_gets_a_map_and_a_mask_of_unlike_pixels(mixed_batch):
+    assert sorted(path.name for path in Path("out").glob("*.tif")) == ["good-sam.tif", "noise-sam.tif"]
+    good = hsiviewer.open_labels("out/unlike/good-sam.tif")
+    assert good.array.mean() < 0.05
+    assert good.georeference
+    assert hsiviewer.open_labels("out/unlike/noise-sam.tif").array.mean() > 0.95
+
+
+def test_a_rerun_reports_the_stored_flags_and_figures(mixed_batch, command, monkeypatch):
+    monkeypatch.setattr(run, "apply_model", None)
+    status, output, _ = command(*APPLY, "--json")
+    report = json.loads(output)
+    assert status == 0
+    assert (report["flagged"], report["skipped"]) == (1, 1)
+    assert report["cubes"][0]["figures"]["Wheat: pixels"] == 24
+
+
+def test_a_rerun_draws_the_same_sheet_and_table_without_mapping(model, command, monkeypatch):
+    hsiviewer.save_model(model, "model.npz")
+    command(*APPLY, "gone.hdr")
     before = contents(Path("out"))
     monkeypatch.setattr(run, "apply_model", None)
-    command(*line)
+    command(*APPLY, "gone.hdr")
     assert contents(Path("out")) == before
-    monkeypatch.setattr(ContactSheet, "png", lambda sheet, page: b"page")
-    status, output, _ = command(*line[:-1], "--json")
-    report = json.loads(output)
-    assert (status, report["flagged"], report["skipped"]) == (0, 1, 1)
-    assert report["cubes"][0]["figures"]["Wheat: pixels"] == 24
+    assert {*MARK_COLOURS.values(), (0, 200, 0), (0, 0, 200)} <= colours_in("out/contact-sheet.png")
 
 
 def test_turning_adaptation_off_redoes_the_output(model, command, undrawn):

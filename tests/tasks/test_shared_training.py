@@ -207,17 +207,17 @@ def test_marks_on_one_cube_find_the_target_on_another(marks):
     assert not result.flag
 
 
-def test_the_berlin_library_maps_potsdam_and_the_gamsberg_library_its_cube():
+def test_the_berlin_library_maps_potsdam():
     berlin = hsiviewer.open_library(public_data("lib_envi_berlin/library_berlin.sli"), class_field="level_3")
     covers = ("roof", "pavement", "low vegetation", "tree", "soil", "water")
     truth = hsiviewer.open_labels(public_data("potsdam/labels.tif")).array
     test = named(truth, **{name: number for number, name in enumerate(covers, 1)})
     assert hsiviewer.classify(public_data("potsdam/enmap.tif"), berlin, test).accuracy.overall > 0.55
-    folder = public_data("envi_enmap_box")
-    rocks = hsiviewer.classify(folder / "cubus_gamsberg_subset", folder / "gamsberg_field_library")
+
+
+def test_the_gamsberg_library_maps_its_cube():
+    library = public_data("envi_enmap_box/gamsberg_field_library")
+    rocks = hsiviewer.classify(public_data("envi_enmap_box/cubus_gamsberg_subset"), library)
     assert len(rocks.map.classes) == 27
     assert "water vapour" in " ".join(rocks.notes)
-    assert (
-        np.mean(hsiviewer.classify(rocks.cube, folder / "gamsberg_field_library", max_angle=8).labels > 0)
-        > 0.5
-    )
+    assert np.mean(hsiviewer.classify(rocks.cube, library, max_angle=8).labels > 0) > 0.5

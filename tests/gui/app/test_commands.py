@@ -126,16 +126,22 @@ def search(user, words, *keys):
     return found
 
 
+def test_the_search_lists_what_has_the_words(striped):
+    assert search(striped, "WAND")[0] == "Magic wand"
+    assert search(striped, "super-resolution") == ["Infer bands"]
+    assert search(striped, "zoom")[:2] == ["Zoom in", "Zoom out"]
+    assert search(striped, "export abundances") == ["Export abundances…"]
+    assert search(striped, "zzz") == []
+
+
 def test_the_search_runs_a_command_of_any_menu_or_task(striped):
     user = striped
-    assert search(user, "WAND")[0] == "Magic wand"
+    search(user, "WAND")
     assert user.canvas.tool.title == "Magic wand"
-    assert search(user, "super-resolution") == ["Infer bands"]
+    search(user, "super-resolution")
     assert user.window.tabs.current is user.superresolution
-    assert search(user, "zoom", Qt.Key.Key_Down)[:2] == ["Zoom in", "Zoom out"]
+    search(user, "zoom", Qt.Key.Key_Down)
     assert user.canvas.visible_window.size[0] > 40
-    assert search(user, "export abundances") == ["Export abundances…"]
-    assert search(user, "zzz") == []
     search(user, "methods compare")
     assert user.window.tabs.current is user.classification
     assert user.classification.comparison.isVisible()
@@ -158,31 +164,45 @@ def on_layer(user, layer, text):
     user.wait()
 
 
-def test_the_menu_of_a_layer(layered, monkeypatch):
-    user, cube, result = layered, layered.cube, current_map(layered.cube)
-    reference = cube.reference
-    on_layer(user, reference, "Move up")
-    assert cube.maps == [result, reference]
-    on_layer(user, result, "Show only this")
+def test_a_layers_menu_moves_isolates_and_removes_it(layered):
+    cube = layered.cube
+    result = current_map(cube)
+    on_layer(layered, cube.reference, "Move up")
+    assert cube.maps == [result, cube.reference]
+    on_layer(layered, result, "Show only this")
     assert [layer for layer in cube.overlays if layer.visible] == [result]
-    user.answer_file_dialog(user.folder / "work.hsiproj")
-    user.press("Ctrl+S")
-    user.wait()
-    monkeypatch.setattr(QInputDialog, "getText", lambda *args, text: (text + " again", True))
-    on_layer(user, result, "Rename")
-    assert result.name == "Map: sam again"
-    assert user.window.projects.unsaved
-    for layer, expected in ((result, result.labels.array), (cube.drawn, cube.regions.labels)):
-        user.answer_file_dialog(user.folder / "layer.npy")
-        on_layer(user, layer, "Export")
-        assert np.array_equal(np.load(user.folder / "layer.npy"), expected)
-    on_layer(user, reference, "Use as training")
-    assert np.array_equal(user.regions.labels, user.truth)
-    assert "Undo brings" in user.messages[-1]
-    on_layer(user, result, "Use as reference")
-    assert np.array_equal(cube.reference.labels.array, result.labels.array)
-    on_layer(user, result, "Remove")
+    on_layer(layered, result, "Remove")
     assert cube.maps == [cube.reference]
+
+
+def test_renaming_a_layer_is_unsaved_work(layered, monkeypatch):
+    result = current_map(layered.cube)
+    layered.answer_file_dialog(layered.folder / "work.hsiproj")
+    layered.press("Ctrl+S")
+    layered.wait()
+    monkeypatch.setattr(QInputDialog, "getText", lambda *args, text: (text + " again", True))
+    on_layer(layered, result, "Rename")
+    assert result.name == "Map: sam again"
+    assert layered.window.projects.unsaved
+
+
+def test_a_layers_menu_exports_it(layered):
+    cube = layered.cube
+    result = current_map(cube)
+    for layer, expected in ((result, result.labels.array), (cube.drawn, cube.regions.labels)):
+        layered.answer_file_dialog(layered.folder / "layer.npy")
+        on_layer(layered, layer, "Export")
+        assert np.array_equal(np.load(layered.folder / "layer.npy"), expected)
+
+
+def test_a_layer_can_become_the_training_or_the_reference(layered):
+    cube = layered.cube
+    result = current_map(cube)
+    on_layer(layered, cube.reference, "Use as training")
+    assert np.array_equal(layered.regions.labels, layered.truth)
+    assert "Undo brings" in layered.messages[-1]
+    on_layer(layered, result, "Use as reference")
+    assert np.array_equal(cube.reference.labels.array, result.labels.array)
 
 
 def test_a_long_name_wraps(layered):

@@ -47,7 +47,8 @@ def test_from_polygons_to_a_geopackage(user):
 
 
 def test_potsdam(user):
-    folder = public_data("potsdam")
-    shown = map_and_export(user, folder / "enmap.tif", folder / "landcover_potsdam_point.gpkg", "level_2")
+    cube = public_data("potsdam/enmap.tif")
+    points = public_data("potsdam/landcover_potsdam_point.gpkg")
+    shown = map_and_export(user, cube, points, "level_2")
     assert len(shown) == 5
     assert "impervious" in shown

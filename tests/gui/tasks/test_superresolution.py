@@ -26,44 +26,66 @@ def learned(user):
     return user
 
 
-def test_learn_simulate_infer_and_judge(learned):
-    user, space = learned, learned.superresolution
-    assert (space.atoms.list.count(), len(space.responses.curves)) == (8, 8)
-    assert not space.panel.run_button.isEnabled()
-    user.window.details.setCurrentWidget(space.atoms)
+def test_learned_atoms_are_listed_and_a_click_maps_one(learned):
+    user = learned
+    space = user.superresolution
     atoms = space.atoms.list
+    assert atoms.count() == 8
+    user.window.details.setCurrentWidget(space.atoms)
     QTest.mouseClick(atoms.viewport(), LEFT, pos=atoms.visualItemRect(atoms.item(1)).center())
     user.wait()
     expected = user.project.input(SETUP).draft.model.coefficients(CUBE).to_array()[:, :, 1]
     np.testing.assert_allclose(user.cube.aids["atom"].values, expected)
+
+
+def test_simulating_gives_the_sensors_image_to_run_on(learned):
+    user = learned
+    space = user.superresolution
+    assert len(space.responses.curves) == 8
+    assert not space.panel.run_button.isEnabled()
     user.push(space.panel.simulate)
     user.wait()
-    np.testing.assert_array_equal(
-        user.cube.cube.to_array(), hsiviewer.resample(CUBE, "worldview-2").to_array()
-    )
-    user.choose(space.panel.picker.box, "rwl1-sf")
-    user.push(space.panel.run_button)
-    user.wait()
-    errors = enhancement_of(user.cube).errors
-    assert errors.mean_angle < 2.5
-    assert "flatters" in space.panel.summary.text()
-    assert user.window.spectra.shades[-1].getRegion() == (1050, 1580)
-    assert user.cube.maps[0].name == "Unlike the training data"
+    expected = hsiviewer.resample(CUBE, "worldview-2").to_array()
+    np.testing.assert_array_equal(user.cube.cube.to_array(), expected)
+    assert space.panel.run_button.isEnabled()
+
+
+@pytest.fixture
+def inferred(learned):
+    panel = learned.superresolution.panel
+    learned.push(panel.simulate)
+    learned.wait()
+    learned.choose(panel.picker.box, "rwl1-sf")
+    learned.push(panel.run_button)
+    learned.wait()
+    return learned
+
+
+def test_an_inferred_cube_says_how_far_to_trust_it(inferred):
+    assert enhancement_of(inferred.cube).errors.mean_angle < 2.5
+    assert "flatters" in inferred.superresolution.panel.summary.text()
+    assert inferred.window.spectra.shades[-1].getRegion() == (1050, 1580)
+    assert inferred.cube.maps[0].name == "Unlike the training data"
+
+
+def test_the_errors_are_shown_in_every_view(inferred):
+    user = inferred
+    errors = user.superresolution.errors
     counts = []
     for view in VIEWS:
-        user.choose(space.errors.view, view)
-        counts.append(len(space.errors.plot.listDataItems()))
+        user.choose(errors.view, view)
+        counts.append(len(errors.plot.listDataItems()))
     assert counts == [1, 1, 2, 2, 8]
-    user.push(space.errors.angles)
-    assert user.cube.aids["angles"].values is errors.angles
-    user.answer_file_dialog(user.folder / "out.npy")
-    user.answer_choice()
-    user.press("Ctrl+E")
-    user.wait()
-    np.testing.assert_array_equal(np.load(user.folder / "out.npy"), user.cube.cube.to_array())
-    user.push(space.errors.beside)
+    user.push(errors.angles)
+    assert user.cube.aids["angles"].values is enhancement_of(user.cube).errors.angles
+    user.push(errors.beside)
     user.wait()
     assert user.window.side_by_side().choice.count() == 5
+
+
+def test_an_inferred_cube_is_exported(inferred):
+    inferred.export(inferred.folder / "out.npy")
+    np.testing.assert_array_equal(np.load(inferred.folder / "out.npy"), inferred.cube.cube.to_array())
 
 
 def test_a_saved_model_serves_a_file_in_other_units(learned, monkeypatch):

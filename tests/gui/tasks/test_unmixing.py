@@ -38,38 +38,49 @@ def measure(user, scheme):
     user.until(lambda: user.cube.measurements)
 
 
-def test_clicked_endmembers_give_maps_in_every_view(patches):
-    user, gallery = patches, patches.window.tabs.by_name["unmixing"].gallery
+@pytest.fixture
+def clicked(patches):
     for pixel in PURE:
-        user.click(pixel)
-        user.wait()
-    np.testing.assert_allclose(result(user).abundances, np.eye(3)[LABELS], atol=1e-5)
-    assert (gallery.maps.count(), result(user).accuracy) == (3, 1)
+        patches.click(pixel)
+        patches.wait()
+    result(patches)
+    return patches
+
+
+def test_clicked_endmembers_give_abundances_to_export(clicked):
+    unmixing = result(clicked)
+    np.testing.assert_allclose(unmixing.abundances, np.eye(3)[LABELS], atol=1e-5)
+    assert unmixing.accuracy == 1
+    clicked.export(clicked.folder / "a.hdr")
+    written = hsiviewer.open_cube(clicked.folder / "a.hdr")
+    np.testing.assert_array_equal(written.to_array(), unmixing.abundances)
+
+
+def test_the_gallery_shows_a_composite_or_one_map(clicked):
+    user = clicked
+    gallery = user.unmixing.gallery
     layer = abundance_layer(user.cube)
+    assert gallery.maps.count() == 3
     assert layer.opacity < 1
     user.choose(gallery.view, "composite")
     user.wait()
     assert [layer.look.rgba[pixel][:3].tolist() for pixel in PURE] == (255 * np.eye(3)).tolist()
-    QTest.mouseClick(
-        gallery.maps.viewport(), LEFT, pos=gallery.maps.visualItemRect(gallery.maps.item(1)).center()
-    )
+    second = gallery.maps.visualItemRect(gallery.maps.item(1))
+    QTest.mouseClick(gallery.maps.viewport(), LEFT, pos=second.center())
     user.wait()
     assert user.window.legend.title.text() == "Row {}, column {}".format(*PURE[1])
     assert layer.opacity == 1
+
+
+def test_the_residual_shows_a_removed_endmember_until_undo(clicked):
+    user = clicked
     user.click(PURE[2])
     assert len(result(user).endmembers) == 2
-    user.push(gallery.residual)
+    user.push(user.unmixing.gallery.residual)
     assert np.array_equal(user.cube.aids["residual"].values > 0.01, LABELS == 2)
     user.press("Ctrl+Z")
     assert len(result(user).endmembers) == 3
     assert user.cube.aids["residual"].values.max() < 1e-5
-    user.answer_file_dialog(user.folder / "a.hdr")
-    user.answer_choice()
-    user.press("Ctrl+E")
-    user.wait()
-    np.testing.assert_array_equal(
-        hsiviewer.open_cube(user.folder / "a.hdr").to_array(), result(user).abundances
-    )
 
 
 def test_a_click_shows_a_pixels_fractions(patches):

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -69,24 +71,49 @@ def assert_finds(hits, centres, distance=1.5):
     assert len(hits) == len(centres)
 
 
-def test_objects_are_found_with_their_centres_poses_and_boxes():
+@pytest.fixture(scope="module")
+def searched():
+    """One search of the planted scene, and each object's cover."""
     values, covers = planted()
     model, scores, hits = search(values)
-    assert scores.values.dtype == np.float32
-    assert 0 < scores.values.min() < scores.values.max() < 1
-    assert_finds(hits, [each[0] for each in PLANTED])
-    assert [hit.score for hit in hits] == sorted((hit.score for hit in hits), reverse=True)
-    for (centre, angle, mirrored, scale), cover in zip(PLANTED, covers, strict=True):
-        (hit,) = near(hits, centre)
+    return SimpleNamespace(model=model, scores=scores, hits=hits, covers=covers)
+
+
+def test_scores_lie_between_zero_and_one(searched):
+    scores = searched.scores.values
+    assert scores.dtype == np.float32
+    assert 0 < scores.min() < scores.max() < 1
+
+
+def test_objects_are_found_at_their_centres(searched):
+    assert_finds(searched.hits, [each[0] for each in PLANTED])
+
+
+def test_the_best_hit_comes_first(searched):
+    scores = [hit.score for hit in searched.hits]
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_a_hit_has_its_objects_pose(searched):
+    for centre, angle, mirrored, scale in PLANTED:
+        (hit,) = near(searched.hits, centre)
         assert abs((hit.angle - angle + 180) % 360 - 180) <= 15
         assert hit.mirrored == mirrored
         assert (hit.height, hit.width) == pytest.approx((13 * scale, 8 * scale), abs=1.3)
+
+
+def test_a_hit_covers_its_object(searched):
+    for (centre, *_), cover in zip(PLANTED, searched.covers, strict=True):
+        (hit,) = near(searched.hits, centre)
         assert hit.pixels == pytest.approx(cover.sum(), rel=0.25)
         sides = hit.corners[[3, 1]] - hit.corners[0]
         within = (np.argwhere(cover > 0.5) + 0.5 - hit.corners[0]) @ np.linalg.inv(sides)
         assert np.abs(within - 0.5).max() < 0.65
-    assert len(object_hits(model, scores, 0.5, 2)) == 2
-    assert not object_hits(model, scores, 1, 100)
+
+
+def test_hits_are_limited_by_count_and_by_threshold(searched):
+    assert len(object_hits(searched.model, searched.scores, 0.5, 2)) == 2
+    assert not object_hits(searched.model, searched.scores, 1, 100)
 
 
 @pytest.mark.parametrize("box", [BOX, Window(2, 9, 31, 33), Window(0, 0, 24, 23)])
