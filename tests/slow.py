@@ -12,11 +12,18 @@ TESTS = Path(__file__).parent
 
 # Folders and modules, relative to tests/.
 SLOW = (
-    "api/test_docstrings.py",
+    "api",
     "batch",
+    "cli/test_outputs.py",
+    "core/test_fingerprint.py",
     "gui",
+    "io/products/test_products.py",
+    "io/test_companions.py",
+    "io/test_cubes.py",
     "io/test_fuzzing.py",
+    "io/test_output.py",
     "io/test_system_limits.py",
+    "plugins",
     "project",
     "solvers",
     "tasks",
@@ -27,13 +34,12 @@ SLOW = (
 # These stand for their slow folders in the quick run.
 QUICK = (
     "batch/test_reruns.py",
+    "gui/app/test_plugins.py",
     "gui/canvas/test_drawing.py",
     "gui/tasks/test_corrections.py",
-    "gui/test_units.py",
     "project/test_notes.py",
     "project/test_regions.py",
     "solvers/test_greedy.py",
-    "solvers/test_matching.py",
     "tasks/classification/test_baselines.py",
     "tasks/classification/test_training.py",
     "tasks/compressive",
@@ -48,6 +54,10 @@ def _is_among(path, names):
     return any(path.is_relative_to(TESTS / name) for name in names)
 
 
+def _is_slow(module):
+    return _is_among(module, SLOW) and not _is_among(module, QUICK)
+
+
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="Leave out the slow tests.")
 
@@ -59,11 +69,18 @@ def pytest_configure(config):
         raise pytest.UsageError(f"tests/slow.py names what does not exist: {', '.join(missing)}")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """Importing the slow modules would take several seconds of the quick run."""
+    if config.getoption("--quick") and collection_path.is_file() and _is_slow(collection_path):
+        return True
+    return None
+
+
 # The marks must be in place before pytest applies -m.
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        if _is_among(item.path, SLOW) and not _is_among(item.path, QUICK):
+        if _is_slow(item.path):
             item.add_marker("slow")
     if config.getoption("--quick"):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
