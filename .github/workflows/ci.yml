@@ -75,7 +75,8 @@ jobs:
       matrix:
         include:
           # The application needs a C library at least as new as that of the system that built it.
-          - { os: ubuntu-22.04, program: dist/hsiviewer/hsiviewer }
+          # docs/installing.md names this runner's.
+          - { os: ubuntu-24.04, program: dist/hsiviewer/hsiviewer }
           - { os: windows-latest, program: dist/hsiviewer/hsiviewer.exe }
           - { os: macos-latest, program: dist/hsiviewer.app/Contents/MacOS/hsiviewer }
     steps:
