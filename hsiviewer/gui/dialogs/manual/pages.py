@@ -11,7 +11,7 @@ FOLDER = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.par
 TUTORIAL = "tutorial.md"
 FIRST = "window.md"
 CONTENTS = {
-    "Getting started": (TUTORIAL, FIRST, "glossary.md", "installing.md"),
+    "Getting started": (TUTORIAL, FIRST, "glossary.md", "installing.md", "upgrading.md"),
     "Data": ("opening.md", "products.md", "formats.md", "exploring.md"),
     "Tasks": (
         "choosing.md",
@@ -29,6 +29,7 @@ CONTENTS = {
         "unmixers.md",
         "superresolution-methods.md",
         "benchmarks.md",
+        "public-data.md",
     ),
     "Programming": ("scripting.md", "api.md", "plugins.md", "stored.md", "architecture.md"),
 }
