@@ -57,5 +57,5 @@ def test_model_refuses_other_bands(tmp_path):
     ).model
     with pytest.raises(DataError, match="model has 3 bands"):
         hsiviewer.apply(model, cube[:, :, :2])
-    with pytest.raises(DataError, match="do not cover"):
+    with pytest.raises(DataError, match=r"lacks or marks as bad: band 0 \(400 nm\)"):
         hsiviewer.apply(model, write_envi(tmp_path, cube, extra="wavelength = {500, 600, 700}"))
