@@ -15,13 +15,17 @@ from hsiviewer.solvers.fidelity import damping
 from hsiviewer.solvers.iteration import Step, length, relative
 from hsiviewer.solvers.pattern_stack import Mapper, Stack
 
+# These were chosen by hand. A relaxation between 1 and 2 lengthens each step.
 _RELAXATION = 1.6
+# The penalty is adjusted at this interval of iterations, and later held so that the iteration settles.
 _BALANCE_EVERY = 10
 _BALANCE_UNTIL = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The operator A, the template s and the scalars of the problem in the module's docstring."""
+
     stack: Stack
     template: np.ndarray
     """s: (cell, feature)."""
@@ -33,6 +37,7 @@ class Problem:
 
 
 def _gradient(images: np.ndarray) -> np.ndarray:
+    """Return the cyclic forward differences down and across, stacked along a new first axis."""
     return np.stack([np.roll(images, -1, axis) - images for axis in (-2, -1)])
 
 
@@ -41,7 +46,10 @@ def _gradient_adjoint(field: np.ndarray) -> np.ndarray:
 
 
 def _shrink(field: np.ndarray, threshold: float) -> np.ndarray:
-    """The differences that wrap around the edge are there for the Fourier solve alone, and cost nothing."""
+    """Shorten each pixel's gradient by `threshold`, which is the proximal step of total variation.
+
+    The differences that wrap around the edge are there for the Fourier solve alone, so they are not shrunk.
+    """
     inner = field.copy()
     inner[0, :, -1, :] = inner[1, :, :, -1] = 0
     lengths = np.sqrt(inner[0] * inner[0] + inner[1] * inner[1])
@@ -50,27 +58,36 @@ def _shrink(field: np.ndarray, threshold: float) -> np.ndarray:
 
 
 class _Constrained:
-    """The u that meets the constraint and is nearest to K⁻¹r in the norm of K = I + ∇'∇, or of I."""
+    """Finds the u that meets the constraint and is nearest to K⁻¹r in the norm of K.
+
+    K is I + ∇'∇, or I if total variation has no weight.
+    """
 
     def __init__(self, problem: Problem, mapper: Mapper) -> None:
         self._problem = problem
-        rows, columns = self._size = problem.stack.features.shape[:2]
+        self._size = problem.stack.features.shape[:2]
+        rows, columns = self._size
+        # The cyclic ∇'∇ is diagonal in the Fourier basis, with eigenvalues of 4 times `waves`.
         waves = (
             np.sin(np.pi * np.fft.fftfreq(rows))[:, None] ** 2 + np.sin(np.pi * np.fft.rfftfreq(columns)) ** 2
         )
         self._gain = (1 / (1 + 4 * waves)).astype(problem.stack.features.dtype)
         values, vectors = np.linalg.eigh(problem.stack.gram(self._solve, mapper))
+        # Directions whose eigenvalue is only rounding cannot be reached by any u.
         reached = values > values[-1] * 10 * np.finfo(self._gain.dtype).eps
-        self._values, self._vectors = values[reached], vectors[:, reached]
+        self._values = values[reached]
+        self._vectors = vectors[:, reached]
 
     def _solve(self, images: np.ndarray) -> np.ndarray:
+        """Apply K⁻¹ to a batch of images."""
         from scipy import fft
 
         return fft.irfft2(fft.rfft2(images) * self._gain, self._size) if self._problem.weight else images
 
-    def __call__(self, pull: np.ndarray) -> np.ndarray:
-        stack, template = self._problem.stack, self._problem.template
-        free = self._solve(pull)
+    def __call__(self, right_side: np.ndarray) -> np.ndarray:
+        stack = self._problem.stack
+        template = self._problem.template
+        free = self._solve(right_side)
         misfit = (template - stack.forward(free)).ravel() @ self._vectors
         multiplier = damping(misfit, self._values, self._problem.tolerance)
         filters = self._vectors @ (misfit * multiplier / (1 + multiplier * self._values))
@@ -78,32 +95,46 @@ class _Constrained:
 
 
 def match(problem: Problem, mapper: Mapper) -> Iterator[Step]:
-    """The estimates are (layout, row, column). `mapper` maps a function over a list, as `Job.map` does."""
+    """Yield ever better estimates of u, of (layout, row, column).
+
+    `mapper` maps a function over a list, as `Job.map` does.
+    """
     nearest = _Constrained(problem, mapper)
-    sparse, debt = np.zeros((2, *problem.allowed.shape), problem.stack.features.dtype)
-    edges, edge_debt = np.zeros((2, 2, *sparse.shape), sparse.dtype)
-    penalty, iteration = max(0.02 * sparse.size, 1.0), 0
+    # `sparse` and `edges` are the split-off copies of u and of its gradient. Each has a scaled dual variable.
+    sparse, dual = np.zeros((2, *problem.allowed.shape), problem.stack.features.dtype)
+    edges, edge_dual = np.zeros((2, 2, *sparse.shape), sparse.dtype)
+    penalty = max(0.02 * sparse.size, 1.0)
+    iteration = 0
     while True:
-        pull = sparse - debt
+        right_side = sparse - dual
         if problem.weight:
-            pull += _gradient_adjoint(edges - edge_debt)
-        weights = nearest(pull)
-        debt += _RELAXATION * weights + (1 - _RELAXATION) * sparse
-        before, sparse = sparse, np.maximum(debt - 1 / penalty, 0) * (penalty / (penalty + problem.ridge))
+            right_side += _gradient_adjoint(edges - edge_dual)
+        weights = nearest(right_side)
+        dual += _RELAXATION * weights + (1 - _RELAXATION) * sparse
+        before = sparse
+        sparse = np.maximum(dual - 1 / penalty, 0) * (penalty / (penalty + problem.ridge))
         sparse *= problem.allowed
-        debt -= sparse
-        gap, change = length(weights - sparse), length(sparse - before)
+        dual -= sparse
+        gap = length(weights - sparse)
+        change = length(sparse - before)
         if problem.weight:
             gradient = _gradient(weights)
-            edge_debt += _RELAXATION * gradient + (1 - _RELAXATION) * edges
-            before, edges = edges, _shrink(edge_debt, problem.weight / penalty)
-            edge_debt -= edges
-            gap, change = np.hypot(gap, length(gradient - edges)), np.hypot(change, length(edges - before))
+            edge_dual += _RELAXATION * gradient + (1 - _RELAXATION) * edges
+            before = edges
+            edges = _shrink(edge_dual, problem.weight / penalty)
+            edge_dual -= edges
+            gap = np.hypot(gap, length(gradient - edges))
+            change = np.hypot(change, length(edges - before))
         yield Step(sparse, relative(float(max(gap, change)), length(weights)))
         iteration += 1
         # Both sides of the split should close equally fast. K does not depend on the penalty.
         if iteration % _BALANCE_EVERY == 0 and iteration <= _BALANCE_UNTIL:
-            factor = 2.0 if gap > 2 * change else 0.5 if change > 2 * gap else 1.0
+            if gap > 2 * change:
+                factor = 2.0
+            elif change > 2 * gap:
+                factor = 0.5
+            else:
+                factor = 1.0
             penalty *= factor
-            debt /= factor
-            edge_debt /= factor
+            dual /= factor
+            edge_dual /= factor

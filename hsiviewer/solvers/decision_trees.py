@@ -9,7 +9,7 @@ from hsiviewer.solvers.jit import kernel
 def find_leaves(
     points: np.ndarray, roots: np.ndarray, features: np.ndarray, thresholds: np.ndarray, children: np.ndarray
 ) -> np.ndarray:
-    """The node at which each point ends in each tree, as (tree, point).
+    """Return the node at which each point ends in each tree, as (tree, point).
 
     A point goes to `children[node, 1]` if its feature exceeds the threshold, and else to `children[node, 0]`.
     A leaf has a negative feature.

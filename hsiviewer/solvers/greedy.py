@@ -12,20 +12,24 @@ import numpy as np
 from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.pursuit import largest, rounding_floor
 
+# The most exchanges that are accepted at one size of the support. It was chosen by hand.
 _MOST_ROUNDS = 20
 
 
 @kernel
 def _fit(gram: np.ndarray, given: np.ndarray, chosen: np.ndarray, floor: float) -> tuple:
-    """Least squares by Cholesky, without the atoms that depend on earlier ones.
+    """Solve least squares by Cholesky, without the atoms that depend on earlier ones.
 
     Returns the atoms that were kept, their weights, and the residual's squared length.
     """
     factor = np.empty((len(chosen), len(chosen)))
-    kept, weights = np.empty(len(chosen), np.int64), np.empty(len(chosen))
-    count, residual = 0, 1.0
+    kept = np.empty(len(chosen), np.int64)
+    weights = np.empty(len(chosen))
+    count = 0
+    residual = 1.0
     for atom in chosen:
-        remainder, along = np.float64(gram[atom, atom]), np.float64(given[atom])
+        remainder = np.float64(gram[atom, atom])
+        along = np.float64(given[atom])
         for i in range(count):
             overlap = np.float64(gram[atom, kept[i]])
             for k in range(i):
@@ -35,9 +39,11 @@ def _fit(gram: np.ndarray, given: np.ndarray, chosen: np.ndarray, floor: float) 
             along -= factor[count, i] * weights[i]
         if remainder > floor:
             factor[count, count] = np.sqrt(remainder)
-            kept[count], weights[count] = atom, along / factor[count, count]
+            kept[count] = atom
+            weights[count] = along / factor[count, count]
             residual -= weights[count] ** 2
             count += 1
+    # So far the weights are coordinates along orthonormalised atoms. Back substitution converts them.
     for i in range(count - 1, -1, -1):
         for later in range(i + 1, count):
             weights[i] -= factor[later, i] * weights[later]
@@ -49,11 +55,15 @@ def _fit(gram: np.ndarray, given: np.ndarray, chosen: np.ndarray, floor: float) 
 def _candidates(
     gram: np.ndarray, given: np.ndarray, chosen: np.ndarray, weights: np.ndarray, count: int
 ) -> tuple:
-    """Up to `count` other atoms that correlate most with the residual, best first, and those magnitudes."""
+    """Return up to `count` other atoms that correlate most with the residual, and those magnitudes.
+
+    The best comes first.
+    """
     left = given.copy()
     factors = weights.astype(gram.dtype)
     for k in range(len(chosen)):
-        row, weight = gram[chosen[k]], factors[k]
+        row = gram[chosen[k]]
+        weight = factors[k]
         for j in range(len(left)):
             left[j] -= weight * row[j]
     scores = np.empty(len(left), np.float32)
@@ -61,17 +71,19 @@ def _candidates(
         scores[j] = abs(left[j])
     for atom in chosen:
         scores[atom] = 0
-    best, sizes = np.empty(count, np.int64), np.empty(count)
+    best = np.empty(count, np.int64)
+    sizes = np.empty(count)
     for k in range(count):
         best[k] = largest(scores)
-        sizes[k], scores[best[k]] = scores[best[k]], 0
+        sizes[k] = scores[best[k]]
+        scores[best[k]] = 0
         if sizes[k] <= 0:
             return best[:k], sizes[:k]
     return best, sizes
 
 
 @kernel
-def _joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def _concatenate(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     both = np.empty(len(first) + len(second), np.int64)
     for k in range(len(both)):
         both[k] = first[k] if k < len(first) else second[k - len(first)]
@@ -83,27 +95,28 @@ def _exchange(
     gram: np.ndarray, given: np.ndarray, chosen: np.ndarray, weights: np.ndarray, size: int, floor: float
 ) -> tuple:
     """Add `size` candidates, and keep the `size` atoms that get the largest weights."""
-    pool, pooled, _ = _fit(
-        gram, given, _joined(chosen, _candidates(gram, given, chosen, weights, size)[0]), floor
-    )
+    candidates = _candidates(gram, given, chosen, weights, size)[0]
+    pool, pooled, _ = _fit(gram, given, _concatenate(chosen, candidates), floor)
     scores = np.empty(len(pool), np.float32)
     for k in range(len(pool)):
         scores[k] = abs(pooled[k]) + 1e-30
     best = np.empty(min(size, len(pool)), np.int64)
     for k in range(len(best)):
         position = largest(scores)
-        best[k], scores[position] = pool[position], 0
+        best[k] = pool[position]
+        scores[position] = 0
     return _fit(gram, given, best, floor)
 
 
 @kernel
 def _store(chosen: np.ndarray, found: np.ndarray, support: np.ndarray, weights: np.ndarray) -> None:
     for k in range(len(chosen)):
-        support[k], weights[k] = chosen[k], found[k]
+        support[k] = chosen[k]
+        weights[k] = found[k]
 
 
 @kernel
-def _exchanging(
+def _pursue_by_exchange(
     gram: np.ndarray,
     correlations: np.ndarray,
     first_size: int,
@@ -115,36 +128,50 @@ def _exchanging(
 ) -> None:
     """Exchange atoms while the residual falls. When it does not, grow the support by `step`, if it may."""
     for pixel in range(len(correlations)):
-        chosen, found, residual = np.empty(0, np.int64), np.empty(0), 1.0
-        size, rounds = first_size, 0
+        chosen = np.empty(0, np.int64)
+        found = np.empty(0)
+        residual = 1.0
+        size = first_size
+        rounds = 0
         while residual > enough:
             trial, trial_weights, left = _exchange(gram, correlations[pixel], chosen, found, size, floor)
             rounds += 1
             if left < residual * (1 - 1e-9) and rounds <= _MOST_ROUNDS:
-                chosen, found, residual = trial, trial_weights, left
+                chosen = trial
+                found = trial_weights
+                residual = left
             elif size < support.shape[1]:
-                size, rounds = min(size + step, support.shape[1]), 0
+                size = min(size + step, support.shape[1])
+                rounds = 0
             else:
                 break
         _store(chosen, found, support[pixel], weights[pixel])
 
 
 @kernel
-def _comparable(sizes: np.ndarray) -> tuple[int, int]:
-    """Of the runs of falling magnitudes that lie within a factor of 2, the one with the most energy."""
-    best, first, last = -1.0, 0, 0
+def _comparable_run(sizes: np.ndarray) -> tuple[int, int]:
+    """Return the start and stop of the run with the most energy whose sizes lie within a factor of 2.
+
+    `sizes` are in falling order. This is the regularising step of Needell and Vershynin.
+    """
+    best = -1.0
+    first = 0
+    last = 0
     for start in range(len(sizes)):
-        energy, stop = 0.0, start
+        energy = 0.0
+        stop = start
         while stop < len(sizes) and 2 * sizes[stop] >= sizes[start]:
             energy += sizes[stop] ** 2
             stop += 1
         if energy > best:
-            best, first, last = energy, start, stop
+            best = energy
+            first = start
+            last = stop
     return first, last
 
 
 @kernel
-def _accumulating(
+def _pursue_by_adding(
     gram: np.ndarray,
     correlations: np.ndarray,
     step: int,
@@ -156,13 +183,15 @@ def _accumulating(
 ) -> None:
     """Add up to `step` atoms a round, and never drop one."""
     for pixel in range(len(correlations)):
-        chosen, found, residual = np.empty(0, np.int64), np.empty(0), 1.0
+        chosen = np.empty(0, np.int64)
+        found = np.empty(0)
+        residual = 1.0
         while residual > enough and len(chosen) < support.shape[1]:
             best, sizes = _candidates(gram, correlations[pixel], chosen, found, step)
-            first, last = _comparable(sizes) if regularise else (0, len(best))
+            first, last = _comparable_run(sizes) if regularise else (0, len(best))
             before = len(chosen)
             added = best[first : min(last, first + support.shape[1] - before)]
-            chosen, found, residual = _fit(gram, correlations[pixel], _joined(chosen, added), floor)
+            chosen, found, residual = _fit(gram, correlations[pixel], _concatenate(chosen, added), floor)
             if len(chosen) == before:
                 break
         _store(chosen, found, support[pixel], weights[pixel])
@@ -176,6 +205,7 @@ def _solve(
     tolerance: float,
     *options: int | bool,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Allocate `slots` places for each signal and run a kernel, whose own arguments are `options`."""
     floor = float(rounding_floor(gram.dtype))
     support = np.full((len(correlations), slots), -1, np.int32)
     weights = np.zeros(support.shape, gram.dtype)
@@ -186,26 +216,35 @@ def _solve(
 def subspace_pursuit(
     gram: np.ndarray, correlations: np.ndarray, sparsity: int, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Dai and Milenkovic (2009)."""
-    return _solve(_exchanging, gram, correlations, sparsity, tolerance, sparsity, 0)
+    """Code signals by the subspace pursuit of Dai and Milenkovic (2009)."""
+    return _solve(_pursue_by_exchange, gram, correlations, sparsity, tolerance, sparsity, 0)
 
 
 def sparsity_adaptive_pursuit(
     gram: np.ndarray, correlations: np.ndarray, sparsity: int, tolerance: float, step: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Do, Gan, Nguyen and Tran (2008). The support grows by `step` until `tolerance` or `sparsity`."""
-    return _solve(_exchanging, gram, correlations, sparsity, tolerance, min(step, sparsity), step)
+    """Code signals by the sparsity-adaptive pursuit of Do, Gan, Nguyen and Tran (2008).
+
+    The support grows by `step` until the residual is within `tolerance`, or it has `sparsity` atoms.
+    """
+    return _solve(_pursue_by_exchange, gram, correlations, sparsity, tolerance, min(step, sparsity), step)
 
 
 def regularised_pursuit(
     gram: np.ndarray, correlations: np.ndarray, sparsity: int, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Needell and Vershynin (2009): `sparsity` candidates a round, until twice as many are chosen."""
-    return _solve(_accumulating, gram, correlations, 2 * sparsity, tolerance, sparsity, True)
+    """Code signals by the regularised pursuit of Needell and Vershynin (2009).
+
+    Each round has `sparsity` candidates, until twice as many atoms are chosen.
+    """
+    return _solve(_pursue_by_adding, gram, correlations, 2 * sparsity, tolerance, sparsity, True)
 
 
 def generalised_pursuit(
     gram: np.ndarray, correlations: np.ndarray, sparsity: int, tolerance: float, step: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Wang, Kwon and Shim (2012): `step` atoms a round, up to `sparsity` in all."""
-    return _solve(_accumulating, gram, correlations, sparsity, tolerance, step, False)
+    """Code signals by the generalised pursuit of Wang, Kwon and Shim (2012).
+
+    Each round adds `step` atoms, up to `sparsity` in all.
+    """
+    return _solve(_pursue_by_adding, gram, correlations, sparsity, tolerance, step, False)

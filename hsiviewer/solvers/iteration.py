@@ -7,6 +7,8 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """What a solver yields after each iteration."""
+
     estimate: np.ndarray
     """The solver's own array, which the next step overwrites."""
     residual: float
@@ -14,9 +16,11 @@ class Step:
 
 
 def length(values: np.ndarray) -> float:
+    """Return the Euclidean length of an array of any shape."""
     flat = values.ravel()
     return float(np.sqrt(flat @ flat))
 
 
 def relative(difference: float, size: float) -> float:
+    """Return `difference` as a share of `size`. It is at most 1, even if the size is zero."""
     return difference / max(size, difference, 1e-30)

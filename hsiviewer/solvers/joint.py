@@ -15,7 +15,7 @@ RULES = ("min", "l1", "l2")
 
 @kernel
 def window_members(valid: np.ndarray, centres: np.ndarray, side: int) -> np.ndarray:
-    """The valid pixels around each of `centres`, (window, 2), as flat indices, padded with -1."""
+    """List the valid pixels around each of `centres`, (window, 2), as flat indices, padded with -1."""
     rows, columns = valid.shape
     members = np.full((len(centres), side * side), -1, np.int64)
     for pixel in range(len(centres)):
@@ -34,13 +34,26 @@ def _deflate(current: np.ndarray, count: int, row: np.ndarray, along: np.ndarray
     """Take `along[l] * row` from each of `count` correlation rows, and sum their squares into `energy`."""
     for j in range(len(energy)):
         energy[j] = 0
+    # Four rows share each pass over `row` and `energy`. `current` is padded with zero rows for that.
     for i in range(0, count, 4):
-        a, b, c, d = current[i], current[i + 1], current[i + 2], current[i + 3]
-        wa, wb, wc, wd = along[i], along[i + 1], along[i + 2], along[i + 3]
+        a = current[i]
+        b = current[i + 1]
+        c = current[i + 2]
+        d = current[i + 3]
+        wa = along[i]
+        wb = along[i + 1]
+        wc = along[i + 2]
+        wd = along[i + 3]
         for j in range(len(energy)):
             part = row[j]
-            p, q, r, s = a[j] - wa * part, b[j] - wb * part, c[j] - wc * part, d[j] - wd * part
-            a[j], b[j], c[j], d[j] = p, q, r, s
+            p = a[j] - wa * part
+            q = b[j] - wb * part
+            r = c[j] - wc * part
+            s = d[j] - wd * part
+            a[j] = p
+            b[j] = q
+            c[j] = r
+            d[j] = s
             energy[j] += p * p + q * q + r * r + s * s
 
 
@@ -63,7 +76,7 @@ def _load(correlations: np.ndarray, members: np.ndarray, current: np.ndarray) ->
 
 @kernel
 def _solve_upper(basis: np.ndarray, support: np.ndarray, count: int, weights: np.ndarray) -> None:
-    """Back substitution for all of a window's pixels at once, in place."""
+    """Back-substitute for all of a window's pixels at once, in place."""
     for k in range(count - 1, -1, -1):
         for later in range(k + 1, count):
             overlap = basis[k, support[later]]
@@ -83,19 +96,32 @@ def _somp(
     support: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    atoms, sparsity = len(gram), support.shape[1]
-    padded, slots = -(-atoms // 16) * 16, -(-members.shape[1] // 4) * 4
-    basis, current = np.zeros((sparsity, padded), gram.dtype), np.zeros((slots, padded), gram.dtype)
+    """Fill `support` and `weights` as `pursuit._omp` does, with scores summed over each window's pixels.
+
+    `current` holds each pixel's correlations with its residual. `tolerance` is a squared length.
+    """
+    atoms = len(gram)
+    sparsity = support.shape[1]
+    padded = -(-atoms // 16) * 16
+    slots = -(-members.shape[1] // 4) * 4
+    basis = np.zeros((sparsity, padded), gram.dtype)
+    current = np.zeros((slots, padded), gram.dtype)
     diagonal = np.diag(gram).copy()
-    remainder, energy, scores = np.empty_like(diagonal), np.empty_like(diagonal), np.empty(atoms, np.float32)
+    remainder = np.empty_like(diagonal)
+    energy = np.empty_like(diagonal)
+    scores = np.empty(atoms, np.float32)
     along = np.zeros(slots, gram.dtype)
+    # This zero has the arrays' type, where a literal would be float64.
     zero = floor - floor
     for pixel in range(len(members)):
         size = _load(correlations, members[pixel], current)
         for j in range(atoms):
             remainder[j] = diagonal[j]
         along.fill(0)
-        row, residual, count = diagonal, float(size), 0
+        # Nothing is taken out in the first step, since `along` is zero, so any row will do.
+        row = diagonal
+        residual = float(size)
+        count = 0
         while count < sparsity and residual > tolerance * size and residual > floor * size:
             _deflate(current, size, row, along, energy)
             for j in range(atoms):
@@ -105,19 +131,24 @@ def _somp(
                 break
             length = np.sqrt(remainder[atom])
             for position in range(size):
-                along[position] = weights[pixel, count, position] = current[position, atom] / length
+                coordinate = current[position, atom] / length
+                along[position] = coordinate
+                weights[pixel, count, position] = coordinate
                 residual -= along[position] * along[position]
             orthogonalise(gram[atom], basis, count, atom)
-            row, scale = basis[count], length / remainder[atom]
+            row = basis[count]
+            scale = length / remainder[atom]
             for j in range(atoms):
                 row[j] *= scale
                 remainder[j] -= row[j] * row[j]
-            support[pixel, count], remainder[atom], row[atom] = atom, zero, length
+            support[pixel, count] = atom
+            remainder[atom] = zero
+            row[atom] = length
             count += 1
         _solve_upper(basis, support[pixel], count, weights[pixel])
 
 
-def _outputs(gram: np.ndarray, members: np.ndarray, sparsity: int) -> tuple[np.ndarray, np.ndarray]:
+def _empty_outputs(gram: np.ndarray, members: np.ndarray, sparsity: int) -> tuple[np.ndarray, np.ndarray]:
     shape = len(members), min(sparsity, len(gram))
     return np.full(shape, -1, np.int32), np.zeros((*shape, members.shape[1]), gram.dtype)
 
@@ -125,8 +156,11 @@ def _outputs(gram: np.ndarray, members: np.ndarray, sparsity: int) -> tuple[np.n
 def somp(
     gram: np.ndarray, correlations: np.ndarray, members: np.ndarray, sparsity: int, tolerance: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Simultaneous order-recursive pursuit; see `pursuit`. `tolerance` is for the mean residual."""
-    support, weights = _outputs(gram, members, sparsity)
+    """Code windows by simultaneous order-recursive pursuit, which the module `pursuit` explains.
+
+    A window is finished once its root-mean-square residual is within `tolerance`.
+    """
+    support, weights = _empty_outputs(gram, members, sparsity)
     _somp(gram, correlations, members, float(tolerance) ** 2, rounding_floor(gram.dtype), support, weights)
     return support, weights
 
@@ -141,9 +175,13 @@ def _divergence_pursuit(
     support: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    atoms, sparsity = len(between), support.shape[1]
-    basis, current = np.zeros((sparsity, atoms)), np.zeros((members.shape[1], atoms))
-    pivots, costs = np.empty(sparsity), np.empty(atoms)
+    """Fill `support` and `weights` for `divergence_pursuit`. `rule` is an index into `RULES`."""
+    atoms = len(between)
+    sparsity = support.shape[1]
+    basis = np.zeros((sparsity, atoms))
+    current = np.zeros((members.shape[1], atoms))
+    pivots = np.empty(sparsity)
+    costs = np.empty(atoms)
     for pixel in range(len(members)):
         size = _load(divergences, members[pixel], current)
         row = basis[0]
@@ -174,7 +212,8 @@ def _divergence_pursuit(
             row[atom] += ridge
             if abs(row[atom]) < 1e-6 * ridge:
                 break
-            support[pixel, count], pivots[count] = atom, row[atom]
+            support[pixel, count] = atom
+            pivots[count] = row[atom]
             for position in range(size):
                 weights[pixel, count, position] = current[position, atom]
             count += 1
@@ -184,11 +223,11 @@ def _divergence_pursuit(
 def divergence_pursuit(
     between: np.ndarray, divergences: np.ndarray, members: np.ndarray, sparsity: int, rule: str, ridge: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Algorithm 1 of Zhang et al. (2014) as printed, in float64: divergences stand in for inner products.
+    """Run Algorithm 1 of Zhang et al. (2014) as printed, in float64: divergences stand in for inner products.
 
     Each step takes the atom whose deflated divergences have the least minimum, l1 norm or l2 norm.
     """
-    support, weights = _outputs(between, members, sparsity)
+    support, weights = _empty_outputs(between, members, sparsity)
     _divergence_pursuit(between, divergences, members, RULES.index(rule), float(ridge), support, weights)
     return support, weights
 
@@ -203,10 +242,15 @@ def joint_class_residuals(
     targets: np.ndarray,
     classes: int,
 ) -> np.ndarray:
-    """(window, class): the root-mean-square residual of a window that only that class's atoms rebuild."""
+    """Return each window's root-mean-square residual when only one class's atoms rebuild it.
+
+    The result is (window, class), and `targets` has each atom's class.
+    """
+    # For a pixel of unit length, the squared residual is 1 - 2 c'w + w'Gw.
     squared = np.ones((len(support), classes))
     for pixel in range(len(support)):
-        chosen, size = support[pixel], 0
+        chosen = support[pixel]
+        size = 0
         while size < members.shape[1] and members[pixel, size] >= 0:
             size += 1
         for k in range(len(chosen)):

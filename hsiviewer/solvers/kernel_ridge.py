@@ -10,22 +10,26 @@ from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.matrix_product import ROWS, multiply, pack, project, read_only
 from hsiviewer.solvers.pursuit import largest, orthogonalise
 
-# As many as stay in the second-level cache. Fewer would leave the threads waiting for the interpreter.
+# So many kernel values stay in the second-level cache. Fewer would leave the threads waiting for the
+# interpreter.
 _VALUES_AT_ONCE = 200_000
+# This bounds the time to fit and to map. It was chosen by hand.
 _MOST_CENTRES = 1500
 
 
 @kernel
 def _lift(points: np.ndarray, start: int, lifted: np.ndarray) -> None:
-    """Fills rows of `[x, |x|^2, 1]`, where x begins at that column of the points."""
-    width, first = np.uint64(lifted.shape[1] - 2), np.uint64(start)
+    """Fill `lifted` with rows of `[x, |x|^2, 1]`, where x begins at column `start` of the points."""
+    width = np.uint64(lifted.shape[1] - 2)
+    first = np.uint64(start)
     for i in range(len(lifted)):
         total = np.float32(0)
         for k in range(width):
             value = points[i, first + k]
             lifted[i, k] = value
             total += value * value
-        lifted[i, width], lifted[i, lifted.shape[1] - 1] = total, 1
+        lifted[i, width] = total
+        lifted[i, lifted.shape[1] - 1] = 1
 
 
 def _lifted(points: np.ndarray) -> np.ndarray:
@@ -35,19 +39,22 @@ def _lifted(points: np.ndarray) -> np.ndarray:
 
 
 def _distance_matrix(centres: np.ndarray) -> np.ndarray:
-    """`[x, |x|^2, 1]` times this gives the squared distance from x to every centre."""
+    """Return the matrix that takes `[x, |x|^2, 1]` to the squared distance from x to every centre."""
     lifted = _lifted(centres)
     return np.vstack([-2 * lifted[:, :-2].T, lifted[:, -1], lifted[:, -2]])
 
 
 def squared_distances(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """(point, centre), for points that lie near the origin compared with their spread."""
+    """Return the squared distances as (point, centre).
+
+    The points must lie near the origin compared with their spread, or rounding swamps the result.
+    """
     return np.maximum(project(_lifted(points), _distance_matrix(centres)), 0)
 
 
 @dataclass(frozen=True, eq=False)
 class GaussianExpansion:
-    """f(x) = sum over centres of exp(-gamma |x - centre|^2) * weights[centre]."""
+    """The function f(x) = sum over centres of exp(-gamma |x - centre|^2) * weights[centre]."""
 
     centres: np.ndarray
     gamma: float
@@ -56,26 +63,30 @@ class GaussianExpansion:
 
     @cached_property
     def _packed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The matrix that gives the exponents, and the weights, both packed for `multiply`."""
         return pack(_distance_matrix(self.centres) * np.float32(-self.gamma)), pack(self.weights)
 
     def similarities(self, points: np.ndarray) -> np.ndarray:
-        """(point, centre)."""
+        """Return the kernel's values as (point, centre)."""
         exponents = np.empty((len(points), len(self.centres)), np.float32)
         multiply(read_only(_lifted(points), np.float32), self._packed[0], exponents)
         return exponentiate(exponents, -60)
 
     def __call__(self, points: np.ndarray, start: int = 0) -> np.ndarray:
-        """(point, output). The features are the columns of the points from `start` on."""
+        """Evaluate f as (point, output). The features are the points' columns from `start` on."""
         values = np.empty((len(points), self.weights.shape[1]), np.float32)
-        points, (distances, weights) = read_only(points, np.float32), self._packed
+        points = read_only(points, np.float32)
+        distances, weights = self._packed
         rows = ROWS * max(_VALUES_AT_ONCE // (ROWS * (len(self.centres) + 1)), 1)
         lifted = np.empty((rows, self.centres.shape[1] + 2), np.float32)
         exponents = np.empty((rows, len(self.centres)), np.float32)
         for first in range(0, len(points), rows):
-            part, count = slice(first, first + rows), min(rows, len(points) - first)
+            part = slice(first, first + rows)
+            count = min(rows, len(points) - first)
             _lift(points[part], start, lifted[:count])
             multiply(read_only(lifted[:count], np.float32), distances, exponents[:count])
-            multiply(read_only(exponentiate(exponents[:count], -60), np.float32), weights, values[part])
+            similarities = exponentiate(exponents[:count], -60)
+            multiply(read_only(similarities, np.float32), weights, values[part])
         return values
 
 
@@ -96,12 +107,14 @@ def _pivoted_cholesky(
             return step
         source.fill(0)
         for k in range(len(features)):
-            line, own = features[k], features[k, pivot]
+            line = features[k]
+            own = features[k, pivot]
             for j in range(len(source)):
                 source[j] -= gamma * (line[j] - own) * (line[j] - own)
         exponentiate_flat(source, np.float32(-30))
         orthogonalise(source, factor, step, pivot)
-        row, scale = factor[step], np.float32(1) / np.sqrt(remainder[pivot])
+        row = factor[step]
+        scale = np.float32(1) / np.sqrt(remainder[pivot])
         for j in range(len(row)):
             row[j] *= scale
             remainder[j] = max(remainder[j] - row[j] * row[j], np.float32(1e-20))
@@ -110,7 +123,7 @@ def _pivoted_cholesky(
 
 
 class KernelRidge:
-    """Fits `targets` of (point, output). `ridge` is added to the kernel's diagonal.
+    """Kernel ridge regression onto `targets` of (point, output). `ridge` is added to the kernel's diagonal.
 
     Pixels of one stroke are near copies. Every point counts in the fit, but the `expansion` keeps as
     centres only the `members` that are needed to match the kernel to well within the ridge.
@@ -125,7 +138,10 @@ class KernelRidge:
         count = _pivoted_cholesky(
             np.ascontiguousarray(points.T), np.float32(gamma), tolerance, factor, pivots
         )
-        self.members, self._factor, self._targets = pivots[:count], factor[:count].astype(np.float64), targets
+        self.members = pivots[:count]
+        self._factor = factor[:count].astype(np.float64)
+        self._targets = targets
+        # The columns of the factor serve as features, which makes this a small linear ridge regression.
         self._lower = np.linalg.cholesky(self._factor @ self._factor.T + ridge * np.eye(count))
         self._solution = cho_solve((self._lower, True), self._factor @ targets, check_finite=False)
         weights = solve_triangular(self._factor[:, self.members], self._solution)
@@ -134,7 +150,7 @@ class KernelRidge:
         )
 
     def left_out(self, groups: np.ndarray) -> np.ndarray:
-        """For each point, what a fit without its whole group would predict. `groups` numbers the points."""
+        """Predict each point as a fit without its whole group would. `groups` has each point's group."""
         from scipy.linalg import solve_triangular
 
         errors = self._targets - self._factor.T @ self._solution

@@ -26,42 +26,50 @@ _CHUNK = 40 * ROWS
 def multiply_block(
     typing: Any, left: Any, row: Any, panel: Any, terms: Any, out: Any, out_row: Any, column: Any
 ) -> Any:
-    """`out[out_row : out_row + 6, column : column + width] = left[row : row + 6] @ panel`, unchecked.
+    """Set `out[out_row : out_row + 6, column : column + width]` to `left[row : row + 6] @ panel`.
 
-    Only the first `terms` rows of the panel are used.
+    Only the first `terms` rows of the panel are used. Bounds are not checked.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        a, b, c = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 4))
-        first_row, first_out_row, first_column = arguments[1], arguments[5], arguments[6]
-        depth, out_width = builder.extract_value(a.shape, 1), builder.extract_value(c.shape, 1)
+        left_array, panel_array, out_array = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 4)
+        )
+        first_row = arguments[1]
+        first_out_row = arguments[5]
+        first_column = arguments[6]
+        depth = builder.extract_value(left_array.shape, 1)
+        out_width = builder.extract_value(out_array.shape, 1)
         lanes = _PANEL_BYTES * 8 // left.dtype.bitwidth
         vector = ir.VectorType(context.get_data_type(left.dtype), lanes)
-        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), lanes), None)
+        broadcast = ir.Constant(ir.VectorType(ir.IntType(32), lanes), None)
 
         def address(array: Any, line: Any, width: Any, offset: Any) -> Any:
             return builder.gep(array.data, [builder.add(builder.mul(line, width), offset)])
 
         sums = [cgutils.alloca_once_value(builder, ir.Constant(vector, None)) for _ in range(ROWS)]
+        # Each term adds one row of the panel, times one value of `left`, to each of the six sums.
         with cgutils.for_range(builder, arguments[3]) as loop:
-            start = address(b, loop.index, depth.type(lanes), depth.type(0))
+            start = address(panel_array, loop.index, depth.type(lanes), depth.type(0))
             line = builder.load(builder.bitcast(start, vector.as_pointer()), align=1)
             for i, total in enumerate(sums):
-                factor = builder.load(address(a, builder.add(first_row, depth.type(i)), depth, loop.index))
+                factor = builder.load(
+                    address(left_array, builder.add(first_row, depth.type(i)), depth, loop.index)
+                )
                 single = builder.insert_element(ir.Constant(vector, None), factor, ir.IntType(32)(0))
                 product = builder.fmul(
-                    builder.shuffle_vector(single, single, everywhere), line, flags=["contract"]
+                    builder.shuffle_vector(single, single, broadcast), line, flags=["contract"]
                 )
                 builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
         for i, total in enumerate(sums):
-            target = address(c, builder.add(first_out_row, depth.type(i)), out_width, first_column)
+            target = address(out_array, builder.add(first_out_row, depth.type(i)), out_width, first_column)
             builder.store(builder.load(total), builder.bitcast(target, vector.as_pointer()), align=1)
 
     return types.void(left, types.intp, panel, types.intp, out, types.intp, types.intp), generate
 
 
 def pack(matrix: np.ndarray) -> np.ndarray:
-    """A right-hand matrix as `multiply` takes it: (panel, row, column in the panel), padded with zeros."""
+    """Lay a right-hand matrix out for `multiply`: (panel, row, column in the panel), padded with zeros."""
     width = _PANEL_BYTES // matrix.itemsize
     panels = np.zeros((len(matrix), -(-matrix.shape[1] // width) * width), matrix.dtype)
     panels[:, : matrix.shape[1]] = matrix
@@ -70,8 +78,11 @@ def pack(matrix: np.ndarray) -> np.ndarray:
 
 @kernel
 def multiply(left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
-    """`out[:] = left @ matrix`, where `panels` is `pack(matrix)`. All are C-contiguous, of one type."""
-    (count, depth), width = left.shape, panels.shape[2]
+    """Set `out` to `left @ matrix`, where `panels` is `pack(matrix)`. All are C-contiguous, of one type."""
+    count, depth = left.shape
+    width = panels.shape[2]
+    # `multiply_block` takes only full blocks. So the last rows are padded in `tail`, and a block that would
+    # overrun `out` goes through `edge`.
     whole = count - count % ROWS
     tail = np.zeros((ROWS, left.shape[1]), left.dtype)
     for i in range(count - whole):
@@ -80,7 +91,8 @@ def multiply(left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
     edge = np.empty((ROWS, width), left.dtype)
     for start in range(0, count, _CHUNK):
         for index in range(len(panels)):
-            panel, column = panels[index], index * width
+            panel = panels[index]
+            column = index * width
             columns = min(width, out.shape[1] - column)
             for row in range(start, min(start + _CHUNK, count), ROWS):
                 if row < whole and columns == width:
@@ -96,14 +108,17 @@ def multiply(left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
 
 
 def read_only(pixels: np.ndarray, dtype: Any) -> np.ndarray:
-    """As a table, copied only if it must be. A kernel would be compiled twice for arrays of both kinds."""
+    """Return pixels of (..., band) as a read-only, C-contiguous table, copied only if they must be.
+
+    Numba would compile a kernel twice if it were given both writable and read-only arrays.
+    """
     flat = np.require(pixels, dtype, ["C", "A"]).reshape(-1, pixels.shape[-1])
     flat.flags.writeable = False
     return flat
 
 
 def project(pixels: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """`pixels @ matrix` for pixels of (..., k), in the matrix's floating-point type."""
+    """Return `pixels @ matrix` for pixels of (..., k), in the matrix's floating-point type."""
     if pixels.shape[-1] != len(matrix):
         raise ValueError(f"Cannot multiply {pixels.shape} by {matrix.shape}.")
     flat = read_only(pixels, matrix.dtype)
@@ -122,13 +137,13 @@ def _row_lengths(rows: np.ndarray, out: np.ndarray) -> None:
 
 
 def lengths(vectors: np.ndarray) -> np.ndarray:
-    """float32 (..., 1), along the last axis."""
+    """Return the Euclidean lengths along the last axis, as float32 of (..., 1)."""
     found = np.empty((*vectors.shape[:-1], 1), np.float32)
     _row_lengths(read_only(vectors, np.float32), found.reshape(-1))
     return found
 
 
 def unit_length(vectors: np.ndarray) -> np.ndarray:
-    """Scale along the last axis. Zero vectors stay zero."""
+    """Scale to length 1 along the last axis. Zero vectors stay zero."""
     norms = np.sqrt(np.square(vectors, dtype=np.float64).sum(axis=-1, keepdims=True))
     return vectors * (1 / np.where(norms > 0, norms, 1)).astype(vectors.dtype)

@@ -13,6 +13,8 @@ from hsiviewer.solvers.randomness import normals
 
 
 class Operator(Protocol):
+    """A linear map from images of `shape` to `count` measurements."""
+
     @property
     def shape(self) -> tuple[int, ...]: ...
 
@@ -26,6 +28,8 @@ class Operator(Protocol):
 
 @dataclass(frozen=True)
 class Identity:
+    """The operator that measures every value as it is."""
+
     shape: tuple[int, ...]
 
     @property
@@ -54,6 +58,7 @@ class Convolution:
 
     @classmethod
     def random(cls, shape: tuple[int, ...], seed: int, places: np.ndarray) -> "Convolution":
+        """Draw the filter from `seed`. It is white noise whose spectrum is scaled to a modulus of 1."""
         from scipy import fft
 
         spectrum = fft.rfftn(normals(seed, "kernel", int(np.prod(shape))).reshape(shape))
@@ -65,10 +70,12 @@ class Convolution:
         return len(self.places)
 
     def at(self, places: np.ndarray) -> "Convolution":
+        """Return the same convolution, kept at other places."""
         return replace(self, places=places)
 
     @cached_property
-    def _single(self) -> tuple[np.ndarray, np.ndarray]:
+    def _single_precision(self) -> tuple[np.ndarray, np.ndarray]:
+        """The responses of `forward` and of `adjoint`, as complex64."""
         response = self.response.astype(np.complex64)
         return response, response.conj()
 
@@ -78,7 +85,8 @@ class Convolution:
         axes = tuple(range(-len(self.shape), 0))
         spectrum = fft.rfftn(images, axes=axes)
         if spectrum.dtype == np.complex64:
-            spectrum *= self._single[back]
+            forward, adjoint = self._single_precision
+            spectrum *= adjoint if back else forward
         else:
             spectrum *= self.response.conj() if back else self.response
         return fft.irfftn(spectrum, self.shape, axes, overwrite_x=True)
@@ -105,7 +113,7 @@ class Matrix:
 
     @classmethod
     def of(cls, shape: tuple[int, ...], matrix: np.ndarray, gram: np.ndarray) -> "Matrix":
-        """`gram` is FF' in double precision; its lower triangle is enough."""
+        """Factorise F by pivoted Cholesky. `gram` is FF' in float64; its lower triangle is enough."""
         from scipy.linalg.lapack import dpstrf
 
         factor, order, rank, _ = dpstrf(gram, tol=1e-10 * gram.diagonal().max(), lower=True)
@@ -116,6 +124,7 @@ class Matrix:
         return len(self.kept)
 
     def _solve(self, values: np.ndarray, transposed: bool) -> np.ndarray:
+        """Apply L⁻¹, or its transpose, along the last axis."""
         from scipy.linalg import solve_triangular
 
         flat = values.reshape(-1, self.count).T
@@ -123,7 +132,7 @@ class Matrix:
         return solved.T.reshape(values.shape).astype(values.dtype)
 
     def orthonormal(self, measured: np.ndarray) -> np.ndarray:
-        """What `forward` would have given, from what F gave."""
+        """Convert measurements by F into those that `forward` would have given."""
         return self._solve(measured[..., self.kept], False)
 
     def forward(self, images: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# The bands in one piece of parallel work. It was chosen by hand.
 _BANDS_AT_ONCE = 8
 
 Mapper = Callable[[Callable[[slice], np.ndarray], list[slice]], list[np.ndarray]]
@@ -12,7 +13,10 @@ Mapper = Callable[[Callable[[slice], np.ndarray], list[slice]], list[np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """A u = for each cell p, the sum over layouts o and pixels q of u[o, q] X(q + offsets[o, p]), cyclic."""
+    """The operator A, which sums the features under a pattern over all its weighted positions.
+
+    For each cell p, A u is the sum over layouts o and pixels q of u[o, q] X(q + offsets[o, p]), cyclic.
+    """
 
     features: np.ndarray
     """X: (row, column, feature)."""
@@ -24,7 +28,7 @@ class Stack:
         return self.features.reshape(-1, self.features.shape[2])
 
     def forward(self, weights: np.ndarray) -> np.ndarray:
-        """From (layout, row, column) to (cell, feature)."""
+        """Apply A to weights of (layout, row, column), which gives (cell, feature)."""
         moved = np.zeros((self.offsets.shape[1], *weights.shape[1:]), weights.dtype)
         for plane, offsets in zip(weights, self.offsets, strict=True):
             for total, offset in zip(moved, offsets, strict=True):
@@ -32,6 +36,7 @@ class Stack:
         return moved.reshape(len(moved), -1) @ self._pixels
 
     def adjoint(self, filters: np.ndarray) -> np.ndarray:
+        """Apply A' to filters of (cell, feature), which gives (layout, row, column)."""
         size = self.features.shape[:2]
         responses = (filters.astype(self.features.dtype) @ self._pixels.T).reshape(-1, *size)
         weights = np.zeros((len(self.offsets), *size), responses.dtype)
@@ -41,11 +46,12 @@ class Stack:
         return weights
 
     def gram(self, smooth: Callable[[np.ndarray], np.ndarray], mapper: Mapper) -> np.ndarray:
-        """A K A' for a symmetric cyclic filter K, which `smooth` applies to a batch of images.
+        """Return A K A' for a symmetric cyclic filter K, which `smooth` applies to a batch of images.
 
         K commutes with shifts, so a block depends only on the step from one cell to the other.
         """
-        cells, depth = self.offsets.shape[1], self.features.shape[2]
+        cells = self.offsets.shape[1]
+        depth = self.features.shape[2]
         earlier, later = np.triu_indices(cells)
         every = (self.offsets[:, later] - self.offsets[:, earlier]).reshape(-1, 2)
         steps, which = np.unique(every, axis=0, return_inverse=True)

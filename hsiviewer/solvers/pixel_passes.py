@@ -5,6 +5,7 @@ import numpy as np
 from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.matrix_product import ROWS, multiply_block, pack, read_only
 
+# These are how many pixels `Distances` and `scatter` take at a time. They were chosen by hand.
 _CHUNK = 16 * ROWS
 _SCATTER_ROWS = 1024
 
@@ -14,14 +15,20 @@ def _products(
     pixels: np.ndarray, filters: np.ndarray, scale: np.float32, products: np.ndarray, squares: np.ndarray
 ) -> None:
     for i in range(len(pixels)):
-        pixel, first, total, energy = pixels[i], filters[0], np.float32(0), np.float32(0)
+        pixel = pixels[i]
+        # The first filter shares its pass over the bands with the squared length.
+        first = filters[0]
+        total = np.float32(0)
+        energy = np.float32(0)
         for k in range(len(pixel)):
             value = pixel[k] * scale
             total += value * first[k]
             energy += value * value
-        products[i, 0], squares[i, 0] = total, energy
+        products[i, 0] = total
+        squares[i, 0] = energy
         for j in range(1, len(filters)):
-            other, total = filters[j], np.float32(0)
+            other = filters[j]
+            total = np.float32(0)
             for k in range(len(pixel)):
                 total += pixel[k] * other[k]
             products[i, j] = total * scale
@@ -30,9 +37,13 @@ def _products(
 def products_and_squares(
     pixels: np.ndarray, filters: np.ndarray, scale: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of the pixels times `scale`: (..., filter) inner products, and (..., 1) squared lengths, in float32."""
+    """Return the inner products with each filter, and the squared lengths, of the pixels times `scale`.
+
+    They are float32, of (..., filter) and (..., 1).
+    """
     flat = read_only(pixels, np.float32)
-    products, squares = np.empty((len(flat), len(filters)), np.float32), np.empty((len(flat), 1), np.float32)
+    products = np.empty((len(flat), len(filters)), np.float32)
+    squares = np.empty((len(flat), 1), np.float32)
     _products(flat, np.ascontiguousarray(filters, np.float32), np.float32(scale), products, squares)
     return products.reshape(*pixels.shape[:-1], -1), squares.reshape(*pixels.shape[:-1], 1)
 
@@ -47,7 +58,8 @@ def _distances(
     for start in range(0, len(pixels), _CHUNK):
         count = min(_CHUNK, len(pixels) - start)
         for i in range(count):
-            pixel, target = pixels[start + i], centred[i]
+            pixel = pixels[start + i]
+            target = centred[i]
             for k in range(len(mean)):
                 target[k] = pixel[k] - mean[k]
         for index in range(len(panels)):
@@ -55,20 +67,26 @@ def _distances(
             for row in range(0, count, ROWS):
                 multiply_block(centred, row, panel, depths[index], whitened, row, index * width)
         for i in range(count):
-            line, total = whitened[i], np.float32(0)
+            line = whitened[i]
+            total = np.float32(0)
             for k in range(len(line)):
                 total += line[k] * line[k]
             out[start + i] = total
 
 
 class Distances:
-    """|(pixel - mean) @ whitening|². Lengths do not change under a rotation, and the one that makes the
-    matrix triangular halves the work."""
+    """Computes the squared Mahalanobis distances |(pixel - mean) @ whitening|².
+
+    Lengths do not change under a rotation, and the one that makes the matrix triangular halves the work.
+    """
 
     def __init__(self, mean: np.ndarray, whitening: np.ndarray) -> None:
         triangular = np.asarray(np.linalg.qr(whitening[::-1].T, "r")).T[::-1, ::-1]
-        self._mean, self._panels = mean.astype(np.float32), pack(triangular.astype(np.float32))
-        self._depths = len(mean) - np.abs(self._panels).sum(axis=2).astype(bool)[:, ::-1].argmax(axis=1)
+        self._mean = mean.astype(np.float32)
+        self._panels = pack(triangular.astype(np.float32))
+        # A panel's rows past its last nonzero one need not be multiplied.
+        nonzero_rows = np.abs(self._panels).sum(axis=2).astype(bool)
+        self._depths = len(mean) - nonzero_rows[:, ::-1].argmax(axis=1)
 
     def __call__(self, pixels: np.ndarray) -> np.ndarray:
         flat = read_only(pixels, np.float32)
@@ -79,8 +97,10 @@ class Distances:
 
 @kernel
 def _shift(samples: np.ndarray, origin: np.ndarray, out: np.ndarray, sums: np.ndarray) -> None:
+    """Write the samples less `origin` to `out`, and add those differences to `sums`."""
     for i in range(len(samples)):
-        sample, target = samples[i], out[i]
+        sample = samples[i]
+        target = out[i]
         for k in range(len(origin)):
             value = sample[k] - origin[k]
             target[k] = value
@@ -88,10 +108,14 @@ def _shift(samples: np.ndarray, origin: np.ndarray, out: np.ndarray, sums: np.nd
 
 
 def scatter(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of float32 samples, and the sum of their outer products about it, in float64."""
-    flat, bands = read_only(samples, np.float32), samples.shape[-1]
+    """Return the mean of float32 samples, and the sum of their outer products about it, in float64."""
+    flat = read_only(samples, np.float32)
+    bands = samples.shape[-1]
+    # Measured from one of the samples, a large mean does not cancel the digits of a small variance.
     origin = flat[0].astype(np.float64) if len(flat) else np.zeros(bands)
-    shifted, sums, products = np.empty((_SCATTER_ROWS, bands)), np.zeros(bands), np.zeros((bands, bands))
+    shifted = np.empty((_SCATTER_ROWS, bands))
+    sums = np.zeros(bands)
+    products = np.zeros((bands, bands))
     for start in range(0, len(flat), _SCATTER_ROWS):
         part = flat[start : start + _SCATTER_ROWS]
         _shift(part, origin, shifted, sums)
@@ -102,39 +126,50 @@ def scatter(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 @kernel
 def best_split(ascending: np.ndarray) -> int:
-    """The size of the lower of two groups that have the least squared error about their means."""
-    count, mean = len(ascending), 0.0
+    """Split sorted values into two groups with the least squared error, and return the lower one's size."""
+    count = len(ascending)
+    mean = 0.0
     for value in ascending:
         mean += value
-    mean, below, best, split = mean / count, 0.0, -1.0, 1
+    mean = mean / count
+    below = 0.0
+    best = -1.0
+    split = 1
     for size in range(1, count):
         below += ascending[size - 1] - mean
+        # This is proportional to the variance between the groups, which rises as their error falls.
         gain = below * below / (size * float(count - size))
         if gain > best:
-            best, split = gain, size
+            best = gain
+            split = size
     return split
 
 
 @kernel
 def two_smallest(bits: np.ndarray, positions: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
-    """Of each row of float64 from 0 up, all given as int64. Without the sign, their bits have their order.
+    """Find the position of each row's smallest value, that value, and the second smallest.
 
-    So infinity and then NaN come last, which a kernel could not tell from the floats.
+    The values are float64 from 0 up, all viewed as int64. Without the sign, their bits have their order. So
+    infinity and then NaN come last, which a kernel could not tell from the floats.
     """
     every_bit = np.int64(2**63 - 1)
     for i in range(len(bits)):
-        low, higher, position = every_bit, every_bit, 0
+        low = every_bit
+        higher = every_bit
+        position = 0
         for k in range(bits.shape[1]):
             value = bits[i, k] & every_bit
             higher = min(higher, max(low, value))
             position = k if value < low else position
             low = min(low, value)
-        positions[i], first[i], second[i] = position, low, higher
+        positions[i] = position
+        first[i] = low
+        second[i] = higher
 
 
 @kernel
 def to_int16(values: np.ndarray, factor: np.float32, out: np.ndarray) -> None:
-    """Flat arrays. The products are rounded, and clipped so as to leave the lowest int16 free."""
+    """Round `values * factor` into `out`, both flat. Clipping leaves the lowest int16 free."""
     limit = np.float32(2**15 - 1)
     for i in range(len(values)):
         out[i] = np.int16(np.int32(np.floor(min(max(values[i] * factor, -limit), limit) + np.float32(0.5))))

@@ -15,18 +15,22 @@ from hsiviewer.solvers.jit import kernel
 
 
 def rounding_floor(dtype: np.dtype) -> np.floating:
-    """Below this, a remainder or residual is rounding noise: the atom is dependent, or the fit exact."""
+    """Return the size below which a remainder or a squared residual is rounding noise.
+
+    The atom is then dependent, or the fit exact.
+    """
     return dtype.type(32 * np.finfo(dtype).eps)
 
 
 @kernel
 def largest(scores: np.ndarray) -> int:
-    """Index of the first maximum of non-negative float32 scores.
+    """Return the index of the first maximum of non-negative float32 scores.
 
     Such floats sort as their bits do, and only integer maxima vectorise.
     """
     # Viewing the whole array, and calling `min` and `max`, would take three times as long to compile.
-    best, last = np.int32(0), np.int32(len(scores) - 1)
+    best = np.int32(0)
+    last = np.int32(len(scores) - 1)
     for j in range(len(scores)):
         bits = np.float32(scores[j]).view(np.int32)
         best = bits if bits > best else best
@@ -47,14 +51,24 @@ def orthogonalise(source: np.ndarray, basis: np.ndarray, step: int, atom: int) -
         for j in range(len(source)):
             row[j] = source[j]
     else:
-        a, b, c = basis[0], basis[1 if odd > 1 else 0], basis[odd - 1]
+        a = basis[0]
+        b = basis[1 if odd > 1 else 0]
+        c = basis[odd - 1]
         zero = a[atom] - a[atom]
-        wa, wb, wc = a[atom], b[atom] if odd > 1 else zero, c[atom] if odd > 2 else zero
+        wa = a[atom]
+        wb = b[atom] if odd > 1 else zero
+        wc = c[atom] if odd > 2 else zero
         for j in range(len(source)):
             row[j] = source[j] - wa * a[j] - wb * b[j] - wc * c[j]
     for i in range(odd, step, 4):
-        a, b, c, d = basis[i], basis[i + 1], basis[i + 2], basis[i + 3]
-        wa, wb, wc, wd = a[atom], b[atom], c[atom], d[atom]
+        a = basis[i]
+        b = basis[i + 1]
+        c = basis[i + 2]
+        d = basis[i + 3]
+        wa = a[atom]
+        wb = b[atom]
+        wc = c[atom]
+        wd = d[atom]
         for j in range(len(source)):
             row[j] -= wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
 
@@ -78,15 +92,24 @@ def _omp(
     support: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    atoms, sparsity = len(gram), support.shape[1]
+    """Fill `support` and `weights` for `omp`. `tolerance` is a squared length.
+
+    `current` holds every atom's correlation with the residual.
+    """
+    atoms = len(gram)
+    sparsity = support.shape[1]
     basis = np.empty((sparsity, -(-atoms // 16) * 16), gram.dtype)
     diagonal = np.diag(gram).copy()
-    current, remainder, scores = np.empty_like(diagonal), np.empty_like(diagonal), np.empty(atoms, np.float32)
+    current = np.empty_like(diagonal)
+    remainder = np.empty_like(diagonal)
+    scores = np.empty(atoms, np.float32)
+    # This zero has the arrays' type, where a literal would be float64.
     zero = floor - floor
     for pixel in range(len(correlations)):
         given = correlations[pixel]
         for j in range(atoms):
-            current[j], remainder[j] = given[j], diagonal[j]
+            current[j] = given[j]
+            remainder[j] = diagonal[j]
             scores[j] = given[j] * given[j] / diagonal[j] if diagonal[j] > floor else zero
         residual = 1.0
         count = 0
@@ -97,15 +120,20 @@ def _omp(
             length = np.sqrt(remainder[atom])
             along = current[atom] / length
             residual -= along * along
-            support[pixel, count], weights[pixel, count] = atom, along
+            support[pixel, count] = atom
+            weights[pixel, count] = along
             row = basis[count]
+            # After the last atom no scores are needed, so their update is skipped.
             if count + 1 < sparsity:
                 orthogonalise(gram[atom], basis, count, atom)
                 scale = length / remainder[atom]
                 for j in range(atoms):
                     part = row[j] * scale
-                    left, rest = current[j] - along * part, remainder[j] - part * part
-                    row[j], current[j], remainder[j] = part, left, rest
+                    left = current[j] - along * part
+                    rest = remainder[j] - part * part
+                    row[j] = part
+                    current[j] = left
+                    remainder[j] = rest
                     scores[j] = left * left / rest if rest > floor else zero
                 scores[atom] = remainder[atom] = zero
             row[atom] = length
@@ -122,7 +150,8 @@ def omp(
     and their least-squares weights, both (signal, sparsity).
     """
     shape = len(correlations), min(sparsity, len(gram))
-    support, weights = np.full(shape, -1, np.int32), np.zeros(shape, gram.dtype)
+    support = np.full(shape, -1, np.int32)
+    weights = np.zeros(shape, gram.dtype)
     _omp(gram, correlations, float(tolerance) ** 2, rounding_floor(gram.dtype), support, weights)
     return support, weights
 
@@ -136,7 +165,11 @@ def class_residuals(
     targets: np.ndarray,
     classes: int,
 ) -> np.ndarray:
-    """(signal, class): the length of what is left of a signal when only that class's atoms rebuild it."""
+    """Return the length of what is left of each signal when only one class's atoms rebuild it.
+
+    The result is (signal, class), and `targets` has each atom's class.
+    """
+    # For a signal of unit length, the squared residual is 1 - 2 c'w + w'Gw.
     squared = np.ones((len(support), classes))
     for pixel in range(len(support)):
         chosen = support[pixel]

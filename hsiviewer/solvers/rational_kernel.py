@@ -10,12 +10,14 @@ import numpy as np
 from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.kernel_ridge import squared_distances
 
+# The narrow kernel's gamma is so many times the wide one's. Both values were chosen by hand.
 _NARROWING = 5
 _ROWS_AT_ONCE = 1024
 
 
 @kernel
 def _to_likeness(squared: np.ndarray, gamma: np.float32, narrow_share: np.float32) -> None:
+    """Turn flat squared distances into the sum of the wide and the narrow kernel, in place."""
     one = np.float32(1)
     for i in range(len(squared)):
         wide = one / (one + gamma * squared[i])
@@ -31,9 +33,9 @@ def _likeness(points: np.ndarray, centres: np.ndarray, gamma: float, narrow_shar
 
 @dataclass(frozen=True)
 class RationalKernel:
-    """(1 + gamma d²)⁻² + narrow_share (1 + 5 gamma d²)⁻² + part_share (1 + part_gamma e²)⁻².
+    """The kernel (1 + gamma d²)⁻² + narrow_share (1 + 5 gamma d²)⁻² + part_share (1 + part_gamma e²)⁻².
 
-    d is the distance, and e that in the features from `part_start` up to `part_stop`.
+    d is the distance in all features, and e the distance in those from `part_start` up to `part_stop`.
     """
 
     gamma: float
@@ -44,7 +46,7 @@ class RationalKernel:
     part_stop: int = 0
 
     def __call__(self, points: np.ndarray, centres: np.ndarray) -> np.ndarray:
-        """(point, centre)."""
+        """Return the kernel's values as (point, centre)."""
         values = _likeness(points, centres, self.gamma, self.narrow_share)
         if self.part_share:
             part = np.s_[:, self.part_start : self.part_stop]
@@ -54,7 +56,7 @@ class RationalKernel:
 
 @dataclass(frozen=True, eq=False)
 class RationalExpansion:
-    """f(x) = sum over centres of kernel(x, centre) * weights[centre]."""
+    """The function f(x) = sum over centres of kernel(x, centre) * weights[centre]."""
 
     kernel: RationalKernel
     centres: np.ndarray
@@ -70,7 +72,7 @@ class RationalExpansion:
         importance: np.ndarray,
         ridge: float,
     ) -> "RationalExpansion":
-        """Minimises the sum of importance * (f(point) - target)², plus `ridge` times f's squared norm."""
+        """Minimise the sum of importance * (f(point) - target)², plus `ridge` times f's squared norm."""
         design = kernel(points, centres).astype(np.float64)
         # The addition keeps the system solvable where two centres are the same.
         penalty = kernel(centres, centres) + 1e-4 * np.eye(len(centres))

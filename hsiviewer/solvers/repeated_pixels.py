@@ -14,12 +14,15 @@ _LEAST_DISTINCT = 16
 
 
 def without_copies(distances: np.ndarray) -> np.ndarray:
-    """The distances between neighbours, (pair,), but for those between a pixel and its copy."""
+    """Drop, from the distances between neighbours of (pair,), those between a pixel and its copy."""
     return distances[distances > 0] if _has_copies(distances) else distances
 
 
 def steps_without_copies(steps: np.ndarray) -> np.ndarray:
-    """The same for differences of (..., band). If any are dropped, the rest are (pair, band)."""
+    """Drop the differences of (..., band) between a pixel and its copy.
+
+    If any are dropped, the rest are (pair, band).
+    """
     if not steps.size or (steps[..., 0] == 0).mean() < _LEAST_ZEROS:
         return steps
     distances = np.abs(steps).sum(axis=-1)
@@ -27,6 +30,7 @@ def steps_without_copies(steps: np.ndarray) -> np.ndarray:
 
 
 def _has_copies(distances: np.ndarray) -> bool:
+    """Return whether many distances are zero, although the scene is too varied to be free of noise."""
     if not len(distances) or (distances == 0).mean() < _LEAST_ZEROS:
         return False
     return len(np.unique(distances)) >= max(_LEAST_DISTINCT, _LEAST_DISTINCT_SHARE * len(distances))

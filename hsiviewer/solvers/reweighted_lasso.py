@@ -24,18 +24,22 @@ def code(gram: np.ndarray, pulls: np.ndarray, ridges: np.ndarray, weights: np.nd
 def neighbour_mean(
     values: np.ndarray, guide: np.ndarray, valid: np.ndarray, shape: np.ndarray, reaches: np.ndarray
 ) -> np.ndarray:
-    """The mean of (row, column, channel) over each valid pixel's valid neighbours, itself among them.
+    """Average (row, column, channel) over each valid pixel's valid neighbours, itself among them.
 
     A neighbour counts by the square `shape` and, if the pixel's reach is above 0, by exp(-d / reach),
     where d is its squared distance in `guide`.
     """
     rows, columns, channels = values.shape
-    radius, found = len(shape) // 2, np.zeros(values.shape)
+    radius = len(shape) // 2
+    found = np.zeros(values.shape)
     for i in range(rows):
         for j in range(columns):
             if not valid[i, j]:
                 continue
-            total, own, target, reach = 0.0, guide[i, j], found[i, j], reaches[i, j]
+            total = 0.0
+            own = guide[i, j]
+            target = found[i, j]
+            reach = reaches[i, j]
             for row in range(max(i - radius, 0), min(i + radius + 1, rows)):
                 for column in range(max(j - radius, 0), min(j + radius + 1, columns)):
                     if valid[row, column]:
@@ -56,22 +60,23 @@ def neighbour_mean(
 
 
 def gaussian_square(side: int, spread: float) -> np.ndarray:
+    """Return (side, side) Gaussian weights that are 1 at the centre. `spread` is in pixels."""
     line = np.exp(-0.5 * ((np.arange(side) - side // 2) / spread) ** 2)
     return np.outer(line, line)
 
 
 def update_atoms(atoms: np.ndarray, weights: np.ndarray, signals: np.ndarray) -> None:
-    """Each atom in turn becomes the best one of length 1 and no negative value, for fixed weights.
+    """Replace each atom in turn by the best one of length 1 and no negative value, for fixed weights.
 
     An atom that nothing uses takes over a signal that is fitted badly.
     """
-    gram, products = weights.T @ weights, weights.T @ signals
+    gram = weights.T @ weights
+    products = weights.T @ signals
     unused = np.flatnonzero(gram.diagonal() == 0)
     for j in np.flatnonzero(gram.diagonal()):
         best = np.maximum(atoms[j] * gram[j, j] + products[j] - gram[j] @ atoms, 0)
         atoms[j] = best / np.linalg.norm(best) if best.any() else atoms[j]
     if len(unused):
-        worst = np.maximum(
-            signals[np.argsort(-np.square(signals - weights @ atoms).sum(axis=1))[: len(unused)]], 1e-12
-        )
+        misfits = np.square(signals - weights @ atoms).sum(axis=1)
+        worst = np.maximum(signals[np.argsort(-misfits)[: len(unused)]], 1e-12)
         atoms[unused[: len(worst)]] = worst / np.linalg.norm(worst, axis=1)[:, None]

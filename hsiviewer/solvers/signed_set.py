@@ -15,9 +15,12 @@ from hsiviewer.solvers.pursuit import largest
 def _slopes(
     gram: np.ndarray, given: np.ndarray, active: np.ndarray, weights: np.ndarray, count: int, out: np.ndarray
 ) -> None:
-    """|given - gram @ weights|, four rows to a pass. The slots past `count` have weights of zero."""
+    """Set `out` to |given - gram @ weights|, four rows to a pass. Slots past `count` have zero weights."""
     for i in range(0, max(count, 1), 4):
-        a, b, c, d = gram[active[i]], gram[active[i + 1]], gram[active[i + 2]], gram[active[i + 3]]
+        a = gram[active[i]]
+        b = gram[active[i + 1]]
+        c = gram[active[i + 2]]
+        d = gram[active[i + 3]]
         wa = np.float32(weights[i])
         wb = np.float32(weights[i + 1])
         wc = np.float32(weights[i + 2])
@@ -41,31 +44,49 @@ def _lasso(
     support: np.ndarray,
     codes: np.ndarray,
 ) -> None:
+    """Fill `support` and `codes` for `lasso`. A signal is finished once no slope exceeds `limit`."""
     most = support.shape[1]
-    active, weights = np.zeros(most + 4, np.int64), np.zeros(most + 4)
-    signs, trial, lower = np.empty(most), np.empty(most), np.empty((most, most))
+    active = np.zeros(most + 4, np.int64)
+    weights = np.zeros(most + 4)
+    signs = np.empty(most)
+    trial = np.empty(most)
+    lower = np.empty((most, most))
     slopes = np.empty(len(gram), np.float32)
     for pixel in range(len(correlations)):
-        given, count, factored, entered = correlations[pixel], 0, 0, -1
+        given = correlations[pixel]
+        count = 0
+        factored = 0
+        entered = -1
         weights.fill(0)
         for _ in range(20 * most):
+            # Find the minimum over the active atoms, as if their signs could not change.
             factor(gram, active, factored, count, lower)
             for i in range(count):
                 trial[i] = given[active[i]] - weight * signs[i]
             substitute(lower, count, trial)
-            factored, step, blocker = count, 1.0, -1
+            factored = count
+            # Go towards it until a weight reaches zero. That atom, the blocker, leaves the active set.
+            step = 1.0
+            blocker = -1
             for i in range(count):
-                now, then = signs[i] * weights[i], signs[i] * trial[i]
+                now = signs[i] * weights[i]
+                then = signs[i] * trial[i]
                 if then <= 0 and now <= step * (now - then):
-                    step, blocker = now / (now - then) if now > 0 else 0.0, i
+                    step = now / (now - then) if now > 0 else 0.0
+                    blocker = i
             for i in range(count):
                 weights[i] += step * (trial[i] - weights[i])
             if blocker >= 0:
                 # If it has only just entered, rounding alone made it look useful.
-                stuck, count = active[blocker] == entered and step == 0, count - 1
+                stuck = active[blocker] == entered and step == 0
+                count = count - 1
                 for i in range(blocker, count):
-                    active[i], signs[i], weights[i] = active[i + 1], signs[i + 1], weights[i + 1]
-                weights[count], factored, entered = 0, blocker, -1
+                    active[i] = active[i + 1]
+                    signs[i] = signs[i + 1]
+                    weights[i] = weights[i + 1]
+                weights[count] = 0
+                factored = blocker
+                entered = -1
                 if stuck:
                     break
                 continue
@@ -78,21 +99,25 @@ def _lasso(
             slope = np.float64(given[entered])
             for i in range(count):
                 slope -= weights[i] * gram[active[i], entered]
-            active[count], signs[count] = entered, 1.0 if slope > 0 else -1.0
+            active[count] = entered
+            signs[count] = 1.0 if slope > 0 else -1.0
             count += 1
         for i in range(count):
-            support[pixel, i], codes[pixel, i] = active[i], weights[i]
+            support[pixel, i] = active[i]
+            codes[pixel, i] = weights[i]
 
 
 def lasso(
     gram: np.ndarray, correlations: np.ndarray, features: int, weight: float, precision: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Atoms, padded with -1, and their weights, from float32 inner products of vectors of so many `features`.
+    """Return each signal's atoms, padded with -1, and their weights, both (signal, slot).
 
-    It stops once no slope exceeds `weight` by more than the share `precision`. By duality, the objective is
-    then within that share of its minimum.
+    `gram` and `correlations` are float32 inner products of vectors that have so many `features`. It stops
+    once no slope exceeds `weight` by more than the share `precision`. By duality, the objective is then
+    within that share of its minimum.
     """
     shape = len(correlations), min(features + 1, len(gram))
-    support, codes = np.full(shape, -1, np.int32), np.zeros(shape, np.float32)
+    support = np.full(shape, -1, np.int32)
+    codes = np.zeros(shape, np.float32)
     _lasso(gram, correlations, float(weight), weight * (1 + precision), support, codes)
     return support, codes

@@ -7,9 +7,11 @@ from hsiviewer.solvers.jit import kernel
 
 @kernel
 def project_simplex(images: np.ndarray, inside: np.ndarray, out: np.ndarray) -> None:
-    """For each pixel of (plane, row, column), by Michelot's passes; zero where it is not `inside`.
+    """Project each pixel of (plane, row, column) onto the simplex, or to zero if it is not `inside`.
 
-    A whole row goes through each pass together, so that the loops vectorise.
+    The projection subtracts one level from a pixel's values, and clips them at zero. Michelot's passes raise
+    that level until the values above it sum to 1. A whole row goes through each pass together, so that the
+    loops vectorise.
     """
     planes, rows, columns = images.shape
     level, total, count = np.empty((3, columns), images.dtype)
@@ -17,7 +19,8 @@ def project_simplex(images: np.ndarray, inside: np.ndarray, out: np.ndarray) -> 
     for i in range(rows):
         level[:] = -1e30
         for _ in range(planes):
-            total[:], count[:] = -one, zero
+            total[:] = -one
+            count[:] = zero
             for plane in range(planes):
                 values = images[plane, i]
                 for j in range(columns):
@@ -33,6 +36,7 @@ def project_simplex(images: np.ndarray, inside: np.ndarray, out: np.ndarray) -> 
                 break
         kept = inside[i]
         for plane in range(planes):
-            values, target = images[plane, i], out[plane, i]
+            values = images[plane, i]
+            target = out[plane, i]
             for j in range(columns):
                 target[j] = max(values[j] - level[j], zero) if kept[j] else zero

@@ -10,11 +10,11 @@ from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.lanes import LANES, weighted_sum
 
 Links = tuple[np.ndarray, np.ndarray]
-"""To the pixel on the right, (row, column - 1), and to the pixel below, (row - 1, column)."""
+"""The links to the pixel on the right, (row, column - 1), and to the pixel below, (row - 1, column)."""
 
 
 def neighbour_differences(image: np.ndarray, valid: np.ndarray) -> Links:
-    """Squared distances between the neighbours of (row, column, channel); infinite beside no-data."""
+    """Return the squared distances between neighbours of (row, column, channel), infinite beside no-data."""
     steps = (np.diff(image, axis=axis) for axis in (1, 0))
     across, down = (np.einsum("ijk,ijk->ij", each, each) for each in steps)
     across[~(valid[:, 1:] & valid[:, :-1])] = np.inf
@@ -23,6 +23,7 @@ def neighbour_differences(image: np.ndarray, valid: np.ndarray) -> Links:
 
 
 def links(differences: Links, tolerance: float) -> Links:
+    """Turn squared distances d into links of exp(-d / tolerance)."""
     # Cut off, since products of tiny links would be subnormal numbers, which are very slow.
     across, down = (np.where(d < 20 * tolerance, np.exp(d / -tolerance), 0) for d in differences)
     return across, down
@@ -32,27 +33,36 @@ def links(differences: Links, tolerance: float) -> Links:
 def _smooth_lines(
     values: np.ndarray, channels: int, joins: np.ndarray, line_step: int, step: int, decay: np.float32
 ) -> None:
-    """In place, along lines of pixels that start `line_step` apart and advance by `step`.
+    """Smooth in place, along lines of pixels that start `line_step` apart and advance by `step`.
 
     `values` is flat, with each pixel's channels together. Their number is a multiple of `LANES`.
     """
-    length, zero, one = joins.shape[1] + 1, np.float32(0), np.float32(1)
+    length = joins.shape[1] + 1
+    zero = np.float32(0)
+    one = np.float32(1)
     # The sums from the left begin one pixel early, with zeros.
-    before, before_weight = np.zeros((length + 1) * channels, np.float32), np.empty(length, np.float32)
+    before = np.zeros((length + 1) * channels, np.float32)
+    before_weight = np.empty(length, np.float32)
     after = np.zeros(channels + LANES, np.float32)
     for line in range(len(joins)):
-        start, weight = line * line_step, zero
+        start = line * line_step
+        weight = zero
         for j in range(length):
             link = joins[line, j - 1] * decay if j else zero
-            weight = before_weight[j] = one + link * weight
-            here, own = (start + j * step) * channels, j * channels
+            weight = one + link * weight
+            before_weight[j] = weight
+            here = (start + j * step) * channels
+            own = j * channels
             for k in range(0, channels, LANES):
                 weighted_sum(before, own + channels + k, values, here + k, one, before, own + k, link)
+        # On the way back, `after` has the sums from the right. Its last lanes hold the finished mean, until
+        # the pixel's old value has been added to those sums.
         weight = zero
         for j in range(length - 1, -1, -1):
             link = joins[line, j - 1] * decay if j else zero
             share = one / (before_weight[j] + weight)
-            here, own = (start + j * step) * channels, (j + 1) * channels
+            here = (start + j * step) * channels
+            own = (j + 1) * channels
             for k in range(0, channels, LANES):
                 weighted_sum(after, channels, before, own + k, share, after, k, share)
                 weighted_sum(after, k, after, k, link, values, here + k, link)
@@ -63,9 +73,10 @@ def _smooth_lines(
 def smooth(
     image: np.ndarray, joins: Links, reaches: tuple[float, ...], overwrite: bool = False
 ) -> np.ndarray:
-    """A pass along rows and columns for each reach, the distance at which a pixel's weight is 1/e.
+    """Smooth (row, column, channel) along rows and columns, once for each reach.
 
-    Passes of falling reach, in alternating order, remove the streaks that a single one leaves.
+    A reach is the distance in pixels at which a weight is 1/e. Passes of falling reach, in alternating order,
+    remove the streaks that a single one leaves. With `overwrite`, the image's memory may be reused.
     """
     rows, columns, given = image.shape
     channels = -(-given // LANES) * LANES
@@ -87,7 +98,7 @@ def smooth(
 
 
 def gaussian_mean(image: np.ndarray, valid: np.ndarray, width: float) -> np.ndarray:
-    """Of (row, column, channel), over the valid pixels within 2.5 times `width`. It ignores edges."""
+    """Average (row, column, channel) over the valid pixels within 2.5 times `width`, ignoring edges."""
     from scipy.ndimage import gaussian_filter
 
     present = valid[:, :, None].astype(np.float32)

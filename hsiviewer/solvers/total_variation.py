@@ -8,6 +8,7 @@ from hsiviewer.solvers.iteration import Step, length, relative
 from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.operators import Operator
 
+# The squared norm of the forward differences is at most 4 along each of the two axes.
 GRADIENT_NORM_SQUARED = 8.0
 
 
@@ -20,38 +21,54 @@ def ascend(
     The field goes `relaxation` times that far.
     All are (plane, row, column). `down` stays zero in the last row, and `across` in the last column.
     """
+    # The scalars take the images' type, so that float32 loops are not widened.
     scalars = np.array([step, radius, relaxation], images.dtype)
-    rate, most, far = scalars[0], scalars[1], scalars[2]
-    rows, last = images.shape[1], images.shape[2] - 1
+    rate = scalars[0]
+    limit = scalars[1]
+    relax = scalars[2]
+    rows = images.shape[1]
+    last = images.shape[2] - 1
     for plane in range(len(images)):
         for i in range(rows):
-            here, below = images[plane, i], images[plane, min(i + 1, rows - 1)]
-            right, first, second = here[1:], down[plane, i], across[plane, i]
+            here = images[plane, i]
+            below = images[plane, min(i + 1, rows - 1)]
+            right = here[1:]
+            first = down[plane, i]
+            second = across[plane, i]
             for j in range(last):
-                a, b = first[j] + rate * (below[j] - here[j]), second[j] + rate * (right[j] - here[j])
-                scale = most / max(np.sqrt(a * a + b * b), most)
-                first[j] += far * (a * scale - first[j])
-                second[j] += far * (b * scale - second[j])
-            edge = min(max(first[last] + rate * (below[last] - here[last]), -most), most)
-            first[last] += far * (edge - first[last])
+                a = first[j] + rate * (below[j] - here[j])
+                b = second[j] + rate * (right[j] - here[j])
+                scale = limit / max(np.sqrt(a * a + b * b), limit)
+                first[j] += relax * (a * scale - first[j])
+                second[j] += relax * (b * scale - second[j])
+            edge = min(max(first[last] + rate * (below[last] - here[last]), -limit), limit)
+            first[last] += relax * (edge - first[last])
 
 
 @kernel
 def descend(images: np.ndarray, down: np.ndarray, across: np.ndarray, step: float, out: np.ndarray) -> None:
-    """`out = images + step * divergence`. The divergence is minus the gradient's adjoint."""
+    """Set `out` to `images + step * divergence`. The divergence is minus the gradient's adjoint."""
     rate = np.array([step], images.dtype)[0]
     nothing = np.zeros(images.shape[2], images.dtype)
     for plane in range(len(images)):
         for i in range(images.shape[1]):
-            here, first, second, target = images[plane, i], down[plane, i], across[plane, i], out[plane, i]
+            here = images[plane, i]
+            first = down[plane, i]
+            second = across[plane, i]
+            target = out[plane, i]
             above = down[plane, i - 1] if i else nothing
             target[0] = here[0] + rate * (first[0] - above[0] + second[0])
-            here, first, above, later, target = here[1:], first[1:], above[1:], second[1:], target[1:]
+            here = here[1:]
+            first = first[1:]
+            above = above[1:]
+            later = second[1:]
+            target = target[1:]
             for j in range(len(here)):
                 target[j] = here[j] + rate * (first[j] - above[j] + later[j] - second[j])
 
 
 def total_variation(images: np.ndarray) -> float:
+    """Return the total variation of images of (..., row, column), summed over them all."""
     down = np.diff(images, axis=-2, append=images[..., -1:, :])
     across = np.diff(images, axis=-1, append=images[..., -1:])
     return float(np.hypot(down, across).sum(dtype=np.float64))
@@ -64,7 +81,8 @@ def penalised(operator: Operator, values: np.ndarray, weight: float) -> Iterator
     """
     step = 0.35 / np.sqrt(weight)
     current = operator.adjoint(values)
-    ahead, moved = current.copy(), np.empty_like(current)
+    ahead = current.copy()
+    moved = np.empty_like(current)
     down, across = np.zeros((2, *current.shape), current.dtype)
     while True:
         ascend(ahead, down, across, 1 / (GRADIENT_NORM_SQUARED * step), weight, 1.0)

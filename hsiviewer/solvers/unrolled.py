@@ -16,12 +16,13 @@ import numpy as np
 from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.lasso import STAGE_PARAMETERS, Decomposition, decompose, shrunk
 
+# Both were chosen by hand. The least distance keeps its logarithm finite where a signal equals an atom.
 _BATCH = 32
 _LEAST_DISTANCE = 1e-3
 
 
 def remoteness(correlations: np.ndarray, atom_classes: np.ndarray) -> np.ndarray:
-    """(signal, class): the log distance to the class's nearest atom. Atoms are sorted by class."""
+    """Return the log distance to each class's nearest atom, as (signal, class). Atoms are sorted by class."""
     starts = np.unique(atom_classes, return_index=True)[1]
     return np.log(1 + _LEAST_DISTANCE - np.maximum.reduceat(correlations, starts, axis=1))
 
@@ -35,16 +36,21 @@ def _forward(
     old_dual: np.ndarray,
     sparse: np.ndarray,
     dual: np.ndarray,
-    pull: np.ndarray,
+    prior: np.ndarray,
 ) -> None:
-    """A stage after its linear solve, whose result is `pull + solved`. Sets the last three."""
+    """Finish a stage after its linear solve, whose result is `prior + solved`.
+
+    It sets `sparse`, `dual` and the next stage's `prior`.
+    """
     _, threshold, locality, relaxation, step = stage
     for i in range(len(solved)):
         for j in range(solved.shape[1]):
             dense = old_sparse[i, j] + relaxation * (solved[i, j] - old_dual[i, j])
             kept = shrunk(dense + old_dual[i, j], threshold + locality * distances[i, j])
             moved = old_dual[i, j] + step * (dense - kept)
-            sparse[i, j], dual[i, j], pull[i, j] = kept, moved, kept - moved
+            sparse[i, j] = kept
+            dual[i, j] = moved
+            prior[i, j] = kept - moved
 
 
 @kernel
@@ -60,47 +66,58 @@ def _backward(
     by_dual: np.ndarray,
     by_solved: np.ndarray,
 ) -> tuple:
-    """Carry the gradients back over `_forward`, in place, and return those of the stage's last four.
+    """Carry the gradients back over `_forward`, in place.
 
-    `through` is minus the gradient by `pull` that came back over the next stage's solve.
+    It returns the gradients by the stage's threshold, locality, relaxation and step. A name `by_x` is the
+    loss's gradient by x, and `of_x` is one element of such a gradient. `through` is minus the gradient by
+    `prior` that came back over the next stage's solve.
     """
-    relaxation, step = stage[3], stage[4]
+    relaxation = stage[3]
+    step = stage[4]
     zero = step - step
     by_threshold = by_locality = by_relaxation = by_step = zero
     for i in range(len(solved)):
         for j in range(solved.shape[1]):
-            of_sparse, of_dual = by_sparse[i, j] - through[i, j], by_dual[i, j] + through[i, j]
-            change, kept = solved[i, j] - old_dual[i, j], sparse[i, j]
+            of_sparse = by_sparse[i, j] - through[i, j]
+            of_dual = by_dual[i, j] + through[i, j]
+            change = solved[i, j] - old_dual[i, j]
+            kept = sparse[i, j]
             of_shrunk = of_sparse - step * of_dual
-            of_above, of_below = of_shrunk if kept > 0 else zero, of_shrunk if kept < 0 else zero
+            of_above = of_shrunk if kept > 0 else zero
+            of_below = of_shrunk if kept < 0 else zero
             of_dense = step * of_dual + of_above + of_below
             by_threshold += of_below - of_above
             by_locality += (of_below - of_above) * distances[i, j]
             by_relaxation += of_dense * change
             by_step += of_dual * (old_sparse[i, j] + relaxation * change - kept)
-            by_sparse[i, j], by_solved[i, j] = of_dense, relaxation * of_dense
+            by_sparse[i, j] = of_dense
+            by_solved[i, j] = relaxation * of_dense
             by_dual[i, j] = of_dual + of_above + of_below - relaxation * of_dense
     return by_threshold, by_locality, by_relaxation, by_step
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """The learned parameters of the stages and of the softmax."""
+
     stages: np.ndarray
     """(stage, parameter)."""
     sharpness: float
     """The inverse of the temperature."""
     affinity: float
-    """Times `remoteness`, taken from each class's logit."""
+    """This times `remoteness` is taken from each class's logit."""
     biases: np.ndarray
     """Added to each class's logit."""
 
     @classmethod
     def of(cls, unknowns: np.ndarray, classes: int) -> "Network":
+        """Rebuild a network from the vector that `unknowns` gives."""
         positive = np.exp(unknowns[:-classes])
         stages = positive[:-2].reshape(-1, len(STAGE_PARAMETERS))
         return cls(stages, float(positive[-2]), float(positive[-1]), unknowns[-classes:])
 
     def unknowns(self) -> np.ndarray:
+        """Return the vector that is optimised: the logarithms of the positive parameters, then the biases."""
         return np.append(np.log(np.append(self.stages, [self.sharpness, self.affinity])), self.biases)
 
 
@@ -122,7 +139,7 @@ class Fitting:
     def _classify(
         self, batch: slice, codes: np.ndarray, network: Network
     ) -> tuple[float, np.ndarray, np.ndarray]:
-        """The summed loss, and its gradients by the codes and by the unknowns after the stages."""
+        """Return the summed loss, and its gradients by the codes and by the unknowns after the stages."""
         sharpness = network.sharpness
         starts = np.unique(self.atom_classes, return_index=True)[1]
         parts = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
@@ -137,27 +154,31 @@ class Fitting:
         by_logit[right] -= 1
         errors *= (-sharpness * by_logit[:, :, None]).astype(errors.dtype)
         by_code = np.hstack([error @ self.atoms[:, part] for error, part in zip(errors, parts, strict=True)])
-        return (
-            float((np.log(totals) - logits[right]).sum()),
-            by_code,
-            np.append([(by_logit * fits).sum(), (by_logit * nearness).sum()], by_logit.sum(axis=1)),
-        )
+        loss = float((np.log(totals) - logits[right]).sum())
+        by_log_sharpness = (by_logit * fits).sum()
+        by_log_affinity = (by_logit * nearness).sum()
+        return loss, by_code, np.append([by_log_sharpness, by_log_affinity], by_logit.sum(axis=1))
 
     def loss(self, unknowns: np.ndarray) -> tuple[float, np.ndarray]:
-        """The summed loss and its gradient. `unknowns` is as `Network.unknowns` gives it."""
+        """Return the summed loss and its gradient. `unknowns` is as `Network.unknowns` gives it."""
         network = Network.of(unknowns, int(self.atom_classes.max()) + 1)
         left, singular, right = self._decomposition
         stages = network.stages.astype(self.atoms.dtype)
-        total, by_stage, by_softmax = 0.0, np.zeros(stages.shape), np.zeros(2 + len(network.biases))
+        total = 0.0
+        by_stage = np.zeros(stages.shape)
+        by_softmax = np.zeros(2 + len(network.biases))
         # Small batches, so that every stage's variables stay in the cache for the backward pass.
         for start in range(0, len(self.signals), _BATCH):
             batch = slice(start, start + _BATCH)
-            rotated, distances = self.signals[batch] @ left, 1 - self.signals[batch] @ self.atoms
+            rotated = self.signals[batch] @ left
+            distances = 1 - self.signals[batch] @ self.atoms
             sparse, dual = np.zeros((2, len(stages) + 1, len(rotated), right.shape[1]), right.dtype)
-            solved, pull, misfits = [], np.zeros_like(dual[0]), []
+            solved = []
+            prior = np.zeros_like(dual[0])
+            misfits = []
             gains = singular / (singular**2 + stages[:, :1])
             for index, stage in enumerate(stages):
-                misfits.append(rotated - singular * (pull @ right.T))
+                misfits.append(rotated - singular * (prior @ right.T))
                 solved.append((gains[index] * misfits[-1]) @ right)
                 _forward(
                     stage,
@@ -167,17 +188,29 @@ class Fitting:
                     dual[index],
                     sparse[index + 1],
                     dual[index + 1],
-                    pull,
+                    prior,
                 )
             value, by_sparse, slope = self._classify(batch, sparse[-1], network)
-            total, by_softmax = total + value, by_softmax + slope
-            by_dual, by_solved, through = np.zeros((3, *pull.shape), pull.dtype)
+            total = total + value
+            by_softmax = by_softmax + slope
+            by_dual, by_solved, through = np.zeros((3, *prior.shape), prior.dtype)
             for index, stage in reversed(list(enumerate(stages))):
-                forward = distances, solved[index], sparse[index], dual[index], sparse[index + 1]
-                by_stage[index, 1:] += _backward(stage, *forward, through, by_sparse, by_dual, by_solved)
+                by_stage[index, 1:] += _backward(
+                    stage,
+                    distances,
+                    solved[index],
+                    sparse[index],
+                    dual[index],
+                    sparse[index + 1],
+                    through,
+                    by_sparse,
+                    by_dual,
+                    by_solved,
+                )
                 by_small = (by_solved @ right.T) * gains[index]
                 by_stage[index, 0] -= np.vdot(by_small, misfits[index] / (singular**2 + stage[0]))
                 through = (by_small * singular) @ right
+        # The unknowns are logarithms, so each gradient is multiplied by its parameter.
         return total, np.append(by_stage * stages, by_softmax)
 
 
@@ -187,7 +220,7 @@ def train(
     epochs: int,
     on_epoch: Callable[[list[float]], None],
 ) -> tuple[Network, list[float]]:
-    """Minimise by L-BFGS. Also returns the loss before training and after each epoch."""
+    """Minimise the loss by L-BFGS. Return the network, and the loss before training and after each epoch."""
     from scipy.optimize import minimize
 
     start = first.unknowns()
