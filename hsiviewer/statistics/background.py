@@ -22,26 +22,35 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Background:
+    """The mean of (band,) and covariance of (band, band) of so many `samples`."""
+
     mean: np.ndarray
     covariance: np.ndarray
     samples: int
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of the mean and covariance, for use in the keys of caches."""
         return hashlib.sha256(self.mean.tobytes() + self.covariance.tobytes()).digest()
 
     @cached_property
     def whitening(self) -> np.ndarray:
-        """(band, direction), the strongest first. Directions in which the scene does not vary are dropped."""
+        """The matrix of (band, direction) that gives the background unit variance, the strongest first.
+
+        Directions in which the scene does not vary are dropped.
+        """
         variance = np.diag(self.covariance)
         power = variance + self.mean**2
         varying = variance > _ROUNDING * power
+        # The bands are standardised first, so that rounding in bright ones does not hide faint ones.
         scale = np.divide(1, np.sqrt(variance), out=np.zeros_like(variance), where=varying)
         values, vectors = np.linalg.eigh(self.covariance * np.outer(scale, scale))
-        values, vectors = values[::-1], vectors[:, ::-1] * scale[:, None]
-        real = values > np.maximum(_ROUNDING * (power @ vectors**2), 1e-13 * values[0])
+        values = values[::-1]
+        vectors = vectors[:, ::-1] * scale[:, None]
+        above_rounding = values > np.maximum(_ROUNDING * (power @ vectors**2), 1e-13 * values[0])
+        # The variances past the last trusted one are raised to it, or their directions would be overweighted.
         trusted = min(self.samples // _SAMPLES_PER_DIRECTION, len(values) - 1)
-        return vectors[:, real] / np.sqrt(np.maximum(values[real], values[trusted]))
+        return vectors[:, above_rounding] / np.sqrt(np.maximum(values[above_rounding], values[trusted]))
 
     @cached_property
     def about_zero(self) -> "Background":
@@ -52,6 +61,7 @@ class Background:
         return (spectra - self.mean) @ self.whitening
 
     def notes(self) -> list[Note]:
+        """Return warnings if the covariance is singular, or rests on few samples."""
         bands, directions = self.whitening.shape
         found = []
         if directions < bands:
@@ -73,6 +83,8 @@ class Background:
 
 
 def background_of(scene: Scene, job: Job) -> Background:
+    """Return the background of every valid pixel of the scene. It is cached with the cube."""
+
     def compute() -> Background:
         whole = moments(scene, job)
         return Background(whole.mean, whole.covariance, whole.count)
@@ -81,17 +93,21 @@ def background_of(scene: Scene, job: Job) -> Background:
 
 
 def survey_background(scene: Scene, job: Job) -> Background:
-    """Of the survey blocks only, which spares a pass over a large cube."""
+    """Return the background of the survey blocks only, which spares a pass over a large cube."""
     stats = statistics(scene, job)
     key = "survey background", scene.key
     return scene.cube.cache.get(key, lambda: Background(stats.mean, stats.covariance, stats.pixels))
 
 
 def measured_background(measurements: Measurements, channels: np.ndarray, job: Job) -> Background:
-    """That of the back-projection. A random operator keeps the covariance's shape, and scales it."""
+    """Return the background of the back-projection in those channels, without making it.
+
+    A random operator keeps the covariance's shape, and scales it.
+    """
 
     def compute() -> Background:
-        parts, rate = centred(measurements, job), by_band(measurements, job).rate
+        parts = centred(measurements, job)
+        rate = by_band(measurements, job).rate
         values = parts.values[channels]
         covariance = values @ values.T / (rate**2 * measurements.support.sum())
         return Background(parts.mean[channels], covariance, values.shape[1])

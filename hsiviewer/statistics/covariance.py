@@ -19,17 +19,23 @@ _PARTS = 64
 
 @dataclass(frozen=True, eq=False)
 class Moments:
+    """The number of samples, their mean, and the sum of their outer products about that mean."""
+
     count: int
     mean: np.ndarray
     scatter: np.ndarray
 
     @classmethod
     def of(cls, samples: np.ndarray) -> "Moments":
-        return cls(samples.size // samples.shape[-1], *scatter(samples))
+        mean, products = scatter(samples)
+        return cls(samples.size // samples.shape[-1], mean, products)
 
     def joined(self, other: "Moments") -> "Moments":
-        count, shift = self.count + other.count, other.mean - self.mean
+        """Return the moments of both sets of samples together."""
+        count = self.count + other.count
+        shift = other.mean - self.mean
         share = other.count / max(count, 1)
+        # The last term is the scatter of the two means about their common one.
         scatter = self.scatter + other.scatter + np.outer(shift, shift) * (self.count * share)
         return Moments(count, self.mean + share * shift, scatter)
 
@@ -39,19 +45,23 @@ class Moments:
 
 
 def _gather(scene: Scene, samples: Callable[[Window], np.ndarray], stage: str, job: Job) -> Moments:
+    """Join the moments of what `samples` gives for each strip. Runs of strips are measured in parallel."""
     windows = strips(scene.size)
     length = -(-len(windows) // _PARTS)
 
-    def one(window: Window) -> Moments:
+    def of_strip(window: Window) -> Moments:
         job.check()
         return Moments.of(samples(window))
 
+    def of_run(run: list[Window]) -> Moments:
+        return reduce(Moments.joined, map(of_strip, run))
+
     runs = [windows[start : start + length] for start in range(0, len(windows), length)]
-    return reduce(Moments.joined, job.map(lambda run: reduce(Moments.joined, map(one, run)), runs, stage))
+    return reduce(Moments.joined, job.map(of_run, runs, stage))
 
 
 def moments(scene: Scene, job: Job) -> Moments:
-    """Of the valid pixels. Cached with the cube."""
+    """Return the moments of the scene's valid pixels. They are cached with the cube."""
 
     def pixels(window: Window) -> np.ndarray:
         tile = scene.read_unclipped(window)
@@ -66,7 +76,11 @@ def moments(scene: Scene, job: Job) -> Moments:
 
 
 def noise_covariance(scene: Scene, job: Job) -> np.ndarray:
-    """Half the covariance of the differences between diagonal neighbours, as in Spectral Python."""
+    """Estimate the noise as half the covariance of the differences between diagonal neighbours.
+
+    Spectral Python does the same.
+    """
+    # An image of one row or one column has neighbours only along the other axis.
     down, across = (int(side > 1) for side in scene.size)
 
     def differences(strip: Window) -> np.ndarray:
@@ -79,9 +93,7 @@ def noise_covariance(scene: Scene, job: Job) -> np.ndarray:
         steps = first.values - second.values
         return steps_without_copies(steps if tile.valid.all() else steps[first.valid & second.valid])
 
-    return (
-        scene.cube.cache.get(
-            ("noise", scene.key), lambda: _gather(scene, differences, "Measuring the noise", job)
-        ).covariance
-        / 2
+    found = scene.cube.cache.get(
+        ("noise", scene.key), lambda: _gather(scene, differences, "Measuring the noise", job)
     )
+    return found.covariance / 2

@@ -16,11 +16,14 @@ from hsiviewer.solvers.repeated_pixels import steps_without_copies
 # Added to the noise variance, as a share of each band's variance, so that noise-free and duplicate
 # bands cannot be amplified without bound.
 _NOISE_FLOOR = 1e-6
+# So many values are centred and projected at a time. It was chosen by hand.
 _VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
+    """The mean of (band,), and the covariances of (band, band), of so many `pixels`."""
+
     mean: np.ndarray
     covariance: np.ndarray
     noise: np.ndarray
@@ -34,24 +37,28 @@ class Statistics:
 
     @property
     def deviation(self) -> np.ndarray:
-        """Per band, and 1 where a band is constant."""
+        """The standard deviation of each band, or 1 where a band is constant."""
         variance = np.diag(self.covariance)
         return np.sqrt(np.where(variance > 0, variance, 1))
 
 
 def statistics(scene: Scene, job: Job) -> Statistics:
-    """Of the valid pixels in the scene's survey blocks. Cached with the cube."""
+    """Return the statistics of the valid pixels in the scene's survey blocks, cached with the cube."""
     return scene.cube.cache.get(("statistics", scene.key), lambda: _statistics(scene, job))
 
 
 def _statistics(scene: Scene, job: Job) -> Statistics:
     def moments(window: Window) -> tuple[int, np.ndarray, np.ndarray, int, np.ndarray]:
+        """Return a block's count, mean and scatter, and its neighbour differences' count and scatter."""
         tile = scene.read_unclipped(window)
-        values, valid = tile.values, tile.valid
+        values = tile.values
+        valid = tile.valid
         across = (values[:, 1:] - values[:, :-1])[valid[:, 1:] & valid[:, :-1]]
-        steps = np.vstack([across, (values[1:] - values[:-1])[valid[1:] & valid[:-1]]], dtype=np.float64)
+        down = (values[1:] - values[:-1])[valid[1:] & valid[:-1]]
+        steps = np.vstack([across, down], dtype=np.float64)
         steps = steps_without_copies(steps)
-        return int(valid.sum()), *scatter(values[valid]), len(steps), steps.T @ steps
+        block_mean, block_scatter = scatter(values[valid])
+        return int(valid.sum()), block_mean, block_scatter, len(steps), steps.T @ steps
 
     blocks = job.map(moments, survey_windows(scene.cube), "Measuring the scene")
     counts, means, scatters, pairs, differences = zip(*blocks, strict=True)
@@ -59,14 +66,19 @@ def _statistics(scene: Scene, job: Job) -> Statistics:
     if not total:
         raise DataError(f"No pixel of {scene.cube.name} has data in all of its usable bands.")
     mean = np.average(means, axis=0, weights=counts)
+    # The whole scatter is that within the blocks, plus that of their means.
     shifts = np.array(means) - mean
     covariance = (sum(scatters) + (shifts.T * counts) @ shifts) / max(total - 1, 1)
-    return Statistics(mean, covariance, np.sum(differences, axis=0) / max(2 * sum(pairs), 1), total)
+    noise = np.sum(differences, axis=0) / max(2 * sum(pairs), 1)
+    return Statistics(mean, covariance, noise, total)
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureSpace:
-    """features = (spectrum - offset) @ matrix, or times `matrix` band by band where that is a vector."""
+    """A linear map from spectra to features: (spectrum - offset) @ matrix.
+
+    If `matrix` is a vector, it scales each band instead.
+    """
 
     offset: np.ndarray
     matrix: np.ndarray
@@ -94,7 +106,10 @@ class FeatureSpace:
 
 
 def minimum_noise_fraction(stats: Statistics, components: int) -> FeatureSpace:
-    """The directions of the best signal-to-noise ratio, best first, scaled to noise of variance 1."""
+    """Return the directions of the best signal-to-noise ratio, best first, scaled to unit noise.
+
+    This is the MNF transform of Green, Berman, Switzer and Craig (1988).
+    """
     from scipy.linalg import eigh
 
     scale = np.outer(stats.deviation, stats.deviation)
@@ -104,7 +119,7 @@ def minimum_noise_fraction(stats: Statistics, components: int) -> FeatureSpace:
 
 
 def feature_space(name: str, components: int, scene: Scene, job: Job) -> FeatureSpace:
-    """`spectra`, `standardised` or `mnf`."""
+    """Return the scene's space of that name: `spectra`, `standardised`, or `mnf` with `components`."""
     if name == "spectra":
         return FeatureSpace.of(np.zeros(len(scene.bands)), np.ones(len(scene.bands)))
     stats = statistics(scene, job)
@@ -116,17 +131,17 @@ def feature_space(name: str, components: int, scene: Scene, job: Job) -> Feature
 
 
 def unit_space(name: str, components: int, scene: Scene, spectra: np.ndarray, job: Job) -> FeatureSpace:
-    """The same, but moved and scaled so that these spectra have mean 0 and a total variance of 1."""
+    """Return `feature_space`, moved and scaled so that `spectra` have mean 0 and a total variance of 1."""
     matrix = feature_space(name, components, scene, job).matrix
     centred = FeatureSpace.of(spectra.mean(axis=0, dtype=np.float64), matrix)
     return FeatureSpace.of(centred.offset, matrix / total_deviation(centred(spectra)))
 
 
 def total_deviation(samples: np.ndarray) -> float:
-    """The root of the summed variances of (sample, feature), or 1 if they do not vary."""
+    """Return the root of the summed variances of (sample, feature), or 1 if they do not vary."""
     return float(np.sqrt(samples.var(axis=0, dtype=np.float64).sum())) or 1.0
 
 
 def principal_axes(centred: np.ndarray, count: int) -> np.ndarray:
-    """(feature, axis) of centred samples of (sample, feature), the strongest first."""
+    """Return the strongest `count` axes of centred (sample, feature), as (feature, axis) in that order."""
     return np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]
