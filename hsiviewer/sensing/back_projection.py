@@ -11,6 +11,7 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.sensing.operators import by_band, sensed
 from hsiviewer.solvers.operators import Matrix
 
+# The largest back-projection that is held in memory. All three values were chosen by hand.
 CUBE_BYTES = 2 * 2**30
 _BANDS_AT_ONCE = 8
 _DENSE_MEAN_STEPS = 3
@@ -18,16 +19,22 @@ _DENSE_MEAN_STEPS = 3
 
 @dataclass(frozen=True, eq=False)
 class Centred:
+    """Measurements, split into those of each band's mean and the rest."""
+
     mean: np.ndarray
-    """For each measured band: the flat image that fits its measurements best."""
+    """For each measured band, the value of the flat image that fits its measurements best."""
     values: np.ndarray
     """(channel, measurement): the measurements of the image less that mean."""
 
 
 def centred(measurements: Measurements, job: Job) -> Centred:
+    """Estimate each band's mean, and take it out of the measurements. The result is cached with them."""
+
     def from_dense() -> Centred:
-        taken, support = sensed(measurements, job), measurements.support
-        mean, rest = np.zeros(len(measurements.measured_bands)), taken.values
+        taken = sensed(measurements, job)
+        support = measurements.support
+        mean = np.zeros(len(measurements.measured_bands))
+        rest = taken.values
         # The operator keeps the bands' flat images nearly orthogonal, so this converges fast.
         for _ in range(_DENSE_MEAN_STEPS):
             job.check()
@@ -35,7 +42,7 @@ def centred(measurements: Measurements, job: Job) -> Centred:
             rest = taken.values - taken.operator.forward(mean.astype(np.float32)[:, None, None] * support)
         return Centred(mean, rest)
 
-    def compute() -> Centred:
+    def from_bands() -> Centred:
         taken = by_band(measurements, job)
         flat = taken.operator.forward(measurements.support.astype(np.float64))
         if flat @ flat < 1e-6 * taken.rate * measurements.support.sum():
@@ -46,32 +53,38 @@ def centred(measurements: Measurements, job: Job) -> Centred:
         mean = taken.values @ flat / (flat @ flat)
         return Centred(mean, taken.values - np.outer(mean, flat))
 
-    return measurements.cache.get("centred", from_dense if measurements.scheme == "dense" else compute)
+    return measurements.cache.get("centred", from_dense if measurements.scheme == "dense" else from_bands)
 
 
 def back_projection(measurements: Measurements, job: Job, kind: int = 2) -> Cube:
-    """Type 2 is F'(FF')⁻¹M and type 1 is F'M, both scaled to be right on average.
+    """Return the cube F'(FF')⁻¹M for `kind` 2, or F'M for `kind` 1, both scaled to be right on average.
 
     The mean is taken out first and put back after, or its aliasing would drown everything else.
     """
     rows, columns, count = measurements.shape
-    if (needed := 4 * rows * columns * count) > CUBE_BYTES:
+    needed = 4 * rows * columns * count
+    if needed > CUBE_BYTES:
         raise DataError(
             f"A cube of {size_text(measurements.shape)} from {measurements.name} would need "
             f"{needed / 2**30:.1f} GB of memory, and the limit is {CUBE_BYTES >> 30} GB. "
             "mf-tv works without one."
         )
-    taken, parts, bands = sensed(measurements, job), centred(measurements, job), measurements.measured_bands
+    taken = sensed(measurements, job)
+    parts = centred(measurements, job)
+    bands = measurements.measured_bands
     operator = taken.operator
+    # The two kinds differ only for a full matrix, since the other operators' rows are orthonormal already.
     plain = operator if kind == 1 and isinstance(operator, Matrix) else None
 
     def compute() -> Cube:
         array = np.zeros(measurements.shape, np.float32)
-        values, scale = parts.values, 1 / taken.rate
+        values = parts.values
+        scale = 1 / taken.rate
         if plain:
             # F'M = Q'L'L(L⁻¹M), for F = LQ.
             lower = np.tril(plain.factor)
-            values, scale = values @ lower.T @ lower, rows * columns / np.square(lower).sum()
+            values = values @ lower.T @ lower
+            scale = rows * columns / np.square(lower).sum()
 
         def fill(start: int) -> None:
             some = slice(start, start + _BANDS_AT_ONCE)
@@ -79,9 +92,8 @@ def back_projection(measurements: Measurements, job: Job, kind: int = 2) -> Cube
             array[:, :, bands[some]] = images.transpose(1, 2, 0) + parts.mean[some]
 
         if measurements.scheme == "dense":
-            array[:, :, bands] = (
-                operator.adjoint((values[0] * scale).astype(np.float32)).transpose(1, 2, 0) + parts.mean
-            )
+            images = operator.adjoint((values[0] * scale).astype(np.float32))
+            array[:, :, bands] = images.transpose(1, 2, 0) + parts.mean
         else:
             job.map(fill, range(0, len(bands), _BANDS_AT_ONCE), "Back-projecting")
         array[~measurements.support] = np.nan

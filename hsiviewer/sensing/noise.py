@@ -12,18 +12,26 @@ from hsiviewer.sensing.operators import by_band, sensed
 
 
 def stated_noise(measurements: Measurements, job: Job) -> float:
-    """From the recorded signal-to-noise ratio and the measurements' own power. 0 if there is none."""
-    if (ratio := measurements.acquisition.snr_db) is None:
+    """Return the deviation that the recorded signal-to-noise ratio and the measurements' power imply.
+
+    It is 0 if no ratio was recorded.
+    """
+    ratio = measurements.acquisition.snr_db
+    if ratio is None:
         return 0.0
     dense = measurements.scheme == "dense"
-    values = (sensed if dense else by_band)(measurements, job).values
+    taken = sensed(measurements, job) if dense else by_band(measurements, job)
+    values = taken.values
     # Decorrelating keeps only the noise that lies in the endmembers' span.
     kept = measurements.values.shape[1] / len(values)
     return float(np.sqrt(np.square(values).mean() / (10 ** (ratio / 10) + kept)))
 
 
 def white_noise(values: np.ndarray) -> float:
-    """From (channel, measurement), whose signal fills only a few directions: by the median direction."""
+    """Estimate the deviation from (channel, measurement), by the power of the median direction.
+
+    The signal must fill only a few directions.
+    """
     short, long = sorted(values.shape)
     powers = np.linalg.eigvalsh(values @ values.T if len(values) == short else values.T @ values) / long
     # The median of the Marchenko-Pastur law, to within 2%.
@@ -31,6 +39,7 @@ def white_noise(values: np.ndarray) -> float:
 
 
 def checked_snr(snr_db: float | None) -> float | None:
+    """Validate a signal-to-noise ratio in dB. Return it as a float, or None if it means no noise."""
     if snr_db is None or snr_db == math.inf:
         return None
     if not isinstance(snr_db, numbers.Real) or not -100 <= snr_db <= 300:

@@ -12,13 +12,18 @@ from hsiviewer.sensing.shifted import shifted_places
 from hsiviewer.solvers.operators import Convolution, Matrix, Operator
 from hsiviewer.solvers.randomness import normals, subset
 
+# The memory that a full sensing matrix may take, and its rows in one piece of work. Chosen by hand.
 MATRIX_BYTES = 2 * 2**30
 _BLOCK = 256
 
 
 def require_room_for_matrix(count: int, pixels: int) -> None:
-    """The matrix takes 4 bytes an entry, and its Gram matrix with that one's factor 16."""
-    if (needed := 4 * count * pixels + 16 * count**2) > MATRIX_BYTES:
+    """Raise `DataError` if a full matrix of `count` by `pixels` would take too much memory.
+
+    The matrix takes 4 bytes an entry. Its Gram matrix and that one's factor take 16 together.
+    """
+    needed = 4 * count * pixels + 16 * count**2
+    if needed > MATRIX_BYTES:
         most = int((np.sqrt(pixels**2 + 4 * MATRIX_BYTES) - pixels) / 8)
         raise DataError(
             f"A full sensing matrix of {count:,} by {pixels:,} would need {needed / 2**30:,.1f} GB, "
@@ -32,6 +37,7 @@ def _blocks(count: int) -> list[slice]:
 
 
 def gaussian_matrix(taken: Acquisition, job: Job) -> np.ndarray:
+    """Draw the acquisition's float32 matrix of (measurement, pixel) from its seed."""
     pixels = taken.size[0] * taken.size[1]
     require_room_for_matrix(taken.count, pixels)
     matrix = np.empty((taken.count, pixels), np.float32)
@@ -46,7 +52,10 @@ def gaussian_matrix(taken: Acquisition, job: Job) -> np.ndarray:
 
 
 def convolution(taken: Acquisition, depth: int) -> Convolution:
-    """`depth` is the number of measured bands, which only the dense scheme mixes."""
+    """Build the acquisition's random convolution from its seed.
+
+    `depth` is the number of measured bands, which only the dense scheme mixes.
+    """
     shape = (depth, *taken.size) if taken.scheme == "dense" else taken.size
     if taken.shifts:
         places = shifted_places(taken.shifts, taken.size)
@@ -57,22 +66,24 @@ def convolution(taken: Acquisition, depth: int) -> Convolution:
 
 @dataclass(frozen=True, eq=False)
 class Sensed:
-    """`values` of (channel, measurement), as `operator`, whose rows are orthonormal, would give them."""
+    """An `operator` with orthonormal rows, and the `values` of (channel, measurement) that it would give."""
 
     operator: Operator
     values: np.ndarray
 
     @property
     def rate(self) -> float:
+        """The number of measurements, as a share of the number of values that are measured."""
         return self.operator.count / int(np.prod(self.operator.shape))
 
 
 def sensed(measurements: Measurements, job: Job) -> Sensed:
+    """Return the measurements in the form that solvers take. It is cached with them."""
     return measurements.cache.get("sensed", lambda: _sensed(measurements, job))
 
 
 def by_band(measurements: Measurements, job: Job) -> Sensed:
-    """With a channel for each measured band. Decorrelated measurements are mixed again."""
+    """Return `sensed` with a channel for each measured band. Decorrelated measurements are mixed again."""
     if measurements.scheme == "dense":
         raise DataError(
             f"{measurements.name} holds dense measurements, which mix the bands, and this needs each "
@@ -80,15 +91,14 @@ def by_band(measurements: Measurements, job: Job) -> Sensed:
             "Recover the cube first, or measure with the uniform scheme."
         )
     taken = sensed(measurements, job)
-    return (
-        taken
-        if measurements.endmembers is None
-        else Sensed(taken.operator, measurements.endmembers.T @ taken.values)
-    )
+    if measurements.endmembers is None:
+        return taken
+    return Sensed(taken.operator, measurements.endmembers.T @ taken.values)
 
 
 def _sensed(measurements: Measurements, job: Job) -> Sensed:
-    taken, values = measurements.acquisition, np.ascontiguousarray(measurements.values.T, np.float64)
+    taken = measurements.acquisition
+    values = np.ascontiguousarray(measurements.values.T, np.float64)
     if taken.operator == "circulant":
         return Sensed(convolution(taken, len(measurements.measured_bands)), values)
     matrix = gaussian_matrix(taken, job) if measurements.matrix is None else measurements.matrix
@@ -100,6 +110,7 @@ def _sensed(measurements: Measurements, job: Job) -> Sensed:
             job.check()
             gram[rows, columns] = left @ matrix[columns].astype(np.float64).T
 
+    # Only the lower triangle is filled. The last rows are the longest, so they start first.
     job.map(multiply, _blocks(taken.count)[::-1], "Factorising the sensing matrix")
     operator = Matrix.of(taken.size, matrix, gram)
     return Sensed(operator, operator.orthonormal(values))

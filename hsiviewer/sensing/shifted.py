@@ -8,15 +8,19 @@ from hsiviewer.solvers.operators import Convolution
 
 
 def plan_shifts(offsets: np.ndarray, count: int, size: Size) -> Shifts:
-    """The rectangle of `count` places that grows least when it is swept by the pattern's bounding box."""
+    """Choose the rectangle of `count` places that grows least when swept by the pattern's bounding box."""
     rows, columns = np.ptp(offsets, axis=0)
     heights = np.arange(-(-count // size[1]), min(count, size[0]) + 1)
-    height = heights[np.argmin(rows * -(-count // heights) + columns * heights)]
+    widths = -(-count // heights)
+    height = heights[np.argmin(rows * widths + columns * heights)]
     return Shifts(tuple((row, column) for row, column in offsets.tolist()), count, int(height))
 
 
 def shifted_places(shifts: Shifts, size: Size) -> np.ndarray:
-    """E + P, cyclic, as indices into the flattened image."""
+    """Return the places to measure, as indices into the flattened image.
+
+    They are the rectangle E moved by each of the pattern's offsets P, cyclically: the paper's E + P.
+    """
     columns, rows = np.divmod(np.arange(shifts.count), shifts.height)
     taken = np.zeros(size, bool)
     for row, column in shifts.offsets:
@@ -25,7 +29,7 @@ def shifted_places(shifts: Shifts, size: Size) -> np.ndarray:
 
 
 def stack_places(operator: Convolution, offsets: np.ndarray) -> tuple[Convolution, np.ndarray]:
-    """The operator at every place e where all of e + offsets were measured.
+    """Return the operator at every place e where all of e + offsets were measured.
 
     With it comes an index of (cell, place): `measured[index[p]]` is what that operator gives for the image
     shifted by offset p.
