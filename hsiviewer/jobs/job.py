@@ -21,6 +21,7 @@ from hsiviewer.errors import UsageError
 T = TypeVar("T")
 R = TypeVar("R")
 
+# A job that waits for its tiles checks this often whether it was cancelled. It was chosen by hand.
 _POLL_SECONDS = 0.02
 
 
@@ -30,22 +31,27 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Progress:
+    """What a job is doing, and how far it has come."""
+
     stage: str
     fraction: float | None = None
-    """Of this stage, or None if its length is unknown."""
+    """The finished share of this stage, or None if its length is unknown."""
     seconds_left: float | None = None
 
 
 @dataclass(frozen=True)
 class View:
-    """The part of the image that is on the screen, and the width of a screen pixel in the image's."""
+    """The part of the image that is on the screen. `step` is a screen pixel's width in image pixels."""
 
     window: Window
     step: int
 
 
 def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @cache
@@ -66,7 +72,7 @@ def _set_threads(library: Any, count: int) -> None:
 
 
 class _SerialBlas:
-    """BLAS's thread count belongs to the process, so the last job to end restores it."""
+    """Holds BLAS to one thread. The count belongs to the process, so the last job to end restores it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -131,13 +137,16 @@ class Job:
         self.check()
         now = time.monotonic()
         if stage != self._stage or not fraction:
-            self._stage, self._stage_began = stage, now
+            self._stage = stage
+            self._stage_began = now
         if self._on_progress:
-            left = (now - self._stage_began) * (1 - fraction) / fraction if fraction else None
-            self._on_progress(Progress(stage, fraction, left))
+            elapsed = now - self._stage_began
+            seconds_left = elapsed * (1 - fraction) / fraction if fraction else None
+            self._on_progress(Progress(stage, fraction, seconds_left))
 
     @property
     def watched(self) -> bool:
+        """Whether anybody listens to what `publish` is given."""
         return self._on_partial is not None
 
     def publish(self, partial: Any) -> None:
@@ -146,13 +155,14 @@ class Job:
             self._on_partial(partial)
 
     def silenced(self) -> "Job":
-        """A job for an inner step: cancelled together with this one, but it tells nobody anything."""
+        """Return a job for an inner step. It is cancelled with this one, but tells nobody anything."""
         inner = Job(self._pool, self.threads)
-        inner._cancelled, inner.remote = self._cancelled, self.remote
+        inner._cancelled = self._cancelled
+        inner.remote = self.remote
         return inner
 
     def within(self, title: str) -> "Job":
-        """The same, but its progress is reported, under this title."""
+        """Return a job for an inner step, as `silenced` does, but report its progress under `title`."""
         inner = self.silenced()
         if listener := self._on_progress:
             inner._on_progress = lambda now: listener(replace(now, stage=f"{title}: {now.stage}"))
@@ -194,7 +204,7 @@ class Job:
                 future.cancel()
 
     def map(self, work: Callable[[T], R], items: Iterable[T], stage: str, portable: bool = False) -> list[R]:
-        """Like `each`, but returns the results in the order of the items."""
+        """Run `work` as `each` does, but return the results in the order of the items."""
         listed = list(items)
         results = dict(self.each(lambda index: work(listed[index]), range(len(listed)), stage, portable))
         return [results[index] for index in range(len(listed))]
@@ -210,7 +220,7 @@ def foreground(
     on_progress: Callable[[Progress], None] | None = None,
     on_partial: Callable[[Any], None] | None = None,
 ) -> Iterator[Job]:
-    """A job with a pool of its own, driven by the calling thread."""
+    """Provide a job with a pool of its own, which the calling thread drives."""
     if threads is None:
         threads = available_threads()
     if threads < 1:

@@ -11,6 +11,7 @@ from typing import Any
 
 from hsiviewer.jobs.job import Cancelled, Job, Progress, View, available_threads, serial_blas
 
+# So many requests with a title, and so many without, can run together. Both were chosen by hand.
 _ANALYSES_AT_ONCE = 8
 _REQUESTS_AT_ONCE = 3
 
@@ -53,7 +54,7 @@ class Ticket:
 
 
 class Runner:
-    """Call its methods from the event loop's thread only.
+    """Starts and cancels background work. Call its methods from the event loop's thread only.
 
     `post` takes a function from any thread and has the loop call it. Once a request is cancelled,
     none of its callbacks runs again, so they need not guard against stale results.
@@ -80,7 +81,7 @@ class Runner:
         self._essential: list[Future[None]] = []
         self._closed = False
         self.view: View | None = None
-        """Running jobs follow it."""
+        """What is on the screen now. Running jobs make their maps there first."""
 
     @property
     def idle(self) -> bool:
@@ -117,13 +118,16 @@ class Runner:
         )
         job.view = lambda: self.view
         self._live[ticket] = request, job
-        future = (self._analyses if title else self._requests).submit(self._run, ticket, work, job)
+        pool = self._analyses if title else self._requests
+        future = pool.submit(self._run, ticket, work, job)
         if essential:
-            self._essential = [*(each for each in self._essential if not each.done()), future]
+            unfinished = [each for each in self._essential if not each.done()]
+            self._essential = [*unfinished, future]
         self._changed(ticket)
         return ticket
 
     def cancel(self, ticket: Ticket) -> None:
+        """Cancel a request and call its `on_stopped`, unless it is essential or has already ended."""
         if ticket in self._live and self._live[ticket][0].essential:
             return
         request = self._end(ticket, State.CANCELLED)
@@ -131,7 +135,7 @@ class Runner:
             request.on_stopped(None)
 
     def wrap_up(self, ticket: Ticket) -> None:
-        """Have its solver stop early, and deliver what it has."""
+        """Ask a request's solver to stop early, and to deliver what it has."""
         if ticket in self._live:
             self._live[ticket][1].wrapping_up = True
 
@@ -160,10 +164,12 @@ class Runner:
         return not any(worker.is_alive() for worker in self._workers)
 
     def _pool(self, threads: int, name: str) -> ThreadPoolExecutor:
+        """Make a pool whose threads enter themselves in `_workers`, so that `close` can wait for them."""
         workers = self._workers
         return ThreadPoolExecutor(threads, name, lambda: workers.append(threading.current_thread()))
 
     def _post(self, function: Callable[[], None]) -> None:
+        """Have the event loop call `function`, unless the runner is closed. Any thread may call this."""
         with self._delivering:
             if self._deliver:
                 self._deliver(function)
@@ -173,6 +179,7 @@ class Runner:
             self.cancel(ticket)
 
     def _run(self, ticket: Ticket, work: Callable[[Job], Any], job: Job) -> None:
+        """Do the work on a pool's thread, and post its result or its error to the event loop."""
         try:
             job.check()
             with serial_blas if ticket.title else nullcontext():
@@ -180,17 +187,20 @@ class Runner:
         except Cancelled:
             pass
         except Exception as error:
+            # Python unbinds `error` at the end of this block, which may be before the lambda runs.
             failure = error
             self._post(lambda: self._failed(ticket, failure))
         else:
             self._post(lambda: self._done(ticket, result))
 
     def _end(self, ticket: Ticket, state: State) -> Request | None:
+        """Give a ticket its final state and return its request, or return None if it had already ended."""
         if ticket not in self._live:
             return None
         request, job = self._live.pop(ticket)
         job.cancel()
-        ticket.state, ticket.seconds = state, time.monotonic() - ticket.began
+        ticket.state = state
+        ticket.seconds = time.monotonic() - ticket.began
         self._changed(ticket)
         return request
 
@@ -204,8 +214,11 @@ class Runner:
             self._changed(ticket)
 
     def _published(self, ticket: Ticket, partial: Any) -> None:
-        if ticket in self._live and (listener := self._live[ticket][0].on_partial):
-            listener(partial)
+        if ticket not in self._live:
+            return
+        request, _ = self._live[ticket]
+        if request.on_partial:
+            request.on_partial(partial)
 
     def _done(self, ticket: Ticket, result: Any) -> None:
         if request := self._end(ticket, State.DONE):
