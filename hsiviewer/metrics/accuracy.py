@@ -9,11 +9,12 @@ from hsiviewer.core import LabelClass
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """Divide element by element, with NaN where the whole is zero."""
     return np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0)
 
 
 def finite_or_none(value: float) -> float | None:
-    """JSON has no NaN."""
+    """Return the value, or None if it is NaN or infinite, which JSON cannot hold."""
     return float(value) if np.isfinite(value) else None
 
 
@@ -51,7 +52,7 @@ class Accuracy:
 
     @classmethod
     def of(cls, truth: np.ndarray, mapped: np.ndarray, classes: tuple[LabelClass, ...]) -> "Accuracy":
-        """From the class numbers of the test pixels. `classes` is sorted and covers them all."""
+        """Count the test pixels by their true and mapped class numbers. `classes` is sorted and has all."""
         numbers = np.array([entry.number for entry in classes])
         columns = np.where(mapped > 0, np.searchsorted(numbers, mapped), len(numbers))
         cells = np.searchsorted(numbers, truth) * (len(numbers) + 1) + columns
@@ -67,6 +68,7 @@ class Accuracy:
 
     @property
     def _weighted(self) -> np.ndarray:
+        """The confusion matrix, with each row scaled to its class's area if `areas` are given."""
         if self.areas is None:
             return self.confusion
         return self.confusion * np.nan_to_num(_ratio(self.areas, self.confusion.sum(axis=1)))[:, None]
@@ -104,7 +106,7 @@ class Accuracy:
         )
 
     def describe(self) -> dict[str, Any]:
-        return {
+        described = {
             "overall_accuracy": self.overall,
             "average_accuracy": self.average,
             "kappa": finite_or_none(self.kappa),
@@ -113,5 +115,7 @@ class Accuracy:
             "producers_accuracy": [finite_or_none(value) for value in self.producers],
             "users_accuracy": [finite_or_none(value) for value in self.users],
             "confusion": self.confusion.tolist(),
-            **({} if self.areas is None else {"class_weights": self.areas.tolist()}),
         }
+        if self.areas is not None:
+            described["class_weights"] = self.areas.tolist()
+        return described

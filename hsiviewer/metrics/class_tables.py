@@ -14,13 +14,13 @@ WRONG = LabelClass(2, "Wrong", (213, 50, 0))
 
 
 def distinct_names(classes: tuple[LabelClass, ...]) -> list[str]:
-    """For the headings of columns. A name that two classes share gets their numbers."""
+    """Return a heading for each class's column. A name that two classes share gets their numbers."""
     uses = Counter(entry.name for entry in classes)
     return [entry.name if uses[entry.name] == 1 else f"{entry.name} ({entry.number})" for entry in classes]
 
 
 def class_figures(mapped: LabelMap) -> dict[str, float | None]:
-    """The sizes in `class_table` as a single row."""
+    """Return the sizes in `class_table` as a single row, keyed by the names of its columns."""
     areas = class_areas(mapped)
     classified = sum(mapped.counts.values())
     figures: dict[str, float | None] = {}
@@ -33,14 +33,15 @@ def class_figures(mapped: LabelMap) -> dict[str, float | None]:
 
 
 def class_table(mapped: LabelMap, accuracy: Accuracy | None, measured: LabelMap | None = None) -> Rows:
-    """Each class's area in the map and, with test pixels, its producer's and user's accuracy.
+    """Tabulate each class's area in the map and, with test pixels, its producer's and user's accuracy.
 
     `measured` is a map of the same pixels, perhaps under other names, whose sizes are known already.
     """
     measured = measured or mapped
     counts = measured.counts
     areas = class_areas(measured)
-    classes = {entry.number: entry for entry in (*(accuracy.classes if accuracy else ()), *mapped.classes)}
+    tested = accuracy.classes if accuracy else ()
+    classes = {entry.number: entry for entry in (*tested, *mapped.classes)}
     scores = {}
     if accuracy:
         columns = (
@@ -70,12 +71,14 @@ def class_table(mapped: LabelMap, accuracy: Accuracy | None, measured: LabelMap 
 
 
 def confusion_table(accuracy: Accuracy) -> Rows:
+    """Tabulate the confusion matrix, with the reference down the side and the map across the top."""
     names = [entry.name for entry in accuracy.classes]
     body = [[name, *counts] for name, counts in zip(names, accuracy.confusion.tolist(), strict=True)]
     return [["reference \\ map", *names, "Unclassified"], *body]
 
 
 def error_map(truth: np.ndarray, mapped: LabelMap) -> LabelMap:
-    """`CORRECT` or `WRONG` at each pixel that has a class in `truth`."""
+    """Return a map of `CORRECT` or `WRONG` at each pixel that has a class in `truth`."""
+    # A tested pixel starts as 1, `CORRECT`. Where the map differs, the shift makes that 2, `WRONG`.
     verdicts = (truth > 0).view(np.uint8) << (truth != mapped.array).view(np.uint8)
     return LabelMap(verdicts.astype(np.int32), (CORRECT, WRONG), mapped.georeference)

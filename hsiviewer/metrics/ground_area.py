@@ -13,6 +13,7 @@ from hsiviewer.io.geo.gdal import on_earth
 
 # Between nodes that are this far apart, interpolation is off by about a millionth.
 _NODE_SPACING_METRES = 10_000
+# These bound the nodes along one side, and the pixels that are summed at a time. Chosen by hand.
 _MOST_NODES = 129
 _STRIP_PIXELS = 2**16
 _CLASS_AREAS: WeakKeyDictionary[LabelMap, dict[int, float]] = WeakKeyDictionary()
@@ -65,6 +66,7 @@ def _blend(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.ndarr
 
 
 def _node_positions(pixels: int, pixel_metres: float) -> np.ndarray:
+    """Spread nodes along one side, from the centre of its first pixel to that of its last."""
     wanted = 3 + int(pixels * pixel_metres / _NODE_SPACING_METRES)
     return np.linspace(0.5, pixels - 0.5, min(wanted, _MOST_NODES, pixels))
 

@@ -12,6 +12,7 @@ from hsiviewer.metrics.class_tables import Rows
 
 
 def _require_both(target: np.ndarray) -> None:
+    """Raise `DataError` unless some pixels are target and some are not."""
     if target.all() or not target.any():
         which = "every" if target.any() else "no"
         raise DataError(f"The truth mask marks {which} pixel with data as target, so nothing can be scored.")
@@ -45,9 +46,9 @@ class DetectionAccuracy:
 
     thresholds: np.ndarray
     found: np.ndarray
-    """Target pixels that score at least that."""
+    """For each threshold, the number of target pixels that score at least that."""
     false: np.ndarray
-    """Other pixels that do."""
+    """For each threshold, the number of other pixels that score at least that."""
     auc: float
     average_precision: float
     threshold: float
@@ -55,11 +56,15 @@ class DetectionAccuracy:
 
     @classmethod
     def of(cls, scores: np.ndarray, truth: np.ndarray, threshold: float) -> "DetectionAccuracy":
+        """Score a map against a boolean `truth`, pixel by pixel. NaN scores are left out."""
         scored = ~np.isnan(scores)
-        values, target = scores[scored], truth[scored]
+        values = scores[scored]
+        target = truth[scored]
         _require_both(target)
         order = np.argsort(-values)
         values = values[order]
+        # Pixels with equal scores pass a threshold together, so the curves have one point for each run of
+        # them.
         ends = np.append(np.flatnonzero(np.diff(values)), len(values) - 1)
         found = np.cumsum(target[order])[ends]
         return cls._of_counts(values[ends], found, ends + 1 - found, threshold)
@@ -68,7 +73,7 @@ class DetectionAccuracy:
     def of_hits(
         cls, hits: Iterable[tuple[float, Any]], truth: np.ndarray, scored: np.ndarray, threshold: float
     ) -> "DetectionAccuracy":
-        """From each hit's score and the index of the pixels under it, best first.
+        """Score hits by objects. Each hit is its score and the index of the pixels under it, best first.
 
         A second hit on an object counts neither way. The last point of the curves takes every pixel.
         """
@@ -76,13 +81,18 @@ class DetectionAccuracy:
 
         _require_both(truth[scored])
         # Parts that a gap of a pixel or two keeps apart, such as an aircraft's tail, are one object.
-        marked, touching = truth & scored, np.ones((3, 3), bool)
+        marked = truth & scored
+        touching = np.ones((3, 3), bool)
         objects, total = label(binary_dilation(marked), touching)
         objects[~marked] = 0
-        seen, false, counts = set[int](), 0, dict[float, tuple[int, int]]()
+        seen = set[int]()
+        false = 0
+        counts = dict[float, tuple[int, int]]()
         for score, under in hits:
             numbers = set(objects[under].tolist()) - {0}
-            seen, false = seen | numbers, false + (not numbers)
+            seen |= numbers
+            if not numbers:
+                false += 1
             counts[score] = len(seen), false
         counts[-np.inf] = total, int((scored & ~truth).sum())
         found, alarms = np.array(list(counts.values())).T
@@ -92,15 +102,18 @@ class DetectionAccuracy:
     def _of_counts(
         cls, thresholds: np.ndarray, found: np.ndarray, false: np.ndarray, threshold: float
     ) -> "DetectionAccuracy":
+        """Integrate the curves, from the running counts at thresholds that fall."""
         auc = np.trapezoid(np.append(0, found), np.append(0, false)) / found[-1] / false[-1]
         precision = float(np.diff(found, prepend=0) @ (found / (found + false))) / found[-1]
         return cls(thresholds, found, false, float(auc), float(precision), threshold)
 
     def at(self, threshold: float) -> "DetectionAccuracy":
+        """Return the same curves, with the mask cut at another threshold."""
         return replace(self, threshold=threshold)
 
     @property
     def _counts(self) -> tuple[int, int]:
+        """The true and the false detections that score above `threshold`."""
         above = int((self.thresholds.astype(np.float64) > self.threshold).sum())
         return (int(self.found[above - 1]), int(self.false[above - 1])) if above else (0, 0)
 
@@ -114,8 +127,9 @@ class DetectionAccuracy:
 
     @property
     def precision(self) -> float | None:
-        """None if the mask is empty."""
-        return self._counts[0] / sum(self._counts) if sum(self._counts) else None
+        """The share of the mask that is target, or None if the mask is empty."""
+        found, false = self._counts
+        return found / (found + false) if found + false else None
 
     @property
     def error_rate(self) -> float:
@@ -128,7 +142,8 @@ class DetectionAccuracy:
         """`threshold`, `false_alarm_rate`, `detection_rate` and `precision`, where the curves bend."""
         gains = np.diff(self.found, prepend=0) > 0
         kept = gains | np.append(gains[1:], True)
-        found, false = self.found[kept], self.false[kept]
+        found = self.found[kept]
+        false = self.false[kept]
         return {
             "threshold": self.thresholds[kept],
             "false_alarm_rate": false / false[-1],

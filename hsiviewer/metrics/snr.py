@@ -12,11 +12,11 @@ from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 
 HIGHEST_SNR_DB = 150.0
-"""Single precision can tell no more."""
+"""Ratios are capped here, since single precision cannot show a smaller error."""
 
 
 def snr_db(original: Cube, rebuilt: Cube, job: Job) -> float:
-    """Over the bands and pixels that both have."""
+    """Return the signal-to-noise ratio of `rebuilt` in dB, over the bands and pixels that both cubes have."""
     require_same_shape(original, rebuilt.shape)
     bands = np.flatnonzero(original.bands.good & rebuilt.bands.good)
 

@@ -14,24 +14,31 @@ _PATCH_PIXELS = 30
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """Two arrays of class numbers, (row, column), each with 0 at the pixels that it does not use."""
+
     train: np.ndarray
     test: np.ndarray
 
 
 def near(mask: np.ndarray, distance: int) -> np.ndarray:
-    """The pixels within so many rows and columns of the mask."""
+    """Mark the pixels within so many rows and columns of the mask."""
     from scipy.ndimage import maximum_filter
 
     return maximum_filter(mask, size=2 * distance + 1, mode="constant")
 
 
 def _quota(count: int, amount: float) -> int:
-    """A share of a class below 1, else a number of pixels; but never all of a class that has two."""
+    """Return how many of a class's `count` pixels to train on.
+
+    An `amount` below 1 is a share, and any other a number of pixels. A class that has two or more always
+    keeps one back.
+    """
     wanted = int(amount) if amount >= 1 else int(count * amount + 0.5)
     return max(min(wanted, count - 1), 1)
 
 
 def _random(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.ndarray:
+    """Mark training pixels that are drawn singly from each class."""
     chosen = np.zeros(labels.size, bool)
     for number in np.unique(labels[labels > 0]):
         pixels = np.flatnonzero(labels == number)
@@ -40,12 +47,14 @@ def _random(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.n
 
 
 def _drawn(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.ndarray:
+    """Mark compact patches of each class around random centres, as a user might paint them."""
     from scipy.spatial import KDTree
 
     chosen = np.zeros(labels.shape, bool)
     for number in np.unique(labels[labels > 0]):
         pixels = np.argwhere(labels == number)
-        tree, taken = KDTree(pixels), np.zeros(len(pixels), bool)
+        tree = KDTree(pixels)
+        taken = np.zeros(len(pixels), bool)
         left = _quota(len(pixels), amount)
         size = -(-left // max(left // _PATCH_PIXELS, 1))
         for centre in rng.permutation(len(pixels)):
@@ -60,6 +69,7 @@ def _drawn(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.nd
 
 
 def _blocks(labels: np.ndarray, amount: float, rng: np.random.Generator) -> np.ndarray:
+    """Mark each class's pixels in random squares of a grid, as many squares as come nearest its quota."""
     side = max(min(labels.shape) // 10, 4)
     rows, columns = np.nonzero(labels)
     down, across = rng.integers(side, size=2)
@@ -81,6 +91,7 @@ SPLIT_TITLES = {"random": "Random pixels", "drawn": "Patches, as if drawn", "blo
 
 
 def check_split(kind: str, amount: float) -> None:
+    """Raise `UsageError` unless `split_labels` can take this kind and amount."""
     if kind not in SPLITS:
         raise UsageError(f"The split must be one of {', '.join(SPLITS)}, not '{kind}'.")
     if not 0 < amount < np.inf or (amount >= 1 and amount != int(amount)):
@@ -90,7 +101,10 @@ def check_split(kind: str, amount: float) -> None:
 
 
 def split_labels(labels: np.ndarray, kind: str, amount: float, seed: int) -> Split:
-    """`amount` is each class's training share if below 1, else its number of training pixels."""
+    """Divide class numbers of (row, column) into training and test pixels, by one of `SPLITS`.
+
+    `amount` is each class's training share if it is below 1, and else its number of training pixels.
+    """
     check_split(kind, amount)
     if not labels.any():
         return Split(labels, labels)

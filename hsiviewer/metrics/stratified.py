@@ -12,8 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# 95% of a normal distribution lies within so many standard deviations.
 _Z_95 = 1.959964
+# This is p (1 - p) at p = 1/2.
 _LARGEST_VARIANCE = 0.25
+# A smaller variance counts as zero.
 _ROUNDING = 1e-20
 # The logarithms of Lagrange multipliers that are too weak and too strong for any sample.
 _LOG_PULLS = (0.0, 30.0)
@@ -38,7 +41,7 @@ class Interval:
 
     def times(self, factor: float) -> "Interval":
         return Interval(
-            *(factor * each for each in (self.estimate, self.standard_error, self.low, self.high))
+            factor * self.estimate, factor * self.standard_error, factor * self.low, factor * self.high
         )
 
     def text(self, style: str = ".1%") -> str:
@@ -172,7 +175,11 @@ def _farthest_rates(rates: np.ndarray, points: np.ndarray, slopes: np.ndarray) -
 
 
 def wilson_interval(share: float, points: float) -> tuple[float, float]:
-    """Unlike the estimate plus or minus 1.96 standard errors, it keeps a width at 0 and 1."""
+    """Return the ends of Wilson's 95% interval for a share of so many points.
+
+    Unlike the estimate plus or minus 1.96 standard errors, it keeps a width at 0 and 1.
+    """
     pull = _Z_95**2 / points
-    centre, half = share + pull / 2, math.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    centre = share + pull / 2
+    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4)
     return (centre - half) / (1 + pull), (centre + half) / (1 + pull)
