@@ -12,16 +12,20 @@ from hsiviewer.render.figure import Page, hexadecimal
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """One method's means and standard deviations, in percent."""
+
     name: str
     colour: Colour
     x: np.ndarray
-    """NaN for a method that the sweep does not change, which is drawn as a level line."""
+    """Positions among the ticks. A method that the sweep does not change has NaN, and is a level line."""
     percent: np.ndarray
     deviation: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """A comparison as plain values, which the window and `draw_chart` can both draw."""
+
     series: list[Series]
     x_title: str
     ticks: list[str]
@@ -31,7 +35,7 @@ class Chart:
 
 
 def rate_chart(rows: list[dict[str, Any]], measure: str, title: str) -> Chart:
-    """From `RateSweep.rows`."""
+    """Chart one measure of `RateSweep.rows` against the rate."""
     return comparison_chart(
         [row | {"rate": f"{100 * row['rate']:.3g}%"} for row in rows], "rate", measure, title
     )
@@ -43,21 +47,22 @@ def comparison_chart(
     measure: str = "overall_accuracy",
     title: str = "Overall accuracy (%)",
 ) -> Chart:
-    """From `Comparison.rows`."""
+    """Chart one measure of `Comparison.rows`: as lines over the `swept` column, or else as bars."""
     key = swept or "method"
     ticks = list(dict.fromkeys(row[key] for row in rows if row[key] is not None))
     series = []
     for index, name in enumerate(dict.fromkeys(row["method"] for row in rows)):
         own = [row for row in rows if row["method"] == name]
         x = np.array([np.nan if row[key] is None else ticks.index(row[key]) for row in own], float)
-        mean, deviation = (100 * np.array([row[measure + end] or 0 for row in own]) for end in ("", "_sd"))
+        mean = 100 * np.array([row[measure] or 0 for row in own])
+        deviation = 100 * np.array([row[f"{measure}_sd"] or 0 for row in own])
         series.append(Series(name, line_colour(index), x, mean, deviation))
-    return Chart(
-        series, (swept or "").replace("_", " ").capitalize(), [str(tick) for tick in ticks], not swept, title
-    )
+    x_title = (swept or "").replace("_", " ").capitalize()
+    return Chart(series, x_title, [str(tick) for tick in ticks], bars=not swept, y_title=title)
 
 
 def draw_chart(chart: Chart, figure: Any, page: Page) -> None:
+    """Draw a chart on a Matplotlib figure."""
     axes = figure.add_subplot(xlabel=chart.x_title, ylabel=chart.y_title)
     for series in chart.series:
         colour = hexadecimal(series.colour)

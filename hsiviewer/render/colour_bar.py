@@ -1,5 +1,6 @@
 """What every colour bar shares, in the window and in figures: an even axis with round ticks."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ from hsiviewer.render.colours import colour_table
 
 
 def bar_colours(colour_map: str, levels: np.ndarray) -> np.ndarray:
-    """uint8 (256, RGBA), for evenly spaced values. `levels` are the values of the map's 256 colours.
+    """Return uint8 (256, RGBA) for evenly spaced values. `levels` are the values of the map's colours.
 
     A stretch that is not linear thus bends the colours, and leaves the axis straight.
     """
@@ -17,16 +18,21 @@ def bar_colours(colour_map: str, levels: np.ndarray) -> np.ndarray:
 
 
 def round_ticks(low: float, high: float, most: int = 6) -> list[tuple[float, str]]:
-    """Up to `most` values from `low` to `high`, and their texts. The step is 1, 2 or 5 of a power of ten."""
-    low, high = float(low), float(high)
+    """Return up to `most` round values from `low` to `high`, with their texts.
+
+    The step is 1, 2 or 5 times a power of ten.
+    """
+    low = float(low)
+    high = float(high)
     if not 0 < high - low < math.inf:
         return [(low, f"{low:g}")]
     first = math.floor(math.log10((high - low) / most))
     ticks: list[tuple[float, str]] = []
-    for power, factor in ((power, factor) for power in range(first, first + 3) for factor in (1, 2, 5)):
+    for power, factor in itertools.product(range(first, first + 3), (1, 2, 5)):
         step = factor * 10.0**power
         counts = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
         if ticks and len(counts) < 2:
+            # The last step gave too many ticks and this one too few, so the outer two of the last are kept.
             return [ticks[0], ticks[-1]]
         ticks = [(count * step, _text(count * step, power, max(-low, high))) for count in counts]
         if len(ticks) <= most:
@@ -35,6 +41,7 @@ def round_ticks(low: float, high: float, most: int = 6) -> list[tuple[float, str
 
 
 def _text(value: float, power: int, largest: float) -> str:
+    """Format a tick to the digit of 10^`power`. The axis's `largest` magnitude decides on an exponent."""
     if 1e-3 <= largest < 1e6:
         text = f"{value:.{max(-power, 0)}f}"
     else:

@@ -12,10 +12,12 @@ from hsiviewer.render.layers import Overlay
 from hsiviewer.render.map_figure import MapDrawing, MapLegend
 from hsiviewer.render.picture import MODES, Display, Picture, render_detail, render_picture
 
+# A figure's picture is thinned to at most so many pixels a side. It was chosen by hand.
 _LONGEST_SIDE = 4096
 
 
 def picture_legend(cube: Cube, picture: Picture) -> MapLegend:
+    """Return the key to a cube's picture: a colour bar for one band, or the names of three."""
     display = picture.display
     names = [cube.bands.label(band) for band in display.bands]
     if len(names) == 1:
@@ -36,7 +38,10 @@ class Composite:
     def compose(
         self, window: Window, step: int, check: Callable[[], None], device_pixel: float = 1.0
     ) -> np.ndarray:
-        """`device_pixel` is the width, in image pixels, of a pixel of the screen or page that shows it."""
+        """Blend the cube's picture and the overlays into uint8 (row, column, RGBA), at that `step`.
+
+        `device_pixel` is the width, in image pixels, of a pixel of the screen or page that shows it.
+        """
         from PIL import Image
 
         def faded(rgba: np.ndarray, opacity: float) -> Image.Image:
@@ -44,11 +49,10 @@ class Composite:
             return Image.fromarray(rgba)
 
         overview = render_picture(self.cube, self.display, None, check)
-        beneath = (
-            overview.rgba[window.every(step)].copy()
-            if overview.step == 1
-            else render_detail(self.cube, overview, window, step, check).rgba
-        )
+        if overview.step == 1:
+            beneath = overview.rgba[window.every(step)].copy()
+        else:
+            beneath = render_detail(self.cube, overview, window, step, check).rgba
         picture = faded(beneath, self.opacity)
         for layer in self.overlays:
             picture.alpha_composite(faded(layer.colours_for(window, step, device_pixel), layer.opacity))
@@ -57,16 +61,19 @@ class Composite:
     def drawing(
         self, window: Window | None, check: Callable[[], None], longest: int = _LONGEST_SIDE
     ) -> MapDrawing:
-        """Of that window, or of the whole image. The key is the topmost map's, or else the regions'."""
+        """Make a map figure of that window, or of the whole image.
+
+        The key is the topmost map's, or else the regions', or else the picture's.
+        """
         window = window or Window.whole(self.cube.size)
         step = -(-max(window.size) // longest)
         keys = [layer.legend() for layer in self.overlays]
-        keys = keys[:-1] if len(keys) > 1 and keys[-1].title == "Regions" else keys
-        key = (
-            keys[-1]
-            if keys
-            else picture_legend(self.cube, render_picture(self.cube, self.display, None, check))
-        )
+        if len(keys) > 1 and keys[-1].title == "Regions":
+            keys.pop()
+        if keys:
+            key = keys[-1]
+        else:
+            key = picture_legend(self.cube, render_picture(self.cube, self.display, None, check))
         ground = ground_steps(
             self.cube.georeference, (window.top + window.bottom) / 2, (window.left + window.right) / 2
         )

@@ -15,24 +15,38 @@ from hsiviewer.render.layers import ScoreLayer
 from hsiviewer.render.thumbnail import Thumbnail, resized
 
 MARK_COLOURS: dict[str, Colour] = {"flagged": (255, 190, 60), "failed": (255, 130, 130)}
-"""Behind black text."""
+"""The colours that frame a marked panel. They are light, since black text lies on them."""
+# The layout was chosen by hand.
 _DPI = 100
-_WIDTH, _GAP, _HEADING, _CAPTION, _LINE = 1600, 16, 44, 40, 22
-_SMALLEST, _LARGEST = 180, 620
-_ONE_SCREEN, _TALLEST = 1000, 1900
+_WIDTH = 1600
+_GAP = 16
+# The heights of the page's title, of a panel's caption and of a line of the legend.
+_HEADING = 44
+_CAPTION = 40
+_LINE = 22
+# The least width and the greatest height of a picture.
+_SMALLEST = 180
+_LARGEST = 620
+# The height that the panels should fit in, and the height at which a new page starts.
+_ONE_SCREEN = 1000
+_TALLEST = 1900
+# A map that is so many times as tall as wide is turned.
 _LONG = 2.5
-_MOST_ENTRIES, _LEGEND_COLUMNS = 60, 6
+_MOST_ENTRIES = 60
+_LEGEND_COLUMNS = 6
 _BLANK = (236, 236, 236)
 
 
 @dataclass(frozen=True)
 class Panel:
+    """One cube's place on the sheet."""
+
     name: str
     mark: str
     """One of `MARK_COLOURS`, or empty."""
     remark: str
     load: Callable[[], Thumbnail | None]
-    """Only one thumbnail is held at a time."""
+    """Reads the thumbnail when it is needed, so that only one is held at a time."""
 
 
 @dataclass(frozen=True)
@@ -41,15 +55,19 @@ class _Grid:
     rows: int
     width: int
     height: int
-    """Of a picture."""
+    """The width and the height are those of one picture."""
 
     @classmethod
     def of(cls, count: int, shape: float) -> "_Grid":
-        """The largest cells that fit on a screen, or else the smallest that can be read, on tall pages."""
+        """Choose the largest cells that fit on a screen, or else the smallest legible ones, on tall pages.
+
+        `shape` is a picture's height over its width.
+        """
         most = max(int((_WIDTH - _GAP) / (_SMALLEST / math.sqrt(min(shape, 1)) + _GAP)), 1)
         for columns in range(1, most + 1):
             width = (_WIDTH - _GAP) // columns - _GAP
-            height, rows = min(max(round(width * shape), 30), _LARGEST), -(-count // columns)
+            height = min(max(round(width * shape), 30), _LARGEST)
+            rows = -(-count // columns)
             step = height + _CAPTION + _GAP
             if rows * step <= _ONE_SCREEN:
                 break
@@ -57,36 +75,51 @@ class _Grid:
 
 
 def _is_turned(size: tuple[int, ...]) -> bool:
-    """A flight line is laid on its side, where it has the whole width of the page."""
+    """Return whether a map is laid on its side, where a flight line has the whole width of the page."""
     return size[0] > _LONG * size[1]
 
 
 def _write(figure: Any, x: float, y: float, text: str, room: float, size: float = 9, **style: Any) -> None:
-    """From its upper left corner. What is too long loses its middle, since names differ at either end."""
+    """Write text with its upper left corner at x, y.
+
+    Text that is wider than `room` loses its middle, since names differ at either end.
+    """
     from matplotlib.backends.backend_agg import RendererAgg
 
     text = "".join(character if character.isprintable() else " " for character in text)
     made = figure.text(x / _WIDTH, 1 - y / figure.bbox.height, text, fontsize=size, va="top", **style)
-    kept, renderer = len(text), RendererAgg(1, 1, _DPI)
-    while kept > 4 and (width := made.get_window_extent(renderer).width) > room:
+    kept = len(text)
+    renderer = RendererAgg(1, 1, _DPI)
+    while kept > 4:
+        width = made.get_window_extent(renderer).width
+        if width <= room:
+            break
         kept = min(kept - 1, int(kept * room / width))
         made.set_text(f"{text[: kept - kept // 2]}…{text[len(text) - kept // 2 :]}")
 
 
 class ContactSheet:
+    """Lays out panels on `pages` pages, with one legend or one range of scores for them all."""
+
     def __init__(self, title: str, panels: Sequence[Panel]) -> None:
-        self._title, self._panels = title, panels
-        entries, shapes = dict[tuple[str, Colour], None](), []
-        limits: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
+        self._title = title
+        self._panels = panels
+        entries = dict[tuple[str, Colour], None]()
+        shapes = []
+        marked_limits = []
+        unmarked_limits = []
         for panel in panels:
             if thumbnail := panel.load():
-                rows, columns = size = thumbnail.values.shape[:2]
+                size = thumbnail.values.shape[:2]
+                rows, columns = size
                 shapes.append(columns / rows if _is_turned(size) else rows / columns)
                 entries |= dict.fromkeys(thumbnail.entries)
-                if thumbnail.limits:
-                    limits[bool(panel.mark)].append(thumbnail.limits)
+                if thumbnail.limits and panel.mark:
+                    marked_limits.append(thumbnail.limits)
+                elif thumbnail.limits:
+                    unmarked_limits.append(thumbnail.limits)
         # The scores of a flagged cube can be far out, and would leave the others dark.
-        ranges = np.array(limits[False] or limits[True])
+        ranges = np.array(unmarked_limits or marked_limits)
         self._limits = (float(ranges.min()), float(ranges.max())) if len(ranges) else None
         self._entries = list(entries)
         self._grid = _Grid.of(max(len(panels), 1), float(np.median(shapes)) if shapes else 0.2)
@@ -94,10 +127,11 @@ class ContactSheet:
         self.pages = max(-(-len(panels) // self._on_a_page), 1)
 
     def png(self, page: int) -> bytes:
-        """Pages count from 0."""
+        """Draw one page, counted from 0, as the content of a PNG file."""
         panels = self._panels[page * self._on_a_page :][: self._on_a_page]
         lines = 3 if self._limits else -(-min(len(self._entries), _MOST_ENTRIES) // _LEGEND_COLUMNS)
-        top, grid = _HEADING + lines * _LINE + _GAP, self._grid
+        top = _HEADING + lines * _LINE + _GAP
+        grid = self._grid
         height = top + max(-(-len(panels) // grid.columns), 1) * (grid.height + _CAPTION + _GAP)
         title = self._title + (f", page {page + 1} of {self.pages}" if self.pages > 1 else "")
         paper = Page(_WIDTH * 25.4 / _DPI, (height + 0.01) * 25.4 / _DPI, _DPI, title)
@@ -106,12 +140,14 @@ class ContactSheet:
     def _draw(self, panels: Sequence[Panel], top: int, height: int, figure: Any, page: Page) -> None:
         figure.set_layout_engine("none")
         figure.set_dpi(_DPI)
-        canvas, grid = np.full((height, _WIDTH, 3), 255, np.uint8), self._grid
+        canvas = np.full((height, _WIDTH, 3), 255, np.uint8)
+        grid = self._grid
         _write(figure, _GAP, 12, page.title or "", _WIDTH - 2 * _GAP, 13, weight="bold")
         self._draw_legend(figure, canvas)
         for index, panel in enumerate(panels):
             row, column = divmod(index, grid.columns)
-            x, y = _GAP + column * (grid.width + _GAP), top + row * (grid.height + _CAPTION + _GAP)
+            x = _GAP + column * (grid.width + _GAP)
+            y = top + row * (grid.height + _CAPTION + _GAP)
             self._draw_panel(figure, canvas, panel, x, y)
         figure.figimage(canvas, origin="upper", zorder=-1)
 
@@ -121,7 +157,8 @@ class ContactSheet:
 
     def _draw_legend(self, figure: Any, canvas: np.ndarray) -> None:
         if self._limits:
-            left, length = _GAP + 70, 480
+            left = _GAP + 70
+            length = 480
             bar = self._coloured(np.linspace(*self._limits, length)[None])
             canvas[_HEADING : _HEADING + _LINE, left : left + length] = bar[:, :, :3]
             _write(figure, _GAP, _HEADING + 4, "Score", 60, 10)
@@ -130,17 +167,21 @@ class ContactSheet:
                 canvas[_HEADING + _LINE : _HEADING + _LINE + 4, x] = 0
                 _write(figure, x, _HEADING + _LINE + 6, text, 100, ha="center")
             return
-        entries, width = self._entries, (_WIDTH - _GAP) // _LEGEND_COLUMNS
+        entries = self._entries
+        width = (_WIDTH - _GAP) // _LEGEND_COLUMNS
         if len(entries) > _MOST_ENTRIES:
             rest = f"and {len(entries) - _MOST_ENTRIES + 1} more"
             entries = [*entries[: _MOST_ENTRIES - 1], (rest, (255, 255, 255))]
         for index, (name, colour) in enumerate(entries):
-            x, y = _GAP + index % _LEGEND_COLUMNS * width, _HEADING + index // _LEGEND_COLUMNS * _LINE
+            row, column = divmod(index, _LEGEND_COLUMNS)
+            x = _GAP + column * width
+            y = _HEADING + row * _LINE
             canvas[y : y + 16, x : x + 22] = colour
             _write(figure, x + 28, y + 1, name, width - 40, 10)
 
     def _draw_panel(self, figure: Any, canvas: np.ndarray, panel: Panel, x: int, y: int) -> None:
-        grid, thumbnail = self._grid, panel.load()
+        grid = self._grid
+        thumbnail = panel.load()
         remarks = [panel.mark.upper(), panel.remark]
         if panel.mark:
             frame = canvas[y - 4 : y + _CAPTION + grid.height + 4, x - 4 : x + grid.width + 4]

@@ -32,18 +32,21 @@ _LOCK = threading.Lock()
 
 @dataclass(frozen=True)
 class Page:
+    """The size and resolution of a figure, and which parts it shows."""
+
     width_mm: float = 160.0
     height_mm: float | None = None
-    """None for the height that suits the drawing."""
+    """With None, the height is chosen to suit the drawing."""
     dpi: int = 300
     title: str | None = None
-    """None for the drawing's own."""
+    """With None, the drawing keeps its own title."""
     legend: bool = True
     scale_bar: bool = True
     north_arrow: bool = True
 
     def __post_init__(self) -> None:
-        sides = self.width_mm, self.width_mm if self.height_mm is None else self.height_mm
+        height_mm = self.width_mm if self.height_mm is None else self.height_mm
+        sides = self.width_mm, height_mm
         if not (all(30 <= side <= 2000 for side in sides) and 10 <= self.dpi <= 2400):
             raise UsageError(
                 "A figure's sides must be from 30 to 2,000 mm, and its resolution from 10 to 2,400 dpi."
@@ -60,7 +63,7 @@ Drawing = Callable[[Any, Page], None]
 
 @cache
 def _font_with(character: str) -> str | None:
-    """The family of an installed font that has it."""
+    """Return the family of an installed font that has the character, or None. Plain sans is preferred."""
     from matplotlib import font_manager, ft2font
 
     if ft2font.FT2Font(font_manager.findfont("DejaVu Sans")).get_char_index(ord(character)):
@@ -70,7 +73,8 @@ def _font_with(character: str) -> str | None:
         key=lambda path: ("sans" not in path.lower(), "bold" in path.lower(), path),
     ):
         try:
-            if (font := ft2font.FT2Font(path)).scalable and font.get_char_index(ord(character)):
+            font = ft2font.FT2Font(path)
+            if font.scalable and font.get_char_index(ord(character)):
                 font_manager.fontManager.addfont(path)
                 return font.family_name
         except (RuntimeError, OSError):
@@ -79,6 +83,7 @@ def _font_with(character: str) -> str | None:
 
 
 def figure_ending(path: Path) -> str:
+    """Return the path's ending in lower case, or raise `UsageError` if it is no figure's."""
     if path.suffix.lower() not in FIGURE_TITLES:
         raise UsageError(
             f"A figure's name must end in one of {', '.join(FIGURE_TITLES)}, and {path} does not."
@@ -87,7 +92,7 @@ def figure_ending(path: Path) -> str:
 
 
 def render_figure(drawing: Drawing, page: Page, ending: str) -> tuple[bytes, tuple[Note, ...]]:
-    """The file's content, and notes on what could not be drawn."""
+    """Draw a figure. Return the file's content, and notes on what could not be drawn."""
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.text import Text
@@ -111,18 +116,12 @@ def render_figure(drawing: Drawing, page: Page, ending: str) -> tuple[bytes, tup
                 text.set_fontfamily(["DejaVu Sans", *others])
         stream = io.BytesIO()
         figure.savefig(stream, format=ending[1:], dpi=page.dpi)
-    notes = (
-        [
-            warning(
-                "font-missing",
-                f"No installed font has {''.join(sorted(lacking))}, so the figure shows boxes there.",
-            )
-        ]
-        if lacking
-        else []
-    )
-    return stream.getvalue(), tuple(notes)
+    if not lacking:
+        return stream.getvalue(), ()
+    finding = f"No installed font has {''.join(sorted(lacking))}, so the figure shows boxes there."
+    return stream.getvalue(), (warning("font-missing", finding),)
 
 
 def hexadecimal(colour: tuple[int, ...]) -> str:
+    """Write a colour as #rrggbb, or as #rrggbbaa if it has an alpha."""
     return "#" + bytes(colour).hex()

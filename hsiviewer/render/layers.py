@@ -21,6 +21,8 @@ _ids = itertools.count(secrets.randbits(52))
 
 @dataclass(eq=False, kw_only=True)
 class Layer:
+    """What every entry in the list of layers has."""
+
     name: str
     visible: bool = True
     opacity: float = 1.0
@@ -42,14 +44,14 @@ class Overlay(Layer):
 
     @property
     def finished(self) -> bool:
-        """False while it shows only what a running job has made so far."""
+        """Whether it is complete, and not only what a running job has made so far."""
         return True
 
     def legend(self) -> MapLegend:
         raise NotImplementedError
 
     def report(self) -> Iterator[str]:
-        """Pieces of HTML."""
+        """Return the layer's part of a report, as pieces of HTML."""
         return self.result.report() if self.result else iter(())
 
     def planes(self) -> dict[str, np.ndarray]:
@@ -61,17 +63,20 @@ class Overlay(Layer):
         raise NotImplementedError
 
     def colours(self, window: Window, step: int = 1) -> np.ndarray:
-        """uint8 (row, column, RGBA), with one pixel for each square of `step` pixels a side."""
+        """Return uint8 (row, column, RGBA), with one pixel for each square of `step` pixels a side."""
         raise NotImplementedError
 
     def step_for(self, device_pixel: float) -> int:
-        """The step that suits a screen or a page whose pixels are so many image pixels wide."""
+        """Return the step that suits a screen or a page whose pixels are so many image pixels wide."""
         if device_pixel <= 1:
             return 1
         return math.ceil(self.least_width * device_pixel) if self.least_width else round(device_pixel)
 
     def colours_for(self, window: Window, step: int, device_pixel: float) -> np.ndarray:
-        """Of the shape that `colours` gives, but coarse enough to lose nothing small on such a device."""
+        """Return an array of the shape that `colours` gives, but coarse enough to keep small things.
+
+        `device_pixel` is the width, in image pixels, of a pixel of the screen or page that shows it.
+        """
         times = -(-self.step_for(device_pixel) // step) if self.least_width else 1
         rgba = self.colours(window, step * times)
         if times == 1:
@@ -80,13 +85,13 @@ class Overlay(Layer):
         return rgba.take(rows, axis=0).take(columns, axis=1)
 
     def describe(self, row: int, column: int) -> str:
-        """What the layer holds at a pixel, or nothing."""
+        """Return what the layer holds at a pixel, as text that may be empty."""
         raise NotImplementedError
 
 
 @dataclass(eq=False, kw_only=True)
 class ScoreLayer(Overlay):
-    """Values through a colour map."""
+    """A layer that shows values of (row, column) through a colour map. NaN is transparent."""
 
     values: np.ndarray
     limits: tuple[float, float] = (0.0, 1.0)
@@ -99,7 +104,7 @@ class ScoreLayer(Overlay):
 
     @classmethod
     def from_zero(cls, name: str, values: np.ndarray, quantity: str = "") -> "ScoreLayer":
-        """The colours reach nearly to the largest value."""
+        """Make a layer whose colours reach from zero nearly to the largest value."""
         step = max(values.shape) // 256 + 1
         high = float(np.quantile(np.nan_to_num(values[::step, ::step]), 0.995))
         high = high or float(np.nan_to_num(values).max()) or 1.0
@@ -128,7 +133,7 @@ class ScoreLayer(Overlay):
         return rgba
 
     def colours_for(self, window: Window, step: int, device_pixel: float) -> np.ndarray:
-        """Shrunk, a small hit is one dot of any colour, so the corners of its outline are marked."""
+        """Also mark the corners of the outline when zoomed out, where a small hit is only one dot."""
         rgba = super().colours_for(window, step, device_pixel)
         if self.edges and device_pixel > 1:
             x, y = self.edges
@@ -157,6 +162,8 @@ class Look:
 
 @dataclass(eq=False, kw_only=True)
 class PictureLayer(Overlay):
+    """A layer whose colours are already made."""
+
     quantity: ClassVar[str] = ""
     """What the values of its colour bar are."""
 
@@ -185,6 +192,8 @@ class PictureLayer(Overlay):
 
 @dataclass(eq=False, kw_only=True)
 class ClassOverlay(Overlay):
+    """A layer that paints each pixel of the label map `shown` in its class's colour."""
+
     least_width: int = 2
     highlight: int = 0
     """The number of a class that, zoomed out, covers the others."""
@@ -239,10 +248,12 @@ class LabelLayer(ClassOverlay):
             return replace(labels, classes=classes)
 
         self.labels = restyled(self.labels)
-        self.draft = self.draft and restyled(self.draft)
+        if self.draft:
+            self.draft = restyled(self.draft)
 
 
 def novelty_layer(novelty: np.ndarray) -> LabelLayer:
+    """Make a mask of the pixels that are unlike the training data, whose novelty is above 1."""
     flagged = novelty > 1
     entry = LabelClass(1, plural(int(flagged.sum()), "pixel"), (255, 0, 200))
     return LabelLayer(

@@ -11,7 +11,8 @@ from hsiviewer.core import Colour
 from hsiviewer.render.colour_bar import bar_colours, round_ticks
 from hsiviewer.render.figure import Page, hexadecimal
 
-# Viewers smooth a small image, whatever the file asks for.
+# Viewers smooth a small image, whatever the file asks for, so it is enlarged to so many pixels. Both values
+# were chosen by hand.
 _FEWEST_PIXELS = 1500
 _MOST_ENTRIES = 60
 
@@ -30,6 +31,8 @@ class MapLegend:
 
 @dataclass(frozen=True, eq=False)
 class MapDrawing:
+    """A `Drawing` of a picture of (row, column, RGBA), with its key."""
+
     rgba: np.ndarray
     key: MapLegend
     ground: np.ndarray | None = None
@@ -40,7 +43,8 @@ class MapDrawing:
     def __call__(self, figure: Any, page: Page) -> None:
         rows, columns = self.rgba.shape[:2]
         across, down = (1, 1) if self.ground is None else np.linalg.norm(self.ground, axis=0)
-        axes, times = figure.add_subplot(), -(-_FEWEST_PIXELS // max(rows, columns))
+        axes = figure.add_subplot()
+        times = -(-_FEWEST_PIXELS // max(rows, columns))
         image = axes.imshow(
             self.rgba.repeat(times, 0).repeat(times, 1),
             extent=(0, columns, rows, 0),
@@ -53,36 +57,34 @@ class MapDrawing:
         if self.ground is not None and page.north_arrow:
             _north_arrow(axes, np.linalg.solve(self.ground, [0, 1]) * (across, -down))
         if page.legend:
-            self._explain(axes)
+            self._draw_key(axes)
         # The margins that text needs are measured, and the map takes what is left.
         figure.set_layout_engine("none")
-        width, shape = page.width_mm / 25.4, rows * down / (columns * across)
+        width = page.width_mm / 25.4
+        shape = rows * down / (columns * across)
+        # Lengths are in inches. Resizing moves the text, so the measuring is repeated.
         for _ in range(3):
-            outer, inner = axes.get_tightbbox(), axes.get_window_extent()
-            left, right, below, above = (
-                gap / figure.dpi + 0.05
-                for gap in (
-                    inner.x0 - outer.x0,
-                    outer.x1 - inner.x1,
-                    inner.y0 - outer.y0,
-                    outer.y1 - inner.y1,
-                )
-            )
+            outer = axes.get_tightbbox()
+            inner = axes.get_window_extent()
+            left = (inner.x0 - outer.x0) / figure.dpi + 0.05
+            right = (outer.x1 - inner.x1) / figure.dpi + 0.05
+            below = (inner.y0 - outer.y0) / figure.dpi + 0.05
+            above = (outer.y1 - inner.y1) / figure.dpi + 0.05
             tallest = (
                 page.height_mm / 25.4 if page.height_mm else max(1.4 * width, outer.height / figure.dpi + 0.1)
             )
             side = max(min(width - left - right, (tallest - below - above) / shape), 0.1)
             height = page.height_mm / 25.4 if page.height_mm else side * shape + below + above
             figure.set_size_inches(width, height)
-            spare = max(width - left - right - side, 0) / 2, (height - below - above - side * shape) / 2
-            axes.set_position(
-                ((left + spare[0]) / width, (below + spare[1]) / height, side / width, side * shape / height)
-            )
+            x = left + max(width - left - right - side, 0) / 2
+            y = below + (height - below - above - side * shape) / 2
+            axes.set_position((x / width, y / height, side / width, side * shape / height))
         factor = max(columns / side, rows / (side * shape)) / page.dpi
         if self.shrunk and factor > 1:
             image.set_data(self.shrunk(factor).repeat(times, 0).repeat(times, 1))
 
-    def _explain(self, axes: Any) -> None:
+    def _draw_key(self, axes: Any) -> None:
+        """Draw the colour bar, or else the legend, to the right of the map."""
         from matplotlib import cm, colors, patches
 
         key = self.key
@@ -116,11 +118,13 @@ class MapDrawing:
                 ncols=-(-len(entries) // 24),
                 title=more,
             )
+            # The names are set afterwards, since Matplotlib can drop a label that starts with an underscore.
             for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
                 text.set_text(name)
 
 
 def _scale_bar(axes: Any, columns: int, metres: float) -> None:
+    """Draw a bar of a round length, up to 30% of the map's width. `metres` is one column's width."""
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
     most = 0.3 * columns * metres
@@ -136,11 +140,12 @@ def _scale_bar(axes: Any, columns: int, metres: float) -> None:
 
 
 def _north_arrow(axes: Any, direction: np.ndarray) -> None:
-    """`direction` is right and up on the page."""
+    """Draw an arrow along `direction`, whose components are right and up on the page."""
     from matplotlib import offsetbox, patches, text
 
     along = direction / np.linalg.norm(direction)
-    side, box = np.array([along[1], -along[0]]), offsetbox.DrawingArea(26, 26)
+    side = np.array([along[1], -along[0]])
+    box = offsetbox.DrawingArea(26, 26)
     box.add_artist(patches.Circle((13, 13), 13, facecolor="white", alpha=0.85, linewidth=0))
     box.add_artist(
         patches.Polygon(

@@ -20,26 +20,31 @@ MODES = {
     "three": "Three bands",
     "single": "Single band",
 }
+# The wavelengths shown as red, green and blue, and how far from them a band may lie. Chosen by hand.
 _PRESETS_NM = {"true": (640, 550, 470), "infrared": (850, 650, 550)}
 _PRESET_REACH_NM = 70
 WHOLE_PIXELS = 2**20
 """A larger image is drawn thinned, or in part."""
 _TILE_SIDE = 128
+# A large cube's overview is thinned until it reads about so much of the file. It was chosen by hand.
 _OVERVIEW_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
 class Display:
+    """The settings by which a cube becomes a picture."""
+
     mode: str
     bands: tuple[int, ...]
-    """One, or red, green and blue."""
+    """One band, or those for red, green and blue."""
     colour_map: str = "grey"
     stretch: str = "percent"
     percent: float = 2.0
     limits: tuple[Limits | None, ...] = (None, None, None)
-    """Per channel, where the user has dragged them."""
+    """The ends of each channel's stretch, where the user has dragged them."""
 
     def with_band(self, channel: int, band: int) -> "Display":
+        """Show another band in one channel. That resets its limits, and ends a named composite."""
         if band == self.bands[channel]:
             return self
         bands = tuple(band if index == channel else old for index, old in enumerate(self.bands))
@@ -52,15 +57,20 @@ class Display:
         )
 
     def with_mode(self, mode: str, scene: Scene) -> "Display":
+        """Switch to one of `MODES`, with bands that suit it and automatic limits."""
         if mode == "single":
             bands = self.bands[:1]
         else:
-            bands = preset_bands(mode, scene) or (self.bands if len(self.bands) == 3 else _spread(scene))
+            bands = preset_bands(mode, scene) or self.bands
+            if len(bands) != 3:
+                bands = _spread(scene)
         return replace(self, mode=mode, bands=bands, limits=(None, None, None))
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """A window of a cube as uint8 (row, column, RGBA), with the settings that made it."""
+
     rgba: np.ndarray
     step: int
     """Image pixels to one picture pixel, along each side."""
@@ -70,29 +80,36 @@ class Picture:
 
 
 def preset_bands(mode: str, scene: Scene) -> tuple[int, ...] | None:
-    """The bands of a named composite, or None if the cube has none near its wavelengths."""
+    """Return the bands of a named composite, or None if the cube has none near its wavelengths."""
     wavelengths = scene.cube.wavelengths_nm
     if mode not in _PRESETS_NM or wavelengths is None:
         return None
     bands = tuple(scene.cube.bands.nearest(wanted, scene.bands) for wanted in _PRESETS_NM[mode])
-    return bands if np.abs(wavelengths[list(bands)] - _PRESETS_NM[mode]).max() <= _PRESET_REACH_NM else None
+    farthest = np.abs(wavelengths[list(bands)] - _PRESETS_NM[mode]).max()
+    return bands if farthest <= _PRESET_REACH_NM else None
 
 
 def _spread(scene: Scene) -> tuple[int, ...]:
+    """Choose three bands across the spectrum, or the first three of components or of a plain RGB image."""
     if (len(scene.bands) == 3 and scene.cube.wavelengths_nm is None) or are_components(scene.cube):
         return tuple(scene.bands[:3].tolist())
     return tuple(int(scene.bands[int(share * len(scene.bands))]) for share in (0.7, 0.4, 0.1))
 
 
 def first_display(scene: Scene) -> Display:
+    """Choose how a cube is shown when it opens: in true colour, if it has the bands for that."""
     if len(scene.bands) < 3:
         return Display("single", (int(scene.bands[0]),))
-    true = preset_bands("true", scene)
-    return Display("true", true) if true else Display("three", _spread(scene))
+    true_colour = preset_bands("true", scene)
+    return Display("true", true_colour) if true_colour else Display("three", _spread(scene))
 
 
 def overview_step(cube: Cube) -> int:
-    """A power of two. Thinning skips whole rows of the file, but seldom whole pages of a row."""
+    """Return the power of two by which the whole image is thinned.
+
+    The cost of reading falls only in proportion to the step, since thinning skips whole rows of the file, but
+    seldom whole pages of a row.
+    """
     reading = cube.cost / _OVERVIEW_BYTES if cube.cost > LARGE_BYTES else 1
     needed = max(reading, math.sqrt(cube.size[0] * cube.size[1] / WHOLE_PIXELS), 1)
     return 2 ** math.ceil(math.log2(needed))
@@ -106,14 +123,17 @@ def read_thinned(
     check: Callable[[], None],
     cache: Cache | None = None,
 ) -> np.ndarray:
-    """Tile by tile. With a `cache`, the window must begin on a multiple of `step` times the tiles' side."""
+    """Read every `step`-th row and column of a window, tile by tile, as (row, column, band).
+
+    With a `cache`, the window must begin on a multiple of `step` times the tiles' side.
+    """
     side = _TILE_SIDE * step
 
     def tile(top: int, left: int) -> np.ndarray:
         check()
-        part = Window(top, left, top + side, left + side).overlap(
-            Window.whole(cube.size) if cache else window
-        )
+        # A cached tile is read whole, so that it serves other windows too.
+        bounds = Window.whole(cube.size) if cache else window
+        part = Window(top, left, top + side, left + side).overlap(bounds)
         read = partial(read_screened, cube, part, np.array(bands), step)
         return cache.get((bands, part, step), read) if cache else read()
 
@@ -126,10 +146,13 @@ def read_thinned(
 
 
 def _coloured(channels: np.ndarray, stretches: tuple[Stretch, ...], display: Display) -> np.ndarray:
+    """Stretch one or three channels into RGBA, which is transparent where any of them is NaN."""
     levels = [stretch(channels[:, :, index]) for index, stretch in enumerate(stretches)]
-    rgba = (
-        colour_table(display.colour_map)[levels[0]] if len(levels) == 1 else np.stack([*levels, levels[0]], 2)
-    )
+    if len(levels) == 1:
+        rgba = colour_table(display.colour_map)[levels[0]]
+    else:
+        # The fourth plane only makes room for the alpha.
+        rgba = np.stack([*levels, levels[0]], 2)
     rgba[:, :, 3] = np.where(np.isnan(channels).any(axis=2), 0, 255)
     return rgba
 
@@ -137,8 +160,9 @@ def _coloured(channels: np.ndarray, stretches: tuple[Stretch, ...], display: Dis
 def render_picture(
     cube: Cube, display: Display, step: int | None = None, check: Callable[[], None] = lambda: None
 ) -> Picture:
-    """Of the whole image. Without a `step`, a large one is thinned to an overview."""
-    every, whole = step or overview_step(cube), Window.whole(cube.size)
+    """Render the whole image. Without a `step`, a large one is thinned to an overview."""
+    every = step or overview_step(cube)
+    whole = Window.whole(cube.size)
     channels = cube.cache.get(
         ("picture", display.bands, every), lambda: read_thinned(cube, display.bands, whole, every, check)
     )
@@ -157,7 +181,7 @@ def render_detail(
     check: Callable[[], None],
     cache: Cache | None = None,
 ) -> Picture:
-    """Of at least that window, in the overview's stretch."""
+    """Render at least that window, in the overview's stretch."""
     window = window.aligned(_TILE_SIDE * step, cube.size) if cache else window
     channels = read_thinned(cube, overview.display.bands, window, step, check, cache)
     return replace(
@@ -166,7 +190,7 @@ def render_detail(
 
 
 def render_patch(cube: Cube, overview: Picture, window: Window) -> np.ndarray:
-    """RGBA of a small window, at full resolution and in the overview's stretch."""
+    """Render a small window as RGBA, at full resolution and in the overview's stretch."""
     if overview.step == 1:
         return overview.rgba[window.slices].copy()
     return render_detail(cube, overview, window, 1, lambda: None).rgba

@@ -4,6 +4,7 @@ import numpy as np
 
 
 def _row_maxima(values: np.ndarray, step: int) -> np.ndarray:
+    """Return the maximum of each run of `step` rows, ignoring NaN."""
     highest = values[::step].copy(order="K")
     for offset in range(1, min(step, len(values))):
         rows = values[offset::step]
@@ -12,7 +13,10 @@ def _row_maxima(values: np.ndarray, step: int) -> np.ndarray:
 
 
 def block_maxima(values: np.ndarray, step: int) -> np.ndarray:
-    """Of each square of `step` pixels a side, of the shape of `values[::step, ::step]`. NaN is the least."""
+    """Return the maximum of each square of `step` pixels a side. NaN counts as the least value.
+
+    The result has the shape of `values[::step, ::step]`.
+    """
     if step == 1:
         return values
     # Whole rows first: they lie together in memory, and leave less for the slower columns.
@@ -20,7 +24,7 @@ def block_maxima(values: np.ndarray, step: int) -> np.ndarray:
 
 
 def block_labels(labels: np.ndarray, step: int) -> np.ndarray:
-    """A label from each square that has one. The corner's is preferred, so that no class is favoured."""
+    """Pick a label from each square that has one. The corner's is preferred, so no class is favoured."""
     if step == 1:
         return labels
     corners = labels[::step, ::step]
@@ -28,9 +32,10 @@ def block_labels(labels: np.ndarray, step: int) -> np.ndarray:
 
 
 def lengthened(points: tuple[np.ndarray, np.ndarray], least: float) -> tuple[np.ndarray, np.ndarray]:
-    """Segments as `outline` gives them, with the shorter ones stretched to `least` about their middles."""
+    """Stretch the segments that are shorter than `least` about their middles. `outline` gives them."""
     ends = np.reshape(points, (2, -1, 2))
     middles = ends.mean(axis=2, keepdims=True)
     lengths = np.hypot(*(ends[:, :, 1:] - ends[:, :, :1]))
-    x, y = (middles + (ends - middles) * np.maximum(least / np.maximum(lengths, 1e-9), 1)).reshape(2, -1)
+    factors = np.maximum(least / np.maximum(lengths, 1e-9), 1)
+    x, y = (middles + (ends - middles) * factors).reshape(2, -1)
     return x, y

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 STRETCHES = {"percent": "Percent", "min-max": "Min to max", "equalised": "Equalised"}
+# A stretch is fitted to at most so many values, and its histogram has so many bars. Chosen by hand.
 _MOST_SAMPLED = 200_000
 _BINS = 96
 
@@ -17,6 +18,7 @@ class Stretch:
 
     levels: np.ndarray
     even: bool
+    """Whether the levels are evenly spaced, which spares searching them."""
     bin_edges: np.ndarray
     bin_counts: np.ndarray
 
@@ -25,19 +27,22 @@ class Stretch:
         return float(self.levels[0]), float(self.levels[-1])
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
+        """Return the uint8 level of each value. NaN counts as the lower limit."""
         low, high = self.limits
         values = np.nan_to_num(values, nan=low)
         if high <= low:
             return np.where(values == low, 128, (values > low) * 255).astype(np.uint8)
         if self.even:
-            return ((np.clip(values, low, high) - np.float64(low)) * (255 / (high - low)) + 0.5).astype(
-                np.uint8
-            )
+            levels = (np.clip(values, low, high) - np.float64(low)) * (255 / (high - low))
+            return (levels + 0.5).astype(np.uint8)
         return np.searchsorted(self.levels[1:], values, "right").astype(np.uint8)
 
 
 def fit_stretch(values: np.ndarray, kind: str, percent: float, limits: Limits | None = None) -> Stretch:
-    """`percent` is cut from each end by the percent stretch. Given `limits` override the automatic ones."""
+    """Fit one of `STRETCHES` to a band's values.
+
+    The percent stretch cuts `percent` from each end. If `limits` are given, they override the automatic ones.
+    """
     finite = values[~np.isnan(values)]
     if not finite.size:
         finite = np.zeros(1)

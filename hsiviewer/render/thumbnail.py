@@ -7,6 +7,7 @@ import numpy as np
 
 from hsiviewer.core import Colour
 
+# The limits of a thumbnail's area and of its longer side. Both were chosen by hand.
 _MOST_PIXELS = 2**18
 _LONGEST = 1600
 
@@ -22,11 +23,15 @@ class Thumbnail:
 
 
 def thumbnail_step(size: tuple[int, ...]) -> int:
+    """Return the step that thins a map of that size to a thumbnail."""
     return math.ceil(max(math.sqrt(size[0] * size[1] / _MOST_PIXELS), max(size[:2]) / _LONGEST))
 
 
 def resized(values: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    """Colours are picked and never mixed. Of scores the highest is kept, so that a small target stays."""
+    """Resize a thumbnail's values.
+
+    Colours are picked and never mixed. Of scores the highest is kept, so that a small target stays.
+    """
     down, across = (
         np.arange(new) * old // new for new, old in zip((rows, columns), values.shape, strict=False)
     )
