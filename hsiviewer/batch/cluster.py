@@ -16,15 +16,17 @@ from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.jobs.job import Job, serial_blas
 from hsiviewer.version import VERSION
 
+# How long to wait for the scheduler, and for a worker. These four values were chosen by hand.
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 20
+# Tiles are grouped, so that the scheduler gets no more tasks than this from one step.
 _MOST_TASKS = 512
 _POLL_SECONDS = 0.02
 
 
 @lru_cache(maxsize=1)
 def _open(location: str, fingerprint: str | None) -> Cube:
-    """The fingerprint of its files keeps a worker from reusing a cube that was rewritten."""
+    """Open a cube on a worker. The fingerprint keeps the worker from reusing a cube that was rewritten."""
     try:
         return read_cube(location)
     except DataError as error:
@@ -36,15 +38,19 @@ def _idle_job() -> Job:
 
 
 def _packed(work: Callable[[Any], Any]) -> bytes:
+    """Pickle work for the workers. A cube goes as its recipe, a cache empty, and a job as an idle one."""
     import cloudpickle
 
     class Packer(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, Cube) and value.recipe:
-                return _open, (str(value.recipe), value.as_opened and value.as_opened.key)
+                fingerprint = value.as_opened.key if value.as_opened else None
+                return _open, (str(value.recipe), fingerprint)
             if isinstance(value, Cache):
                 return Cache, (value.limit_bytes,)
-            return (_idle_job, ()) if isinstance(value, Job) else super().reducer_override(value)
+            if isinstance(value, Job):
+                return _idle_job, ()
+            return super().reducer_override(value)
 
     stream = io.BytesIO()
     Packer(stream).dump(work)
@@ -55,6 +61,7 @@ _unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 
 def _run_tiles(version: str, packed: bytes, items: list[Any]) -> list[Any]:
+    """Run packed work on a group of items. This is the task that a worker executes."""
     if version != VERSION:
         raise ClusterError(
             f"A worker has hsiviewer {VERSION}, and this machine {version}. Install the same one."
@@ -64,19 +71,24 @@ def _run_tiles(version: str, packed: bytes, items: list[Any]) -> list[Any]:
 
 
 class _Remote:
+    """Stands in for the pool in `Job.each`, and sends the work to a scheduler."""
+
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address, self._manned = client, address, time.monotonic()
+        self._client = client
+        self._address = address
+        self._last_had_workers = time.monotonic()
 
     def _check_workers(self) -> int:
-        """The number of their threads."""
+        """Return the workers' threads. Raise `ClusterError` if the scheduler or all workers have gone."""
         try:
             threads = sum(self._client.nthreads().values()) if self._client.status == "running" else None
         except OSError:
             threads = None
         if threads is None:
             raise ClusterError(f"The scheduler at {self._address} has gone. A rerun goes on from here.")
-        self._manned = time.monotonic() if threads else self._manned
-        if time.monotonic() - self._manned > WORKER_SECONDS:
+        if threads:
+            self._last_had_workers = time.monotonic()
+        if time.monotonic() - self._last_had_workers > WORKER_SECONDS:
             raise ClusterError(f"The scheduler at {self._address} has had no worker for {WORKER_SECONDS} s.")
         return threads
 
@@ -85,7 +97,8 @@ class _Remote:
     ) -> Iterator[tuple[Any, Any]]:
         import distributed
 
-        self._manned, length = time.monotonic(), -(-len(items) // _MOST_TASKS) or 1
+        self._last_had_workers = time.monotonic()
+        length = -(-len(items) // _MOST_TASKS) or 1
         waiting = [items[start : start + length] for start in range(0, len(items), length)][::-1]
         # As a task, and not as scattered data, so that the scheduler can replace it when a worker dies.
         packed = self._client.submit(bytes, _packed(work), pure=False)
@@ -96,10 +109,9 @@ class _Remote:
                 threads = self._check_workers()
                 job.report(stage if threads else "Waiting for a worker", done / len(items))
                 while waiting and len(running) < 4 * max(threads, 1):
-                    running[self._client.submit(_run_tiles, VERSION, packed, waiting[-1], pure=False)] = (
-                        waiting[-1]
-                    )
-                    waiting.pop()
+                    group = waiting.pop()
+                    future = self._client.submit(_run_tiles, VERSION, packed, group, pure=False)
+                    running[future] = group
                 time.sleep(0 if any(future.done() for future in running) else _POLL_SECONDS)
                 for future in [future for future in running if future.done()]:
                     if future.cancelled():
@@ -124,7 +136,7 @@ class _Remote:
 
 @contextmanager
 def on_cluster(job: Job, address: str | None) -> Iterator[None]:
-    """Without an address, the job stays on this machine."""
+    """Send the job's portable work to the scheduler at `address`. Without one, it stays on this machine."""
     if not address:
         yield
         return

@@ -26,6 +26,7 @@ def lacks_figures(outcome: Outcome) -> bool:
 
 
 def _is_empty(output: Path, job: Job) -> bool:
+    """Return whether the output holds nothing but zeros and NaN."""
     made = read_cube(str(output))
     for strip in strips(made.size):
         job.check()
@@ -44,12 +45,16 @@ def _same_values(adapted: Cube, plain: Cube) -> bool:
 
 
 def still_holds(model: Model, cube: Cube, output: Path, adapts: bool, job: Job) -> tuple[bool, float | None]:
-    """Whether a run would now give the same map and no flag, and if so the share of unlike pixels."""
+    """Return whether a run would now give the same map and no flag, and the share of unlike pixels.
+
+    The share means something only if the first is true.
+    """
     if not model.resamples_cubes:
         # Such a model infers nothing until its cube is read.
         result = apply_model(model, cube, job, adapts)
-        seen = result.analysed
-        return not result.flag and isinstance(seen, Cube) and before_adaptation(seen) is seen, result.unlike
+        analysed = result.analysed
+        is_unadapted = isinstance(analysed, Cube) and before_adaptation(analysed) is analysed
+        return not result.flag and is_unadapted, result.unlike
     try:
         plain = adapt_to(model, cube, False, job)
         if adapts and not _same_values(adapt_to(model, cube, True, job).cube, plain.cube):

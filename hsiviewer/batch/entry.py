@@ -43,7 +43,7 @@ def describe_notes(notes: Sequence[Note]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Entry:
-    """Its fields may be missing or damaged, and then vouch for nothing."""
+    """What the ledger says of one output. Fields that are missing or damaged vouch for nothing."""
 
     output: Path
     fields: dict[str, Any]
@@ -80,9 +80,8 @@ class Entry:
         if self.fields.get("cube") != str(cube.recipe):
             return False
         if self.has_fingerprints:
-            return self._fingerprint("cube_fingerprint", Path(cube.recipe.file).parent).same_as(
-                cube.as_opened
-            )
+            recorded = self._fingerprint("cube_fingerprint", Path(cube.recipe.file).parent)
+            return recorded.same_as(cube.as_opened)
         if self._listed("files") != _stamps([*cube.files, *cube_files(self.output)]):
             return False
         # Such an entry lacks side files and chunks, but one that changed since is newer than the output.
@@ -101,7 +100,7 @@ class Entry:
         )
 
     def mask_is_unedited(self) -> bool:
-        """Return the same of its mask of unlike pixels."""
+        """Return whether the output's mask of unlike pixels is as the batch wrote it."""
         mask = SideFiles(self.output).unlike
         if self.has_fingerprints:
             return is_writable_name(mask) and self._are_as_written(cube_files(mask))
@@ -112,6 +111,7 @@ class Entry:
         return self._listed("side_files") == _stamps([side.unlike, side.cached])
 
     def _are_as_written(self, files: list[Path]) -> bool:
+        """Return whether those of the files that exist match the output's stored fingerprint."""
         written = self._fingerprint("output_fingerprint", self.output.parent)
         present = [path.absolute() for path in files if os.path.lexists(path)]
         if not all(path in written.states for path in present):

@@ -26,7 +26,11 @@ def _digest(manifest: dict[str, Any], arrays: Iterable[Any]) -> str:
 
 
 def model_digests(model: Model) -> list[str]:
-    """As it is now, and as the version that wrote its file had it, which earlier ledgers name."""
+    """Return the digests by which a ledger may know the model.
+
+    The first is of the model as it is now. A second is of its file as the version that wrote it had it, which
+    earlier ledgers name.
+    """
     manifest, arrays = model_parts(model)
     found = [_digest(manifest, arrays.values())]
     if model.recipe:
@@ -39,7 +43,10 @@ def model_digests(model: Model) -> list[str]:
 
 
 def read_ledger(folder: Path, section: str = "outputs") -> dict[str, dict[str, Any]]:
-    """Entries by the names of their files. One that cannot be read only means that the work is done again."""
+    """Return one section's entries, by the names of their files.
+
+    A ledger that cannot be read counts as empty, which only means that the work is done again.
+    """
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads((folder / LEDGER).read_text("utf-8"))
         if stored["version"] == FORMAT_VERSION:
@@ -48,7 +55,8 @@ def read_ledger(folder: Path, section: str = "outputs") -> dict[str, dict[str, A
 
 
 def enter(folder: Path, section: str, entries: dict[str, dict[str, Any]]) -> None:
-    # Another batch may be writing into this folder too.
+    """Add entries to one section of the folder's ledger, and write it."""
+    # It is read afresh, since another batch may be writing into this folder too.
     stored = {name: read_ledger(folder, name) for name in _SECTIONS}
     stored[section] |= entries
     write_bytes(folder / LEDGER, json.dumps({"version": FORMAT_VERSION, **stored}).encode())

@@ -17,30 +17,33 @@ from hsiviewer.io.registry import recorded_provenance
 
 
 def _stem(recipe: Recipe) -> str:
+    """Join the cube's file name and variable, without the characters that Windows forbids."""
     parts = Path(recipe.file.removeprefix("sample:")).stem, recipe.variable
     return re.sub(r'[\\/:*?"<>|]+', "-", "-".join(filter(None, parts)))
 
 
 def _distinct_stem(recipe: Recipe) -> str:
-    """With the cube's folder, and a digest that other cubes do not change."""
+    """Return the stem with the cube's folder, and with a digest that other cubes do not change."""
     digest = hashlib.sha256(os.fsencode(str(recipe))).hexdigest()
     folder = Path(recipe.file).parent.name.replace(":", "-")
     return f"{folder}-{_stem(recipe)}-{digest[:6]}"
 
 
 def _holds_another_cube(output: Path, recipe: Recipe, ledger: dict[str, Any]) -> bool:
-    """Whether an earlier run wrote that output for another cube of the same name."""
+    """Return whether an earlier run wrote that output for another cube of the same name."""
     if not output.exists():
         return False
     entries = [entry for name, entry in ledger.items() if name.casefold() == output.name.casefold()]
     sources = [entry.get("cube") for entry in entries]
-    if not sources and (origin := recorded_provenance(output)):
-        sources = [origin.inputs.get("cube")]
+    if not sources:
+        origin = recorded_provenance(output)
+        if origin:
+            sources = [origin.inputs.get("cube")]
     return any(isinstance(source, str) and not Recipe.of(source).same_as(recipe) for source in sources)
 
 
 def output_paths(recipes: Sequence[Recipe], folder: Path, suffix: str, ledger: dict[str, Any]) -> list[Path]:
-    """Named after their cubes. Cubes of one name are told apart, also from those of earlier runs."""
+    """Name each output after its cube. Cubes of one name are told apart, also from those of earlier runs."""
     stems = [_stem(recipe).casefold() for recipe in recipes]
     paths = []
     for recipe, stem in zip(recipes, stems, strict=True):

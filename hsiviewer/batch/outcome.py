@@ -71,7 +71,9 @@ class Outcomes(list[Outcome]):
         objects: str | None = None,
     ) -> None:
         super().__init__(outcomes)
-        self.summary, self.contact_sheets, self.objects = summary, list(contact_sheets), objects
+        self.summary = summary
+        self.contact_sheets = list(contact_sheets)
+        self.objects = objects
 
     @property
     def counts(self) -> dict[str, int]:

@@ -33,6 +33,8 @@ from hsiviewer.tasks.result import Result
 
 @dataclass(frozen=True)
 class BatchOptions:
+    """The outputs' format, whether to redo them all, whether to adapt, and which objects to list."""
+
     ending: str = ".tif"
     overwrite: bool = False
     adapts: bool = True
@@ -40,6 +42,7 @@ class BatchOptions:
 
 
 def _figures(own: dict[str, float | None], unlike: float | None) -> dict[str, float | None]:
+    """Put the share of unlike pixels before a result's own figures. What is not finite becomes None."""
     found = {"unlike_share": None if unlike is None else round(unlike, 4)} | own
     return {
         name: value if value is not None and math.isfinite(value) else None for name, value in found.items()
@@ -47,6 +50,7 @@ def _figures(own: dict[str, float | None], unlike: float | None) -> dict[str, fl
 
 
 def _flag_first(result: Result) -> tuple[Note, ...]:
+    """Return a result's notes, beginning with the reason for its flag if it has one."""
     if not result.flag:
         return tuple(map(as_note, result.notes))
     flag = as_note(result.flag)
@@ -71,6 +75,8 @@ def _mask_note(path: Path) -> Note:
 
 
 class _Batch:
+    """One model's run into one folder. It decides for each cube what to write, and where."""
+
     def __init__(self, model: Model, folder: Path, options: BatchOptions, inputs: tuple[Path, ...]) -> None:
         self._model = model
         self._folder = folder
@@ -131,6 +137,7 @@ class _Batch:
         return _outcome(location, path, status, notes, figures=figures)
 
     def _finished_by_first_version(self, location: str, cube: Cube, path: Path, job: Job) -> Outcome | None:
+        """Do as `_finished` does for an output of version 0.1.0, whose entry has no figures."""
         if self._options.objects:
             return None
         holds, unlike = still_holds(self._model, cube, path, self._options.adapts, job)
@@ -183,6 +190,7 @@ class _Batch:
         return finished or self._make(location, cube, usual, own, job)
 
     def run(self, location: str, path: Path, job: Job) -> Outcome:
+        """Process one cube. An error that concerns only this cube becomes a failed outcome."""
         outcome = None
         try:
             cube = read_cube(location)
@@ -203,7 +211,7 @@ class _Batch:
 def run_batch(
     model: Model, locations: Sequence[str], folder: Path, options: BatchOptions, job: Job
 ) -> Outcomes:
-    """Each `Outcome` is also published as it comes."""
+    """Apply the model to each cube, and write the summaries. Each `Outcome` is published as it comes."""
     if options.ending not in CUBE_TITLES:
         offered = ", ".join(each[1:] for each in CUBE_TITLES)
         raise UsageError(f"The format must be one of {offered}, not '{options.ending[1:]}'.")
@@ -211,7 +219,8 @@ def run_batch(
     check_outputs([[folder / LEDGER]])
     recipes = {Recipe.of(location): location for location in locations}
     inputs = tuple(path for location in recipes.values() for path in input_files(location))
-    batch, outcomes = _Batch(model, folder, options, inputs), []
+    batch = _Batch(model, folder, options, inputs)
+    outcomes = []
     paths = output_paths(list(recipes), folder, f"-{model.method.name}{options.ending}", batch.ledger)
     for index, (location, path) in enumerate(zip(recipes.values(), paths, strict=True)):
         stage = f"{short_name(location)}, {index + 1} of {len(paths)}"

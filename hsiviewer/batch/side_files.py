@@ -39,6 +39,7 @@ def make_folder(folder: Path) -> None:
 
 
 def _store(path: Path, about: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """Write arrays, and a description of them as JSON, to one .npz file."""
     make_folder(path.parent)
     stream = io.BytesIO()
     np.savez_compressed(stream, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
@@ -46,12 +47,14 @@ def _store(path: Path, about: dict[str, Any], arrays: dict[str, Any]) -> None:
 
 
 def _load(path: Path, name: str = "") -> tuple[dict[str, Any], Any]:
-    """Its description, and the array of that name if it has one."""
+    """Read what `_store` wrote: the description, and the array of that name or else None."""
     with path.open("rb") as stream, np.load(stream) as held:
         return json.loads(held["about"].tobytes()), held.get(name)
 
 
 class SideFiles:
+    """Reads and writes the mask, the thumbnail and the objects that belong to one output."""
+
     def __init__(self, output: Path) -> None:
         self.unlike = output.parent / UNLIKE / output.name
         self.cached = output.parent / CACHE / f"{output.name}.npz"
@@ -76,7 +79,9 @@ class SideFiles:
         return True
 
     def write_cached(self, result: Result) -> None:
-        about, arrays = dict[str, Any](), {}
+        """Store the result's thumbnail and its map of objects, where it has them."""
+        about = dict[str, Any]()
+        arrays = {}
         if thumbnail := result.thumbnail():
             about |= {"entries": thumbnail.entries, "limits": thumbnail.limits, "caption": thumbnail.caption}
             arrays["thumbnail"] = thumbnail.values
@@ -86,14 +91,16 @@ class SideFiles:
         _store(self.cached, about, arrays)
 
     def thumbnail(self) -> Thumbnail | None:
+        """Return the stored thumbnail, or None if there is none that can be read."""
         with suppress(*_UNREADABLE):
             about, values = _load(self.cached, "thumbnail")
             entries = tuple((name, tuple(colour)) for name, colour in about["entries"])
-            return Thumbnail(values, entries, about["limits"] and tuple(about["limits"]), about["caption"])
+            limits = tuple(about["limits"]) if about["limits"] else None
+            return Thumbnail(values, entries, limits, about["caption"])
         return None
 
     def count_objects(self, cube: Cube, rule: ObjectRule, job: Job) -> int:
-        """They are measured and stored, unless that was done for this map and rule."""
+        """Count the objects. They are measured and stored, unless that was done for this map and rule."""
         key = repr((rule, self.cached.stat().st_mtime_ns))
         with suppress(*_UNREADABLE):
             about = _load(self._objects)[0]
@@ -111,6 +118,6 @@ class SideFiles:
         return len(rows)
 
     def objects(self) -> tuple[list[list[Any]], list[str], np.ndarray]:
-        """The rows that were counted, the names of the bands, and the spectra."""
+        """Return the rows that `count_objects` stored, the names of the bands, and the spectra."""
         about, spectra = _load(self._objects, "spectra")
         return about["rows"], about["bands"], spectra

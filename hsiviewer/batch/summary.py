@@ -23,9 +23,12 @@ from hsiviewer.render.contact_sheet import MARK_COLOURS, ContactSheet, Panel
 
 
 def _contact_sheet(outcomes: Sequence[Outcome], method: str) -> ContactSheet:
-    uses, panels = Counter(short_name(each.cube) for each in outcomes), []
+    """Lay out a panel for each cube. Cubes of one name are told apart by their folders."""
+    uses = Counter(short_name(each.cube) for each in outcomes)
+    panels = []
     for each in outcomes:
-        name, mark = short_name(each.cube), each.status if each.status in MARK_COLOURS else ""
+        name = short_name(each.cube)
+        mark = each.status if each.status in MARK_COLOURS else ""
         name = name if uses[name] == 1 else f"{Path(each.cube).parent.name}/{name}"
         if each.status == "failed" or lacks_figures(each):
             panels.append(Panel(name, mark, "no map" if mark else "made by an earlier version", lambda: None))
@@ -39,16 +42,18 @@ def _contact_sheet(outcomes: Sequence[Outcome], method: str) -> ContactSheet:
 
 
 def _page(sheet: ContactSheet, page: int, job: Job) -> Iterator[bytes]:
+    """Yield a page's PNG. As a generator, it draws nothing until its file is written."""
     job.report("Drawing the contact sheet", page / sheet.pages)
     yield sheet.png(page)
 
 
 def _page_name(tag: str, page: int) -> str:
-    return f"contact-sheet{tag}{f'-page-{page + 1}' if page else ''}.png"
+    number = f"-page-{page + 1}" if page else ""
+    return f"contact-sheet{tag}{number}.png"
 
 
 def _is_ours(path: Path, method: str, ledger: dict[str, dict[str, Any]]) -> bool:
-    """Whether a batch of that method wrote it, and nobody has edited it since."""
+    """Return whether a batch of that method wrote it, and nobody has edited it since."""
     entry = ledger.get(path.name, {})
     with suppress(OSError):
         if entry.get("method") == method:
@@ -58,7 +63,8 @@ def _is_ours(path: Path, method: str, ledger: dict[str, dict[str, Any]]) -> bool
 
 
 def _are_free(paths: list[Path], method: str, ledger: dict[str, Any], inputs: tuple[Path, ...]) -> bool:
-    if not all(not os.path.lexists(path) or _is_ours(path, method, ledger) for path in paths):
+    """Return whether writing these files would replace only our own unedited summaries, and no input."""
+    if any(os.path.lexists(path) and not _is_ours(path, method, ledger) for path in paths):
         return False
     try:
         check_outputs([[path] for path in paths if path.exists()], inputs)
@@ -68,7 +74,7 @@ def _are_free(paths: list[Path], method: str, ledger: dict[str, Any], inputs: tu
 
 
 def _write(path: Path, pieces: Iterable[bytes], inputs: tuple[Path, ...]) -> str:
-    """Returns its digest."""
+    """Write a file piece by piece, and return its SHA-256 digest."""
     digest = hashlib.sha256()
     with staged([path], inputs) as (draft,):
         for piece in pieces:
@@ -80,15 +86,21 @@ def _write(path: Path, pieces: Iterable[bytes], inputs: tuple[Path, ...]) -> str
 def write_summaries(
     outcomes: Sequence[Outcome], folder: Path, method: str, objects: bool, inputs: tuple[Path, ...], job: Job
 ) -> Outcomes:
-    """The maps of another method stay in the folder, and so do its summaries: these then get their method."""
+    """Write the summary, the contact sheet and perhaps the objects, and return the outcomes with them.
+
+    The maps of another method stay in the folder, and so do its summaries. The new ones then have their
+    method in their names, and a number too if that is not enough.
+    """
     job.report("Summing up")
-    sheet, ledger = _contact_sheet(outcomes, method), read_ledger(folder, "summaries")
+    sheet = _contact_sheet(outcomes, method)
+    ledger = read_ledger(folder, "summaries")
     for tag in itertools.chain(["", f"-{method}"], (f"-{method}-{number}" for number in itertools.count(2))):
-        summary, listed = folder / f"summary{tag}.csv", folder / f"objects{tag}.csv"
+        summary = folder / f"summary{tag}.csv"
+        listed = folder / f"objects{tag}.csv"
         pages = [folder / _page_name(tag, page) for page in range(sheet.pages)]
-        contents = {summary: summary_csv(outcomes)} | {
-            path: _page(sheet, n, job) for n, path in enumerate(pages)
-        }
+        contents = {summary: summary_csv(outcomes)}
+        for page, path in enumerate(pages):
+            contents[path] = _page(sheet, page, job)
         if objects:
             contents[listed] = objects_csv(outcomes, job)
         if _are_free(list(contents), method, ledger, inputs):

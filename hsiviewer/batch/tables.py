@@ -22,12 +22,13 @@ def _encoded(rows: Sequence[Sequence[object]]) -> bytes:
 
 
 def figure_names(outcomes: Sequence[Outcome]) -> list[str]:
-    """Those that any cube has a value for."""
+    """Return the names of the figures that any cube has a value for."""
     names = dict.fromkeys(name for each in outcomes for name in each.figures)
     return [name for name in names if any(each.figures.get(name) is not None for each in outcomes)]
 
 
 def summary_csv(outcomes: Sequence[Outcome]) -> Iterator[bytes]:
+    """Yield the table that has a row for each cube."""
     names = figure_names(outcomes)
     rows: list[list[object]] = [["cube", "status", "output", *names, "warnings", "remarks"]]
     for each in outcomes:
@@ -42,26 +43,29 @@ def summary_csv(outcomes: Sequence[Outcome]) -> Iterator[bytes]:
 
 
 def _band_order(name: str) -> tuple[bool, float]:
+    """Return a key that sorts columns by wavelength, and puts those that are only numbered last."""
     first, second, *_ = name.split()
     return (True, float(second)) if first == "band" else (False, float(first))
 
 
 def objects_csv(outcomes: Sequence[Outcome], job: Job) -> Iterator[bytes]:
-    """In pieces, one cube at a time. A band that a cube lacks stays empty."""
+    """Yield the table of objects in pieces, one cube at a time. A band that a cube lacks stays empty."""
     measured = [(each, SideFiles(Path(each.output))) for each in outcomes if each.status != "failed"]
-    band_lists, plain = dict[tuple[str, ...], None](), True
+    # A first pass finds the columns, and whether the file needs the mark of UTF-8.
+    band_lists = dict[tuple[str, ...], None]()
+    is_ascii = True
     for outcome, side in measured:
         job.check()
         rows, bands, _ = side.objects()
         band_lists[tuple(bands)] = None
-        plain = (
-            plain and outcome.cube.isascii() and all(row[COLUMNS.index("class")].isascii() for row in rows)
+        is_ascii = (
+            is_ascii and outcome.cube.isascii() and all(row[COLUMNS.index("class")].isascii() for row in rows)
         )
     names = list(dict.fromkeys(name for bands in band_lists for name in bands))
     if len(band_lists) > 1:
         names.sort(key=_band_order)
     places = {name: index for index, name in enumerate(names)}
-    yield (b"" if plain else codecs.BOM_UTF8) + _encoded([["cube", "status", *COLUMNS, *names]])
+    yield (b"" if is_ascii else codecs.BOM_UTF8) + _encoded([["cube", "status", *COLUMNS, *names]])
     for index, (outcome, side) in enumerate(measured):
         rows, bands, spectra = side.objects()
         first = outcome.cube, "flagged" if outcome.status == "flagged" else "done"
