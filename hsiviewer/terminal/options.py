@@ -12,6 +12,7 @@ from hsiviewer.terminal.report import print_notes
 
 
 def _settings(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    """Parse the KEY=VALUE pairs of `--set`."""
     for pair in pairs:
         if "=" not in pair:
             raise click.BadParameter(f"write KEY=VALUE, not '{pair}'.")
@@ -19,6 +20,7 @@ def _settings(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...
 
 
 def pixel_position(ctx: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    """Parse an option's ROW,COL. It serves as a click callback."""
     if text is None:
         return None
     try:
@@ -83,6 +85,7 @@ snr_option = click.option("--snr", "snr_db", type=float, metavar="DB", help="Add
 
 
 def endmember_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--endmembers`, `--entry` and `--scale` to a command."""
     entry = click.option(
         "--entry",
         "entries",
@@ -91,12 +94,12 @@ def endmember_options(command: Callable[..., Any]) -> Callable[..., Any]:
         callback=lambda ctx, option, texts: list(texts),
         help="Take only this spectrum of the library: its name, or its position from 0. Repeatable.",
     )
-    return click.option("--endmembers", metavar="LIBRARY", help="The materials' spectra.")(
-        entry(scale_option(command))
-    )
+    library = click.option("--endmembers", metavar="LIBRARY", help="The materials' spectra.")
+    return library(entry(scale_option(command)))
 
 
 _UNIT_HELP = "Of the wavelengths, where the file does not say or is wrong."
+# Each row has an option's flag, its step in a recipe, the form of its value, and its help.
 _STEP_OPTIONS = (
     ("--layout", "layout", "RxCxB,TYPE,BIL", "Of a raw file, such as 540x510x224,uint16,bil[,big][,OFFSET]."),
     ("--axes", "axes", "ORDER", "Of an array: rcb is rows, columns, bands; brc has the bands first."),
@@ -116,7 +119,7 @@ def _parameter(step: str) -> str:
 
 
 def cube_options(argument: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Options that add steps to the location in that argument."""
+    """Add the options that say how to open a cube. They become steps of the location in `argument`."""
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
@@ -124,9 +127,8 @@ def cube_options(argument: str) -> Callable[[Callable[..., Any]], Callable[..., 
             from hsiviewer.core.recipe import with_steps
 
             values = {key: given.pop(_parameter(key)) for _, key, _, _ in _STEP_OPTIONS}
-            given[argument] = with_steps(
-                given[argument], *((key, value) for key, value in values.items() if value is not None)
-            )
+            steps = [(key, value) for key, value in values.items() if value is not None]
+            given[argument] = with_steps(given[argument], *steps)
             return command(**given)
 
         made: Callable[..., Any] = run
@@ -209,11 +211,12 @@ def zero_option(*arguments: str) -> Callable[[Callable[..., Any]], Callable[...,
 
 
 def listed(text: str) -> list[str]:
+    """Split text at its commas, and drop the parts that are blank."""
     return [part.strip() for part in text.split(",") if part.strip()]
 
 
 def fraction(text: str) -> float:
-    """0.25, 1/4 or 25%."""
+    """Parse a rate that is written as 0.25, 1/4 or 25%."""
     try:
         return float(Fraction(text.strip().removesuffix("%")) / (100 if "%" in text else 1))
     except (ValueError, ZeroDivisionError, OverflowError):
@@ -223,14 +226,17 @@ def fraction(text: str) -> float:
 
 
 def treatment_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--treatment` and `--smoothing` to a command."""
     kinds = click.Choice(["none", "normalised", "continuum", "derivative", "second-derivative"])
     smoothing = click.option("--smoothing", default=1, metavar="BANDS", help="An odd number to smooth over.")
-    return click.option("--treatment", type=kinds, default="none", help="What to do to the spectra first.")(
-        smoothing(command)
+    treatment = click.option(
+        "--treatment", type=kinds, default="none", help="What to do to the spectra first."
     )
+    return treatment(smoothing(command))
 
 
 def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--method`, `--set`, `--seed`, `--threads` and `--json` to a command."""
     for option in (json_option, threads_option, seed_option, set_option, method_option):
         command = option(command)
     return command
@@ -247,7 +253,7 @@ def repeats_option(default: int, what: str) -> Callable[..., Any]:
 
 
 def object_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Those that say what counts as an object, for a command that has `--objects`."""
+    """Add the options that say what counts as an object, to a command that has `--objects`."""
     background = click.option(
         "--background",
         multiple=True,

@@ -27,7 +27,7 @@ class Output(click.ParamType):
 
 
 def file(*endings: str) -> Output:
-    """One file, which must have one of these endings if any are given."""
+    """Return the type of an output of one file, which must have one of these endings if any are given."""
 
     def files(path: Path) -> list[Path]:
         if endings and path.suffix.lower() not in endings:
@@ -77,13 +77,17 @@ FILE = file()
 
 
 class WritingCommand(click.Command):
-    """Each of its texts that names a file counts as an input, so that no new option can be forgotten."""
+    """A command that checks its outputs first, and writes all of them or none.
+
+    Each of its texts that names a file counts as an input, so that no new option can be forgotten.
+    """
 
     def invoke(self, ctx: click.Context) -> Any:
         from hsiviewer.io.files.output import all_or_nothing, check_outputs
         from hsiviewer.io.registry import input_files
 
-        outputs, inputs = [], []
+        outputs = []
+        inputs = []
         for option in self.params:
             value = ctx.params.get(option.name or "")
             if isinstance(option.type, Output) and value:
@@ -103,7 +107,7 @@ class WritingCommand(click.Command):
 
 
 class AnalysisCommand(WritingCommand):
-    """One that returns its result, which can then also go into a figure, a report and a project."""
+    """A command that returns its result, which can then also go into a figure, a report and a project."""
 
 
 def plot_option(help: str) -> Callable[..., Any]:

@@ -11,6 +11,7 @@ import click
 
 
 def write_figure(path: Path | None, drawing: Callable[..., None]) -> None:
+    """Draw a figure on the default page and write it, if a path was given."""
     from hsiviewer.io.files.output import write_bytes
     from hsiviewer.render.figure import Page, render_figure
 
@@ -37,7 +38,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[Any], None] | None]:
-    """A listener that draws on the terminal, or None if there is no terminal."""
+    """Provide a listener that draws progress on the terminal, or None if there is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -50,6 +51,7 @@ def progress_bar() -> Iterator[Callable[[Any], None] | None]:
 
 
 def print_columns(lines: list[list[str]]) -> None:
+    """Print rows of cells as a table. The first column is aligned left, and the others right."""
     widths = [max(len(line[index]) for line in lines) for index in range(len(lines[0]))]
     for first, *others in lines:
         cells = [

@@ -9,6 +9,7 @@ from hsiviewer import system
 
 
 def _matches(location: str) -> list[str]:
+    """Expand the file part of a location. A pattern that matches nothing is returned as it is."""
     file, separator, rest = location.partition("::")
     if "*" not in file and "?" not in file:
         return [location]
@@ -21,7 +22,10 @@ def _matches(location: str) -> list[str]:
 def expand_wildcards(
     ctx: click.Context, param: click.Parameter, locations: tuple[str, ...]
 ) -> tuple[str, ...]:
-    """The callback of an argument that lists files. click's own expansion would also change band math."""
+    """Expand wildcards on Windows, as the callback of an argument that lists files.
+
+    click's own expansion would also change band math.
+    """
     if not system.is_windows():
         return locations
     return tuple(found for location in locations for found in _matches(location))
