@@ -23,10 +23,11 @@ OpenWindow = Callable[[list[str]], int]
 
 
 class _Commands(click.Group):
-    """Arguments that name no command are files for the window."""
+    """The group of commands. Arguments that name no command are files for the window."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        args = args[1:] if args[:1] == [STOP_PARSING] else args
+        if args[:1] == [STOP_PARSING]:
+            args = args[1:]
         first = args[0] if args else "--sample"
         is_file = any(mark in first for mark in (".", ":", "*", "/", os.sep)) or Path(first).exists()
         if first not in self.commands and (first == "--sample" or is_file):
@@ -62,6 +63,7 @@ def view(open_window: OpenWindow, files: tuple[str, ...], sample: bool) -> int:
 
 
 def _add_commands() -> None:
+    """Register the general commands and those of every task."""
     of_tasks = [importlib.import_module(f"hsiviewer.tasks.{name}.commands") for name in PACKAGES.values()]
     listed = [command for module in (info, figure_and_report, *of_tasks) for command in module.COMMANDS]
     for command in (*listed, convert.convert, apply.apply):

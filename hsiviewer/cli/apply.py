@@ -44,15 +44,22 @@ def apply(
     from hsiviewer import api
 
     def tell(outcome: Any) -> None:
+        """Print what became of one cube, as soon as it is finished. Failures are printed at the end."""
         if outcome.status == "done":
             print_notes(outcome.notes)
         elif outcome.status == "flagged" and outcome.seconds:
             # Its warnings come at the end, where they are not scrolled away.
             print_notes(note for note in outcome.notes if note.severity == "remark")
-        if not as_json and outcome.status != "failed":
-            kept = "" if outcome.status == "flagged" else ", which is finished"
-            line = f"Wrote {outcome.output}" if outcome.seconds else f"Skipped {outcome.output}{kept}"
-            click.echo(f"{line}, which is flagged." if outcome.status == "flagged" else f"{line}.")
+        if as_json or outcome.status == "failed":
+            return
+        # An output that was already up to date took no time.
+        verb = "Wrote" if outcome.seconds else "Skipped"
+        if outcome.status == "flagged":
+            click.echo(f"{verb} {outcome.output}, which is flagged.")
+        elif outcome.seconds:
+            click.echo(f"{verb} {outcome.output}.")
+        else:
+            click.echo(f"{verb} {outcome.output}, which is finished.")
 
     with progress_bar() as progress:
         outcomes = api.apply_many(

@@ -50,7 +50,7 @@ _PRESENTATIONS = {
 
 
 def add_presentation_options(command: click.Command) -> None:
-    """Gives an analysis the options --figure, --report and --project."""
+    """Give an analysis the options --figure, --report and --project."""
     analyse = command.callback
     assert analyse
 
@@ -61,7 +61,8 @@ def add_presentation_options(command: click.Command) -> None:
         result = analyse(**given)
         for name, path in paths.items():
             if path:
-                print_notes(getattr(api, f"save_{name}")(result, path) or ())
+                save = getattr(api, f"save_{name}")
+                print_notes(save(result, path) or ())
 
     command.callback = run
     for name, (endings, about) in _PRESENTATIONS.items():

@@ -30,6 +30,7 @@ def methods(as_json: bool) -> None:
 
 
 def _describe_project(file: str) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    """Return a project's facts for JSON, and its lines of name and value for printing."""
     from hsiviewer.core import user_path
     from hsiviewer.jobs.job import foreground
     from hsiviewer.project.project_file import read_project
@@ -38,7 +39,8 @@ def _describe_project(file: str) -> tuple[dict[str, Any], list[tuple[str, str]]]
         project = read_project(user_path(file), job)
     cubes = [cube.location for cube in project.cubes]
     commands = [made.origin.command() for made in project.results]
-    lines = [*(("Cube", each) for each in cubes), *(("Result", each) for each in commands)]
+    lines = [("Cube", each) for each in cubes]
+    lines += [("Result", each) for each in commands]
     return {"location": file, "cubes": cubes, "commands": commands, "notes": list(project.notes)}, lines
 
 
