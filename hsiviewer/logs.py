@@ -6,11 +6,12 @@ import traceback
 from hsiviewer.errors import HsiError
 from hsiviewer.version import VERSION
 
+# A longer log is started afresh. The size was chosen by hand.
 _LARGEST_LOG_BYTES = 2**20
 
 
 def message_for(error: BaseException) -> str:
-    """What to tell the user. An error that we did not foresee is logged, and the message says where."""
+    """Return what to tell the user. An unforeseen error is logged, and the message says where."""
     if isinstance(error, HsiError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 PLATFORM = sys.platform
 
+# The limit of open files that we ask for. It was chosen by hand.
 _OPEN_FILES = 8192
 
 STOP_PARSING = "--%"
@@ -20,6 +21,7 @@ STOP_PARSING = "--%"
 _PLAIN_WORD = re.compile(r"--?[\w-]+|[\w./][\w./:=+-]*")
 # PowerShell reads these even between double quotes, and drops an empty word.
 _NOT_FOR_POWERSHELL = re.compile(r'[$`"“”„]|^$')
+# Windows allows neither these characters and endings in a file's name, nor the names of its devices.
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|[. ]$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)", re.IGNORECASE)
 
@@ -55,7 +57,7 @@ def allow_many_open_files() -> None:
 
 
 def quote(word: str) -> str:
-    """For the user's shell. On Windows that may be cmd.exe, to which single quotes mean nothing."""
+    """Quote a word for the user's shell. That may be cmd.exe, to which single quotes mean nothing."""
     if not is_windows():
         return shlex.quote(word)
     if _PLAIN_WORD.fullmatch(word):
@@ -65,7 +67,7 @@ def quote(word: str) -> str:
 
 
 def command_line(words: Sequence[str]) -> str:
-    """On Windows, one line that serves both cmd.exe and PowerShell."""
+    """Join words into a quoted command. On Windows, the one line serves both cmd.exe and PowerShell."""
     program, *arguments = map(quote, words)
     if is_windows() and any(map(_NOT_FOR_POWERSHELL.search, words)):
         arguments.insert(0, STOP_PARSING)
@@ -73,17 +75,19 @@ def command_line(words: Sequence[str]) -> str:
 
 
 def portable_name(name: str) -> str:
-    """A file name that every system allows."""
-    return ("_" if _DEVICE.match(name) else "") + _FORBIDDEN.sub("_", name)
+    """Turn a name into one that every system allows for a file."""
+    prefix = "_" if _DEVICE.match(name) else ""
+    return prefix + _FORBIDDEN.sub("_", name)
 
 
 def file_name(path: str) -> str:
-    """The last part of a path that may have been stored on another system."""
+    """Return the last part of a path that may have been stored on another system."""
     from_windows = re.match(r"[A-Za-z]:\\|\\\\", path)
     return Path(path.replace("\\", "/") if from_windows else path).name
 
 
 def _spelling(path: Path) -> str:
+    """Return the real path, in a form that is equal for names that this system treats as one."""
     real = os.path.realpath(path)
     if is_macos():
         # Its disks tell apart neither letter case nor the two ways to encode an accent.
@@ -92,7 +96,7 @@ def _spelling(path: Path) -> str:
 
 
 def same_file(first: Path, second: Path) -> bool:
-    """Whether two names mean one file, or would once it is written."""
+    """Return whether two names mean one file, or would once it is written."""
     try:
         stamps = first.stat(), second.stat()
     except OSError:

@@ -51,7 +51,7 @@ def view(*sources: Any, regions: LabelsLike | None = None) -> Document:
     hook = sys.excepthook
     from hsiviewer.gui.app.script_window import show_until_closed
 
-    # Importing pyqtgraph replaces it.
+    # Importing pyqtgraph replaces the caller's exception hook, so it is put back.
     sys.excepthook = hook
     things = [open_project(each) if is_location(each) and is_project(each) else each for each in sources]
     with foreground() as job:
