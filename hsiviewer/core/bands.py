@@ -14,7 +14,7 @@ _FEWEST_BANDS_WITH_GAPS = 20
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Bands in file order, which need not be the order of their wavelengths."""
+    """The description of a set of bands in file order, which need not be the order of their wavelengths."""
 
     good: np.ndarray
     """True for each band that the file does not mark as bad."""
@@ -31,6 +31,7 @@ class Bands:
 
     @classmethod
     def plain(cls, count: int) -> "Bands":
+        """Return `count` good bands of which nothing else is known."""
         return cls(np.ones(count, bool))
 
     @classmethod
@@ -57,6 +58,8 @@ class Bands:
         return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SPECTRAL_UNITS[unit]})"
 
     def pick(self, bands: np.ndarray) -> "Bands":
+        """Return only the bands that an array of indices or a mask selects."""
+
         def picked(values: np.ndarray | None) -> np.ndarray | None:
             return None if values is None else values[bands]
 
@@ -70,11 +73,11 @@ class Bands:
         )
 
     def keeping(self, bands: np.ndarray) -> "Bands":
-        """The same bands, of which only these are good."""
+        """Return the same bands, with only those at the given indices marked as good."""
         return replace(self, good=np.isin(np.arange(len(self)), bands))
 
     def nearest(self, position: float, among: np.ndarray) -> int:
-        """The band, of the indices `among`, that lies closest to a position on `axis`."""
+        """Return the band, among the indices `among`, that lies closest to a position on `axis`."""
         return int(among[np.argmin(np.abs(self.axis[among] - position))])
 
     def label(self, band: int) -> str:
@@ -86,15 +89,16 @@ class Bands:
         return [] if self.unmeasured is None else self.spans(self.unmeasured, unit)
 
     def spans(self, chosen: np.ndarray, unit: str = "nm") -> list[tuple[float, float]]:
-        """The stretches of `positions` that the chosen bands cover."""
+        """Return the (low, high) intervals of `positions` that the bands of the mask `chosen` cover."""
         order = np.argsort(self.positions(unit))
         axis = self.positions(unit)[order]
+        # Each band reaches half way to its neighbours.
         borders = np.concatenate([axis[:1], (axis[1:] + axis[:-1]) / 2, axis[-1:]])
         changes = np.flatnonzero(np.diff(chosen[order], prepend=False, append=False))
         return [(low, high) for low, high in borders[changes].reshape(-1, 2).tolist()]
 
     def joined(self) -> np.ndarray:
-        """For each band, whether a plotted line should run on to the next one."""
+        """Return for each band whether a plotted line runs on to the next, which it does not over a gap."""
         if len(self) < _FEWEST_BANDS_WITH_GAPS:
             return np.arange(len(self)) < len(self) - 1
         scales = [self.axis]
@@ -106,5 +110,6 @@ class Bands:
 
 
 def _unevenness(steps: np.ndarray) -> float:
+    """Return the median absolute deviation of the steps, as a share of their median."""
     usual = np.median(steps)
     return float(np.median(np.abs(steps - usual)) / usual) if usual else np.inf

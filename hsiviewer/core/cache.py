@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 
 def _bytes_of(value: Any) -> int:
+    """Count the bytes of the arrays in a value. Anything else counts as nothing."""
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, tuple | list):
@@ -29,26 +30,28 @@ class Releasable:
         raise NotImplementedError
 
 
-class _Turn:
+class _KeyLock:
+    """Holds the lock of one key, which lives only while a thread is asking for that key."""
+
     def __init__(self) -> None:
         self.lock = threading.Lock()
 
 
 class Cache:
-    """Keeps what was used last. Callers must not change the values they get."""
+    """Keeps the values that were used most recently. Callers must not change the values they get."""
 
     def __init__(self, limit_bytes: int) -> None:
         self.limit_bytes = limit_bytes
         self._used = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
-        self._turns: WeakValueDictionary[Hashable, _Turn] = WeakValueDictionary()
+        self._key_locks: WeakValueDictionary[Hashable, _KeyLock] = WeakValueDictionary()
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The stored value, or else the computed one. Threads that want the same key take turns."""
+        """Return the stored value, or compute and store it. Threads that want the same key take turns."""
         with self._lock:
-            turn = self._turns.setdefault(key, _Turn())
-        with turn.lock:
+            key_lock = self._key_locks.setdefault(key, _KeyLock())
+        with key_lock.lock:
             with self._lock:
                 if key in self._entries:
                     self._entries.move_to_end(key)
@@ -58,12 +61,12 @@ class Cache:
             return value
 
     def peek(self, key: Hashable) -> Any:
-        """The stored value, or None."""
+        """Return the stored value, or None if there is none."""
         with self._lock:
             return self._entries[key][0] if key in self._entries else None
 
     def trim(self, most_bytes: int) -> None:
-        """Drop the largest entries until the rest take at most that. `Releasable` ones free more."""
+        """Release every `Releasable` value, and drop the largest entries until the rest fit `most_bytes`."""
         with self._lock:
             for value, _ in self._entries.values():
                 if isinstance(value, Releasable):

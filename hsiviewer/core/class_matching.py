@@ -20,7 +20,7 @@ _SPACING = re.compile(r"(?<!\d) | (?!\d)")
 _MOST_LISTED = 8
 
 Pairs = dict[int, LabelClass]
-"""By the number of a class of one list, the class of the other list that it means."""
+"""Maps the number of a class in one list to the class of the other list that it means."""
 
 
 @lru_cache(maxsize=4 * MOST_CLASSES)
@@ -114,7 +114,7 @@ class ClassMatch:
     classes: tuple[LabelClass, ...]
     """The known classes, and those that had no match. They are sorted by number."""
     numbers: Mapping[int, int]
-    """By each class's own number, its number in `classes`."""
+    """Maps each class's own number to its number in `classes`."""
     notes: tuple[Note, ...] = ()
 
     @classmethod
@@ -189,21 +189,23 @@ class NameMatch:
 def match_names(names: Sequence[str], known: Sequence[LabelClass], source: str) -> NameMatch:
     """Find the class of each text. A whole number is a class's number, unless it is a class's name."""
     classes = {entry.number: entry for entry in known}
+    # Both lists are reversed so that the first of several spellings wins.
     numbers = {class_key(entry.name): entry.number for entry in reversed(known)}
     spellings = {class_key(name): name.strip() for name in reversed(names)}
     keys = list(dict.fromkeys(map(class_key, names)))
     whole = {key: int(key) for key in keys if _BARE_NUMBER.fullmatch(key)}
     notes = []
-    if both := [
+    ambiguous = [
         key for key, number in whole.items() if number in classes and numbers.get(key, number) != number
-    ]:
-        finding = f"In {source}, these are both a class's name and another's number: {listed(both)}."
+    ]
+    if ambiguous:
+        finding = f"In {source}, these are both a class's name and another's number: {listed(ambiguous)}."
         notes.append(warning("class-name-or-number", f"{finding} They were taken as names."))
     unknown = {key: number for key, number in whole.items() if key not in numbers}
-    if named := [f"{key} as {classes[number].name}" for key, number in unknown.items() if number in classes]:
-        notes.append(
-            remark("classes-matched-by-number", f"{source} gives classes by number: {listed(named)}.")
-        )
+    named = [f"{key} as {classes[number].name}" for key, number in unknown.items() if number in classes]
+    if named:
+        finding = f"{source} gives classes by number: {listed(named)}."
+        notes.append(remark("classes-matched-by-number", finding))
     for key, number in unknown.items():
         numbers[key] = number
         classes.setdefault(number, LabelClass.numbered(number))

@@ -22,8 +22,10 @@ from hsiviewer.core.window import Size, Window, size_text
 from hsiviewer.core.zero_pixels import confirm_zero
 from hsiviewer.errors import DataError
 
+# These limits were chosen by hand. A cube's cache shrinks to the second when the cube is released.
 CACHE_BYTES = 384 * 2**20
 IDLE_CACHE_BYTES = 2 * 2**20
+# A header that claims more than these is refused.
 MOST_BANDS = 100_000
 MOST_PIXELS = 2**30
 # Projects hold fingerprints, so this cannot change.
@@ -31,6 +33,7 @@ _FINGERPRINT_VALUES = 2**21
 
 
 def require_shape(shape: tuple[int, ...], what: str) -> None:
+    """Raise a DataError, which names `what`, unless a cube can have this shape."""
     if len(shape) != 3 or min(shape) < 1:
         raise DataError(
             f"{what} has the shape {shape}; a cube needs rows, columns and bands, at least one of each."
@@ -94,7 +97,7 @@ class Cube(Readable):
     within: tuple[Window, Size] | None = None
     """For a cropped cube: where it lies in the whole image, and that image's size."""
     screened: bool = True
-    """Whether analyses leave out undeclared fill, and hot and saturated pixels. Not so in their products."""
+    """Whether analyses leave out undeclared fill, and hot and saturated pixels. False for computed cubes."""
     fill_by_band: bool = False
     """Whether a no-data value of 0 counts in a single band too, as where no reading can be 0."""
     sensor: str | None = None
@@ -165,11 +168,11 @@ class Cube(Readable):
         return np.flatnonzero(~self.bands.good).tolist()
 
     def read_stored(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
-        """Values as the file has them, of every `step`-th row and column of the window."""
+        """Read every `step`-th row and column of the window, with the values as the file has them."""
         return self.source.read(*window.every(step), bands)
 
     def read(self, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
-        """Scaled float32 values, with NaN wherever there is no data."""
+        """Read scaled float32 values of shape (rows, columns, bands), with NaN wherever there is no data."""
         return self.scaled(self.read_stored(window, bands, step), bands, window, step)
 
     def scaled(
@@ -195,7 +198,10 @@ class Cube(Readable):
         return values
 
     def fill(self, stored: np.ndarray, bands: np.ndarray | None, window: Window, step: int = 1) -> np.ndarray:
-        """Where stored values are the no-data value: by (row, column, band), or by (row, column)."""
+        """Return a mask of the stored values that are the no-data value.
+
+        Its shape is (rows, columns, bands), or (rows, columns) if only a whole pixel of zeros counts as fill.
+        """
         assert self.nodata is not None
         with np.errstate(over="ignore", invalid="ignore"):
             if stored.dtype.kind == "f":
@@ -226,11 +232,11 @@ class Cube(Readable):
         return self.source.contiguous
 
     def to_array(self) -> np.ndarray:
-        """The whole cube in memory: scaled float32 (row, column, band), NaN where there is no data."""
+        """Read the whole cube as scaled float32 of shape (rows, columns, bands), with NaN for no data."""
         return self.read(Window.whole(self.size))
 
     def fingerprint(self) -> str:
-        """A digest of its values, which tells it from another cube of its shape. A large one is sampled."""
+        """Return a digest that tells its values from another cube's. A large cube is sampled by rows."""
 
         def digest() -> str:
             rows, columns, bands = self.shape
@@ -257,7 +263,7 @@ class Cube(Readable):
         self.source.release()
 
     def plane(self, band: int) -> np.ndarray:
-        """One band, scaled, as float32 (row, column)."""
+        """Read one band as scaled float32 of shape (rows, columns)."""
         rows, columns = self.size
         windows = (Window(top, 0, min(top + 256, rows), columns) for top in range(0, rows, 256))
         return np.vstack([self.read(window, np.array([band]))[:, :, 0] for window in windows])
@@ -270,7 +276,10 @@ class Cube(Readable):
             )
 
     def spectrum(self, row: int, column: int, raw: bool = False) -> np.ndarray:
-        """One value per band: scaled, and NaN for bad bands and no-data; or with `raw`, as stored."""
+        """Read one pixel's scaled values, with NaN for bad bands and no data.
+
+        With `raw` they are as stored.
+        """
         self.require_pixel(row, column)
         pixel = Window.at(row, column)
         if raw:

@@ -13,6 +13,8 @@ from hsiviewer.errors import DataError
 
 @dataclass(frozen=True, eq=False)
 class Part(Source):
+    """The values of a window and some bands of another source."""
+
     whole: Source
     window: Window
     bands: np.ndarray
@@ -50,6 +52,7 @@ class Part(Source):
 
 
 def cropped(cube: Cube, window: Window) -> Cube:
+    """Return the part of a cube in a window. It remembers where it lies in the whole image."""
     if not window.area or window.overlap(Window.whole(cube.size)) != window:
         raise DataError(
             f"The area {window.text} does not lie within {cube.name}, which is "
@@ -65,7 +68,9 @@ def cropped(cube: Cube, window: Window) -> Cube:
 
 
 def on_bands(cube: Cube, bands: np.ndarray) -> Cube:
-    gains, offsets = (None if each is None else each[bands] for each in (cube.gains, cube.offsets))
+    """Return a cube that has only the bands at these indices."""
+    gains = None if cube.gains is None else cube.gains[bands]
+    offsets = None if cube.offsets is None else cube.offsets[bands]
     source = Part(cube.source, Window.whole(cube.size), bands)
     return replace(
         cube, source=source, bands=cube.bands.pick(bands), gains=gains, offsets=offsets, sensor=None
@@ -74,6 +79,8 @@ def on_bands(cube: Cube, bands: np.ndarray) -> Cube:
 
 @dataclass(frozen=True, eq=False)
 class Corrected(Source):
+    """The values of a cube after correction by white and dark references of its own shape."""
+
     cube: Cube
     white: Cube | None
     dark: Cube | None
@@ -85,11 +92,13 @@ class Corrected(Source):
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         window = Window(rows.start, columns.start, rows.stop, columns.stop)
-        values, white, dark = (
-            each.read(window, bands, rows.step or 1) if each else np.zeros(1, np.float32)
-            for each in (self.cube, self.white, self.dark)
-        )
-        return (values - dark) / np.where(white > dark, white - dark, np.nan) if self.white else values - dark
+        step = rows.step or 1
+        values = self.cube.read(window, bands, step)
+        white = self.white.read(window, bands, step) if self.white else None
+        dark = self.dark.read(window, bands, step) if self.dark else np.zeros(1, np.float32)
+        if white is None:
+            return values - dark
+        return (values - dark) / np.where(white > dark, white - dark, np.nan)
 
     def release(self) -> None:
         for cube in filter(None, (self.cube, self.white, self.dark)):
@@ -97,8 +106,9 @@ class Corrected(Source):
 
 
 def _require_same_wavelengths(reference: Cube, cube: Cube) -> None:
-    """To within half the spacing of the bands, and at most 5 nm."""
-    theirs, ours = reference.wavelengths_nm, cube.wavelengths_nm
+    """Raise a DataError if a band is off by over half the bands' spacing, held to 0.5 to 5 nm."""
+    theirs = reference.wavelengths_nm
+    ours = cube.wavelengths_nm
     if theirs is None or ours is None:
         return
     spacing = np.median(np.abs(np.diff(ours))) if len(ours) > 1 else np.inf
@@ -111,8 +121,12 @@ def _require_same_wavelengths(reference: Cube, cube: Cube) -> None:
         )
 
 
-def _spread(reference: Cube, cube: Cube, notes: list[Note]) -> Cube:
-    """The reference at every pixel of the cube."""
+def _reference_per_pixel(reference: Cube, cube: Cube, notes: list[Note]) -> Cube:
+    """Return a white or dark reference with a spectrum for every pixel of the cube.
+
+    A reference of the cube's size is used as it is. One of the cube's width is averaged down each column. Any
+    other is averaged to one spectrum, and a warning is added to `notes` unless it was a single pixel.
+    """
     if reference.shape[2] != cube.shape[2]:
         raise DataError(
             f"The reference {reference.name} has {reference.shape[2]} bands, but {cube.name} has "
@@ -120,10 +134,11 @@ def _spread(reference: Cube, cube: Cube, notes: list[Note]) -> Cube:
         )
     _require_same_wavelengths(reference, cube)
     if cube.within and reference.size[1] == cube.within[1][1]:
-        area, size = cube.within
-        reference = cropped(
-            reference, area if reference.size == size else Window(0, area.left, reference.size[0], area.right)
-        )
+        # The cube is cropped, and the reference is as wide as the whole image.
+        area, whole_size = cube.within
+        if reference.size != whole_size:
+            area = Window(0, area.left, reference.size[0], area.right)
+        reference = cropped(reference, area)
     if reference.size == cube.size:
         return reference
     sums = np.zeros((2, *reference.shape[1:]))
@@ -140,13 +155,17 @@ def _spread(reference: Cube, cube: Cube, notes: list[Note]) -> Cube:
                     "spectrum stands for every pixel.",
                 )
             )
-    return Cube.from_array(np.broadcast_to(sums[0] / np.where(sums[1], sums[1], np.nan), cube.shape))
+    totals, counts = sums
+    means = totals / np.where(counts, counts, np.nan)
+    return Cube.from_array(np.broadcast_to(means, cube.shape))
 
 
 def corrected(cube: Cube, white: Cube | None, dark: Cube | None) -> Cube:
-    """(value - dark) / (white - dark), and no data where the white is not above the dark."""
+    """Return the cube as (value - dark) / (white - dark), with no data where white is not above dark."""
     notes = list(cube.notes)
-    source = Corrected(cube, *(each and _spread(each, cube, notes) for each in (white, dark)))
+    white_per_pixel = _reference_per_pixel(white, cube, notes) if white else None
+    dark_per_pixel = _reference_per_pixel(dark, cube, notes) if dark else None
+    source = Corrected(cube, white_per_pixel, dark_per_pixel)
     files = cube.files + tuple(path for each in (white, dark) if each for path in each.files)
     if white:
         cube = replace(cube, quantity="reflectance", value_unit="")

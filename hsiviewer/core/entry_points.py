@@ -12,7 +12,7 @@ problems: list[str] = []
 
 
 def load_plugins(group: str, kind: type[T], check: Callable[[T, list[T]], None]) -> list[T]:
-    """An entry point names one value of that kind, or a list of them.
+    """Load the values of a group of entry points. Each names one value of `kind`, or a list of them.
 
     `check` gets a value and those accepted before it, and raises if it cannot be used.
     """

@@ -21,19 +21,19 @@ class Georeference:
     crs: str | None = None
 
     def to_map(self, row: float, column: float) -> tuple[float, float]:
-        """The x and y of a position in the image, where (0.5, 0.5) is the first pixel's centre."""
+        """Return the x and y of a position in the image, where (0.5, 0.5) is the first pixel's centre."""
         x, x_column, x_row, y, y_column, y_row = self.transform
         return x + column * x_column + row * x_row, y + column * y_column + row * y_row
 
     def to_pixel(self, x: Any, y: Any) -> tuple[Any, Any]:
-        """The row and column, in fractions of a pixel."""
+        """Return the fractional row and column of map coordinates, or NaN if the grid has no area."""
         left, x_column, x_row, top, y_column, y_row = self.transform
-        area = x_column * y_row - x_row * y_column or math.nan
-        return (x_column * (y - top) - y_column * (x - left)) / area, (
-            y_row * (x - left) - x_row * (y - top)
-        ) / area
+        determinant = x_column * y_row - x_row * y_column or math.nan
+        row = (x_column * (y - top) - y_column * (x - left)) / determinant
+        column = (y_row * (x - left) - x_row * (y - top)) / determinant
+        return row, column
 
     def moved(self, rows: int, columns: int) -> "Georeference":
-        """Of an image that begins at that pixel."""
+        """Return the georeference of a crop whose first pixel lies at that row and column."""
         x, y = self.to_map(rows, columns)
         return Georeference((x, *self.transform[1:3], y, *self.transform[4:]), self.crs)

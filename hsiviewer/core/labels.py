@@ -30,20 +30,22 @@ _PALETTE = (
 )  # fmt: skip
 
 
-_BLENDING = (6, 5, 3, 4, 7, 2, 1)
+_MATERIAL_ORDER = (6, 5, 3, 4, 7, 2, 1)
 
 
 def default_colour(number: int) -> Colour:
+    """Return the colour of a class number: one of the palette's, or else a generated one."""
     if 1 <= number <= len(_PALETTE):
         red, green, blue = bytes.fromhex(_PALETTE[number - 1])
         return red, green, blue
+    # Hues step by the golden angle, so that classes with close numbers differ most.
     shade = colorsys.hsv_to_rgb(number * 0.381966 % 1, 0.5 + 0.2 * (number % 3), 0.95 - 0.2 * (number % 2))
     return round(255 * shade[0]), round(255 * shade[1]), round(255 * shade[2])
 
 
 def material_colour(number: int) -> Colour:
-    """The same colours, in an order whose first few are still told apart when they are blended."""
-    return default_colour(_BLENDING[number - 1] if number <= len(_BLENDING) else number)
+    """Return a material's colour. The palette is reordered so that blends of the first few differ."""
+    return default_colour(_MATERIAL_ORDER[number - 1] if number <= len(_MATERIAL_ORDER) else number)
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class LabelClass:
 
     @property
     def is_named(self) -> bool:
-        """False while it has the name that `numbered` gives."""
+        """Whether it has a name other than the "Class 3" that `numbered` gives."""
         return "".join(self.name.split()).casefold() not in ("", f"class{self.number}")
 
     def with_new_identity(self) -> LabelClass:
@@ -112,7 +114,7 @@ class LabelMap(Readable):
         location: str = "array",
         files: tuple[Path, ...] = (),
     ) -> LabelMap:
-        """Check class numbers of any numeric type. NaN is unlabelled."""
+        """Make a label map from class numbers of any numeric type, after checking them. NaN is unlabelled."""
         array = _class_numbers(np.asarray(np.ma.filled(values, 0)), location)
         numbers = np.unique(array[array > 0]).tolist()
         if len(numbers) > MOST_CLASSES:
@@ -152,7 +154,7 @@ class LabelMap(Readable):
 
 
 def pixel_counts(labels: np.ndarray) -> dict[int, int]:
-    """Pixels per class number, without the unlabelled ones."""
+    """Count the pixels of each class number, leaving out the unlabelled ones."""
     numbers, counts = np.unique(labels[labels > 0], return_counts=True)
     return dict(zip(numbers.tolist(), counts.tolist(), strict=True))
 
@@ -168,6 +170,7 @@ def renumbered(array: np.ndarray, numbers: Mapping[int, int]) -> np.ndarray:
 
 
 def _class_numbers(values: np.ndarray, location: str) -> np.ndarray:
+    """Convert values to int32 of shape (rows, columns), or raise a DataError if they are not labels."""
     if values.ndim == 3 and values.shape[2] == 1:
         values = values[:, :, 0]
     if values.ndim != 2 or values.dtype.kind not in "buif" or not values.size:

@@ -12,13 +12,13 @@ import numpy as np
 from hsiviewer.core.window import Size, size_text
 from hsiviewer.errors import DataError
 
+# Larger cubes and maps go to temporary files. The limits in this module were chosen by hand.
 IN_MEMORY_BYTES = 256 * 2**20
-
-
 _MAP_IN_MEMORY_BYTES = 32 * 2**20
 
 
 def _in_a_file(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+    """Return zeros that are mapped from a temporary file, which is deleted along with the array."""
     size = np.dtype(dtype).itemsize * math.prod(shape)
     with tempfile.TemporaryFile() as stream:
         # Otherwise a full disk would end the process at some later write.
@@ -30,7 +30,7 @@ def _in_a_file(shape: tuple[int, ...], dtype: type) -> np.ndarray:
 
 
 def map_array(size: Size, dtype: type) -> np.ndarray:
-    """Zeros. A large one lies in a temporary file if there is room, which goes when the array does."""
+    """Return a map of zeros. A large one lies in a temporary file if the disk has room."""
     if np.dtype(dtype).itemsize * math.prod(size) > _MAP_IN_MEMORY_BYTES:
         with contextlib.suppress(OSError):
             return _in_a_file(size, dtype)
@@ -38,7 +38,7 @@ def map_array(size: Size, dtype: type) -> np.ndarray:
 
 
 def large_array(shape: tuple[int, ...]) -> np.ndarray:
-    """float32, not filled. A large one must lie in a temporary file."""
+    """Return an unfilled float32 array. A large one lies in a temporary file, or raises a DataError."""
     size = 4 * math.prod(shape)
     if size <= IN_MEMORY_BYTES:
         return np.empty(shape, np.float32)
@@ -55,6 +55,7 @@ MOST_BYTES = 4 * 2**30
 
 
 def require_room(size: Size, planes: int, what: str, advice: str) -> None:
+    """Raise a DataError if so many float32 planes of that size would exceed `MOST_BYTES`."""
     if 4 * size[0] * size[1] * planes > MOST_BYTES:
         raise DataError(
             f"{what} of {size_text(size)} pixels would take more than {MOST_BYTES >> 30} GB of memory. "

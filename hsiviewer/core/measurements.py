@@ -23,7 +23,11 @@ GIVEN = "given"
 
 @dataclass(frozen=True)
 class Shifts:
-    """Measurements at the places E + P, which give a pattern P's stacked images on the places E."""
+    """The layout of shifted measurements.
+
+    With a pattern's offsets P and a set of places E, measurements at the places E + P give the measurements
+    of the pattern's stacked images at the places E.
+    """
 
     offsets: tuple[tuple[int, int], ...]
     count: int
@@ -33,11 +37,13 @@ class Shifts:
 
 @dataclass(frozen=True)
 class Acquisition:
+    """The settings with which measurements were taken."""
+
     size: Size
     scheme: str
     operator: str
     count: int
-    """Measurements of each channel; for the dense scheme, of the whole cube."""
+    """The number of measurements of each channel, or of the whole cube in the dense scheme."""
     seed: int = 0
     snr_db: float | None = None
     shifts: Shifts | None = None
@@ -71,13 +77,13 @@ class Measurements(Readable):
     values: np.ndarray
     acquisition: Acquisition
     bands: Bands
-    """Of the cube. The good ones were measured."""
+    """The bands of the cube. The good ones were measured."""
     valid: np.ndarray | None = None
-    """bool (row, column), where some pixels had no data and so added nothing."""
+    """A mask of shape (rows, columns), if some pixels had no data and so added nothing."""
     matrix: np.ndarray | None = None
-    """(measurement, pixel), with the pixels row by row, if the operator is `GIVEN`."""
+    """The matrix of a `GIVEN` operator, of shape (measurements, pixels), with the pixels row by row."""
     endmembers: np.ndarray | None = None
-    """(source, measured band), for the decorrelating scheme."""
+    """The spectra of the decorrelating scheme, of shape (endmembers, measured bands)."""
     georeference: Georeference | None = None
     location: str = "measurements"
     files: tuple[Path, ...] = ()
@@ -116,23 +122,23 @@ class Measurements(Readable):
 
     @property
     def support(self) -> np.ndarray:
-        """bool (row, column): the pixels that had data."""
+        """The mask of the pixels that had data, of shape (rows, columns)."""
         return np.ones(self.size, bool) if self.valid is None else self.valid
 
     @property
     def rate(self) -> float:
-        """Measurements taken for each pixel of a channel: the effective rate."""
+        """The effective rate: the measurements of a channel for each value that it was measured from."""
         depth = len(self.measured_bands) if self.scheme == "dense" else 1
         return self.acquisition.count / (self.size[0] * self.size[1] * depth)
 
     @property
     def virtual_rate(self) -> float:
-        """For shifted measurements, the rate at which they give the pattern's stack. Else `rate`."""
+        """The rate at which shifted measurements give the pattern's stack, or else `rate`."""
         shifts = self.acquisition.shifts
         return shifts.count / (self.size[0] * self.size[1]) if shifts else self.rate
 
     def fingerprint(self) -> str:
-        """A digest that tells them from other measurements of their shape."""
+        """Return a digest that tells these values from other measurements of their shape."""
         return hashlib.sha256(self.values.astype("<f4").tobytes()).hexdigest()[:32]
 
     def describe(self) -> dict[str, Any]:

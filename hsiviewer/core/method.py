@@ -27,6 +27,8 @@ _TRUTH = {
 
 @dataclass(frozen=True)
 class Parameter:
+    """One setting of a method, with its default and the values that it allows. See `parameter`."""
+
     name: str
     default: Value
     help: str
@@ -39,6 +41,7 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
+        """The allowed values in words, such as "a whole number from 1 to 9"."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if isinstance(self.default, bool):
@@ -48,13 +51,14 @@ class Parameter:
         return f"a number from {self.low:g} to {self.high:g}"
 
     def accept(self, given: object) -> Value:
-        """The value in this parameter's type. Text is parsed, as it comes from `--set`."""
+        """Convert a value to this parameter's type, or raise a UsageError. Text from `--set` is parsed."""
         value = self._converted(given)
         if value is None:
             raise UsageError(f"The parameter {self.name} must be {self.allowed}, not {given!r}.")
         return value
 
     def _converted(self, given: object) -> Value | None:
+        """Return the value in this parameter's type, or None if it is not allowed."""
         if self.choices:
             return given.lower() if isinstance(given, str) and given.lower() in self.choices else None
         if isinstance(self.default, bool):
@@ -70,7 +74,9 @@ class Parameter:
             return None
         if isinstance(self.default, float):
             return value
-        return int(value) if value.is_integer() and not (self.odd and value % 2 == 0) else None
+        if not value.is_integer() or (self.odd and value % 2 == 0):
+            return None
+        return int(value)
 
 
 def parameter(
@@ -165,7 +171,7 @@ class Method:
 
     @property
     def parameters(self) -> list[Parameter]:
-        """The method's own first, then those that the task's methods share."""
+        """The declared parameters: first the method's own, then those that the task's methods share."""
         declared = [
             dataclasses.replace(field.metadata["parameter"], name=field.name)
             for field in dataclasses.fields(self.settings)
@@ -173,7 +179,7 @@ class Method:
         return sorted(declared, key=lambda entry: entry.shared)
 
     def configure(self, given: Mapping[str, object]) -> Any:
-        """Checked settings, with defaults for what is not given."""
+        """Check the given values and return the settings, with defaults for the rest."""
         known = {entry.name: entry for entry in self.parameters}
         for name in given:
             if name not in known:
@@ -198,12 +204,16 @@ class Method:
 
 
 def alternatives(given: str, known: list[str]) -> str:
+    """Return advice on an unknown name: the closest known one, if any is close, and the whole list."""
     close = difflib.get_close_matches(given, known, 1)
     return (f"Did you mean {close[0]}? " if close else "") + f"Choose from {', '.join(known)}."
 
 
 def share_out(methods: list[Method], parameters: Mapping[str, object]) -> dict[str, dict[str, object]]:
-    """`KEY` goes to every method that has it, and `METHOD.KEY`, which outranks it, to that one."""
+    """Distribute parameters among methods, and return them by the method's name.
+
+    `KEY` goes to every method that has it. `METHOD.KEY` goes to that method alone, and outranks `KEY`.
+    """
     given: dict[str, dict[str, object]] = {method.name: {} for method in methods}
     for key in sorted(parameters, key=lambda key: "." in key):
         owner, _, name = key.rpartition(".")

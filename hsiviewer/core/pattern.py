@@ -49,9 +49,10 @@ class Pattern(Readable):
         pixels: Any = None,
         quantity: Quantity = "",
     ) -> "Pattern":
-        """Checked, and with the offsets counted from the first."""
+        """Check the cells and make a pattern, with the offsets counted from the first cell."""
         try:
-            places, values = np.array(offsets, float), np.array(spectra, float)
+            places = np.array(offsets, float)
+            values = np.array(spectra, float)
             axis = None if wavelengths_nm is None else np.array(wavelengths_nm, float)
         except (TypeError, ValueError, OverflowError):
             raise DataError(
@@ -91,12 +92,12 @@ class Pattern(Readable):
         return Window.around(*self.offsets.T)
 
     def anchors(self, size: Size) -> Window:
-        """Where the first cell can lie with no cell outside an image of that size."""
+        """Return the window in which the first cell can lie with no cell outside an image of that size."""
         extent = self.extent
         return Window(-extent.top, -extent.left, size[0] - extent.bottom + 1, size[1] - extent.right + 1)
 
     def turned(self, turn: int) -> "Pattern":
-        """About the first cell. `turn` indexes `TURNS`."""
+        """Return the pattern mirrored and rotated about its first cell. `turn` is an index of `TURNS`."""
         rows, columns = self.offsets.T
         if turn >= 4:
             columns = -columns
@@ -105,7 +106,7 @@ class Pattern(Readable):
         return replace(self, offsets=np.c_[rows, columns])
 
     def layouts(self, rotations: bool, mirror: bool) -> dict[int, "Pattern"]:
-        """By turn, without those that repeat an earlier one."""
+        """Return the turned patterns by their index in `TURNS`, leaving out repeats of an earlier one."""
         found: dict[frozenset, int] = {}
         for turn in range(8 if mirror else 4):
             if rotations or turn % 4 == 0:

@@ -1,6 +1,7 @@
 """What tells a measured spectrum from fill, hot values and saturation, learned from a sample of the cube.
 
 All values are as stored: gains that differ by band would hide that fill is the same in every band.
+The rules are heuristics, and their thresholds were chosen by hand.
 """
 
 from dataclasses import dataclass
@@ -18,14 +19,15 @@ _LEAST_SPECTRA = 32
 _ROUNDING = 1e-6
 # No unit makes a measurement this large.
 ABSURD = 1e29
-# The next five count in the scene's reach, which is the peak that 99% of its spectra stay under.
+# A scene's reach is the peak that this percentage of its spectra stay under.
+_REACH_PERCENTILE = 99
+# The next four are multiples of the reach.
 _BRIGHT = 1.5
 _DARK = 0.02
 # Glints and panels are up to some tens of times brighter than their scene.
 _FAR = 100
 # A whole spectrum can be far brighter than a spike: a lit sample on a black ground is.
 _FAR_FOR_A_SPECTRUM = 1e5
-_REACH_PERCENTILE = 99
 # Peaks of this many times the median peak do not count towards the reach.
 _WILD = 1e4
 # A peak that so many bands share exactly was cut off.
@@ -40,9 +42,11 @@ _LEAST_MASKED = 0.05
 
 
 class Fault(IntEnum):
+    """What is wrong with a pixel. Callers compare faults by their order."""
+
     NONE = 0
     CLIPPED = 1
-    """Still data, but unfit for statistics. The later ones are not data."""
+    """The pixel is still data, but is unfit for statistics. Those with the later faults are not data."""
     FILL = 2
     SATURATED = 3
     HOT = 4
@@ -50,24 +54,28 @@ class Fault(IntEnum):
 
 @dataclass(frozen=True)
 class PixelLimits:
-    """By default, only absurd values are faults."""
+    """The thresholds beyond which a stored spectrum is faulty. By default, only absurd values are."""
 
     spike: float = ABSURD
-    """A magnitude from which a few bands of a pixel are hot."""
+    """A pixel is hot if a few of its bands reach this magnitude."""
     hot: float = ABSURD
-    """The same, for most of its bands."""
+    """This limit replaces `spike` if most of the pixel's bands are near its peak."""
     flat_below: float = -ABSURD
     flat_above: float = ABSURD
     """A constant spectrum beyond these two is not data."""
     flat_codes: tuple[float, ...] = ()
-    """Nor is one of these values."""
+    """A constant spectrum of one of these values is not data."""
     codes: tuple[float, ...] = ()
-    """Fill, even in a single band."""
+    """These values mark a pixel as fill, even in a single band."""
     clipped_above: float = ABSURD
 
     @classmethod
     def of(cls, sample: np.ndarray, zero_border: bool) -> "PixelLimits":
-        """From finite float32 (pixel, band), and whether zeros line a part of the image's edge."""
+        """Learn the limits from finite float32 spectra of shape (pixels, bands).
+
+        `zero_border` says whether zeros line a part of the image's edge.
+        """
+        # The reach is measured on ordinary spectra, so that the faults cannot raise their own limits.
         spectral = sample.shape[1] >= _LEAST_BANDS
         ordinary = sample[~is_flat(sample)] if spectral else sample
         coded = np.isin(ordinary.min(axis=1), _FILL_CODES)
@@ -77,30 +85,52 @@ class PixelLimits:
         peaks = np.abs(ordinary).max(axis=1)
         tame = peaks < _WILD * float(np.median(peaks[peaks > 0]))
         whole = tame & ~_is_clipped(ordinary)
-        ordinary, peaks = (each[whole if whole.any() else tame] for each in (ordinary, peaks))
+        kept = whole if whole.any() else tame
+        ordinary = ordinary[kept]
+        peaks = peaks[kept]
         reach = float(np.percentile(peaks, _REACH_PERCENTILE)) or float(peaks.max())
         if not reach:
             return cls()
         floor = min(float(np.percentile(ordinary.min(axis=1), 100 - _REACH_PERCENTILE)), -_DARK * reach)
+        # A usual fill code counts only if it lies well below the scene's own values.
         codes = tuple(code for code in _FILL_CODES if code < 2 * _BRIGHT * floor)
         if not spectral:
             return cls(codes=codes)
         flat_codes = codes + tuple(float(np.float32(top)) for top in _FULL_SCALES if top > reach)
-        codes = codes if coded.mean() <= _MOST_CODED else ()
-        spike, hot = (min(factor * reach, ABSURD) for factor in (_FAR, _FAR_FOR_A_SPECTRUM))
+        if coded.mean() > _MOST_CODED:
+            codes = ()
+        spike = min(_FAR * reach, ABSURD)
+        hot = min(_FAR_FOR_A_SPECTRUM * reach, ABSURD)
         if not _is_measured(ordinary):
-            return cls(hot, hot, -spike, spike, flat_codes, codes)
+            # A synthetic scene may hold flat and peaked spectra on purpose, so its limits are wide.
+            return cls(
+                spike=hot, hot=hot, flat_below=-spike, flat_above=spike, flat_codes=flat_codes, codes=codes
+            )
         masked = zero_border or (~sample.any(axis=1)).mean() >= _LEAST_MASKED
-        flat_codes += (0.0,) if masked and _zero_is_fill(ordinary, peaks / reach) else ()
-        return cls(spike, hot, _BRIGHT * floor, _BRIGHT * reach, flat_codes, codes, _BRIGHT * reach)
+        if masked and _zero_is_fill(ordinary, peaks / reach):
+            flat_codes += (0.0,)
+        return cls(
+            spike=spike,
+            hot=hot,
+            flat_below=_BRIGHT * floor,
+            flat_above=_BRIGHT * reach,
+            flat_codes=flat_codes,
+            codes=codes,
+            clipped_above=_BRIGHT * reach,
+        )
 
     def suspects(self, stored: np.ndarray, low: float, high: float) -> np.ndarray:
-        """A quick test of (row, column, any bands) that lie in this range. It passes every fault in them."""
+        """Return a quick mask of the pixels that may be faulty. It misses no fault in the given bands.
+
+        `stored` has the shape (rows, columns, any bands), and `low` and `high` are its `value_bounds`.
+        """
         first = stored[:, :, 0]
         found = first == stored[:, :, -1]
         if found.any():
             found[found] = self._is_fill(first[found].astype(np.float32))
-        least, most = max((-self.spike, *self.codes)), min(self.spike, self.clipped_above)
+        least = max((-self.spike, *self.codes))
+        most = min(self.spike, self.clipped_above)
+        # The tests are negated so that bounds of NaN pass them too.
         if not low > least:
             found |= stored.min(axis=2) <= np.float32(least)
         if not high < most:
@@ -108,7 +138,7 @@ class PixelLimits:
         return found
 
     def faults(self, spectra: np.ndarray) -> np.ndarray:
-        """The `Fault` of each of float32 (pixel, band)."""
+        """Return the `Fault` of each float32 spectrum in an array of shape (pixels, bands)."""
         found = np.zeros(len(spectra), np.uint8)
         first = spectra[:, 0]
         flat = is_flat(spectra) & self._is_fill(first)
@@ -132,7 +162,7 @@ class PixelLimits:
 
 
 def value_bounds(stored: np.ndarray) -> tuple[float, float]:
-    """No value lies outside these two. They are NaN if any value is."""
+    """Return a lower and an upper bound of the values, which may be loose. Both are NaN if any value is."""
     if stored.dtype.kind in "ub":
         return 0.0, float(stored.max())
     if stored.dtype.kind == "f" and stored.dtype.isnative and stored.itemsize <= 8:
@@ -146,19 +176,24 @@ def value_bounds(stored: np.ndarray) -> tuple[float, float]:
 
 
 def is_flat(spectra: np.ndarray) -> np.ndarray:
-    """Whether each of (pixel, band) has one value wherever it has any."""
+    """Return whether each spectrum of (pixels, bands) is constant, ignoring NaN."""
     return ~(np.fmax.reduce(spectra, axis=1) > np.fmin.reduce(spectra, axis=1))
 
 
 def _is_clipped(spectra: np.ndarray) -> np.ndarray:
+    """Return whether each spectrum's peak is a plateau of several bands, or a sensor's full scale."""
     tops = spectra.max(axis=1)
     plateau = (spectra == tops[:, None]).sum(axis=1) >= _PLATEAU_BANDS
     return plateau | np.isin(tops, np.array(_FULL_SCALES, np.float32))
 
 
 def _is_measured(spectra: np.ndarray) -> bool:
-    """Noise gives spectra full rank. Drawn scenes, mixtures without noise and abundances lack it."""
-    some = spectra[:, :: -(-spectra.shape[1] // _MANY_BANDS)].astype(np.float64)
+    """Return whether the spectra look measured, which is when noise has given them nearly full rank.
+
+    Drawn scenes, mixtures without noise and abundances have a lower rank.
+    """
+    band_step = -(-spectra.shape[1] // _MANY_BANDS)
+    some = spectra[:, ::band_step].astype(np.float64)
     if len(np.unique(some.sum(axis=1).astype(np.float32))) < _LEAST_SPECTRA:
         return False
     some -= some.mean(axis=0)
@@ -168,7 +203,11 @@ def _is_measured(spectra: np.ndarray) -> bool:
 
 
 def _zero_is_fill(spectra: np.ndarray, brightness: np.ndarray) -> bool:
-    """Not in shares of a whole, nor in sparse scores, nor where a few bands fade into black."""
+    """Return whether a spectrum of zeros would be fill among these spectra.
+
+    It would not be among shares of a whole, among sparse scores, or in an image of few bands that fades into
+    black. `brightness` is each spectrum's peak as a share of the scene's reach.
+    """
     if np.allclose(spectra.sum(axis=1), spectra[0].sum(), rtol=1e-3, atol=0):
         return False
     zeros = float((spectra == 0).mean())

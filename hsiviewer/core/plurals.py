@@ -4,7 +4,7 @@ _PLURALS = {"class": "classes", "spectrum": "spectra"}
 
 
 def plural(count: int, noun: str) -> str:
-    """As in "1 band" and "1,200 pixels"."""
+    """Return a count with its noun, as in "1 band" and "1,200 pixels"."""
     return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
 
 

@@ -20,10 +20,10 @@ from hsiviewer.version import VERSION
 
 Value = bool | int | float | str
 Inputs = Mapping[str, Readable | Value | None]
-"""By role. The role `cube` is the command's argument, and the others are its options. None is left out.
+"""A run's inputs by role. The role `cube` is the command's argument, and the others are its options.
 
-A role that begins with `no-` is a flag. A repeated option of two values has roles such as `also:1` and
-`also:1:labels`.
+Inputs of None are left out. A role that begins with `no-` is a flag. A repeated option of two values has
+roles such as `also:1` and `also:1:labels`.
 """
 
 _EXPORT_NAMES = ("regions.tif", "pattern.json", "endmembers.csv")
@@ -62,28 +62,28 @@ class Provenance:
     seconds: float
     version: str = VERSION
     recipes: dict[str, Recipe] = field(default_factory=dict, compare=False, repr=False)
-    """Of the inputs that are in files."""
+    """The recipes of the inputs that are in files."""
     unsaved: dict[str, Readable] = field(default_factory=dict, compare=False, repr=False)
-    """The inputs that are in no file, such as drawn regions. A command can read them once they are."""
+    """The inputs that are in no file, such as drawn regions. A command needs them to be exported first."""
     input_notes: tuple[Note, ...] = field(default=(), compare=False, repr=False)
     """Warnings on the inputs whose files had changed by the end of the run. The result takes them over."""
 
     def describe(self) -> dict[str, Any]:
-        """For JSON reports and the records of maps."""
+        """Return the fields that JSON reports and the records of maps keep."""
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self) if each.compare}
 
     def with_settings(self, settings: Any) -> "Provenance":
         return replace(self, parameters=dataclasses.asdict(settings))
 
     def with_inputs_in(self, folder: Path) -> "Provenance":
-        """With absolute paths, and the `unsaved` inputs as files of that folder."""
+        """Return a copy with absolute paths, in which the `unsaved` inputs are files of that folder."""
         inputs = {role: str(recipe) for role, recipe in self.recipes.items()}
         inputs |= {role: str(folder / _file_name(role, value)) for role, value in self.unsaved.items()}
         recipes = {role: Recipe.of(text) for role, text in inputs.items()}
         return replace(self, inputs=self.inputs | inputs, recipes=recipes, unsaved={})
 
     def advice(self) -> str:
-        """What has to be done before its command can run, if anything."""
+        """Say which inputs must be exported before the command can run, or return "" if none must."""
         # The first projects kept only the names that such inputs were to be exported under.
         names = [
             text
@@ -93,7 +93,7 @@ class Provenance:
         return f"First export {' and '.join(names)}." if names else ""
 
     def command(self, output: str = "map.tif") -> str:
-        """The shell command that repeats the run, from the present working folder."""
+        """Return the shell command that repeats the run from the present working folder."""
         inputs = dict(self.inputs)
         for role, recipe in self.recipes.items():
             if Recipe.of(inputs[role]) != recipe:
@@ -112,23 +112,28 @@ class Provenance:
 
 
 def _options(inputs: dict[str, str]) -> list[str]:
+    """Turn inputs into the words of a command. See `Inputs` for the roles."""
     words = []
     for role, text in inputs.items():
         option, *rest = role.split(":")
         if role == "cube" or len(rest) > 1:
             words.append(text)
+        elif role.startswith("no-"):
+            words.append(f"--{option}")
         else:
-            words += [f"--{option}"] if role.startswith("no-") else [f"--{option}", text]
+            words += [f"--{option}", text]
     return words
 
 
 def _file_name(role: str, value: Readable) -> str:
+    """Return the name under which an input that is in no file is to be exported."""
     if isinstance(value, LabelMap) and role == "train":
         return "regions.tif"
     return role.replace(":", "-") + _ENDINGS.get(type(value), ".npz")
 
 
 def _text(role: str, value: Readable | Value) -> str:
+    """Return an input as a command would give it."""
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
     if not isinstance(value, Readable):
@@ -144,13 +149,15 @@ class Recorder:
     """Times a run from the moment that it is made, and then gives the run's provenance."""
 
     def __init__(self, task: str, inputs: Inputs, method: str = "", settings: Any = None, seed: int = 0):
-        self._task, self._method, self._seed = task, method, seed
+        self._task = task
+        self._method = method
+        self._seed = seed
         self._parameters = {} if settings is None else dataclasses.asdict(settings)
         self._inputs = {role: value for role, value in inputs.items() if value is not None}
         self._began = time.perf_counter()
 
     def by(self, method: str, settings: Any) -> "Recorder":
-        """For a run that has to use another method than its model's."""
+        """Return a new recorder of the same inputs, for a run that uses another method than its model's."""
         return Recorder(self._task, self._inputs, method, settings, self._seed)
 
     @property
@@ -164,7 +171,7 @@ class Recorder:
         return tuple(dict.fromkeys(found))
 
     def finish(self, **settled: Value) -> Provenance:
-        """`settled` are options whose value the run itself has chosen."""
+        """Return the run's provenance. `settled` holds the options whose values the run itself chose."""
         inputs = self._inputs | settled
         values = {role: value for role, value in inputs.items() if isinstance(value, Readable)}
         cube = values.get("cube")

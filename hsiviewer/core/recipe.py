@@ -28,13 +28,13 @@ Step = tuple[str, str]
 
 
 def user_path(name: Location) -> Path:
-    """The path that a user means. A leading `~` is the home folder, but not in `./~old`."""
+    """Return the path that a user means. A leading `~` is the home folder, but not in `./~old`."""
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib drops the `./` first)
     return path.absolute() if str(path).startswith("~") else path
 
 
 def _end_of_file_name(location: str) -> int:
-    """Names of files and folders can hold `::` too, so the disk decides where the name ends."""
+    """Return the index at which a location's file name ends. Names can hold `::` too, so the disk decides."""
     separators = [found.start() for found in re.finditer("(?=::)", location)]
     if not separators:
         return len(location)
@@ -55,7 +55,10 @@ def _names_a_file(step: Step) -> bool:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Equal recipes give equal pixels: in the window, in a project, in a command and on a worker."""
+    """A file, a variable in it, and the steps with which to read it.
+
+    Equal recipes give equal pixels: in the window, in a project, in a command and on a worker.
+    """
 
     file: str
     variable: str = ""
@@ -65,7 +68,7 @@ class Recipe:
 
     @classmethod
     def parse(cls, location: Location) -> "Recipe":
-        """With the paths as they are written."""
+        """Parse a location, and keep its paths as they are written."""
         text = os.fspath(location)
         end = _end_of_file_name(text)
         variable, *parts = _STEP.split(text[end:])
@@ -73,7 +76,7 @@ class Recipe:
 
     @classmethod
     def of(cls, location: Location) -> "Recipe":
-        """With absolute paths, so that it holds in any working folder."""
+        """Parse a location and make its paths absolute, so that the recipe holds in any working folder."""
         written = cls.parse(location).with_files(lambda file: str(user_path(file)))
         return replace(written.with_files(lambda file: str(Path(file).absolute())), given=str(written))
 
@@ -82,7 +85,7 @@ class Recipe:
 
     @property
     def name(self) -> str:
-        """A short one, for people."""
+        """A short name to show to people, such as "field.hdr, cropped"."""
         name = PurePath(self.file).name
         if self.variable:
             name += "::" + self.variable.rpartition("/")[2]
@@ -98,12 +101,12 @@ class Recipe:
 
     @property
     def files(self) -> list[str]:
-        """Its own, and then those that its steps name."""
+        """The recipe's own file, and then those that its steps name. Built-in samples are left out."""
         named = [self.file, *(Recipe.parse(step[1]).file for step in self.steps if _names_a_file(step))]
         return [file for file in named if not file.startswith("sample:")]
 
     def with_files(self, change: Callable[[str], str]) -> "Recipe":
-        """The same, with each of its `files` renamed, in their order."""
+        """Return a copy in which `change` has renamed each of the `files`, in their order."""
         file = self.file if self.file.startswith("sample:") else change(self.file)
         steps = tuple(
             (key, str(Recipe.parse(value).with_files(change)) if _names_a_file((key, value)) else value)
@@ -112,14 +115,17 @@ class Recipe:
         return Recipe(file, self.variable, steps)
 
     def then(self, *steps: Step) -> "Recipe | None":
-        """With further steps. None if a reference has steps of its own, which no location can express."""
+        """Return the recipe with further steps.
+
+        Return None if a reference in them has steps of its own, which no location can express.
+        """
         if any(_STEP.search(value) for _, value in steps):
             return None
         longer = Recipe.of(with_steps(str(self), *steps))
         return replace(longer, given=with_steps(self.given, *steps))
 
     def same_as(self, other: "Recipe") -> bool:
-        """Also where the two reach their files by different paths."""
+        """Return whether two recipes are equal once their paths' links are resolved."""
         return self.with_files(os.path.realpath) == other.with_files(os.path.realpath)
 
 
@@ -128,7 +134,7 @@ class Readable:
     """A value that may have been read from a file."""
 
     recipe: Recipe | None = field(default=None, init=False)
-    """None unless following it gives this very value. `dataclasses.replace` drops it."""
+    """The recipe that gives this very value, or None. `dataclasses.replace` drops it."""
 
     def with_recipe(self, recipe: Recipe | None) -> Self:
         made = copy.copy(self)
@@ -145,7 +151,7 @@ def short_name(location: str) -> str:
 
 
 def runs_text(indices: list[int]) -> str:
-    """As in 0-3,107."""
+    """Write sorted indices as runs, such as "0-3,107", or as "none"."""
     starts = [index for index in indices if index - 1 not in indices]
     ends = [index for index in indices if index + 1 not in indices]
     return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True)) or "none"

@@ -29,6 +29,7 @@ SAMPLE_WAVELENGTHS_NM.flags.writeable = False
 
 
 def _earlier_list() -> np.ndarray:
+    """Rebuild the list that version 0.1.0 used, with its shifted bands and its two misprints."""
     right = SAMPLE_WAVELENGTHS_NM
     earlier = np.concatenate([right[:103], right[104:144], [1819.08], right[145:], [2498.96]])
     earlier[170:172] = 2260.22, 2270.15
@@ -39,7 +40,7 @@ EARLIER_WAVELENGTHS_NM = _earlier_list()
 
 
 def are_the_samples(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether one is a run of the sample's bands by the right list, and the other that run by the earlier."""
+    """Return whether both are the same run of the sample's bands, one by each of the two lists."""
     if len(first) != len(second):
         return False
     for right, earlier in ((first, second), (second, first)):

@@ -15,9 +15,14 @@ from hsiviewer.core.source import ArraySource
 from hsiviewer.core.window import Size, Window
 from hsiviewer.errors import DataError
 
+# These numbers were chosen by hand.
 SURVEY_BLOCKS = 64
+"""The most blocks from which a cube's statistics are taken."""
+# A glimpse of a large cube reads about this many blocks.
 _FIRST_BLOCKS = 2
+# A glimpse of a small cube reads up to this many blocks whole, and otherwise a row of each.
 _FEW_BLOCKS = 8
+# Scattered pixels are read together if they share a square of this side.
 _GATHER_SIDE = 64
 
 
@@ -26,9 +31,9 @@ class Tile:
     """A window of a scene."""
 
     values: np.ndarray
-    """float32 (row, column, usable band); zero at pixels that are not valid."""
+    """The values are float32 of shape (rows, columns, usable bands), and zero at invalid pixels."""
     valid: np.ndarray
-    """bool (row, column)."""
+    """The mask of valid pixels, of shape (rows, columns)."""
 
     def crop(self, window: Window) -> "Tile":
         return Tile(self.values[window.slices], self.valid[window.slices])
@@ -43,7 +48,7 @@ class Scene:
 
     @classmethod
     def of(cls, cube: Cube) -> "Scene":
-        """The scene on the bands that are not bad, constant or mostly empty."""
+        """Return the scene on the cube's bands that are not bad, constant or mostly empty."""
         return cls(cube, cube.cache.get("usable bands", lambda: _usable_bands(cube)))
 
     @property
@@ -61,21 +66,29 @@ class Scene:
         return self.cube.direct and len(self.bands) == self.cube.shape[2]
 
     def read(self, window: Window, step: int = 1, checked: bool = True) -> Tile:
-        """The values may be the cube's own, so leave them. Unless `checked`, they may be hot or NaN."""
+        """Read every `step`-th row and column of a window.
+
+        The values may be the cube's own memory, so do not change them. Without `checked`, a `direct` scene
+        skips the pass over its values, which may then be hot or NaN.
+        """
         return self._read(window, step, checked, Fault.CLIPPED)
 
     def read_unclipped(self, window: Window) -> Tile:
-        """For statistics, which pixels that are clipped in some bands would spoil: those are not valid."""
+        """Read a window for statistics. Clipped pixels would spoil those, so they are not valid either."""
         return self._read(window, 1, True, Fault.NONE)
 
     def _read(self, window: Window, step: int, checked: bool, tolerated: Fault) -> Tile:
-        cube, bands = self.cube, None if len(self.bands) == self.cube.shape[2] else self.bands
+        """Read a tile in which pixels with a fault worse than `tolerated` are not valid."""
+        cube = self.cube
+        bands = None if len(self.bands) == self.cube.shape[2] else self.bands
         stored = cube.read_stored(window, bands, step)
         valid = np.ones(stored.shape[:2], bool)
         shared = self.direct and stored.flags.c_contiguous
         low, high = value_bounds(stored) if checked or not shared else (0.0, 0.0)
-        if shared := shared and math.isfinite(high - low):
-            (values := stored.view()).flags.writeable = False
+        shared = shared and math.isfinite(high - low)
+        if shared:
+            values = stored.view()
+            values.flags.writeable = False
         else:
             finite = max(-low, high) < ABSURD and not math.isnan(high)
             values = cube.scaled(stored, bands, window, step, marks_fill=not finite)
@@ -93,19 +106,20 @@ class Scene:
         return Tile(values, valid)
 
     def gather(self, rows: np.ndarray, columns: np.ndarray, check: Callable[[], None] = lambda: None) -> Tile:
-        """Scattered pixels, as a tile with `values` (pixel, band) and `valid` (pixel,)."""
+        """Read scattered pixels into a tile whose `values` have the shape (pixels, bands)."""
         values = np.zeros((len(rows), len(self.bands)), np.float32)
         valid = np.zeros(len(rows), bool)
         for members, window in clusters(rows, columns, _GATHER_SIDE):
             check()
             tile = self.read(window)
             inside = rows[members] - window.top, columns[members] - window.left
-            values[members], valid[members] = tile.values[inside], tile.valid[inside]
+            values[members] = tile.values[inside]
+            valid[members] = tile.valid[inside]
         return Tile(values, valid)
 
 
 def sample_spectra(scene: Scene, most: int, check: Callable[[], None]) -> np.ndarray:
-    """(pixel, band): about so many valid pixels, spread evenly over the survey blocks."""
+    """Return about `most` valid spectra, of shape (pixels, bands), spread over the survey blocks."""
     windows = survey_windows(scene.cube)
     # An odd stride does not fall into step with the blocks' usual width.
     stride = sum(window.area for window in windows) // most | 1
@@ -113,15 +127,20 @@ def sample_spectra(scene: Scene, most: int, check: Callable[[], None]) -> np.nda
     for window in windows:
         check()
         tile = scene.read_unclipped(window)
-        parts.append(tile.values[tuple(np.argwhere(tile.valid)[::stride].T)])
+        rows, columns = np.argwhere(tile.valid)[::stride].T
+        parts.append(tile.values[rows, columns])
     return np.concatenate(parts)
 
 
 def read_transformed(
     scene: Scene, rows: slice, columns: slice, transform: Callable[[np.ndarray], np.ndarray], at_once: int
 ) -> np.ndarray:
-    """For a `Source` that is computed from the scene, about `at_once` pixels at a time. NaN without data."""
-    step, window = rows.step or 1, Window(rows.start, columns.start, rows.stop, columns.stop)
+    """Read a part of the scene through `transform`, with NaN at the pixels that are not valid.
+
+    This serves a `Source` that is computed from the scene. It transforms about `at_once` pixels at a time.
+    """
+    step = rows.step or 1
+    window = Window(rows.start, columns.start, rows.stop, columns.stop)
 
     def transformed(strip: Window) -> np.ndarray:
         tile = scene.read(strip, step)
@@ -134,7 +153,7 @@ def read_transformed(
 
 
 def thinned_cube(scene: Scene, window: Window, step: int) -> Cube:
-    """Every `step`-th row and column of the window, in memory."""
+    """Return every `step`-th row and column of the window as a cube in memory."""
     tile = scene.read(window, step)
     values = np.full((*tile.valid.shape, scene.cube.shape[2]), np.nan, np.float32)
     values[:, :, scene.bands] = tile.values
@@ -143,7 +162,7 @@ def thinned_cube(scene: Scene, window: Window, step: int) -> Cube:
 
 
 def clusters(rows: np.ndarray, columns: np.ndarray, side: int) -> Iterator[tuple[np.ndarray, Window]]:
-    """Group pixels by the cell of a grid that they fall in: their indices, and the window around them."""
+    """Group pixels by the square of a grid that they fall in. Yield each group's indices and window."""
     if not len(rows):
         return
     cells = (rows // side) * (columns.max() // side + 1) + columns // side
@@ -153,12 +172,15 @@ def clusters(rows: np.ndarray, columns: np.ndarray, side: int) -> Iterator[tuple
 
 
 def survey_windows(cube: Cube) -> list[Window]:
-    """The blocks that stand for the cube in statistics: all, or `SURVEY_BLOCKS` of those with data."""
+    """Return the blocks that stand for the cube in statistics: all, or `SURVEY_BLOCKS` with data."""
     return cube.cache.get("survey windows", lambda: _survey_windows(cube))
 
 
 def glimpse(cube: Cube) -> np.ndarray:
-    """(pixel, band), with NaN for no data: the middle row of each survey block, or a few blocks."""
+    """Return a quick sample of spectra, of shape (pixels, bands), with NaN for no data.
+
+    It holds the middle row of each survey block, or a few whole blocks.
+    """
 
     def read() -> np.ndarray:
         windows = survey_windows(cube)
@@ -182,6 +204,7 @@ def _survey_windows(cube: Cube) -> list[Window]:
         probe = good[:: max(len(good) // 4, 1)]
 
         def has_data(window: Window) -> bool:
+            # One value is tried first, which usually spares reading the block.
             parts = ((Window.at(window.top, window.left), probe[:1]), (window, probe))
             return any(not np.isnan(read_screened(cube, *part)).all() for part in parts)
 
@@ -190,13 +213,13 @@ def _survey_windows(cube: Cube) -> list[Window]:
 
 
 def _usable_bands(cube: Cube) -> np.ndarray:
+    """Return the indices of the good bands that vary, and have over half as much data as the fullest."""
     good = np.flatnonzero(cube.bands.good)
     if not len(good):
         raise DataError(f"Every band of {cube.name} is marked as bad. Correct its bad-band list (bbl).")
     first = glimpse(cube)
-    low, high = (
-        reduce(first, axis=0, initial=start)[good] for reduce, start in ((np.min, np.inf), (np.max, -np.inf))
-    )
+    low = np.min(first, axis=0, initial=np.inf)[good]
+    high = np.max(first, axis=0, initial=-np.inf)[good]
     if (high > low).all():
         return good
     # Only the bands that this first look leaves in doubt are followed up, beside one that it does not.
@@ -205,7 +228,8 @@ def _usable_bands(cube: Cube) -> np.ndarray:
     high = np.fmax.reduce(first[:, good], initial=-np.inf)
     clear = (high > low) & (present == present.max())
     followed = ~clear | (np.arange(len(good)) == clear.argmax())
-    for window in () if clear.all() else survey_windows(cube):
+    windows = [] if clear.all() else survey_windows(cube)
+    for window in windows:
         pixels = read_screened(cube, window, good[followed]).reshape(-1, followed.sum())
         present[followed] += (~np.isnan(pixels)).sum(axis=0)
         low[followed] = np.fmin(low[followed], np.fmin.reduce(pixels))

@@ -10,5 +10,5 @@ from hsiviewer.core.georeference import Georeference
 @dataclass(frozen=True, eq=False)
 class ScoreMap:
     array: np.ndarray
-    """float32 (row, column), NaN where there is no data."""
+    """The scores are float32 of shape (rows, columns), with NaN where there is no data."""
     georeference: Georeference | None = None

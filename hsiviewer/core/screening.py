@@ -20,26 +20,32 @@ _REASONS = {
 }
 # Enough for a 99th percentile, and few enough to take no noticeable time.
 _SAMPLED_PIXELS = 1024
-_SAMPLED_BLOCKS, _SAMPLED_BLOCKS_IF_LARGE = 16, 4
+_SAMPLED_BLOCKS = 16
+_SAMPLED_BLOCKS_IF_LARGE = 4
 # Where the search for blocks that hold more than fill gives up.
 _MOST_BLOCKS = 1024
 # So many pixels of each edge are looked at, and so many black ones in a row make a border.
-_EDGE_PIXELS, _BORDER_RUN = 32, 3
+_EDGE_PIXELS = 32
+_BORDER_RUN = 3
 
 
 class Screen:
-    """A pixel's fault depends on its own spectrum and on the `limits` alone, so not on the tiling."""
+    """Finds and counts the bad pixels of one cube.
+
+    A pixel's fault depends only on its own spectrum and on the `limits`, and so not on the tiling.
+    """
 
     def __init__(self, cube: Cube) -> None:
         # Not the cube itself, whose cache holds this.
-        self._source, self._large = cube.source, cube.cost > LARGE_BYTES
+        self._source = cube.source
+        self._large = cube.cost > LARGE_BYTES
         self._bands, sample = _sample(cube)
         self.limits = PixelLimits.of(sample, _has_zero_border(cube, self._bands))
         self._found = np.zeros(cube.size, np.uint8)
         self._complete = False
 
     def faults(self, window: Window, step: int, suspects: np.ndarray) -> np.ndarray:
-        """The `Fault` at every `step`-th row and column of the window. Only the suspects are examined."""
+        """Return the `Fault` at every `step`-th row and column of the window, examining only `suspects`."""
         faults = np.zeros(suspects.shape, np.uint8)
         if suspects.any():
             part = Window.around(*np.nonzero(suspects))
@@ -55,7 +61,10 @@ class Screen:
         return faults
 
     def note(self, cube: Cube) -> Note | None:
-        """None if nothing was found. Of a large cube, it counts what has been read so far."""
+        """Return a warning that counts the bad pixels, or None if none were found.
+
+        A small cube is read whole for this. Of a large one, only what has been read so far is counted.
+        """
         if not self._complete and not self._large:
             for strip in strips(cube.size):
                 stored = cube.read_stored(strip, self._bands if len(self._bands) < cube.shape[2] else None)
@@ -85,18 +94,19 @@ class Screen:
 
 
 def screen_of(cube: Cube) -> Screen | None:
-    """None for a cube whose every pixel is to be used."""
+    """Return the cube's screen, or None if every pixel of the cube is to be used."""
     return cube.cache.get("screen", lambda: Screen(cube)) if cube.screened else None
 
 
 def bad_pixel_notes(cube: Cube) -> tuple[Note, ...]:
-    """What is left out of the cube and why, if anything is. The first call may read all of it."""
-    note = screen.note(cube) if (screen := screen_of(cube)) else None
+    """Return a note on any pixels that are left out. The first call may read the whole cube."""
+    screen = screen_of(cube)
+    note = screen.note(cube) if screen else None
     return (note,) if note else ()
 
 
 def read_screened(cube: Cube, window: Window, bands: np.ndarray | None = None, step: int = 1) -> np.ndarray:
-    """As `Cube.read`, with NaN at bad pixels too. A hot value counts only if it is in these bands."""
+    """Read like `Cube.read`, with NaN at bad pixels too. A hot value counts only in the given bands."""
     stored = cube.read_stored(window, bands, step)
     values = cube.scaled(stored, bands, window, step)
     if screen := screen_of(cube):
@@ -108,7 +118,10 @@ def read_screened(cube: Cube, window: Window, bands: np.ndarray | None = None, s
 
 
 def _sample(cube: Cube) -> tuple[np.ndarray, np.ndarray]:
-    """The bands that tell pixels apart, and stored float32 (pixel, band) of pixels with data in them."""
+    """Return the indices of the bands that vary, and a sample of the pixels that have data in them.
+
+    The sample holds stored values as float32, of shape (pixels, varying bands).
+    """
     good = np.flatnonzero(cube.bands.good) if cube.bands.good.any() else np.arange(cube.shape[2])
     wanted = _SAMPLED_BLOCKS_IF_LARGE if cube.cost > LARGE_BYTES else _SAMPLED_BLOCKS
     share = _SAMPLED_PIXELS // len(list(islice(spread_blocks(cube.size), wanted)))
@@ -128,8 +141,11 @@ def _sample(cube: Cube) -> tuple[np.ndarray, np.ndarray]:
             break
     sample = np.vstack(parts)
     useful = _varying(sample)
-    if useful.any() and (among_spectra := _varying(sample[~is_flat(sample[:, useful])])).any():
-        useful = among_spectra
+    if useful.any():
+        # Flat pixels, such as fill, make even a dead band vary.
+        among_spectra = _varying(sample[~is_flat(sample[:, useful])])
+        if among_spectra.any():
+            useful = among_spectra
     if not useful.any():
         return good, sample[:0]
     sample = sample[:, useful]
@@ -137,6 +153,7 @@ def _sample(cube: Cube) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _has_zero_border(cube: Cube, bands: np.ndarray) -> bool:
+    """Return whether any edge of the image has a run of black pixels, judging by a few bands."""
     rows, columns = cube.size
     probe = bands[:: max(len(bands) // 4, 1)]
     edges = [Window(row, 0, row + 1, columns) for row in (0, rows - 1)]
@@ -149,7 +166,7 @@ def _has_zero_border(cube: Cube, bands: np.ndarray) -> bool:
 
 
 def _varying(sample: np.ndarray) -> np.ndarray:
-    """Whether each band of (pixel, band) is neither constant nor mostly empty."""
+    """Return whether each band of a sample of (pixels, bands) is neither constant nor mostly empty."""
     present = (~np.isnan(sample)).sum(axis=0)
     varies = np.fmax.reduce(sample, initial=-np.inf) > np.fmin.reduce(sample, initial=np.inf)
     return varies & (2 * present > present.max())

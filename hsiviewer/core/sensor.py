@@ -9,7 +9,9 @@ from hsiviewer.core.notes import Note, warning
 from hsiviewer.core.recipe import Readable
 from hsiviewer.errors import DataError
 
+# These three were chosen by hand. Responses are integrated on a grid of this many wavelengths.
 _FINE_STEPS = 20_001
+# If bands cover less of a response than the first share it is an error, and below the second a warning.
 _LEAST_COVERED = 0.5
 NEARLY_COVERED = 0.9
 
@@ -19,11 +21,16 @@ OWN_BANDS_NAME = "the image's own bands"
 
 @dataclass(frozen=True, eq=False)
 class Sensor(Readable):
+    """The spectral response of each band of a multispectral sensor."""
+
     name: str
     shape: str
     """`box`, `gaussian` or `curve`."""
     table: np.ndarray
-    """For each band its two ends, or its centre and width. Or a row of wavelengths, and then the curves."""
+    """A row for each band, in nm: a box's two ends, or a Gaussian's centre and full width at half maximum.
+
+    For curves, the first row holds the wavelengths, and each later row holds a band's response.
+    """
     band_names: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -37,7 +44,7 @@ class Sensor(Readable):
         return None if self.name == OWN_BANDS_NAME else self.name
 
     def response(self, wavelengths_nm: np.ndarray) -> np.ndarray:
-        """(sensor band, wavelength), with a peak of 1."""
+        """Return each band's response, with a peak of 1, in an array of shape (sensor bands, wavelengths)."""
         if self.shape == "curve":
             return np.array(
                 [np.interp(wavelengths_nm, self.table[0], row / row.max(), 0, 0) for row in self.table[1:]]
@@ -45,26 +52,34 @@ class Sensor(Readable):
         first, second = self.table.T[:, :, None]
         if self.shape == "box":
             return ((wavelengths_nm >= first) & (wavelengths_nm <= second)).astype(float)
+        # This Gaussian is written in terms of its full width at half maximum. Its far tails are cut off.
         heights = 0.5 ** (2 * (wavelengths_nm - first) / second) ** 2
         return np.where(heights > 1e-4, heights, 0)
 
     @property
     def grid(self) -> np.ndarray:
-        """Fine steps over all that it responds to."""
-        reach = self.table[:, :1] + self.table[:, 1:2] * [-2, 2] if self.shape == "gaussian" else self.table
-        ends = reach[0] if self.shape == "curve" else reach
+        """Finely spaced wavelengths, in nm, over the whole range that the sensor responds to."""
+        if self.shape == "gaussian":
+            ends = self.table[:, :1] + self.table[:, 1:2] * [-2, 2]
+        elif self.shape == "curve":
+            ends = self.table[0]
+        else:
+            ends = self.table
         return np.linspace(ends.min() - 1, ends.max() + 1, _FINE_STEPS)
 
     @property
     def bands(self) -> Bands:
+        """The centre and width of each band. A curve's are its centroid and its width at half maximum."""
         if self.shape == "curve":
             grid = self.grid
             fine = self.response(grid)
-            centres, widths = fine @ grid / fine.sum(axis=1), (fine >= 0.5).sum(axis=1) * (grid[1] - grid[0])
+            centres = fine @ grid / fine.sum(axis=1)
+            widths = (fine >= 0.5).sum(axis=1) * (grid[1] - grid[0])
+        elif self.shape == "box":
+            centres = self.table.mean(axis=1)
+            widths = np.ptp(self.table, axis=1)
         else:
-            centres, widths = (
-                (self.table.mean(axis=1), np.ptp(self.table, axis=1)) if self.shape == "box" else self.table.T
-            )
+            centres, widths = self.table.T
         is_named = not all(name.isdecimal() for name in self.band_names)
         return Bands(
             np.ones(len(self), bool),
@@ -83,6 +98,8 @@ class Sensor(Readable):
         centres = self.bands.axis
         ascending = wavelengths_nm[order]
         steps = np.diff(ascending)
+        # A wavelength is covered if a band lies within the usual step of it. That step is a running median,
+        # so that a gap of removed bands does not count as usual.
         span = np.searchsorted(ascending, grid).clip(1, len(steps)) - 1
         padded = np.pad(steps, 4, "edge")
         usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, 9), axis=1)[span]
@@ -90,7 +107,7 @@ class Sensor(Readable):
         fine = self.response(grid)
         weights = self.response(wavelengths_nm)
         for band in np.flatnonzero(weights.max(axis=1) < 0.05):
-            # It is narrower than the step between two bands.
+            # The response falls between two bands, so those two are interpolated linearly.
             position = np.interp(centres[band], ascending, np.arange(len(order)))
             weights[band, order] = np.maximum(1 - np.abs(np.arange(len(order)) - position), 0)
         covered = fine @ near / np.maximum(fine.sum(axis=1), 1e-30)

@@ -49,6 +49,7 @@ _REDEDGE_M = {
 
 
 def _ends(bands: dict, *left_out: str) -> dict[str, tuple[float, float]]:
+    """Convert each band's centre and width to its two ends, without the bands that are `left_out`."""
     return {
         name: (centre - width / 2, centre + width / 2)
         for name, (centre, width) in bands.items()

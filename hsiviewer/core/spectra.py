@@ -40,7 +40,6 @@ class Spectra(Readable):
     """
 
     values: np.ndarray
-    """(spectrum, band), NaN where a band has no value."""
     names: tuple[str, ...]
     bands: Bands
     location: str = "array"
@@ -54,9 +53,12 @@ class Spectra(Readable):
     def named(
         cls, values: np.ndarray, names: Sequence[str], bands: Bands, path: Path, notes: Sequence[Note] = ()
     ) -> Spectra:
-        """Spectra without a name get one. Bad bands and fill values become NaN."""
+        """Make the spectra of a file. Those without a name get one, and bad bands and fill become NaN."""
         given = names if len(names) == len(values) else [""] * len(values)
-        filled = [name or (f"Spectrum {i}" if len(given) > 1 else path.stem) for i, name in enumerate(given)]
+        if len(given) == 1:
+            filled = [given[0] or path.stem]
+        else:
+            filled = [name or f"Spectrum {index}" for index, name in enumerate(given)]
         exact = np.array(values, np.float64)
         exact[~(np.abs(exact) < 1e30) | ~bands.good] = np.nan
         return cls(exact, tuple(filled), bands, str(path), (), tuple(notes))
@@ -86,7 +88,7 @@ class Spectra(Readable):
         return self.bands.wavelengths_nm
 
     def index_of(self, entry: str | int) -> int:
-        """By name, by position from 0, or by a part of the name that only one spectrum has."""
+        """Find a spectrum by its name, by its position from 0, or by a part of a name that only it has."""
         wanted = str(entry).strip().casefold()
         names = [name.casefold() for name in self.names]
         if isinstance(entry, str) and wanted in names:
@@ -104,10 +106,12 @@ class Spectra(Readable):
         )
 
     def indices_of(self, entries: str | int) -> list[int]:
-        """Of one entry, or of several with semicolons between them. A whole name may hold semicolons too."""
+        """Find one spectrum, or several with semicolons between them. A name may hold semicolons too."""
         if not isinstance(entries, str) or ";" not in entries:
             return [self.index_of(entries)]
-        parts, names, found = entries.split(";"), {name.casefold() for name in self.names}, []
+        parts = entries.split(";")
+        names = {name.casefold() for name in self.names}
+        found = []
         while parts:
             runs = (
                 count

@@ -28,7 +28,7 @@ class Window:
 
     @classmethod
     def around(cls, rows: np.ndarray, columns: np.ndarray) -> "Window":
-        """The smallest window that holds the given positions, which may be fractional."""
+        """Return the smallest window that holds the given positions, which may be fractional."""
         top, left, bottom, right = (
             int(np.floor(edge)) for edge in (rows.min(), columns.min(), rows.max(), columns.max())
         )
@@ -51,24 +51,26 @@ class Window:
         return f"{self.top}:{self.bottom},{self.left}:{self.right}"
 
     def every(self, step: int) -> tuple[slice, slice]:
-        """The slices of every `step`-th row and column."""
+        """Return the slices that take every `step`-th row and column."""
         return slice(self.top, self.bottom, step), slice(self.left, self.right, step)
 
     def contains(self, row: int, column: int) -> bool:
         return self.top <= row < self.bottom and self.left <= column < self.right
 
     def overlap(self, other: "Window") -> "Window":
-        """The pixels in both windows; of area 0 if there are none."""
+        """Return the pixels that are in both windows. The area is 0 if there are none."""
         top, left = max(self.top, other.top), max(self.left, other.left)
-        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        bottom = min(self.bottom, other.bottom)
+        right = min(self.right, other.right)
         return Window(top, left, max(bottom, top), max(right, left))
 
     def union(self, other: "Window") -> "Window":
+        """Return the smallest window that holds both windows."""
         top, left = min(self.top, other.top), min(self.left, other.left)
         return Window(top, left, max(self.bottom, other.bottom), max(self.right, other.right))
 
     def grown(self, margin: int, size: Size) -> "Window":
-        """This window with a margin on every side, as far as an image of `size` reaches."""
+        """Return this window with a margin on every side, clipped to an image of `size`."""
         wider = Window(self.top - margin, self.left - margin, self.bottom + margin, self.right + margin)
         return wider.overlap(Window.whole(size))
 
@@ -76,21 +78,22 @@ class Window:
         return Window(self.top + rows, self.left + columns, self.bottom + rows, self.right + columns)
 
     def within(self, outer: "Window") -> "Window":
-        """The same pixels, counted from the corner of `outer`."""
+        """Return the same pixels, counted from the top left corner of `outer`."""
         return Window(
             self.top - outer.top, self.left - outer.left, self.bottom - outer.top, self.right - outer.left
         )
 
     def borders(self, side: int) -> tuple[list[int], list[int]]:
-        """The rows and the columns between its `tiles`, and at their ends."""
-        rows, columns = (
-            np.linspace(start, stop, -((start - stop) // side) + 1).round().astype(int).tolist()
-            for start, stop in ((self.top, self.bottom), (self.left, self.right))
-        )
-        return rows, columns
+        """Return the rows and the columns at which its `tiles` begin, each followed by the window's end."""
+
+        def split(start: int, stop: int) -> list[int]:
+            count = -((start - stop) // side)
+            return np.linspace(start, stop, count + 1).round().astype(int).tolist()
+
+        return split(self.top, self.bottom), split(self.left, self.right)
 
     def aligned(self, side: int, size: Size) -> "Window":
-        """Grown to the lines of a grid, as far as an image of `size` reaches."""
+        """Return this window grown to the lines of a grid of `side` pixels, clipped to an image of `size`."""
         top, left = (edge // side * side for edge in (self.top, self.left))
         bottom, right = (-(-edge // side) * side for edge in (self.bottom, self.right))
         return Window(top, left, bottom, right).overlap(Window.whole(size))
