@@ -19,10 +19,16 @@ from hsiviewer.project.shapes import Point
 PEEK_KEY = Qt.Key.Key_V
 # X11 repeats a held key as a release and a press, and Qt does not always mark them as repeats.
 _REPEAT_GAP_MS = 40
+# A press that moves no further than this, in screen pixels, is still a click. It was chosen by hand.
+_CLICK_SLACK = 4
 
 
 class Tool:
-    """What the left button does. Points are (row, column), in fractions of a pixel."""
+    """The base of the tools, which say what the left button does. By itself it is the Pan tool.
+
+    A tool that `pans` gets only `click`. Any other gets a stroke: `press`, any number of `drag`, and
+    `release`. Points are (row, column), in fractions of a pixel.
+    """
 
     title = "Pan"
     icon = "hand-back-right-outline"
@@ -37,7 +43,9 @@ class Tool:
     """What Undo works on while the tool is in use, if that is not the regions."""
 
     def __init__(self, session: Session, canvas: "Canvas") -> None:
-        self.session, self.project, self.canvas = session, session.project, canvas
+        self.session = session
+        self.project = session.project
+        self.canvas = canvas
         self.options: QWidget | None = None
 
     def click(self, row: int, column: int) -> None: ...
@@ -55,18 +63,20 @@ class Tool:
         self.pick_class(point)
 
     def pick_class(self, point: Point) -> None:
-        cube, pixel = self.project.active, self.canvas.pixel_at(point)
+        """Make the class that is shown at a point the current one, if this tool paints."""
+        cube = self.project.active
+        pixel = self.canvas.pixel_at(point)
         if self.paints and cube and pixel and not self.project.pick_class(cube, *pixel):
             self.session.tell("No class is shown there. To pick one, click a region or a class map.")
 
     def hover(self, point: Point | None) -> None: ...
 
     def key(self, key: int) -> bool:
-        """True if the key was used."""
+        """Handle a key, and return whether it was used."""
         return False
 
     def cancel(self) -> bool:
-        """Give up what is half drawn. True if there was something."""
+        """Give up what is half drawn, and return whether there was anything."""
         return False
 
     def set_active(self, active: bool) -> None:
@@ -75,6 +85,8 @@ class Tool:
 
 
 class Canvas(PictureView):
+    """Shows the image, and turns the mouse and the keyboard into calls of the current `Tool`."""
+
     released = pyqtSignal(arguments=[])
     """A stroke or a drag of a drawing tool has ended."""
     tool_changed = pyqtSignal(arguments=[])
@@ -88,25 +100,28 @@ class Canvas(PictureView):
         self.box.disableAutoRange()
         self.setCentralItem(self.box)
         self.tool = Tool(session, self)
-        self._space = False
+        self._space_held = False
         self.peeking = False
         """Whether the layers are out of sight for a moment, to show the image under them."""
         self._peek_end = QTimer(self)
         self._peek_end.setSingleShot(True)
         self._peek_end.timeout.connect(lambda: self.peek(False))
         self.drawing = False
+        """Whether a stroke is under way."""
+        # While the image is held for panning, this is the last position of the mouse.
         self._grabbed_at: QPointF | None = None
         self._panned = False
         self._fitted = True
         self._size: tuple[int, int] | None = None
         self.pixel: tuple[int, int] | None = None
-        """Under the cursor."""
+        """The (row, column) under the cursor, or None outside the image."""
         self._keyboard = KeyboardCursor(session, self)
-        self.box.sigRangeChanged.connect(self._steer)
+        self.box.sigRangeChanged.connect(self._tell_runner_the_view)
         self.box.sigRangeChangedManually.connect(self._moved_by_user)
         session.project.active_changed.connect(self._cube_changed)
 
     def use(self, tool: Tool) -> None:
+        """Make a tool the current one, and end any stroke of the previous tool."""
         self.drawing = False
         self.released.emit()
         self.tool.set_active(False)
@@ -116,7 +131,7 @@ class Canvas(PictureView):
         self.tool_changed.emit()
 
     def peek(self, peeking: bool) -> None:
-        """It ends when `PEEK_KEY` is let go, so the canvas takes the keyboard."""
+        """Hide or show the layers. A peek ends when `PEEK_KEY` is let go, so the canvas takes the focus."""
         self._peek_end.stop()
         if peeking:
             self.setFocus()
@@ -125,16 +140,19 @@ class Canvas(PictureView):
             self.peek_changed.emit()
 
     def add(self, item: pg.GraphicsItem, depth: float) -> None:
+        """Add an item in image coordinates. One of a greater `depth` is drawn on top."""
         item.setZValue(depth)
         self.box.addItem(item, ignoreBounds=True)
 
     def fit(self) -> None:
+        """Show the whole image, and keep it fitted until the user pans or zooms."""
         if cube := self._session.project.active:
             self.box.setRange(QRectF(0, 0, cube.cube.size[1], cube.cube.size[0]), padding=0.01)
             self._fitted = True
 
     def show_window(self, window: Window) -> None:
-        self.show_rectangle(QRectF(window.left, window.top, *window.size[::-1]))
+        height, width = window.size
+        self.show_rectangle(QRectF(window.left, window.top, width, height))
 
     def show_rectangle(self, rectangle: QRectF) -> None:
         self.box.setRange(rectangle, padding=0)
@@ -147,7 +165,7 @@ class Canvas(PictureView):
 
     @property
     def zoomed_window(self) -> Window | None:
-        """None while the whole image is fitted."""
+        """The part that is in view, or None while the whole image is fitted."""
         return None if self._fitted else self.visible_window
 
     def zoom(self, factor: float) -> None:
@@ -156,10 +174,12 @@ class Canvas(PictureView):
 
     @property
     def visible_window(self) -> Window:
+        """The pixels that are in view. The window may reach beyond the image."""
         (left, right), (top, bottom) = self.box.viewRange()
         return Window(math.floor(top), math.floor(left), math.ceil(bottom), math.ceil(right))
 
-    def _steer(self) -> None:
+    def _tell_runner_the_view(self) -> None:
+        """Tell the runner what is on the screen, so that jobs can compute that part first."""
         self._session.runner.view = View(self.visible_window, max(round(self.screen_pixel), 1))
 
     @property
@@ -169,17 +189,20 @@ class Canvas(PictureView):
 
     @property
     def device_pixel(self) -> float:
-        """The same for the finer pixels of a high-resolution screen."""
+        """The width of one physical pixel, in image pixels. It is finer on a high-resolution screen."""
         return self.screen_pixel / self.devicePixelRatioF()
 
     def point_at(self, position: QPointF) -> Point:
+        """Convert a position in the widget to a fractional (row, column) of the image."""
         point = self.box.mapSceneToView(self.mapToScene(position.toPoint()))
         return point.y(), point.x()
 
     def position_of(self, point: Point) -> QPoint:
+        """Convert a fractional (row, column) of the image to a position in the widget."""
         return self.mapFromScene(self.box.mapViewToScene(QPointF(point[1], point[0])))
 
     def pixel_at(self, point: Point) -> tuple[int, int] | None:
+        """Return the (row, column) of the pixel that holds a point, or None outside the image."""
         cube = self._session.project.active
         row, column = math.floor(point[0]), math.floor(point[1])
         return (row, column) if cube and Window.whole(cube.cube.size).contains(row, column) else None
@@ -205,8 +228,10 @@ class Canvas(PictureView):
         left = event.button() == Qt.MouseButton.LeftButton
         if left and self._picks_class(event):
             self.tool.pick_class(self.point_at(event.position()))
-        elif event.button() == Qt.MouseButton.MiddleButton or (left and (self._space or self.tool.pans)):
-            self._grabbed_at, self._panned = event.position(), self._space or not left
+        elif event.button() == Qt.MouseButton.MiddleButton or (left and (self._space_held or self.tool.pans)):
+            self._grabbed_at = event.position()
+            # With Space or the middle button, the press never becomes a click.
+            self._panned = self._space_held or not left
         elif left:
             self.begin_stroke(self.point_at(event.position()), event.modifiers())
         elif event.button() == Qt.MouseButton.RightButton and not self.drawing:
@@ -214,7 +239,7 @@ class Canvas(PictureView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         picks = self._picks_class(event)
-        if event.button() != Qt.MouseButton.LeftButton or self._space or self.tool.pans or picks:
+        if event.button() != Qt.MouseButton.LeftButton or self._space_held or self.tool.pans or picks:
             self.mousePressEvent(event)
         else:
             self.drawing = True
@@ -223,9 +248,10 @@ class Canvas(PictureView):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._grabbed_at is not None:
             shift = self._grabbed_at - event.position()
-            if self._panned or shift.manhattanLength() > 4:
+            if self._panned or shift.manhattanLength() > _CLICK_SLACK:
                 self.box.translateBy(x=shift.x() * self.screen_pixel, y=shift.y() * self.screen_pixel)
-                self._grabbed_at, self._panned = event.position(), True
+                self._grabbed_at = event.position()
+                self._panned = True
                 self._moved_by_user()
             return
         self._keyboard.put_away()
@@ -235,13 +261,14 @@ class Canvas(PictureView):
         point = self.point_at(event.position())
         if self._grabbed_at is not None:
             self._grabbed_at = None
-            if not self._panned and (pixel := self.pixel_at(point)):
+            pixel = None if self._panned else self.pixel_at(point)
+            if pixel:
                 self.tool.click(*pixel)
         if event.button() == Qt.MouseButton.LeftButton:
             self.end_stroke(point)
 
     def enterEvent(self, event: QEnterEvent) -> None:
-        # So that Space pans without a click first; but never while the user is typing.
+        # The focus lets Space pan without a click first. It is never taken while the user is typing.
         if not isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
             self.setFocus()
 
@@ -295,17 +322,17 @@ class Canvas(PictureView):
 
     def _hover(self, point: Point | None) -> None:
         self.tool.hover(point)
-        pixel = point and self.pixel_at(point)
+        pixel = self.pixel_at(point) if point else None
         if pixel != self.pixel:
             self.pixel = pixel
             self._session.hover(pixel)
 
     def _hold_space(self, held: bool) -> None:
-        self._space = held
+        self._space_held = held
         self._show_cursor()
 
     def _show_cursor(self) -> None:
-        self.viewport().setCursor(Tool.cursor if self._space else self.tool.cursor)
+        self.viewport().setCursor(Tool.cursor if self._space_held else self.tool.cursor)
 
     def _moved_by_user(self) -> None:
         self._fitted = False
@@ -315,7 +342,8 @@ class Canvas(PictureView):
         self.tool.cancel()
         self._keyboard.put_away()
         self._hover(None)
-        before, cube = self._size, self._session.project.active
+        before = self._size
+        cube = self._session.project.active
         self._size = cube.cube.size if cube else None
         # Cubes of one size are usually of one place, and are compared by switching between them.
         if self._fitted or self._size != before:

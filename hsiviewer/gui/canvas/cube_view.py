@@ -18,14 +18,20 @@ def image_item() -> pg.ImageItem:
 
 
 def place(item: pg.ImageItem, window: Window, step: int) -> None:
+    """Lay an item's picture over the window, with `step` image pixels to each of its own."""
     rows, columns = item.image.shape[:2]
     item.setRect(QRectF(window.left, window.top, columns * step, rows * step))
 
 
 class CubeView:
+    """Draws the active cube in the background, as a coarse overview with a finer picture over it."""
+
     def __init__(self, session: Session, canvas: Canvas) -> None:
-        self._session, self._project, self._canvas = session, session.project, canvas
-        self.overview, self.detail = image_item(), image_item()
+        self._session = session
+        self._project = session.project
+        self._canvas = canvas
+        self.overview = image_item()
+        self.detail = image_item()
         self._picture: Picture | None = None
         self.refined: Picture | None = None
         self._cache = Cache(_CACHE_BYTES)
@@ -36,28 +42,36 @@ class CubeView:
         self._project.layers_changed.connect(self._arrange)
 
     def refine(self) -> None:
-        cube, picture, cache = self._project.active, self._picture, self._cache
+        """Request a finer picture of the part in view, if the overview is coarser than the screen."""
+        cube = self._project.active
+        picture = self._picture
+        cache = self._cache
         if cube is None or picture is None or picture.step == 1:
             return
+        # Steps are powers of two, so that a small change of zoom needs no new picture.
         step = 2 ** max(round(math.log2(max(self._canvas.device_pixel, 1))), 0)
         window = self._canvas.visible_window.overlap(picture.window)
         self._arrange()
         if step >= picture.step or not window.area:
             self._session.runner.cancel_key("detail")
             self._show_detail(None)
-        elif not (
-            self.refined
-            and (self.refined.step, self.refined.stretches) == (step, picture.stretches)
-            and self.refined.window.overlap(window) == window
-        ):
+        elif not self._has_detail(picture, window, step):
             self._session.runner.submit(
                 lambda job: render_detail(cube.cube, picture, window, step, job.check, cache),
                 self._show_detail,
                 key="detail",
             )
 
+    def _has_detail(self, overview: Picture, window: Window, step: int) -> bool:
+        """Return whether the detail covers the window, at that step and with the overview's stretch."""
+        detail = self.refined
+        if detail is None or (detail.step, detail.stretches) != (step, overview.stretches):
+            return False
+        return detail.window.overlap(window) == window
+
     def _cube_changed(self) -> None:
-        self._picture, self._cache = None, Cache(_CACHE_BYTES)
+        self._picture = None
+        self._cache = Cache(_CACHE_BYTES)
         for key in ("picture", "detail"):
             self._session.runner.cancel_key(key)
         self.overview.clear()
@@ -90,6 +104,7 @@ class CubeView:
         self._arrange()
 
     def _arrange(self) -> None:
+        """Set the visibility and the opacity of the overview and the detail."""
         if cube := self._project.active:
             seen = self._canvas.visible_window.overlap(Window.whole(cube.cube.size))
             # The coarse pixels would show through where the detail is transparent.

@@ -9,16 +9,26 @@ from hsiviewer.gui.canvas.canvas import Canvas
 from hsiviewer.gui.session import Session
 from hsiviewer.render.picture import Picture
 
-_SIDE, _NARROWEST = 130, 16
+# These were chosen by hand. The inset's longer side, and the least for its shorter one, are in screen pixels.
+_SIDE = 130
+_NARROWEST = 16
+# The picture is thinned to at most this many pixels a side.
+_MOST_PIXELS_A_SIDE = 400
+# The inset shows while less than this share of the image is in view.
+_SHOWN_BELOW = 0.7
 
 
 class Inset(QWidget):
+    """Shows the whole image with a frame around the part in view. Clicking or dragging moves the view."""
+
     def __init__(self, session: Session, canvas: Canvas) -> None:
         super().__init__(canvas)
         self.setAccessibleName("Overview")
         self.setToolTip("Click or drag to move the view")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self._canvas, self._image, self._whole = canvas, QImage(), Window(0, 0, 0, 0)
+        self._canvas = canvas
+        self._image = QImage()
+        self._whole = Window(0, 0, 0, 0)
         self.wanted = True
         session.pictured.connect(self._pictured)
         canvas.box.sigRangeChanged.connect(lambda: self._arrange())
@@ -30,7 +40,9 @@ class Inset(QWidget):
         self._arrange()
 
     def _pictured(self, picture: Picture) -> None:
-        small = picture.rgba[:: len(picture.rgba) // 400 + 1, :: picture.rgba.shape[1] // 400 + 1]
+        row_step = picture.rgba.shape[0] // _MOST_PIXELS_A_SIDE + 1
+        column_step = picture.rgba.shape[1] // _MOST_PIXELS_A_SIDE + 1
+        small = picture.rgba[::row_step, ::column_step]
         self._image = QImage(
             small.tobytes(), small.shape[1], len(small), QImage.Format.Format_RGBA8888
         ).copy()
@@ -39,15 +51,15 @@ class Inset(QWidget):
 
     def _arrange(self) -> None:
         seen = self._canvas.visible_window.overlap(self._whole)
-        self.setVisible(self.wanted and seen.area < 0.7 * self._whole.area)
-        height, width = (
-            max(_SIDE * side // max(*self._whole.size, 1), _NARROWEST) for side in self._whole.size
-        )
+        self.setVisible(self.wanted and seen.area < _SHOWN_BELOW * self._whole.area)
+        longest = max(*self._whole.size, 1)
+        height, width = (max(_SIDE * side // longest, _NARROWEST) for side in self._whole.size)
         self.setGeometry(self._canvas.width() - width - 8, self._canvas.height() - height - 8, width, height)
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        painter, seen = QPainter(self), self._canvas.box.viewRect()
+        painter = QPainter(self)
+        seen = self._canvas.box.viewRect()
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.fillRect(self.rect(), QColor(60, 60, 60))
         painter.drawImage(self.rect(), self._image)
@@ -65,7 +77,6 @@ class Inset(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and event.buttons():
-            x, y = event.position().x() / self.width(), event.position().y() / self.height()
-            self._canvas.centre_on(
-                (min(max(y, 0), 1) * self._whole.bottom, min(max(x, 0), 1) * self._whole.right)
-            )
+            across = min(max(event.position().x() / self.width(), 0), 1)
+            down = min(max(event.position().y() / self.height(), 0), 1)
+            self._canvas.centre_on((down * self._whole.bottom, across * self._whole.right))

@@ -44,15 +44,18 @@ _ABOVE_ALL = 1e6
 
 
 class KeyboardCursor:
+    """Drives the current tool from the keyboard. Arrows with Shift drag, and with Ctrl take long steps."""
+
     def __init__(self, session: Session, canvas: Surface) -> None:
-        self._project, self._canvas = session.project, canvas
+        self._project = session.project
+        self._canvas = canvas
         self.point: Point | None = None
         self._dragging = False
         self._mark = pg.ScatterPlotItem(symbol="+", size=20, pen="k", brush="w")
         canvas.add(self._mark, _ABOVE_ALL)
 
     def press(self, event: QKeyEvent) -> bool:
-        """True if the key was used."""
+        """Handle a key, and return whether it was used."""
         if event.key() in _ARROWS:
             self._move(*_ARROWS[event.key()], event.modifiers())
         elif self.point and event.key() == Key.Key_Menu:
@@ -70,6 +73,7 @@ class KeyboardCursor:
             self._canvas.end_stroke(self.point)
 
     def put_away(self) -> None:
+        """End any drag and hide the cursor, as when the mouse takes over."""
         if self.point:
             self.end_drag()
             self.point = None
@@ -84,21 +88,24 @@ class KeyboardCursor:
             self._canvas.end_stroke(point)
 
     def _move(self, down: int, right: int, modifiers: Modifier) -> None:
-        canvas, cube = self._canvas, self._project.active
+        canvas = self._canvas
+        cube = self._project.active
         if cube is None:
             return
 
-        def inside(row: float, column: float) -> Point:
+        def nearest_centre(row: float, column: float) -> Point:
             rows, columns = cube.cube.size
             return min(max(int(row), 0), rows - 1) + 0.5, min(max(int(column), 0), columns - 1) + 0.5
 
         centre = canvas.box.viewRect().center()
-        start = self.point or inside(*(canvas.pixel or (centre.y(), centre.x())))
+        row, column = canvas.pixel or (centre.y(), centre.x())
+        start = self.point or nearest_centre(row, column)
         if modifiers & Modifier.ShiftModifier and not (self._dragging or canvas.drawing or canvas.tool.pans):
             self._dragging = True
             canvas.begin_stroke(start, Modifier.NoModifier)
         step = _LONG_STEP if modifiers & Modifier.ControlModifier else 1
-        self.point = point = inside(start[0] + down * step, start[1] + right * step)
+        point = nearest_centre(start[0] + down * step, start[1] + right * step)
+        self.point = point
         self._mark.setData([point[1]], [point[0]])
         if not canvas.box.viewRect().contains(point[1], point[0]):
             canvas.centre_on(point)

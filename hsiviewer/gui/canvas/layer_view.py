@@ -19,33 +19,46 @@ _AT_ONCE_PIXELS = 2**18
 
 
 class LayerView:
-    """The old picture stays until the new one is ready. Changes in the meantime are drawn together."""
+    """Draws one layer. The old picture stays until the new one is ready, and changes meanwhile are merged."""
 
     def __init__(
         self, layer: Overlay, runner: Runner, canvas: Canvas, on_drawn: Callable[["LayerView"], None]
     ) -> None:
-        self.layer, self._runner, self._canvas, self._on_drawn = layer, runner, canvas, on_drawn
+        self.layer = layer
+        self._runner = runner
+        self._canvas = canvas
+        self._on_drawn = on_drawn
         self.item = image_item()
-        self.window, self.step = _NOWHERE, 1
-        """Of the picture in `item`."""
+        self.window = _NOWHERE
+        self.step = 1
+        """The picture in `item` shows `window`, with this many image pixels to each of its own."""
+        # The window and the step that the view calls for.
         self._wanted = _NOWHERE, 1
+        # The part of the layer that has changed since it was last drawn.
         self._changed = _NOWHERE
-        self._reading = self._outdated = False
+        self._rendering = False
+        # Whether the item's array has changes that are not yet on the screen.
+        self._outdated = False
         self._pause = Throttle(self._flush, canvas)
 
     def follow_view(self) -> None:
+        """Choose the window and the step that suit the view, and draw them if they are new."""
         size = self.layer.size[0], self.layer.size[1]
-        window, step = Window.whole(size), self.layer.step_for(self._canvas.device_pixel)
+        window = Window.whole(size)
+        step = self.layer.step_for(self._canvas.device_pixel)
         if window.area > WHOLE_PIXELS:
-            seen, (before, step_before) = self._canvas.visible_window, self._wanted
+            seen = self._canvas.visible_window
+            (before, step_before) = self._wanted
             if step == step_before and before.area and seen.overlap(before) == seen.overlap(window):
                 window = before
             else:
+                # The margin lets the user pan a little without a new picture.
                 window = seen.grown(max(seen.size) // 8, size).aligned(step, size)
         self._wanted = window, step
         self._draw()
 
     def repaint(self, window: Window) -> None:
+        """Draw a window of the layer again, after its pixels have changed."""
         if window.area:
             self._changed = self._changed.union(window) if self._changed.area else window
             self._draw()
@@ -57,35 +70,39 @@ class LayerView:
         self._canvas.box.removeItem(self.item)
 
     def _draw(self) -> None:
+        """Draw the wanted window, or only its changed part if the item already shows that window."""
         window, step = self._wanted
-        if self._reading or not self.layer.visible or not window.area:
+        if self._rendering or not self.layer.visible or not window.area:
             return
         part = window
         if (window, step) == (self.window, self.step):
             part = self._changed.aligned(step, (window.bottom, window.right)).overlap(window)
         self._changed = _NOWHERE
         if part.area > _AT_ONCE_PIXELS:
-            self._read(window, part, step)
+            self._render_in_background(window, part, step)
         elif part.area:
             self._show(window, part, step, self.layer.colours(part, step))
 
-    def _read(self, window: Window, part: Window, step: int) -> None:
+    def _render_in_background(self, window: Window, part: Window, step: int) -> None:
         def show(colours: np.ndarray) -> None:
-            self._reading = False
+            self._rendering = False
             self._show(window, part, step, colours)
             self._flush()
             self._draw()
 
         def stop(error: Exception | None) -> None:
-            self._reading = False
+            self._rendering = False
 
         # A copy, since the layer may be given other arrays and limits while it is read.
-        self._reading, layer = True, copy.copy(self.layer)
+        layer = copy.copy(self.layer)
+        self._rendering = True
         self._runner.submit(lambda job: layer.colours(part, step), show, key=self, on_stopped=stop)
 
     def _show(self, window: Window, part: Window, step: int, colours: np.ndarray) -> None:
+        """Put the colours of `part` into the item. They replace its picture if `part` is the whole window."""
         if part == window:
-            self.window, self.step = window, step
+            self.window = window
+            self.step = step
             self.item.setImage(colours, autoLevels=False)
             place(self.item, window, step)
         else:
@@ -98,6 +115,7 @@ class LayerView:
         self._on_drawn(self)
 
     def _flush(self) -> None:
+        """Bring any changes of the item's array to the screen."""
         if self._outdated:
             self._outdated = False
             self.item.updateImage()

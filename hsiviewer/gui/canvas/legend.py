@@ -14,21 +14,29 @@ from hsiviewer.render.composite import picture_legend
 from hsiviewer.render.map_figure import MapLegend
 from hsiviewer.render.picture import Picture
 
-_GAP, _PADDING, _BUTTON = 8, 8, 22
+# The first three are in screen pixels, and the title's length is in letters.
+_GAP = 8
+_PADDING = 8
+_BUTTON = 22
 _LONGEST_TITLE = 36
 
 
 class Legend(QWidget):
-    """Clicks and strokes pass through it to the image. Only the button that folds it takes the mouse."""
+    """The key to the topmost map, or to a single band.
+
+    Clicks and strokes pass through it to the image. Only the button that folds it takes the mouse.
+    """
 
     def __init__(self, session: Session, canvas: Canvas) -> None:
         super().__init__(canvas)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._project, self._canvas = session.project, canvas
+        self._project = session.project
+        self._canvas = canvas
         self._picture: Picture | None = None
         self._wanted = False
         self.title = widgets.label(wrap=True, bold=True)
-        self.entries, self.bar = Swatches(), ColourBar()
+        self.entries = Swatches()
+        self.bar = ColourBar()
         parts: list[QWidget] = [self.title, self.entries, self.bar]
         for part in parts:
             part.setParent(self)
@@ -50,8 +58,11 @@ class Legend(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        cube, picture = self._project.active, self._picture
-        top = next((layer for layer in reversed(cube.overlays[:-1]) if layer.visible), None) if cube else None
+        cube = self._project.active
+        picture = self._picture
+        # The last overlay holds the drawn regions.
+        maps = cube.overlays[:-1] if cube else []
+        top = next((layer for layer in reversed(maps) if layer.visible), None)
         key = MapLegend()
         if top:
             key = top.legend()
@@ -75,14 +86,14 @@ class Legend(QWidget):
         self.entries.fit_into(QSize(room.width() * 2 // 5, room.height() * 3 // 4))
         size = body.sizeHint() if self.fold.isChecked() else QSize(0, 0)
         letters = self.title.fontMetrics()
-        title = min(
-            letters.horizontalAdvance(self.title.text()) + 2, _LONGEST_TITLE * letters.averageCharWidth()
-        )
-        width = max(_BUTTON + 2 + title, _PADDING + size.width()) + _PADDING
-        title = width - _BUTTON - 2 - _PADDING
-        heading = max(self.title.heightForWidth(title) + 6, _BUTTON + 2)
+        title_left = _BUTTON + 2
+        longest_title = _LONGEST_TITLE * letters.averageCharWidth()
+        text_width = min(letters.horizontalAdvance(self.title.text()) + 2, longest_title)
+        width = max(title_left + text_width, _PADDING + size.width()) + _PADDING
+        title_width = width - title_left - _PADDING
+        heading = max(self.title.heightForWidth(title_width) + 6, _BUTTON + 2)
         height = heading + (size.height() + _PADDING - 2 if size.height() else 0)
-        self.title.setGeometry(_BUTTON + 2, 0, title, heading)
+        self.title.setGeometry(title_left, 0, title_width, heading)
         body.setGeometry(_PADDING, heading, width - 2 * _PADDING, size.height())
         self.setGeometry(_GAP, room.height() - height - _GAP, width, height)
         self.fold.setGeometry(self.x() + 1, self.y() + 1, _BUTTON, _BUTTON)

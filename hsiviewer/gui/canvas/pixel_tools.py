@@ -14,6 +14,8 @@ from hsiviewer.project.shapes import Patch, Point
 
 
 class Inspect(Tool):
+    """Reports the clicked pixel to the session, whose panels show or pin its spectrum."""
+
     title = "Inspect"
     icon = "crosshairs"
     shortcut = "I"
@@ -31,6 +33,8 @@ class Inspect(Tool):
 
 
 class Brush(Tool):
+    """Paints the current class along a stroke. The whole stroke is one step of Undo."""
+
     title = "Brush"
     icon = "brush"
     shortcut = "B"
@@ -52,7 +56,8 @@ class Brush(Tool):
         self._painted = False
 
     def press(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
-        self._last, self._painted = point, False
+        self._last = point
+        self._painted = False
         self.drag(point)
 
     def drag(self, point: Point) -> None:
@@ -62,6 +67,7 @@ class Brush(Tool):
             self._last = point
             if patch.mask.any():
                 number = self.project.class_to_draw(cube) if self.paints else 0
+                # After the first change, the rest of the stroke extends that step of Undo.
                 self._painted |= cube.regions.paint(patch, number, self.title.lower(), extend=self._painted)
 
     def release(self, point: Point) -> None:
@@ -79,16 +85,20 @@ class Brush(Tool):
     def key(self, key: int) -> bool:
         if key not in (Qt.Key.Key_BracketLeft, Qt.Key.Key_BracketRight):
             return False
-        self.size.stepBy(max(self.size.value() // 5, 1) * (1 if key == Qt.Key.Key_BracketRight else -1))
+        step = max(self.size.value() // 5, 1)
+        self.size.stepBy(step if key == Qt.Key.Key_BracketRight else -step)
         self.hover(self._hovered)
         return True
 
     def cancel(self) -> bool:
-        drawing, self._last = self._last is not None, None
+        drawing = self._last is not None
+        self._last = None
         return drawing
 
 
 class Eraser(Brush):
+    """A brush that paints 0, which means unlabelled."""
+
     title = "Eraser"
     icon = "eraser"
     shortcut = "E"
@@ -97,6 +107,8 @@ class Eraser(Brush):
 
 
 class Wand(Tool):
+    """Paints the connected pixels that resemble the clicked one. It searches in the background."""
+
     title = "Magic wand"
     icon = "auto-fix"
     shortcut = "W"
@@ -121,9 +133,11 @@ class Wand(Tool):
         cube = self.project.active
         if cube is None:
             return
-        number, tolerance = self.project.class_to_draw(cube), self.tolerance.value()
+        number = self.project.class_to_draw(cube)
+        tolerance = self.tolerance.value()
 
         def paint(patch: Patch) -> None:
+            # The class may have been removed during the search.
             if cube.regions.find(number):
                 cube.regions.paint(patch, number, "magic wand")
 

@@ -16,17 +16,21 @@ from hsiviewer.gui.widgets.throttle import Throttle
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.layers import Overlay
 
-_STEPS = 1000
+_SLIDER_STEPS = 1000
 
 
 class _Handle(QWidget):
+    """The swipe line. Dragging it moves the slider."""
+
     def __init__(self, canvas: Canvas, slider: QSlider) -> None:
         super().__init__(canvas)
-        self._canvas, self._slider = canvas, slider
+        self._canvas = canvas
+        self._slider = slider
         self.setCursor(Qt.CursorShape.SplitHCursor)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        painter, middle = QPainter(self), self.width() // 2
+        painter = QPainter(self)
+        middle = self.width() // 2
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(middle - 2, 0, 4, self.height(), QColor(0, 0, 0, 150))
         painter.fillRect(middle - 1, 0, 2, self.height(), QColor("white"))
@@ -38,7 +42,9 @@ class _Handle(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event and event.buttons():
-            self._slider.setValue(round(_STEPS * (self.x() + event.position().x()) / self._canvas.width()))
+            self._slider.setValue(
+                round(_SLIDER_STEPS * (self.x() + event.position().x()) / self._canvas.width())
+            )
 
 
 class _Ground(QGraphicsRectItem):
@@ -54,18 +60,22 @@ class _Ground(QGraphicsRectItem):
 
 
 class SecondView:
+    """Shows a chosen cube or layer for comparison, and keeps it in step with the canvas."""
+
     def __init__(self, session: Session, canvas: Canvas) -> None:
-        self._session, self._project, self._canvas = session, session.project, canvas
+        self._session = session
+        self._project = session.project
+        self._canvas = canvas
         self.mode = ""
-        """`beside`, `swipe`, or nothing."""
+        """The mode is "beside", "swipe", or "" while the second view is closed."""
         self._choices: list[tuple[CubeLayer, Overlay | None]] = []
         self._pause = Throttle(self._render, canvas, 40)
         self.choice = widgets.combo("What the right side shows", {})
         self.position = QSlider(Qt.Orientation.Horizontal)
         self.position.setAccessibleName("Position of the swipe line")
-        self.position.setRange(0, _STEPS)
-        self.position.setSingleStep(_STEPS // 50)
-        self.position.setValue(_STEPS // 2)
+        self.position.setRange(0, _SLIDER_STEPS)
+        self.position.setSingleStep(_SLIDER_STEPS // 50)
+        self.position.setValue(_SLIDER_STEPS // 2)
         close = widgets.icon_button("close", "Close the second view", lambda: self.set_mode(""))
         self.bar = widgets.row(widgets.label("On the right"), self.choice, self.position, close, margin=3)
         self.pane = plots.picture_view("Second view")
@@ -86,14 +96,8 @@ class SecondView:
         canvas.box.sigResized.connect(lambda: self._changed())
         self.box.sigResized.connect(lambda: self._follow())
         self.box.sigRangeChangedManually.connect(lambda: canvas.show_rectangle(self.box.viewRect()))
-        session.hovered.connect(
-            lambda pixel, _: (
-                self._cursor.setData(pos=[(pixel[1] + 0.5, pixel[0] + 0.5)] if pixel else [])
-                if self.mode
-                else None
-            )
-        )
-        self._project.layers_changed.connect(self._list)
+        session.hovered.connect(lambda pixel, _: self._show_cursor(pixel))
+        self._project.layers_changed.connect(self._list_choices)
         self._project.display_changed.connect(self._changed)
         self._project.pixels_changed.connect(lambda layer, window: self._changed())
         self.set_mode("")
@@ -107,31 +111,40 @@ class SecondView:
         self.pane.setVisible(mode == "beside")
         for part in (self._clip, self.handle, self.position):
             part.setVisible(mode == "swipe")
-        self._list()
+        self._list_choices()
 
-    def _list(self) -> None:
+    def _show_cursor(self, pixel: tuple[int, int] | None) -> None:
+        if self.mode:
+            self._cursor.setData(pos=[(pixel[1] + 0.5, pixel[0] + 0.5)] if pixel else [])
+
+    def _list_choices(self) -> None:
+        """List every cube and its layers, with the active cube first, and keep the choice if it remains."""
         active = self._project.active
         before = self._choices[self.choice.currentIndex()] if self._choices else None
         cubes = sorted(self._project.cubes, key=lambda cube: cube is not active) if self.mode else []
         self._choices = [(cube, layer) for cube in cubes for layer in (None, *reversed(cube.overlays[:-1]))]
         with widgets.silent(self.choice):
             self.choice.clear()
-            self.choice.addItems(
-                cube.name if layer is None else layer.name + (f" ({cube.name})" if cube is not active else "")
-                for cube, layer in self._choices
-            )
-            # The bare cube is worth comparing with only if something lies over it.
-            covered = active and any(layer.visible for layer in active.overlays[:-1])
-            first = (
-                0
-                if covered
-                else next(
-                    (i for i, (cube, _) in enumerate(self._choices) if cube is not active),
-                    min(1, len(self._choices) - 1),
-                )
-            )
-            self.choice.setCurrentIndex(self._choices.index(before) if before in self._choices else first)
+            self.choice.addItems(self._title(cube, layer) for cube, layer in self._choices)
+            index = self._choices.index(before) if before in self._choices else self._default_choice()
+            self.choice.setCurrentIndex(index)
         self._changed()
+
+    def _title(self, cube: CubeLayer, layer: Overlay | None) -> str:
+        if layer is None:
+            return cube.name
+        return layer.name if cube is self._project.active else f"{layer.name} ({cube.name})"
+
+    def _default_choice(self) -> int:
+        """Return the index of the bare active cube, or of another cube, or of the active cube's top layer."""
+        active = self._project.active
+        # The bare cube is worth comparing with only if something lies over it.
+        if active and any(layer.visible for layer in active.overlays[:-1]):
+            return 0
+        for index, (cube, _) in enumerate(self._choices):
+            if cube is not active:
+                return index
+        return min(1, len(self._choices) - 1)
 
     def _changed(self) -> None:
         if self.mode:
@@ -139,7 +152,9 @@ class SecondView:
             self._pause.request()
 
     def _follow(self) -> None:
-        seen, share = self._canvas.box.viewRect(), self.position.value() / _STEPS
+        """Move the second pane and the swipe line to match the canvas."""
+        seen = self._canvas.box.viewRect()
+        share = self.position.value() / _SLIDER_STEPS
         if seen.isValid():
             self.box.setRange(seen, padding=0)
         self._clip.setRect(
@@ -150,8 +165,10 @@ class SecondView:
     def _render(self) -> None:
         if not self.mode or not self._choices:
             return
-        (cube, layer), image = self._choices[self.choice.currentIndex()], self.images[self.mode]
-        view, seen = cube.composite([layer] if layer else [], solid=True), self._canvas.visible_window
+        cube, layer = self._choices[self.choice.currentIndex()]
+        image = self.images[self.mode]
+        view = cube.composite([layer] if layer else [], solid=True)
+        seen = self._canvas.visible_window
         pixel = self._canvas.device_pixel
         step = max(round(pixel), 1)
         window: Window = seen.grown(max(seen.size) // 4, cube.cube.size).aligned(step, cube.cube.size)

@@ -17,6 +17,8 @@ _REACH_SCREEN_PIXELS = 7
 
 
 class _ShapeTool(Tool):
+    """The base of the tools that show a dashed sketch, and then add it to the regions as a polygon."""
+
     cursor = Qt.CursorShape.CrossCursor
     pans = False
     paints = True
@@ -31,6 +33,7 @@ class _ShapeTool(Tool):
         self._sketch.setData(columns, rows)
 
     def _add(self, points: tuple[Point, ...]) -> None:
+        """Add a polygon of the current class, unless it holds no pixel."""
         cube = self.project.active
         if cube and shapes.inside(points, shapes.bounds(points, cube.cube.size)).any():
             cube.regions.add_polygon(points, self.project.class_to_draw(cube), self.title.lower())
@@ -58,12 +61,15 @@ class Rectangle(_ShapeTool):
             self._add(shapes.rectangle(corner, point))
 
     def cancel(self) -> bool:
-        drawing, self._corner = self._corner is not None, None
+        drawing = self._corner is not None
+        self._corner = None
         self._show_sketch(())
         return drawing
 
 
 class PolygonTool(_ShapeTool):
+    """Draws a polygon corner by corner, and edits the finished ones."""
+
     title = "Polygon"
     icon = "vector-polygon"
     shortcut = "P"
@@ -85,6 +91,7 @@ class PolygonTool(_ShapeTool):
 
     @property
     def _polygons(self) -> tuple[Polygon, ...]:
+        """The polygons that can be edited, with the topmost first."""
         cube = self.project.active
         return cube.regions.polygons[::-1] if cube and self.canvas.tool is self else ()
 
@@ -95,7 +102,8 @@ class PolygonTool(_ShapeTool):
 
     def press(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
         self._edited = False
-        if len(self._corners) >= 3 and self._near(point, np.array(self._corners[:1])) is not None:
+        first_corner = np.array(self._corners[:1])
+        if len(self._corners) >= 3 and self._index_within_reach(point, first_corner) is not None:
             self._finish()
         elif self._corners or modifiers & Qt.KeyboardModifier.ShiftModifier or not self._grab(point):
             self._corners += (point,)
@@ -130,7 +138,10 @@ class PolygonTool(_ShapeTool):
 
     def hover(self, point: Point | None) -> None:
         self._cursor_at = point
-        self._show_sketch(self._corners + ((point,) if point and self._corners else ()))
+        if point and self._corners:
+            self._show_sketch((*self._corners, point))
+        else:
+            self._show_sketch(self._corners)
 
     def key(self, key: int) -> bool:
         if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._corners:
@@ -145,7 +156,9 @@ class PolygonTool(_ShapeTool):
         return True
 
     def cancel(self) -> bool:
-        drawing, self._corners, self._held = bool(self._corners), (), None
+        drawing = bool(self._corners)
+        self._corners = ()
+        self._held = None
         self._show_handles()
         return drawing
 
@@ -156,43 +169,47 @@ class PolygonTool(_ShapeTool):
             self._add(corners)
 
     def _delete_under_cursor(self) -> None:
-        pixel = self._cursor_at and self.canvas.pixel_at(self._cursor_at)
+        pixel = self.canvas.pixel_at(self._cursor_at) if self._cursor_at else None
         for polygon in self._polygons:
             if pixel and shapes.inside(polygon.points, Window.at(*pixel)).any():
                 self._edited = False
                 self._reshape(polygon, ())
                 return
 
-    def _near(self, point: Point, candidates: np.ndarray) -> int | None:
+    def _index_within_reach(self, point: Point, candidates: np.ndarray) -> int | None:
+        """Return the index of the candidate nearest to the point, or None if all are out of reach."""
         distances = np.linalg.norm(candidates - point, axis=1)
-        return (
-            int(distances.argmin())
-            if distances.min() <= _REACH_SCREEN_PIXELS * self.canvas.screen_pixel
-            else None
-        )
+        reach = _REACH_SCREEN_PIXELS * self.canvas.screen_pixel
+        return int(distances.argmin()) if distances.min() <= reach else None
 
     def _corner_at(self, point: Point) -> tuple[Polygon, int] | None:
         for polygon in self._polygons:
-            if (corner := self._near(point, np.array(polygon.points))) is not None:
+            corner = self._index_within_reach(point, np.array(polygon.points))
+            if corner is not None:
                 return polygon, corner
         return None
 
     def _grab(self, point: Point) -> bool:
-        """Take hold of a corner, or of a new one on an edge."""
+        """Take hold of a corner, or of a new one on an edge. Return whether either was within reach."""
         if found := self._corner_at(point):
-            self._held = found[0].order, found[1]
+            polygon, corner = found
+            self._held = polygon.order, corner
             return True
         for polygon in self._polygons:
             starts = np.array(polygon.points)
             edges = np.roll(starts, -1, axis=0) - starts
+            # The point is projected on each edge, as a share of its length. An edge may have no length.
             along = ((point - starts) * edges).sum(axis=1) / np.maximum((edges**2).sum(axis=1), 1e-12)
-            if (edge := self._near(point, starts + along.clip(0, 1)[:, None] * edges)) is not None:
+            nearest_points = starts + along.clip(0, 1)[:, None] * edges
+            edge = self._index_within_reach(point, nearest_points)
+            if edge is not None:
                 self._reshape(polygon, (*polygon.points[: edge + 1], point, *polygon.points[edge + 1 :]))
                 self._held = polygon.order, edge + 1
                 return True
         return False
 
     def _reshape(self, polygon: Polygon, points: tuple[Point, ...]) -> None:
+        """Give a polygon new corners, or remove it if there are none. One drag is one step of Undo."""
         if cube := self.project.active:
             cube.regions.reshape_polygon(polygon.order, points, extend=self._edited)
             self._edited = True

@@ -24,13 +24,21 @@ _LEAST_EDGE = 5
 
 
 def _show_outline(item: pg.PlotCurveItem, points: tuple[np.ndarray, np.ndarray] | None) -> None:
-    x, y = points if points and len(points[0]) <= _MOST_OUTLINE_POINTS else (np.empty(0), np.empty(0))
+    """Draw segments whose ends are consecutive pairs of (x, y), or nothing if there are too many."""
+    if points and len(points[0]) <= _MOST_OUTLINE_POINTS:
+        x, y = points
+    else:
+        x, y = np.empty(0), np.empty(0)
     item.setData(x, y, connect="pairs")
 
 
 class LayerStack:
+    """Draws the active cube, and over it the layers, the outlines, the pins and the marks."""
+
     def __init__(self, session: Session, canvas: Canvas) -> None:
-        self._session, self._project, self._canvas = session, session.project, canvas
+        self._session = session
+        self._project = session.project
+        self._canvas = canvas
         self.cube_view = CubeView(session, canvas)
         self.picture = self.cube_view.overview
         self._views: dict[Overlay, LayerView] = {}
@@ -40,7 +48,7 @@ class LayerStack:
         # Regions have their class's colour, so over a correct map only their outline shows them.
         self._outline = pg.PlotCurveItem(pen=pg.mkPen(255, 255, 255, 220), connect="pairs")
         self.edges = pg.PlotCurveItem(pen=pg.mkPen(EDGE_COLOUR), connect="pairs")
-        self._edged: tuple[np.ndarray, np.ndarray] | None = None
+        self._shown_edges: tuple[np.ndarray, np.ndarray] | None = None
         self._least_edge = 0
         canvas.add(self.edges, MARKS)
         self.pins = pg.ScatterPlotItem(symbol="o", size=11, pen=plots.pen("w", width=1.5))
@@ -66,7 +74,7 @@ class LayerStack:
         self._arrange()
         self._follow_view()
         for view in self._views.values():
-            self._trace(view)
+            self._outline_regions(view)
         self._show_pins()
         self._show_marks()
 
@@ -77,13 +85,16 @@ class LayerStack:
         self._show_edges()
 
     def _arrange(self) -> None:
+        """Give each layer a view, close the views of removed layers, and apply order and opacity."""
         cube = self._project.active
         overlays = cube.overlays if cube else []
         for gone in [layer for layer in self._views if layer not in overlays]:
             self._views.pop(gone).close()
         for depth, layer in enumerate(overlays, 1):
             if layer not in self._views:
-                self._views[layer] = LayerView(layer, self._session.runner, self._canvas, self._trace)
+                self._views[layer] = LayerView(
+                    layer, self._session.runner, self._canvas, self._outline_regions
+                )
                 self._canvas.add(self._views[layer].item, depth)
             view = self._views[layer]
             view.item.setZValue(depth)
@@ -99,17 +110,22 @@ class LayerStack:
             view.repaint(window)
 
     def _show_edges(self) -> None:
+        """Draw the edges of the lowest visible score layer that has any."""
         overlays = self._project.active.overlays if self._project.active else []
-        edges = next((e.edges for e in overlays if isinstance(e, ScoreLayer) and e.visible and e.edges), None)
+        score_layers = (layer for layer in overlays if isinstance(layer, ScoreLayer) and layer.visible)
+        edges = next((layer.edges for layer in score_layers if layer.edges), None)
         pixel = self._canvas.screen_pixel
         least = round(_LEAST_EDGE * pixel) if pixel > 1 else 0
-        if edges is not self._edged or least != self._least_edge:
-            self._edged, self._least_edge = edges, least
+        if edges is not self._shown_edges or least != self._least_edge:
+            self._shown_edges = edges
+            self._least_edge = least
             _show_outline(self.edges, lengthened(edges, least) if edges and least else edges)
 
-    def _trace(self, view: LayerView) -> None:
-        """The regions' outline comes from their picture, so its cost does not grow with the image."""
-        cube, window, step = self._project.active, view.window, view.step
+    def _outline_regions(self, view: LayerView) -> None:
+        """Outline the drawn regions from their picture, so that the cost does not grow with the image."""
+        cube = self._project.active
+        window = view.window
+        step = view.step
         if cube is None or view.layer is not cube.drawn or not window.area:
             return
 
@@ -127,19 +143,16 @@ class LayerStack:
     def _show_marks(self) -> None:
         cube = self._project.active
         marks = [mark for group in cube.marks.values() for mark in group] if cube else []
-        # Each on a dark rim, so that it shows on ground of its own colour.
-        self.marks.setData(
-            [
-                {
-                    "pos": (m.column + 0.5, m.row + 0.5),
-                    "size": m.size,
-                    "symbol": m.symbol,
-                    "pen": plots.pen(m.colour if inner else "k", width=2 if inner else 4.5),
-                }
-                for inner in (False, True)
-                for m in marks
-            ]
-        )
+        # Each mark lies on a dark rim, so that it shows on ground of its own colour.
+        spots = [
+            {"pos": (mark.column + 0.5, mark.row + 0.5), "size": mark.size, "symbol": mark.symbol}
+            for mark in marks
+        ]
+        rims = [{**spot, "pen": plots.pen("k", width=4.5)} for spot in spots]
+        lines = [
+            {**spot, "pen": plots.pen(mark.colour, width=2)} for spot, mark in zip(spots, marks, strict=True)
+        ]
+        self.marks.setData(rims + lines)
         for caption in self._captions:
             self._canvas.box.removeItem(caption)
         self._captions = []
