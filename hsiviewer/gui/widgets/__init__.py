@@ -49,12 +49,13 @@ def swatch(colour: Colour) -> QIcon:
 
 
 def with_native_keys(text: str) -> str:
-    """Qt's Ctrl is the Command key on macOS, and is written so."""
+    """Write the shortcuts in a text as the platform does. On macOS, Qt's Ctrl is the Command key."""
     native = QKeySequence.SequenceFormat.NativeText
     return re.sub(r"Ctrl\+(Shift\+)?\w+", lambda found: QKeySequence(found[0]).toString(native), text)
 
 
 def tooltip(text: str) -> str:
+    """Escape a text for a tooltip, and mark it as rich text so that Qt wraps it."""
     return f"<qt>{html.escape(text)}</qt>"
 
 
@@ -75,7 +76,7 @@ def label(text: str = "", wrap: bool = False, faint: bool = False, bold: bool = 
 
 
 def set_text(target: QLabel, text: str) -> None:
-    """An empty label takes no room."""
+    """Set a label's text, and hide the label while it is empty."""
     target.setText(text)
     target.setVisible(bool(text))
 
@@ -105,7 +106,7 @@ def icon_button(icon_name: str, tip: str, action: Callable[[], object]) -> QTool
 
 
 def combo(name: str, titles: Mapping[str, str]) -> QComboBox:
-    """A choice whose items carry their keys as data."""
+    """Make a combo box from titles by key. Each item carries its key as data."""
     made = ElidingComboBox()
     made.setAccessibleName(name)
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -155,6 +156,7 @@ def line_edit(name: str, hint: str = "", text: str = "") -> QLineEdit:
 
 
 def with_browse(field: QLineEdit, browse: Callable[[], str]) -> QWidget:
+    """Put a button beside a field, which fills it with what `browse` returns unless that is empty."""
     tip = f"Choose: {field.accessibleName().lower()}"
     return row(
         field, icon_button("folder-open-outline", tip, lambda: field.setText(browse() or field.text()))
@@ -162,13 +164,14 @@ def with_browse(field: QLineEdit, browse: Callable[[], str]) -> QWidget:
 
 
 def average_box() -> QComboBox:
+    """Make the choice of how many pixels a side a picked spectrum is averaged over."""
     made = combo("Average", {"1": "1 pixel", "3": "3 x 3", "5": "5 x 5", "7": "7 x 7"})
     made.setToolTip("An average holds less noise, if the material is wide enough")
     return made
 
 
 def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushButton:
-    """`offer` fills the menu anew each time that it opens."""
+    """Make a button with a menu, which `offer` fills anew each time that it opens."""
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))
     made.setAccessibleName(text or tip)
@@ -181,7 +184,7 @@ def menu_button(text: str, tip: str, offer: Callable[[QMenu], None]) -> QPushBut
 
 
 def dialog_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPushButton]:
-    """Cancel, and a button of that text, which is also returned."""
+    """Return a box with Cancel and a default button of the text `accept`, and also that button."""
     box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
     ok = box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
     assert ok
@@ -208,22 +211,24 @@ def _filled(layout: QHBoxLayout | QVBoxLayout, parts: tuple[QWidget | None, ...]
 
 
 def row(*parts: QWidget | None, margin: int = 0) -> QWidget:
-    """Widgets side by side. None is stretchable space."""
+    """Put widgets side by side. None stands for stretchable space."""
     return _filled(QHBoxLayout(), parts, margin)
 
 
 def column(*parts: QWidget | None, margin: int = 0) -> QWidget:
+    """Put widgets one below another. None stands for stretchable space."""
     return _filled(QVBoxLayout(), parts, margin)
 
 
 def fill(target: QWidget, content: QWidget) -> None:
+    """Make `content` take up the whole of `target`."""
     layout = QVBoxLayout(target)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.addWidget(content)
 
 
 def stretch(holder: QWidget, *parts: QWidget) -> None:
-    """These parts of a row or a column share its spare room equally."""
+    """Let these parts of a row or a column share its spare room equally."""
     layout = holder.layout()
     if isinstance(layout, QBoxLayout):
         for part in parts:
@@ -231,29 +236,33 @@ def stretch(holder: QWidget, *parts: QWidget) -> None:
 
 
 def pad_columns(table: QTreeView) -> None:
-    """For columns that are only as wide as their text."""
+    """Add space after each cell, for a table whose columns are only as wide as their text."""
     table.setStyleSheet("QTreeView::item { padding-right: 10px; }")
 
 
 def offer(menu: QMenu, text: str, action: Callable[[], object], enabled: object = True) -> None:
+    """Add an entry to a menu."""
     if made := menu.addAction(text, action):
         made.setEnabled(bool(enabled))
 
 
 def pop_up(menu: QMenu, place: QPoint) -> None:
+    """Show a menu at a position on the screen, and delete it when it closes."""
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     menu.popup(place)
 
 
 def menu_text(text: str) -> str:
+    """Escape ampersands, which a menu would take as marks of shortcut letters."""
     return text.replace("&", "&&")
 
 
 def on_context_menu(view: QAbstractItemView, fill_menu: Callable[[QMenu], None]) -> None:
-    """A right click on a row, or the Menu key, opens a menu for the current row."""
+    """Open a menu for a row on a right click or the Menu key, after making that row current."""
 
     def show(place: QPoint) -> None:
-        index, rows = view.indexAt(place), view.viewport()
+        index = view.indexAt(place)
+        rows = view.viewport()
         if index.isValid() and rows:
             view.setCurrentIndex(index)
             menu = QMenu(view)
@@ -265,7 +274,7 @@ def on_context_menu(view: QAbstractItemView, fill_menu: Callable[[QMenu], None])
 
 
 def on_edit(editor: QWidget, action: Callable[[], object]) -> None:
-    """For a combo box, a number box, a check box or a line of text."""
+    """Call `action` whenever a combo box, a number box, a check box or a line of text changes."""
     name = next(
         name
         for name in ("currentIndexChanged", "valueChanged", "toggled", "textChanged")
@@ -286,6 +295,7 @@ def silent(*objects: QObject) -> Iterator[None]:
 
 
 def scrolling(content: QWidget) -> QScrollArea:
+    """Wrap a widget in an area that scrolls only up and down."""
     area = QScrollArea()
     area.setWidget(content)
     area.setWidgetResizable(True)

@@ -11,7 +11,7 @@ _NOTICE_MS = 12_000
 
 
 class Banner(QFrame):
-    """An error stays until it is dismissed or replaced. A notice goes by itself.
+    """Shows an error until it is dismissed or replaced, or a notice for a few seconds.
 
     It floats over its parent, so that the image never shifts under a stroke.
     """
@@ -33,7 +33,8 @@ class Banner(QFrame):
     def tell(self, text: str, is_error: bool) -> None:
         if self.is_error and self.isVisible() and not is_error:
             # Several files may have been opened together, and a notice must not hide the one that failed.
-            text, is_error = f"{self.message.text().splitlines()[0]}\n{text}", True
+            text = f"{self.message.text().splitlines()[0]}\n{text}"
+            is_error = True
         self.is_error = is_error
         self.message.setText(text)
         self.update()
@@ -49,6 +50,7 @@ class Banner(QFrame):
         paint_card(self, QColor("#d6453d" if self.is_error else "#3b82c4"))
 
     def place(self) -> None:
+        """Lay the banner along the top of its parent, as high as its text needs."""
         if parent := self.parentWidget():
             width = parent.width() - 12
             self.setGeometry(6, 6, width, max(self.message.heightForWidth(width - 50), 24) + 16)

@@ -8,7 +8,7 @@ from hsiviewer.gui import widgets
 
 
 def paint_card(widget: QWidget, accent: QColor | None = None, alpha: int = 255) -> None:
-    """In the colour of lists. An `accent` tints and outlines it."""
+    """Paint a widget's ground in the colour of lists. An `accent` tints and outlines it."""
     ground = widgets.theme_colour(QPalette.ColorRole.Base)
     if accent:
         parts = QColor.red, QColor.green, QColor.blue

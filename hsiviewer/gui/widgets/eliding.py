@@ -6,14 +6,15 @@ from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QCursor, QPaintEvent
 from PyQt6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QStylePainter, QToolTip
 
-_WIDEST = 120
+_WIDEST_LIST_LETTERS = 120
 
 
 class ElidingComboBox(QComboBox):
     """Drops the middle of a long name, since names often differ only at the end. Its list has them whole."""
 
     def _option(self) -> QStyleOptionComboBox:
-        option, style = QStyleOptionComboBox(), self.style()
+        option = QStyleOptionComboBox()
+        style = self.style()
         assert style
         self.initStyleOption(option)
         field = style.subControlRect(
@@ -47,6 +48,6 @@ class ElidingComboBox(QComboBox):
     def showPopup(self) -> None:
         if view := self.view():
             view.setMinimumWidth(
-                min(view.sizeHintForColumn(0), _WIDEST * self.fontMetrics().averageCharWidth())
+                min(view.sizeHintForColumn(0), _WIDEST_LIST_LETTERS * self.fontMetrics().averageCharWidth())
             )
         super().showPopup()

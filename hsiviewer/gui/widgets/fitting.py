@@ -5,11 +5,11 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QTextOption
 from PyQt6.QtWidgets import QStyle, QTreeWidget
 
-_WIDEST_TABLE = 56
+_WIDEST_TABLE_LETTERS = 56
 
 
 def wrap_left_title(plot: pg.PlotWidget) -> None:
-    """From now on, the title of its left axis takes a second line if the plot is too low for one."""
+    """Let the title of the left axis take a second line whenever the plot is too low for one."""
     axis = plot.getAxis("left")
     centred = QTextOption(Qt.AlignmentFlag.AlignHCenter)
     centred.setWrapMode(QTextOption.WrapMode.WordWrap)
@@ -27,10 +27,11 @@ def wrap_left_title(plot: pg.PlotWidget) -> None:
 
 
 def fit_width(table: QTreeWidget) -> None:
-    """As wide as its headings and cells, with a scroll bar, but never so wide that it crowds out a plot."""
-    header, style = table.header(), table.style()
+    """Make a table as wide as its columns and a scroll bar, but never so wide that it crowds out a plot."""
+    header = table.header()
+    style = table.style()
     assert header is not None and style is not None
     columns = range(table.columnCount())
     needed = sum(max(table.sizeHintForColumn(column), header.sectionSizeHint(column)) for column in columns)
     needed += style.pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent) + 2 * table.frameWidth() + 4
-    table.setFixedWidth(min(needed, _WIDEST_TABLE * table.fontMetrics().averageCharWidth()))
+    table.setFixedWidth(min(needed, _WIDEST_TABLE_LETTERS * table.fontMetrics().averageCharWidth()))

@@ -17,16 +17,17 @@ from hsiviewer.tasks.registry import find_method, methods_of
 
 
 class MethodPicker(QWidget):
-    """Each method keeps its parameters while another is chosen."""
+    """Lets the user choose and set up a method. Each keeps its parameters while another is chosen."""
 
     method_changed = pyqtSignal(arguments=[])
     changed = pyqtSignal(arguments=[])
-    """The method or any parameter."""
+    """The method or one of its parameters has changed."""
 
     def __init__(self, task: str, defaults: Mapping[str, Value] | None = None) -> None:
-        """`defaults` are the window's own, for shared parameters."""
+        """List the methods of a task. `defaults` replace the declared defaults of shared parameters."""
         super().__init__()
-        self.task, defaults = task, defaults or {}
+        self.task = task
+        defaults = defaults or {}
         self.box = widgets.combo("Method", {})
         self.box.setMaxVisibleItems(30)
         self.box.setItemDelegate(QStyledItemDelegate(self.box))
@@ -37,7 +38,7 @@ class MethodPicker(QWidget):
         self.shared = ParameterForm(
             [replace(entry, default=defaults.get(entry.name, entry.default)) for entry in shared]
         )
-        """For the parameters that all methods have. Its owner places it."""
+        """The form of the parameters that all methods have. The picker's owner places it."""
         self.shared.changed.connect(self.changed)
         holder = QWidget()
         self._stacked = QVBoxLayout(holder)
@@ -62,17 +63,19 @@ class MethodPicker(QWidget):
         self.box.setCurrentIndex(self.box.findData(name))
 
     def settings(self) -> Any:
-        """Raises `UsageError` if a parameter is not allowed."""
+        """Return the chosen method's settings, or raise a UsageError if a parameter is not allowed."""
         return self.method.configure(self.values_of(self.method.name))
 
     def values_of(self, name: str) -> dict[str, Value]:
-        return {**(self._forms[name].values() if name in self._forms else {}), **self.shared.values()}
+        """Return the shared values, with the method's own if its form has been shown."""
+        own = self._forms[name].values() if name in self._forms else {}
+        return {**own, **self.shared.values()}
 
     def state(self) -> dict[str, Any]:
         return {"method": self.method.name, "values": {name: self.values_of(name) for name in self._forms}}
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Methods that are no longer installed are passed over."""
+        """Apply what `state` returned. Methods that are no longer installed are passed over."""
         for name, values in state["values"].items():
             if self.box.findData(name) >= 0:
                 self.choose(name)
@@ -99,6 +102,7 @@ class MethodPicker(QWidget):
             self.box.setItemData(
                 self.box.count() - 1, widgets.tooltip(method.when), Qt.ItemDataRole.ToolTipRole
             )
+        # The first row is a heading.
         self.box.setCurrentIndex(1)
         if view := self.box.view():
             view.setMinimumWidth(view.sizeHintForColumn(0) + 40)

@@ -13,6 +13,7 @@ Editor = QCheckBox | QComboBox | QSpinBox | QDoubleSpinBox
 
 
 def _editor(parameter: Parameter, changed: pyqtBoundSignal) -> Editor:
+    """Make the widget that suits a parameter's type and range, and connect its edits to `changed`."""
     if parameter.choices:
         choice = widgets.combo(parameter.name, {name: name for name in parameter.choices})
         choice.currentIndexChanged.connect(changed)
@@ -47,12 +48,14 @@ class ParameterForm(QWidget):
         super().__init__()
         self._parameters = parameters
         self.editors: dict[str, Editor] = {}
-        self._form = form = QFormLayout(self)
+        form = QFormLayout(self)
+        self._form = form
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(4)
         form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         for parameter in parameters:
-            editor = self.editors[parameter.name] = _editor(parameter, self.changed)
+            editor = _editor(parameter, self.changed)
+            self.editors[parameter.name] = editor
             title = parameter.name.replace("_", " ").capitalize()
             caption = widgets.label(title)
             for part in (editor, caption):
@@ -72,7 +75,7 @@ class ParameterForm(QWidget):
         self._form.setRowVisible(self.editors[name], shown)
 
     def reset(self, values: Mapping[str, Value] | None = None) -> None:
-        """To these values, and the others to their defaults."""
+        """Set the given values, and set the other parameters to their defaults."""
         with widgets.silent(self):
             for parameter in self._parameters:
                 editor = self.editors[parameter.name]

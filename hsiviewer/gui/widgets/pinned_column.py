@@ -43,7 +43,8 @@ class PinnedColumn(QWidget):
     def _arrange(self) -> None:
         top, middle, bottom = (_height(part, self.width()) for part in self._parts)
         room = self.height() - middle
-        top = min(top, max(room - bottom, min(_FEWEST_LINES * self.fontMetrics().lineSpacing(), room // 2)))
+        least_top = min(_FEWEST_LINES * self.fontMetrics().lineSpacing(), room // 2)
+        top = min(top, max(room - bottom, least_top))
         y = 0
         for placed, height in zip(self._placed, (top, middle, room - top), strict=True):
             placed.setGeometry(0, y, self.width(), height)

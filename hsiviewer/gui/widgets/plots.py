@@ -19,20 +19,21 @@ def pixel_ratio() -> float:
 
 
 def pen(colour: Any, width: float, **options: Any) -> QPen:
-    """pyqtgraph counts widths in the screen's own pixels, which leaves hairlines on a dense one."""
+    """Make a pen that is as wide on any screen. pyqtgraph counts physical pixels, which leaves hairlines."""
     return pg.mkPen(colour, width=width * pixel_ratio(), **options)
 
 
 class Plot(pg.PlotWidget):
-    """Its menu exports it, through the nearest ancestor that has `figures`."""
+    """A plot that follows the theme. Its menu exports it through the nearest ancestor that has `figures`."""
 
     _text: QColor | None = None
     passing_curve: pg.PlotDataItem | None = None
-    """It follows the cursor, so a figure has it only if there is no other curve."""
+    """The curve that follows the cursor. An exported figure has it only if there is no other curve."""
 
     def follow_theme(self) -> None:
-        """What was drawn in the colour of text stays in that colour."""
-        before, self._text = self._text, widgets.text_colour()
+        """Apply the theme's colours. Items in the previous text colour take the new one."""
+        before = self._text
+        self._text = widgets.text_colour()
         self.setBackground(widgets.theme_colour(QPalette.ColorRole.Base))
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(widgets.text_colour(110))
@@ -63,6 +64,7 @@ class Plot(pg.PlotWidget):
 def set_ticks(
     target: pg.PlotWidget, side: str, ticks: list[tuple[float, str]], minor: Sequence[tuple[float, str]] = ()
 ) -> None:
+    """Fix an axis's ticks, as (position, text), and keep the major ones for exported figures."""
     axis = target.getAxis(side)
     axis.setTicks([ticks, list(minor)])
     axis.fixed_ticks = ticks
@@ -73,13 +75,14 @@ def _legend_ground() -> QColor:
 
 
 def add_legend(target: pg.PlotWidget, offset: tuple[int, int] = (-6, 4)) -> pg.LegendItem:
-    """On a ground of its own, so that it can be read where curves pass under it."""
+    """Add a legend on a ground of its own, so that it can be read where curves pass under it."""
     return target.addLegend(
         offset=offset, labelTextColor=widgets.text_colour(), brush=_legend_ground(), verSpacing=-6
     )
 
 
 def name_curve(legend: pg.LegendItem, curve: pg.PlotDataItem, name: str) -> None:
+    """Enter a curve in a legend. A long name is cut there, but is kept whole for exported figures."""
     curve.setObjectName(name)
     legend.addItem(curve, html.escape(name if len(name) < 40 else name[:38] + "…"))
 
@@ -94,7 +97,7 @@ def plot(name: str) -> Plot:
 
 
 class PictureView(pg.GraphicsView):
-    """Its ground is a shade darker than the window."""
+    """A view for images, whose ground is a shade darker than the window."""
 
     def __init__(self, name: str) -> None:
         super().__init__(background=_picture_ground())
@@ -111,7 +114,7 @@ def _picture_ground() -> QColor:
 
 
 def picture_view(name: str) -> PictureView:
-    """Its `centralWidget` is a view box that pans and zooms."""
+    """Make a view whose `centralWidget` is a view box that pans and zooms."""
     made = PictureView(name)
     made.setCentralItem(pg.ViewBox(lockAspect=True, invertY=True, enableMenu=False))
     return made

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QColor
 
 
 def recolour(item: Any, old: QColor, new: QColor) -> None:
-    """Each pen and brush keeps its width, style and transparency."""
+    """Replace a colour in one item. Each pen and brush keeps its width, style and transparency."""
 
     def swapped(paint: Any) -> Any:
         if paint.color().rgb() == old.rgb():

@@ -7,24 +7,24 @@ from hsiviewer.gui import widgets
 
 
 class FoldButton(QToolButton):
-    """Checked while its content is open. With a `setting`, it starts as it was left the last time."""
+    """A button that is checked while its content is open. With a `setting`, it starts as it was last left."""
 
     def __init__(self, title: str, setting: str = "", is_open: bool = False) -> None:
         super().__init__()
-        self._setting = setting and f"unfolded/{setting}"
+        self._setting = f"unfolded/{setting}" if setting else ""
         self.setText(title)
         self.setCheckable(True)
         self.setAutoRaise(True)
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setChecked(QSettings().value(self._setting, is_open, bool) if setting else is_open)
-        self._point()
+        self._show_arrow()
         self.toggled.connect(self._toggled)
 
-    def _point(self) -> None:
+    def _show_arrow(self) -> None:
         self.setIcon(widgets.icon("chevron-down" if self.isChecked() else "chevron-right"))
 
     def _toggled(self, is_open: bool) -> None:
-        self._point()
+        self._show_arrow()
         if self._setting:
             QSettings().setValue(self._setting, is_open)
 
@@ -47,7 +47,7 @@ class Section(QWidget):
         self._content = content
 
     def add(self, part: QWidget) -> None:
-        """Above the rest."""
+        """Insert a widget above the rest of the content."""
         layout = self._content.layout()
         if isinstance(layout, QVBoxLayout):
             layout.insertWidget(0, part)

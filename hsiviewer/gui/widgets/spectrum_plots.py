@@ -14,10 +14,17 @@ BAD_SHADE = (214, 69, 61, 45)
 
 
 def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray, unit: str = "nm") -> None:
+    """Give a curve the values of a spectrum, leaving gaps at NaN.
+
+    A short spectrum gets a dot for each band.
+    """
     present = ~np.isnan(values)
     symbol = "o" if present.sum() < 16 else None
     curve.setData(
-        bands.positions(unit)[present], values[present], connect=_runs(bands, values)[present], symbol=symbol
+        bands.positions(unit)[present],
+        values[present],
+        connect=_runs(bands, values)[present],
+        symbol=symbol,
     )
 
 
@@ -45,6 +52,7 @@ def label_values(plot: pg.PlotWidget, title: str) -> None:
 
 
 def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object) -> list[pg.LinearRegionItem]:
+    """Shade (low, high) intervals of the x axis behind the curves, and return the new items."""
     shades = [pg.LinearRegionItem(span, brush=colour, pen=pg.mkPen(None), movable=False) for span in spans]
     for item in shades:
         item.setZValue(-5)
@@ -53,12 +61,12 @@ def shade(plot: pg.PlotWidget, spans: list[tuple[float, float]], colour: object)
 
 
 def shade_unmeasured(plot: pg.PlotWidget, bands: Bands, unit: str = "nm") -> list[pg.LinearRegionItem]:
-    """Where the sensor that a cube was inferred from saw nothing."""
+    """Shade the wavelengths at which the sensor behind an inferred cube measured nothing."""
     return shade(plot, bands.unmeasured_spans(unit), widgets.text_colour(26))
 
 
 def _runs(bands: Bands, values: np.ndarray) -> np.ndarray:
-    """Whether the line runs on from each band: not across gaps, bad bands or missing values."""
+    """Return whether the line runs on from each band. It stops at gaps and at missing values."""
     present = ~np.isnan(values)
     return bands.joined() & present & np.append(present[1:], False)
 

@@ -17,6 +17,11 @@ Row = tuple[str, str]
 
 @dataclass(frozen=True)
 class Summary:
+    """The texts that a `SummaryView` shows.
+
+    `figure` is the headline number, and `details` are folded away.
+    """
+
     figure: str = ""
     caption: str = ""
     """What the figure is."""
@@ -51,18 +56,21 @@ class SummaryView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.content = Summary()
-        self.figure, self.caption = widgets.label(bold=True), widgets.label(wrap=True)
+        self.figure = widgets.label(bold=True)
+        self.caption = widgets.label(wrap=True)
         font = self.figure.font()
         font.setPointSizeF(2 * font.pointSizeF())
         self.figure.setFont(font)
         self.rows: list[tuple[QLabel, QLabel]] = []
         self.warnings: list[WarningLabel] = []
-        self.more, self.details = FoldButton("Details"), widgets.label(wrap=True)
+        self.more = FoldButton("Details")
+        self.details = widgets.label(wrap=True)
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._lead = widgets.row(self.figure, self.caption)
         widgets.stretch(self._lead, self.caption)
         self.figure.setContentsMargins(0, 0, 4, 0)
-        self._table, self._cautions = QGridLayout(), QVBoxLayout()
+        self._table = QGridLayout()
+        self._cautions = QVBoxLayout()
         self._table.setVerticalSpacing(2)
         self._table.setColumnStretch(0, 1)
         self._cautions.setSpacing(4)
@@ -78,6 +86,7 @@ class SummaryView(QWidget):
         self.hide()
 
     def present(self, content: Summary | None) -> None:
+        """Show a summary, or hide the view if there is none."""
         self.setVisible(content is not None)
         content = content or Summary()
         if content == self.content:
@@ -92,7 +101,7 @@ class SummaryView(QWidget):
         self._unfold()
 
     def text(self) -> str:
-        """All that it says, folded or not."""
+        """Return all that the summary says, whether it is folded or not."""
         shown = self.content
         rows = (f"{name}: {value}" for name, value in shown.rows)
         return "\n".join([f"{shown.figure} {shown.caption}", *rows, *shown.warnings, *shown.details]).strip()
@@ -102,13 +111,15 @@ class SummaryView(QWidget):
 
     def _show_rows(self, rows: tuple[Row, ...]) -> None:
         while len(self.rows) < len(rows):
-            name, value = widgets.label(wrap=True, faint=True), widgets.label()
+            name = widgets.label(wrap=True, faint=True)
+            value = widgets.label()
             value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self._table.addWidget(name, len(self.rows), 0)
             self._table.addWidget(value, len(self.rows), 1)
             self.rows.append((name, value))
         for index, labels in enumerate(self.rows):
-            for label, text in zip(labels, rows[index] if index < len(rows) else ("", ""), strict=True):
+            texts = rows[index] if index < len(rows) else ("", "")
+            for label, text in zip(labels, texts, strict=True):
                 widgets.set_text(label, text)
 
     def _show_warnings(self, warnings: tuple[str, ...]) -> None:

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QApplication
 from hsiviewer.core import Colour
 
 ACCENT: Colour = (28, 138, 208)
-"""Clear on light and on dark."""
+"""A blue that is clear on both light and dark grounds."""
 
 
 def theme_colour(role: QPalette.ColorRole, alpha: int = 255) -> QColor:
@@ -52,5 +52,5 @@ class _TextColouredIcon(QIconEngine):
 
 @cache
 def icon(name: str) -> QIcon:
-    """A Material Design icon in the colour of text."""
+    """Return a Material Design icon in the colour of text."""
     return QIcon(_TextColouredIcon(name))

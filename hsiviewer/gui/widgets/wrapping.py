@@ -9,7 +9,7 @@ _MAY_BREAK = "\N{ZERO WIDTH SPACE}"
 
 
 class WrappingDelegate(QStyledItemDelegate):
-    """For a view with word wrap. File names have no spaces, so it lets them break at other places too."""
+    """Lets file names, which have no spaces, break at other places in a view with word wrap."""
 
     def initStyleOption(self, option: QStyleOptionViewItem | None, index: QModelIndex) -> None:
         super().initStyleOption(option, index)
@@ -36,8 +36,10 @@ def wrap_rows(view: QListView) -> None:
 
 
 def wrap_column(table: QTreeView, column: int) -> None:
-    """For a column whose width does not follow its contents."""
+    """Wrap the text of a column whose width does not follow its contents."""
     table.setWordWrap(True)
-    table.setItemDelegateForColumn(column, delegate := _ColumnDelegate(table))
-    if (header := table.header()) is not None:
+    delegate = _ColumnDelegate(table)
+    table.setItemDelegateForColumn(column, delegate)
+    header = table.header()
+    if header is not None:
         header.sectionResized.connect(lambda: delegate.sizeHintChanged.emit(QModelIndex()))
