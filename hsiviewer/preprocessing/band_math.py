@@ -30,10 +30,12 @@ _NIR_TERMS = {"ndvi": "w(860)", "ndwi": "w(860)", "ndre": "w(790)"}
 _NIR_NM = 842.0
 _NIR_RANGE_NM = (760.0, 900.0)
 _MOST_MULTISPECTRAL_BANDS = 19
-_LONGEST, _DEEPEST = 2000, 40
+_MOST_CHARACTERS = 2000
+_MOST_NESTING = 40
+# A wavelength finds a band within this distance, or within half the band's width if that is more.
 _REACH_NM = 25.0
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|[a-z_]\w*|\*\*|[<>=!]=|\S", re.ASCII)
-# From the loosest to the tightest.
+# These are the binary operators by precedence, from the loosest to the tightest.
 _LEVELS: tuple[dict[str, Callable[..., Any]], ...] = (
     {"or": np.logical_or, "|": np.logical_or},
     {"and": np.logical_and, "&": np.logical_and},
@@ -55,10 +57,12 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
 }  # fmt: skip
 
 Term = Callable[[dict[int, np.ndarray]], Any]
-"""From the planes of the bands that are used."""
+"""A parsed part of an expression. It computes its value from the planes of the used bands, by index."""
 
 
 def _applied(function: Callable[..., Any], *terms: Term) -> Term:
+    """Return a term that applies a function to other terms, and gives NaN where they are NaN."""
+
     def run(planes: dict[int, np.ndarray]) -> Any:
         values = [term(planes) for term in terms]
         # A comparison must not turn a missing value into a 0. A choice needs only its condition.
@@ -69,7 +73,7 @@ def _applied(function: Callable[..., Any], *terms: Term) -> Term:
 
 
 def _is_multispectral(bands: Bands) -> bool:
-    """A few bands that are evenly spaced come from a coarse spectrometer, and have no roles."""
+    """Return whether the bands are few and unevenly spaced. Even ones come from a coarse spectrometer."""
     if (
         bands.wavelengths_nm is None
         or not 2 < len(bands) <= _MOST_MULTISPECTRAL_BANDS
@@ -98,16 +102,22 @@ def preset_formula(name: str, bands: Bands) -> str:
 
 
 class Expression:
+    """A formula on the bands of a cube, parsed by recursive descent into nested functions."""
+
     def __init__(self, text: str, cube: Cube) -> None:
-        """`text` may be the name of a preset."""
+        """Parse a formula or the name of a preset, and check that the cube has its bands."""
         name = text.strip().lower()
         self.text = preset_formula(name, cube.bands) if name in PRESETS else text
-        if len(self.text) > _LONGEST:
-            raise UsageError(f"An expression can have up to {_LONGEST:,} characters.")
-        self.cube, self.bands, self._depth, self._next = cube, set[int](), 0, 0
-        self._tokens = [(m[0], m.start()) for m in _TOKEN.finditer(self.text.lower().replace("−", "-"))] + [
-            ("", len(self.text))
-        ]
+        if len(self.text) > _MOST_CHARACTERS:
+            raise UsageError(f"An expression can have up to {_MOST_CHARACTERS:,} characters.")
+        self.cube = cube
+        self.bands = set[int]()
+        self._depth = 0
+        self._next = 0
+        plain = self.text.lower().replace("−", "-")
+        self._tokens = [(found[0], found.start()) for found in _TOKEN.finditer(plain)]
+        # An empty token marks the end.
+        self._tokens.append(("", len(self.text)))
         self._term = self._level(0)
         self._expect("")
         if name == "red-edge" and self._nearest(700) == self._nearest(740):
@@ -118,27 +128,32 @@ class Expression:
         if not self.bands:
             raise UsageError("The expression uses no band. Name one as b(12), or by wavelength as w(860).")
 
-    def _fault(self, wanted: str) -> UsageError:
+    def _syntax_error(self, wanted: str) -> UsageError:
         token, place = self._tokens[self._next]
         found = f"'{token[:20]}' at character {place + 1}" if token else "its end"
         return UsageError(f"The expression has {found}, where {wanted} should be.")
 
     def _take(self, *choices: str) -> str | None:
-        if (token := self._tokens[self._next][0]) not in choices:
+        """Consume and return the next token if it is one of the choices. The end is never consumed."""
+        token = self._tokens[self._next][0]
+        if token not in choices:
             return None
-        self._next += bool(token)
+        if token:
+            self._next += 1
         return token
 
     def _expect(self, token: str) -> None:
         if self._take(token) is None:
-            raise self._fault(f"'{token}'" if token else "an operator or the end")
+            raise self._syntax_error(f"'{token}'" if token else "an operator or the end")
 
     def _level(self, level: int) -> Term:
+        """Parse a chain of the operators in `_LEVELS[level]`, whose operands bind more tightly."""
         if level == len(_LEVELS):
             return self._factor()
         if level == _COMPARISONS and self._take("not"):
             return _applied(np.logical_not, self._deeper(lambda: self._level(level)))
-        first, rest = self._level(level + 1), list[tuple[Callable[..., Any], Term]]()
+        first = self._level(level + 1)
+        rest = list[tuple[Callable[..., Any], Term]]()
         while sign := self._take(*_LEVELS[level]):
             if rest and level == _COMPARISONS:
                 raise UsageError("Comparisons cannot be chained. Join them with 'and'.")
@@ -153,14 +168,16 @@ class Expression:
         return fold if rest else first
 
     def _deeper(self, parse: Callable[[], Term]) -> Term:
+        """Parse a nested part, within a limit that keeps the recursion from overflowing."""
         self._depth += 1
-        if self._depth > _DEEPEST:
-            raise UsageError(f"The expression is nested more than {_DEEPEST} deep.")
+        if self._depth > _MOST_NESTING:
+            raise UsageError(f"The expression is nested more than {_MOST_NESTING} deep.")
         term = parse()
         self._depth -= 1
         return term
 
     def _factor(self) -> Term:
+        """Parse a sign or a power."""
         if sign := self._take("-", "+"):
             return _applied(np.negative if sign == "-" else np.positive, self._deeper(self._factor))
         base = self._deeper(self._atom)
@@ -169,11 +186,12 @@ class Expression:
     def _number(self) -> float:
         token = self._tokens[self._next][0]
         if not re.match(r"\.?\d", token, re.ASCII):
-            raise self._fault("a number")
+            raise self._syntax_error("a number")
         self._next += 1
         return float(token)
 
     def _arguments(self, name: str, counts: tuple[int, ...], parse: Callable[[], Any]) -> list[Any]:
+        """Parse a function's bracketed arguments, whose number must be one of `counts`."""
         self._expect("(")
         found = [parse()]
         while self._take(","):
@@ -184,6 +202,7 @@ class Expression:
         return found
 
     def _atom(self) -> Term:
+        """Parse a bracket, a number, a function or a reference to bands."""
         token = self._tokens[self._next][0]
         if self._take("("):
             inner = self._level(0)
@@ -191,7 +210,7 @@ class Expression:
             return inner
         if not re.match(r"[a-z_]", token):
             if not re.match(r"\.?\d", token, re.ASCII):
-                raise self._fault("a band, a number or '('")
+                raise self._syntax_error("a band, a number or '('")
             value = np.float64(self._number())
             return lambda planes: value
         self._next += 1
@@ -199,18 +218,17 @@ class Expression:
             count, function = _FUNCTIONS[token]
             return _applied(function, *self._arguments(token, (count,), lambda: self._level(0)))
         if token == "depth":
-            return self._band_depth(*map(self._nearest, self._arguments(token, (3,), self._number)))
+            left, centre, right = map(self._nearest, self._arguments(token, (3,), self._number))
+            return self._band_depth(left, centre, right)
         if re.fullmatch(r"b\d*", token):
-            return self._numbered(
-                [float(token[1:])] if token[1:] else self._arguments(token, (1, 2), self._number)
-            )
+            if token == "b":
+                return self._numbered(self._arguments(token, (1, 2), self._number))
+            return self._numbered([float(token[1:])])
         if token == "w":
             ends = self._arguments(token, (1, 2), self._number)
-            return (
-                self._mean([self._nearest(ends[0])])
-                if len(ends) == 1
-                else self._between(self._wavelengths(), *ends)
-            )
+            if len(ends) == 1:
+                return self._mean([self._nearest(ends[0])])
+            return self._between(self._wavelengths(), ends[0], ends[1])
         raise UsageError(
             f"The expression has the unknown name '{token[:20]}'. "
             f"{alternatives(token, ['b', 'w', 'depth', *_FUNCTIONS])}"
@@ -224,7 +242,8 @@ class Expression:
         return self.cube.wavelengths_nm
 
     def _nearest(self, wanted: float) -> int:
-        bands, axis = self.cube.bands, self._wavelengths()
+        bands = self.cube.bands
+        axis = self._wavelengths()
         band = bands.nearest(wanted, np.flatnonzero(bands.good))
         if not abs(axis[band] - wanted) <= np.fmax(_REACH_NM, band_widths(bands)[band] / 2):
             raise DataError(
@@ -235,12 +254,15 @@ class Expression:
 
     def _numbered(self, ends: list[float]) -> Term:
         count = self.cube.shape[2]
-        if wrong := [end for end in ends if not (end < count and end.is_integer())]:
+        wrong = [end for end in ends if not (end < count and end.is_integer())]
+        if wrong:
             raise DataError(f"{self.cube.name} has no band {wrong[0]:g}. They run from 0 to {count - 1}.")
         return self._between(np.arange(count), ends[0], ends[-1])
 
     def _between(self, axis: np.ndarray, low: float, high: float) -> Term:
-        if not (found := np.flatnonzero((axis >= low) & (axis <= high) & self.cube.bands.good).tolist()):
+        """Return the mean of the good bands from `low` to `high` on the axis, as a term."""
+        found = np.flatnonzero((axis >= low) & (axis <= high) & self.cube.bands.good).tolist()
+        if not found:
             raise DataError(f"{self.cube.name} has no good band from {low:g} to {high:g}.")
         return self._mean(found)
 
@@ -249,6 +271,7 @@ class Expression:
         return lambda planes: sum(planes[band] for band in bands) / len(bands)
 
     def _band_depth(self, left: int, centre: int, right: int) -> Term:
+        """Return the term 1 - centre / continuum, where the continuum is the line between the shoulders."""
         low, middle, high = self._wavelengths()[[left, centre, right]]
         if not low < middle < high:
             raise DataError(
@@ -259,7 +282,7 @@ class Expression:
         return lambda planes: 1 - planes[centre] / ((1 - share) * planes[left] + share * planes[right])
 
     def read(self, window: Window, step: int = 1) -> np.ndarray:
-        """float32, NaN where a band has no data or the result is not a finite number."""
+        """Evaluate a window as float32, with NaN where a band has no data or the result is not finite."""
         bands = sorted(self.bands)
         planes = np.moveaxis(self.cube.read(window, np.array(bands), step), 2, 0).astype(np.float64)
         with np.errstate(all="ignore"):

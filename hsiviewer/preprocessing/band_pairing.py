@@ -54,7 +54,7 @@ def name_key(name: str) -> str:
 
 
 def _name_keys(bands: Bands) -> list[str] | None:
-    """Return None unless the names tell the bands apart, and say more than "Band 1, Band 2, Band 3"."""
+    """Return each band's `name_key`, or None if the names repeat or only count, as "Band 1, Band 2" do."""
     if not bands.names:
         return None
     keys = [name_key(name) for name in bands.names]
@@ -90,6 +90,7 @@ def _closest_pairs(allowed: np.ndarray, distances: np.ndarray) -> np.ndarray:
 
     part = np.ix_(rows, columns)
     squares = distances[part] ** 2
+    # An allowed pair costs less than 1, so a forbidden one costs more than all allowed pairs together.
     costs = np.where(allowed[part], squares / (squares[allowed[part]].max() + 1), len(columns) + 1)
     best_rows, best_columns = linear_sum_assignment(costs)
     kept = allowed[part][best_rows, best_columns]
@@ -129,6 +130,7 @@ def _could_be_same(source: Bands, wanted: Bands, distances: np.ndarray) -> np.nd
 
 
 def _same_bands(source: Bands, wanted: Bands, distances: np.ndarray) -> np.ndarray:
+    """Return for each wanted band the source's band that is the same one, or `NO_PARTNER`."""
     allowed = _could_be_same(source, wanted, distances)
     if len(source) == len(wanted) and allowed.diagonal().all() and distances.diagonal().max() > 0:
         is_reordered = np.allclose(np.sort(source.axis), np.sort(wanted.axis), 0, _ROUNDING_NM)
@@ -139,9 +141,8 @@ def _same_bands(source: Bands, wanted: Bands, distances: np.ndarray) -> np.ndarr
     if is_continuous(source) and found < _SAME_SPECTROMETER * min(len(source), len(wanted)):
         # Interpolation serves two different spectrometers better, though not beyond the source's ends.
         inside = (wanted.axis >= source.axis.min()) & (wanted.axis <= source.axis.max())
-        partners[inside & interpolation_matrix(source, np.ones(len(source), bool), wanted).any(axis=0)] = (
-            NO_PARTNER
-        )
+        interpolable = interpolation_matrix(source, np.ones(len(source), bool), wanted).any(axis=0)
+        partners[inside & interpolable] = NO_PARTNER
     return partners
 
 
@@ -160,10 +161,11 @@ def band_list_text(bands: Bands, chosen: np.ndarray) -> str:
         return ", ".join(names[band] for band in chosen) if names else runs_text(chosen.tolist())
     centres = bands.wavelengths_nm
     if len(chosen) > _MOST_NAMED:
-        ends = centres[chosen].min(), centres[chosen].max()
-        return f"{runs_text(chosen.tolist())}, between {ends[0]:.0f} and {ends[1]:.0f} nm"
+        low, high = centres[chosen].min(), centres[chosen].max()
+        return f"{runs_text(chosen.tolist())}, between {low:.0f} and {high:.0f} nm"
+    titles = [names[band] if names else f"band {band}" for band in chosen]
     return ", ".join(
-        f"{names[band] if names else f'band {band}'} ({centres[band]:.0f} nm)" for band in chosen
+        f"{title} ({centre:.0f} nm)" for title, centre in zip(titles, centres[chosen], strict=True)
     )
 
 
@@ -243,17 +245,19 @@ def pair_bands(source: Bands, wanted: Bands) -> BandPairing | None:
     Without wavelengths or names on both sides, equally many bands are paired by their position.
     """
     in_order = np.arange(len(wanted))
-    none = np.zeros(len(wanted), bool)
+    no_overlap = np.zeros(len(wanted), bool)
     if source.wavelengths_nm is None or wanted.wavelengths_nm is None:
         partners = _by_name(source, wanted)
         if partners is not None:
-            return BandPairing(source, wanted, "name", partners, none)
-        return BandPairing(source, wanted, "position", in_order, none) if len(source) == len(wanted) else None
+            return BandPairing(source, wanted, "name", partners, no_overlap)
+        if len(source) != len(wanted):
+            return None
+        return BandPairing(source, wanted, "position", in_order, no_overlap)
     if _have_equal_wavelengths(source.axis, wanted.axis):
-        return BandPairing(source, wanted, "wavelength", in_order, none)
+        return BandPairing(source, wanted, "wavelength", in_order, no_overlap)
     distances = np.abs(source.axis[:, None] - wanted.axis)
     partners = _same_bands(source, wanted, distances)
-    same = BandPairing(source, wanted, "wavelength", partners, none)
+    same = BandPairing(source, wanted, "wavelength", partners, no_overlap)
     lacking = ~same.matrix(np.ones(len(source), bool)).any(axis=0)
     if not lacking.any():
         return same

@@ -13,20 +13,23 @@ Data = Cube | Measurements
 
 
 def usable_bands(data: Data) -> np.ndarray:
+    """Return the indices of a cube's usable bands, or of the bands that were measured."""
     return data.measured_bands if isinstance(data, Measurements) else Scene.of(data).bands
 
 
 def scene_of(data: Cube | Measurements, job: Job) -> Scene:
+    """Return the scene of a cube, or of the back-projection of measurements."""
     return (
         Scene.of(data) if isinstance(data, Cube) else Scene(back_projection(data, job), data.measured_bands)
     )
 
 
+# A template averages at most this many evenly spaced pixels. The number was chosen by hand.
 _MOST_AVERAGED = 20_000
 
 
 def mean_template(scene: Scene, rows: np.ndarray, columns: np.ndarray, name: str, job: Job) -> Pattern:
-    """The mean of those of the pixels that have data."""
+    """Return a pattern of one cell, with the mean spectrum of those of the pixels that have data."""
     if not len(rows):
         raise DataError(f"There is no pixel in {name}, so it gives no template.")
     step = -(-len(rows) // _MOST_AVERAGED)
@@ -41,7 +44,7 @@ def mean_template(scene: Scene, rows: np.ndarray, columns: np.ndarray, name: str
 
 
 def scene_mean(data: Data, job: Job) -> np.ndarray:
-    """On the usable bands. Of a cube, only roughly."""
+    """Return the mean spectrum on the usable bands. A cube's is only estimated, from a small sample."""
     if isinstance(data, Measurements):
         return centred(data, job).mean
     scene = Scene.of(data)

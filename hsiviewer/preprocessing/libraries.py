@@ -20,8 +20,10 @@ SCALE_MISMATCH = "scale-mismatch"
 _MISMATCH = 40.0
 # The air absorbs nearly all light in these ranges.
 _WATER_VAPOUR_NM = ((1330, 1480), (1770, 2020))
-_BESIDE_NM = 200
+# A range is dark if it falls below this share of the median of the bands within this distance of it.
+# Both were chosen by hand.
 _SWALLOWED = 0.3
+_BESIDE_NM = 200
 # Libraries that were taken from airborne images often hold zeros where they had no light.
 _ZEROED_NM = ((1300, 1500), (1750, 2050), (2450, 2600))
 # A spectrum with fewer of the usual bands is left out, since all others would lose the bands that it lacks.
@@ -69,6 +71,7 @@ def onto_bands(
         values = _without_zeroed_bands(values, source)
         present = np.isfinite(values)
         found = np.empty((len(values), len(bands)))
+        # Spectra that have values in the same bands share one matrix.
         for kind in {row.tobytes() for row in present}:
             known = np.frombuffer(kind, bool)
             rows = (present == known).all(axis=1)
@@ -152,6 +155,7 @@ def _quantity_notes(library: Spectra, data: Data, is_resampled: bool) -> list[No
 
 
 def _scale_of(spectra: np.ndarray, mean: np.ndarray, what: str) -> tuple[float, str] | None:
+    """Return the factor that the spectra seem to lack and a sentence on it, or else None."""
     factor = scale_mismatch(spectra, mean)
     return (factor, mismatch_text(what, spectra, mean)) if factor else None
 
@@ -206,12 +210,14 @@ def on_shared_bands(placed: Spectra, data: Data) -> Spectra:
     usable = np.intersect1d(usable_bands(data), np.flatnonzero(placed.bands.good))
     notes = list(placed.notes)
     present = np.isfinite(placed.values[:, usable])
+    # A spectrum of zeros counts as having no bands.
     counts = present.sum(axis=1) * np.nan_to_num(placed.values[:, usable]).any(axis=1)
     kept = counts > _LEAST_COVER * (np.median(counts[counts > 0]) if counts.any() else 0)
     shared = present[kept].all(axis=0)
     if not kept.any() or not shared.any():
         raise DataError(f"There is no band of {data.name} in which the spectra of {placed.name} have values.")
-    if lost := [name for name, keep in zip(placed.names, kept, strict=True) if not keep]:
+    lost = [name for name, keep in zip(placed.names, kept, strict=True) if not keep]
+    if lost:
         listed = ", ".join(list(dict.fromkeys(lost))[:8])
         finding = f"Left out {len(lost):,} of the spectra, which lack most bands of {data.name}: {listed}."
         notes.append(warning("spectra-left-out", finding))

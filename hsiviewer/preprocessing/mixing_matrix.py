@@ -11,23 +11,28 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.cube_or_measurements import Data, scene_mean, usable_bands
 from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, called, onto_bands, place_library
 
+# Endmembers get a warning from this condition number on. It was chosen by hand.
 ILL_CONDITIONED = 1000.0
 # Below this, a spectrum is a mixture of the others to within single precision.
 _DEPENDENT = 1e-6
 # Light and slope change a material's brightness by less than this factor.
 _FAR_SUM = 3.0
+# With a shade endmember, the others may sum to much less.
 _LEAST_SUM_WITH_SHADE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class MixingMatrix:
+    """Endmembers on a cube's bands. `bands` are the indices of the usable bands that they all have."""
+
     spectra: Spectra
-    """On the cube's bands, and NaN outside `bands`."""
+    """The endmembers on all of the cube's bands, with NaN outside `bands`."""
     bands: np.ndarray
     notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, given: Spectra, bands: Bands, usable: np.ndarray) -> "MixingMatrix":
+        """Put endmembers on a cube's bands, and keep those of the `usable` bands that they all have."""
         notes = list(given.notes)
         values = onto_bands(given.values, given.bands, bands, usable, "the endmembers", notes)
         missing = np.isnan(values[:, usable])
@@ -39,30 +44,34 @@ class MixingMatrix:
             raise DataError("There is no band in which every endmember has a value.")
         # `place_library` has reported the bands that it marks as bad.
         unreported = usable[given.bands.good[usable]] if len(given.bands) == len(bands) else usable
-        if lacking := len(np.setdiff1d(unreported, shared)):
-            notes.append(
-                warning(
-                    "bands-left-out",
-                    f"Bands left out because an endmember has no value there: {lacking}.",
-                )
-            )
+        lacking = len(np.setdiff1d(unreported, shared))
+        if lacking:
+            finding = f"Bands left out because an endmember has no value there: {lacking}."
+            notes.append(warning("bands-left-out", finding))
         values = np.where(np.isin(np.arange(len(bands)), shared), values, np.nan)
         return cls(Spectra(values, given.names, bands, given.location, given.files), shared, tuple(notes))
 
     @property
     def matrix(self) -> np.ndarray:
-        """(endmember, used band)."""
+        """The spectra, of shape (endmembers, used bands)."""
         return self.spectra.values[:, self.bands]
 
     @property
     def condition(self) -> float:
-        """Of the spectra other than shade. Infinite if there are more of them than bands."""
+        """The condition number of the spectra other than shade.
+
+        It is infinite if they outnumber the bands.
+        """
         lit = self.matrix[self.matrix.any(axis=1)]
         return float(np.linalg.cond(lit)) if 0 < len(lit) <= len(self.bands) else np.inf
 
     def require_independent(self, shade: bool = False) -> list[Note]:
-        """With `shade`, one spectrum may be all zero. Returns a warning if they are nearly dependent."""
-        matrix, names = self.matrix, np.array(self.spectra.names, object)
+        """Raise a DataError if the spectra are linearly dependent, and return a warning if they nearly are.
+
+        With `shade`, one spectrum may be all zero.
+        """
+        matrix = self.matrix
+        names = np.array(self.spectra.names, object)
         lit = matrix.any(axis=1)
         if (~lit).sum() > shade or not lit.any():
             raise DataError(
@@ -74,7 +83,9 @@ class MixingMatrix:
                 f"There are more endmembers ({len(matrix)}) than usable bands ({len(self.bands)}), so their "
                 "abundances are not determined. Use fewer, or the method sparse on a cube."
             )
-        left, singular, _ = np.linalg.svd(matrix[lit] / np.linalg.norm(matrix[lit], axis=1)[:, None], False)
+        unit_spectra = matrix[lit] / np.linalg.norm(matrix[lit], axis=1)[:, None]
+        left, singular, _ = np.linalg.svd(unit_spectra, full_matrices=False)
+        # The last singular vector holds the weights of the combination that comes closest to zero.
         shares = np.abs(left[:, -1])
         worst = [f"'{name}'" for name in names[lit][shares > 0.05 * shares.max()]]
         involved = ", ".join(worst[:6]) + (" and others" if len(worst) > 6 else "")
@@ -105,9 +116,11 @@ def with_sum_check(endmembers: Spectra, data: Data, job: Job) -> Spectra:
     usable = usable_bands(data)
     mixing = MixingMatrix.of(endmembers, data.bands, usable)
     mean = scene_mean(data, job)[np.searchsorted(usable, mixing.bands)]
-    total = float(nnls(mixing.matrix.T, mean, maxiter=100 * len(mixing.matrix))[0].sum())
+    abundances, _ = nnls(mixing.matrix.T, mean, maxiter=100 * len(mixing.matrix))
+    total = float(abundances.sum())
     has_shade = not mixing.matrix.any(axis=1).all()
-    if not total or (_LEAST_SUM_WITH_SHADE if has_shade else 1 / _FAR_SUM) < total < _FAR_SUM:
+    least_sum = _LEAST_SUM_WITH_SHADE if has_shade else 1 / _FAR_SUM
+    if not total or least_sum < total < _FAR_SUM:
         return endmembers
     note = warning(
         "abundance-sum",
@@ -120,4 +133,5 @@ def with_sum_check(endmembers: Spectra, data: Data, job: Job) -> Spectra:
 
 def placed_endmembers(endmembers: Spectra, data: Data, job: Job) -> Spectra:
     """Put picked endmembers on the data. Their scale stays, as the user settled that on picking them."""
-    return with_sum_check(place_library(called(endmembers, "the endmembers"), data, job, 1.0), data, job)
+    placed = place_library(called(endmembers, "the endmembers"), data, job, scale=1.0)
+    return with_sum_check(placed, data, job)

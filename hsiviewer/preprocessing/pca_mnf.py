@@ -1,4 +1,7 @@
-"""Principal components, the minimum noise fraction, and denoising by it."""
+"""Principal components, the minimum noise fraction (MNF), and denoising by it.
+
+MNF follows Green, Berman, Switzer and Craig (1988): it is PCA after the noise has been whitened.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -21,13 +24,13 @@ _PIXELS_AT_ONCE = 2**11
 
 @dataclass(frozen=True, eq=False)
 class Projection(Source):
-    """The source of (pixel - mean) @ forward; or, with `back`, of that @ back + mean."""
+    """Computes the components `(pixel - mean) @ forward`, or with `back` the spectra rebuilt from them."""
 
     scene: Scene
     mean: np.ndarray
     forward: np.ndarray
     back: np.ndarray | None = None
-    """(component, band of the cube)."""
+    """The matrix that rebuilds spectra, of shape (components, bands of the cube)."""
 
     @property
     def dtype(self) -> np.dtype:
@@ -60,22 +63,28 @@ class Projection(Source):
 
 
 def are_components(cube: Cube) -> bool:
-    """If so, the first bands hold the picture and the last ones the noise."""
+    """Return whether the bands are PCA or MNF components, of which the first hold the picture."""
     return isinstance(cube.source, Projection) and cube.source.back is None
 
 
 def _whitening(noise: np.ndarray, level: np.ndarray, name: str) -> np.ndarray:
-    """(band, direction). Directions that hold only rounding error, as duplicate bands give, are dropped."""
+    """Return the matrix of shape (bands, directions) that gives the noise a variance of 1 everywhere.
+
+    Directions that hold only rounding error, as duplicate bands give, are dropped. `level` is each band's
+    mean square, with which that error grows.
+    """
+    # Correlations are decomposed, so that bands on different scales are resolved equally well.
     scale = 1 / np.sqrt(np.where(noise.diagonal() > 0, noise.diagonal(), np.inf))
     powers, axes = np.linalg.eigh(noise * np.outer(scale, scale))
     axes *= scale[:, None]
-    if not (real := powers > np.maximum(1e-12 * powers[-1], 1e-14 * (level @ axes**2))).any():
+    real = powers > np.maximum(1e-12 * powers[-1], 1e-14 * (level @ axes**2))
+    if not real.any():
         raise DataError(f"Neighbouring pixels of {name} do not differ, so its noise cannot be estimated.")
     return axes[:, real] / np.sqrt(powers[real])
 
 
 def transformed(cube: Cube, kind: str, components: int | None, job: Job) -> tuple[Cube, np.ndarray, int]:
-    """The new cube, the variance of every component, and how many were kept."""
+    """Transform a cube lazily. Return the new cube, every component's variance, and the number kept."""
     if kind not in KINDS:
         raise UsageError(f"There is no transform '{kind}'. {alternatives(str(kind), list(KINDS))}")
     scene = Scene.of(cube)
@@ -83,24 +92,29 @@ def transformed(cube: Cube, kind: str, components: int | None, job: Job) -> tupl
         not isinstance(components, int | np.integer) or not 1 <= components <= len(scene.bands)
     ):
         raise UsageError(f"The components must number from 1 to {len(scene.bands)}, not {components!r}.")
-    whole, space = moments(scene, job), np.eye(len(scene.bands))
+    whole = moments(scene, job)
+    space = np.eye(len(scene.bands))
     noise = space if kind == "pca" else noise_covariance(scene, job)
     if kind != "pca":
         space = _whitening(noise, whole.mean**2 + whole.covariance.diagonal(), cube.name)
     variances, axes = np.linalg.eigh(space.T @ whole.covariance @ space)
-    variances, forward = np.maximum(variances[::-1], 0), space @ axes[:, ::-1]
-    # So that a component is the same on every machine, and rises with brightness.
+    variances = np.maximum(variances[::-1], 0)
+    forward = space @ axes[:, ::-1]
+    # An eigenvector's sign is arbitrary. This one is the same on every machine, and rises with brightness.
     forward *= np.where((noise @ forward).sum(axis=0) < 0, -1, 1)
     usual = max(int((variances > _WORTH_KEEPING).sum()), 1) if kind == "denoise" else len(variances)
     kept = min(int(components or usual), len(variances))
     source = Projection(
         scene, whole.mean.astype(np.float32), np.ascontiguousarray(forward[:, :kept], np.float32)
     )
-    bands, name = Bands.plain(kept), kind.upper()
+    bands = Bands.plain(kept)
+    name = kind.upper()
     if kind == "denoise":
         back = np.zeros((kept, cube.shape[2]), np.float32)
+        # As forward.T @ noise @ forward is the identity, this inverts the transform.
         back[:, scene.bands] = (noise @ forward[:, :kept]).T
-        source, name = replace(source, back=back), "denoised"
+        source = replace(source, back=back)
+        name = "denoised"
         bands = cube.bands.keeping(scene.bands)
     return (
         Cube(

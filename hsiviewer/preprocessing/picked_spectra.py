@@ -33,7 +33,7 @@ def picked_from(
     colours: Sequence[Colour] = (),
     places: Sequence[tuple[int, int, int]] = (),
 ) -> tuple[PickedSpectrum, ...]:
-    """Without `colours`, they get those that the others do not have."""
+    """Make a picked spectrum of each of the spectra. Without `colours`, they get ones that `others` lack."""
     used = {member.colour for member in others}
     free = (colour for colour in map(material_colour, itertools.count(1)) if colour not in used)
     return tuple(
@@ -50,8 +50,9 @@ def picked_from(
 
 
 def spectra_on(members: Sequence[PickedSpectrum], scene: Scene) -> Spectra:
-    """Members from different sources meet on the scene's bands."""
-    bands, notes = scene.cube.bands, list[Note]()
+    """Put picked spectra, which may come from different sources, on the scene's bands."""
+    bands = scene.cube.bands
+    notes = list[Note]()
     values = np.empty((len(members), len(bands)))
     for source in {member.bands for member in members}:
         rows = [index for index, member in enumerate(members) if member.bands is source]

@@ -4,7 +4,9 @@ import numpy as np
 
 from hsiviewer.core import Bands
 
+# A Gaussian's full width at half maximum is 2 * sqrt(2 * ln 2) standard deviations.
 _FWHM_PER_DEVIATION = 2.3548
+# A response is integrated at no fewer than these nodes, which are in standard deviations.
 _NODES = np.linspace(-2.5, 2.5, 41)
 # A list of so many bands is a spectrometer's. A shorter one is too if its steps are even, or all fine.
 SPECTROMETER_BANDS = 20
@@ -24,6 +26,7 @@ _BROAD_SHARE = 0.1
 
 
 def stated_widths(bands: Bands) -> np.ndarray | None:
+    """Return the widths in nm that the file gives, or None unless all are positive."""
     return bands.fwhm_nm if bands.fwhm_nm is not None and (bands.fwhm_nm > 0).all() else None
 
 
@@ -87,6 +90,7 @@ def interpolation_matrix(source: Bands, present: np.ndarray, wanted: Bands) -> n
     centres = wanted.axis
     widths = band_widths(wanted)
     steps = np.diff(samples)
+    # `span` indexes the step in which each wanted band lies, and `widest` is the longest that may be bridged.
     span = (np.searchsorted(samples, centres, "right") - 1).clip(0, len(steps) - 1)
     usual = _usual_steps(steps)[span]
     allowance = step_allowance(centres)
@@ -99,6 +103,7 @@ def interpolation_matrix(source: Bands, present: np.ndarray, wanted: Bands) -> n
         widest = np.minimum(widest, np.maximum(2 * own_widths[rows[span]], fine_enough))
     covered = (centres >= samples[0]) & (centres <= samples[-1]) & (steps[span] <= widest)
     covered |= np.isclose(centres, samples[span], 0, 0.05) | np.isclose(centres, samples[span + 1], 0, 0.05)
+    # The widths of Gaussian blurs add in squares.
     deviations = np.sqrt(np.maximum(widths**2 - usual**2, 0)) / _FWHM_PER_DEVIATION
     for band in np.flatnonzero(covered):
         # At least two nodes for each sample under the response, or narrow features would slip through.
