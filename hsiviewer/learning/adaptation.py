@@ -27,8 +27,9 @@ from hsiviewer.preprocessing.resampling import (
 from hsiviewer.solvers.matrix_product import project
 from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
-# The largest share of the wanted bands that is predicted from the others.
+# These limits were chosen by hand. This is the largest share of the wanted bands that is predicted.
 _MOST_PREDICTED = 0.2
+# The light is fitted to at most this many pixels.
 _FITTED_PIXELS = 600
 # A faulty band misses its prediction by this many deviations, and by so many times what most bands do.
 _FAULTY = 6.0
@@ -37,7 +38,7 @@ _PIXELS_AT_ONCE = 2**13
 
 @dataclass(frozen=True, eq=False)
 class Adapted(Source):
-    """The source of pixel @ matrix + offset."""
+    """Computes `pixel @ matrix + offset` for each pixel of a scene."""
 
     scene: Scene
     matrix: np.ndarray
@@ -54,7 +55,10 @@ class Adapted(Source):
 
     @cached_property
     def _shortcut(self) -> tuple[np.ndarray, np.ndarray]:
-        """Most bands are just one of the scene's, scaled. For each band: that one, and whether it is more."""
+        """For each band, the scene's band with the largest weight, and whether any other has a weight.
+
+        Most bands are just one of the scene's, scaled, and so need no matrix product.
+        """
         return np.abs(self.matrix).argmax(axis=0), np.count_nonzero(self.matrix, axis=0) > 1
 
     @property
@@ -63,7 +67,9 @@ class Adapted(Source):
 
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         chosen = np.arange(len(self.offset)) if bands is None else bands
-        origins, mixed = (each[chosen] for each in self._shortcut)
+        all_origins, all_mixed = self._shortcut
+        origins = all_origins[chosen]
+        mixed = all_mixed[chosen]
 
         def adapted(values: np.ndarray) -> np.ndarray:
             found = values.take(origins, axis=2) * self.matrix[origins, chosen]
@@ -76,7 +82,9 @@ class Adapted(Source):
 
 
 def adapted_cube(scene: Scene, matrix: np.ndarray, offset: np.ndarray, bands: Bands) -> Cube:
-    cube, source = scene.cube, Adapted(scene, matrix.astype(np.float32), offset.astype(np.float32))
+    """Make a lazy cube of `pixel @ matrix + offset`, where the matrix is (scene's bands, new bands)."""
+    cube = scene.cube
+    source = Adapted(scene, matrix.astype(np.float32), offset.astype(np.float32))
     return Cube(
         source,
         bands,
@@ -91,6 +99,7 @@ def adapted_cube(scene: Scene, matrix: np.ndarray, offset: np.ndarray, bands: Ba
 
 
 def before_adaptation(cube: Cube) -> Cube:
+    """Return the cube that an adapted cube was made from. Any other cube is returned as it is."""
     return cube.source.scene.cube if isinstance(cube.source, Adapted) else cube
 
 
@@ -118,7 +127,10 @@ def band_difference(wanted: Bands, cube: Cube, whose: str) -> str:
 
 
 def _require_resolution(pairing: BandPairing, cube: Cube, whose: str) -> None:
-    """A model has learned from the fine detail of its bands, which interpolation cannot give back."""
+    """Raise a DataError if the cube's bands are much coarser than the wanted ones.
+
+    A model has learned from the fine detail of its bands, which interpolation cannot give back.
+    """
     is_interpolated = pairing.partners[pairing.wanted.good] == NO_PARTNER
     if (
         pairing.basis != "wavelength"
@@ -176,20 +188,25 @@ def match_bands(scene: Scene, wanted: Bands, predicts: bool, whose: str) -> tupl
 
 
 def _is_jagged(residuals: np.ndarray, band: int) -> bool:
-    """Whether it is off by itself. The absorption of a new material takes its neighbours along."""
+    """Return whether a band is off by itself. A new material's absorption takes its neighbours along."""
     beside = residuals[:, [each for each in (band - 1, band + 1) if 0 <= each < residuals.shape[1]]]
     own = residuals[:, band]
     return bool(np.abs(beside - own[:, None]).mean(axis=0).max() > 0.7 * np.abs(own).mean())
 
 
 def _faulty_bands(mixture: GaussianMixture, spectra: np.ndarray, most: int) -> list[int]:
-    """Those that the others cannot predict, such as stripes or noise. None if there are more than `most`."""
+    """List the bands that the others cannot predict, such as striped or noisy ones.
+
+    The list is empty if there are more than `most`.
+    """
     residuals = spectra - mixture.centres[mixture.nearest(spectra)[0]]
-    precision, found = mixture.whitening @ mixture.whitening.T, list[int]()
+    precision = mixture.whitening @ mixture.whitening.T
+    found = list[int]()
     while len(found) <= most:
         left = np.delete(np.arange(len(precision)), found)
+        # For a Gaussian, this is each band's error when the others predict it, in standard deviations.
         misses = np.abs(residuals @ precision[:, left]) / np.sqrt(precision.diagonal()[left])
-        # The upper quartile, so that a band counts which is wrong in only a part of the image.
+        # With the upper quartile, a band counts even if it is wrong in only a part of the image.
         typical = np.quantile(misses, 0.75, axis=0)
         if typical.max() < _FAULTY * max(np.median(typical), 1):
             return found
@@ -197,11 +214,13 @@ def _faulty_bands(mixture: GaussianMixture, spectra: np.ndarray, most: int) -> l
         if not _is_jagged(residuals, worst):
             return found
         found.append(worst)
+        # The Schur complement is the precision of the other bands, so the faulty one predicts no more.
         precision = precision - np.outer(precision[worst], precision[worst]) / precision[worst, worst]
     return []
 
 
 def light_note(light: Light, level: float, name: str) -> Note:
+    """Describe the light that was taken out. `level` is the mean magnitude of the known spectra."""
     low, high = (f"{float(f'{each:.3g}'):,g}" for each in (light.gain.min(), light.gain.max()))
     gain = low if low == high else f"{low} to {high}"
     share = np.abs(light.offset / light.gain).max() / level
@@ -214,15 +233,17 @@ def light_note(light: Light, level: float, name: str) -> Note:
 
 @dataclass(frozen=True, eq=False)
 class Adaptation:
+    """A cube on the wanted bands and in the wanted light, with notes on what was changed."""
+
     cube: Cube
-    """The given one itself, if it needed no change."""
+    """This is the given cube itself if it needed no change."""
     notes: tuple[Note, ...]
 
 
-def _fit(
+def _sound_bands_and_light(
     known: TrainingScene, spectra: np.ndarray, axis: np.ndarray, present: np.ndarray
 ) -> tuple[np.ndarray, Light]:
-    """Which of the `present` bands are sound, and the light on those."""
+    """Return the mask of the `present` bands that are not faulty, and the light estimated on those."""
     mixture = known.mixture.on(np.flatnonzero(present))
     light = estimate_light(mixture, spectra[:, present], axis[present])
     spare = int(_MOST_PREDICTED * len(present)) - int((~present).sum())
@@ -235,9 +256,10 @@ def _fit(
 
 
 def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, job: Job) -> Adaptation:
-    """Onto the `wanted` bands, whose good ones `known` has. Without that, it is only resampled.
+    """Resample a cube to the `wanted` bands, take out a difference in light, and predict lacking bands.
 
-    `whose` names their owner at the start of a sentence.
+    `known` holds spectra of the other scene on the good wanted bands. Without it, the cube is only resampled.
+    `whose` names the owner of the bands at the start of a sentence.
     """
     used = np.flatnonzero(wanted.good)
     pairing = _required_pairing(cube, wanted, whose)
@@ -248,10 +270,13 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
     matrix, notes = match_bands(scene, wanted, known is not None, whose)
     present = np.asarray(matrix.any(axis=0))
     needed = matrix.any(axis=1)
-    scene, matrix, offset = Scene(cube, scene.bands[needed]), matrix[needed], np.zeros(len(used))
-    if known and known.measured and len(sample := thinned(scene_sample(scene, job), _FITTED_PIXELS)):
+    scene = Scene(cube, scene.bands[needed])
+    matrix = matrix[needed]
+    offset = np.zeros(len(used))
+    sample = thinned(scene_sample(scene, job), _FITTED_PIXELS) if known and known.measured else np.empty(0)
+    if known and len(sample):
         job.report("Comparing the light")
-        present, light = _fit(known, sample @ matrix, wanted.axis[used], present)
+        present, light = _sound_bands_and_light(known, sample @ matrix, wanted.axis[used], present)
         if light.differs:
             is_unchanged = False
             matrix[:, present] /= light.gain
@@ -259,10 +284,8 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
             notes.append(light_note(light, float(np.abs(known.spectra).mean()), cube.name))
     if known and not present.all():
         weights, level = known.regression(present)
-        matrix[:, ~present], offset[~present] = (
-            matrix[:, present] @ weights,
-            offset[present] @ weights + level,
-        )
+        matrix[:, ~present] = matrix[:, present] @ weights
+        offset[~present] = offset[present] @ weights + level
         is_unchanged = False
         predicted = used[~present]
         listed = runs_text(predicted.tolist()) if is_continuous(wanted) else band_list_text(wanted, predicted)
@@ -274,6 +297,7 @@ def adapt(cube: Cube, wanted: Bands, known: TrainingScene | None, whose: str, jo
         )
     if is_unchanged:
         return Adaptation(cube, tuple(notes))
+    # The last row holds the offset. The wanted bands that are bad stay zero.
     full = np.zeros((len(matrix) + 1, len(wanted)))
     full[:, used] = np.vstack([matrix, offset])
     return Adaptation(adapted_cube(scene, full[:-1], full[-1], wanted), tuple(notes))

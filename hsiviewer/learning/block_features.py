@@ -23,13 +23,14 @@ from hsiviewer.version import VERSION
 _STEPS_IN_A_UNIT = 2048
 _NO_DATA = -(2**15)
 _STRIP_PIXELS = 6000
-_MOST_MEMORY_BYTES, _MEMORY_SHARE = 256 * 2**20, 1 / 32
+_MOST_MEMORY_BYTES = 256 * 2**20
+_MEMORY_SHARE = 1 / 32
 # The features of a smaller cube are computed again in less than a second.
 FEWEST_PIXELS_ON_DISK = 200_000
 
 
 def _memory_bytes() -> float:
-    """For one kind of features of one cube. Beyond that they are read from the disk, or its cache."""
+    """Return the memory allowed for one kind of features of one cube. The rest are read from disk."""
     with suppress(AttributeError, ValueError, OSError):
         return min(
             _MEMORY_SHARE * os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), _MOST_MEMORY_BYTES
@@ -38,7 +39,7 @@ def _memory_bytes() -> float:
 
 
 def _packed(tile: Tile) -> np.ndarray:
-    """int16 (row, column, an even number of features)."""
+    """Round a tile to int16, padded to an even number of features. The first feature marks invalid pixels."""
     values = np.pad(tile.values, ((0, 0), (0, 0), (0, 1))) if tile.values.shape[2] % 2 else tile.values
     packed = np.empty(values.shape, np.int16)
     to_int16(values.reshape(-1), np.float32(_STEPS_IN_A_UNIT), packed.reshape(-1))
@@ -61,7 +62,7 @@ def space_fingerprint(space: Any) -> bytes:
 
 
 def _digest(cube: Cube, key: bytes) -> str | None:
-    """Of all that the features depend on. None unless the cube's files vouch for its values."""
+    """Digest all that the features depend on, or return None unless the cube's files vouch for its values."""
     given = before_adaptation(cube)
     opened = given.as_opened
     if not (given.recipe and opened and opened.states) or given.changed_files():
@@ -73,35 +74,45 @@ def _digest(cube: Cube, key: bytes) -> str | None:
 
 
 class _Store:
-    """The first blocks stay in memory. Dropping the oldest would drop each just before a run needs it."""
+    """Keeps one kind of features of one cube, in memory while there is room, and on disk.
+
+    The first blocks stay in memory. Dropping the oldest would drop each just before a run needs it.
+    """
 
     def __init__(self, cube: Cube, key: bytes, width: int) -> None:
-        self.key, self._width = key, width + width % 2
+        self.key = key
+        self._width = width + width % 2
         pixels = cube.size[0] * cube.size[1]
         digest = _digest(cube, key) if pixels >= FEWEST_PIXELS_ON_DISK else None
-        self._disk, self._lasts = DiskCache(digest, 2 * self._width * pixels), digest is not None
+        self._disk = DiskCache(digest, 2 * self._width * pixels)
+        self._is_lasting = digest is not None
         self._memory: dict[Window, np.ndarray] = {}
         self._room = _memory_bytes()
-        self._turns: dict[Window, threading.Lock] = {}
+        self._block_locks: dict[Window, threading.Lock] = {}
 
     def release(self) -> None:
-        self._memory, self._room = {}, _memory_bytes()
+        self._memory = {}
+        self._room = _memory_bytes()
 
     def peek(self, block: Window, checked: bool = False) -> np.ndarray | None:
+        """Return a block's features if they are stored. With `checked`, a file's checksum is verified."""
         found = self._memory.get(block)
         if found is None:
             found = self._disk.read(f"{block.top}-{block.left}", (*block.size, self._width), checked)
         return found
 
     def get(self, block: Window, compute: Callable[[], np.ndarray]) -> np.ndarray:
-        with self._turns.setdefault(block, threading.Lock()):
-            if (found := self.peek(block, checked=True)) is not None:
+        """Return a block's features, which are computed and stored if need be."""
+        with self._block_locks.setdefault(block, threading.Lock()):
+            found = self.peek(block, checked=True)
+            if found is not None:
                 return found
             found = compute()
-            if fits := found.nbytes <= self._room:
+            fits = found.nbytes <= self._room
+            if fits:
                 self._memory[block] = found
                 self._room -= found.nbytes
-            if self._lasts or not fits:
+            if self._is_lasting or not fits:
                 self._disk.write(f"{block.top}-{block.left}", found)
             return found
 
@@ -131,7 +142,10 @@ def _stores_of(cube: Cube) -> _Stores:
 
 
 def keep_features(cube: Cube) -> None:
-    """For a cube that further strokes or clicks may follow on. Others keep only their last few blocks."""
+    """Have a cube's features stored, as further strokes or clicks may follow.
+
+    Other cubes keep only their last few blocks.
+    """
     _stores_of(cube).are_kept = True
 
 
@@ -141,30 +155,32 @@ def blocks_of(scene: Scene, side: int) -> list[Window]:
 
 @dataclass(frozen=True, eq=False)
 class BlockFeatures:
-    """The grid is fixed, and the rounding the same in memory and on disk, so a map depends on neither."""
+    """The features of a scene, which are computed on demand in blocks of at most `side` pixels a side.
+
+    The grid is fixed, and the rounding is the same in memory and on disk, so a map depends on neither.
+    """
 
     scene: Scene
     kind: str
     fingerprint: bytes
-    """Of the feature space."""
+    """The fingerprint of the feature space."""
     side: int
     width: int
+    """The number of features."""
     compute: Callable[[Window], Tile]
     rounded: bool = True
-    """False for older models, which were fitted on features that were not."""
+    """Whether the features are rounded to int16. Older models were fitted on features that were not."""
 
     @property
     def blocks(self) -> list[Window]:
         return blocks_of(self.scene, self.side)
 
     def numbers_at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """For each pixel, the position of its block among the `blocks`."""
-        down, across = self._borders
-        return (
-            (np.searchsorted(down, rows, "right") - 1) * (len(across) - 1)
-            + np.searchsorted(across, columns, "right")
-            - 1
-        )
+        """Return for each pixel the position of its block among the `blocks`."""
+        row_borders, column_borders = self._borders
+        block_rows = np.searchsorted(row_borders, rows, "right") - 1
+        block_columns = np.searchsorted(column_borders, columns, "right") - 1
+        return block_rows * (len(column_borders) - 1) + block_columns
 
     @property
     def _borders(self) -> tuple[list[int], list[int]]:
@@ -191,8 +207,9 @@ class BlockFeatures:
         return Tile(values, packed[..., 0] != _NO_DATA)
 
     def _getter(self, block: Window) -> Callable[[Any], Tile]:
-        """A function from an index of the block's rows and columns to those pixels' features."""
-        key, cache = (self.kind, self.fingerprint, self.scene.key, block), self.scene.cube.cache
+        """Return a function from an index of the block's rows and columns to those pixels' features."""
+        key = (self.kind, self.fingerprint, self.scene.key, block)
+        cache = self.scene.cube.cache
         if not self.rounded:
             tile = cache.get(key, lambda: self.compute(block))
             return lambda index: Tile(tile.values[index], tile.valid[index[:2]])
@@ -204,13 +221,14 @@ class BlockFeatures:
         return lambda index: self._unpacked(packed[index])
 
     def take(self, block: Window, index: Any = np.s_[:, :]) -> Tile:
-        """Of one of the `blocks`: all its pixels, or those that the index of rows and columns picks."""
+        """Return the features of one of the `blocks`, or of the pixels in it that `index` picks."""
         return self._getter(block)(index)
 
     def strips(self, window: Window) -> Iterator[tuple[Window, Tile]]:
-        """Parts of the window that are small enough for the processor's cache, counted from its corner."""
+        """Yield the window in strips that fit the processor's cache, each placed from the window's corner."""
         for block in self._touching(window):
-            part, get = block.overlap(window), self._getter(block)
+            part = block.overlap(window)
+            get = self._getter(block)
             for strip in part.strips(max(_STRIP_PIXELS // part.size[1], 1)):
                 yield strip.within(window), get(strip.within(block).slices)
 
@@ -220,23 +238,29 @@ class BlockFeatures:
     def read(self, window: Window) -> Tile:
         tile = Tile(np.empty((*window.size, self.width), np.float32), np.empty(window.size, bool))
         for strip, own in self.strips(window):
-            tile.values[strip.slices], tile.valid[strip.slices] = own.values, own.valid
+            tile.values[strip.slices] = own.values
+            tile.valid[strip.slices] = own.valid
         return tile
 
     def at_hand(self, window: Window, step: int) -> tuple[Tile, np.ndarray]:
-        """Of every `step`-th row and column, without computing any; and which of them are still missing."""
+        """Return the stored features of every `step`-th row and column, and a mask of those still missing.
+
+        Nothing is computed.
+        """
         shape = tuple(-(-length // step) for length in window.size)
-        packed, missing = np.zeros((*shape, self.width + self.width % 2), np.int16), np.ones(shape, bool)
+        packed = np.zeros((*shape, self.width + self.width % 2), np.int16)
+        missing = np.ones(shape, bool)
         packed[:, :, 0] = _NO_DATA
         for block in self._touching(window):
             part = block.overlap(window).within(window)
-            if self._store and (found := self._store.peek(block)) is not None:
+            found = self._store.peek(block) if self._store else None
+            if found is not None:
                 top, left, bottom, right = (
                     -(-edge // step) for edge in (part.top, part.left, part.bottom, part.right)
                 )
-                down, across = window.top + top * step - block.top, window.left + left * step - block.left
-                packed[top:bottom, left:right] = found[down::step, across::step][
-                    : bottom - top, : right - left
-                ]
+                first_row = window.top + top * step - block.top
+                first_column = window.left + left * step - block.left
+                sampled = found[first_row::step, first_column::step]
+                packed[top:bottom, left:right] = sampled[: bottom - top, : right - left]
                 missing[top:bottom, left:right] = False
         return self._unpacked(packed), missing

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-FOLDER_VARIABLE, LIMIT_VARIABLE = "HSIVIEWER_CACHE_DIR", "HSIVIEWER_CACHE_GB"
+FOLDER_VARIABLE = "HSIVIEWER_CACHE_DIR"
+LIMIT_VARIABLE = "HSIVIEWER_CACHE_GB"
 _DEFAULT_GB = 20.0
 # The disk keeps this much free for the user's own files.
 _RESERVE_BYTES = 2 * 10**9
@@ -43,7 +44,10 @@ def _bytes_in(folder: Path) -> int:
 
 
 def _make_room(own: Path, needed: int) -> float:
-    """Deletes what was used longest ago. Returns how many more bytes may be written to the folder."""
+    """Delete other folders, oldest first, and return how many more bytes may be written to `own`.
+
+    A folder goes if `needed` bytes would not fit otherwise, or if it has gone unused for `_KEPT_SECONDS`.
+    """
     others = []
     for folder in own.parent.iterdir():
         with suppress(OSError):
@@ -61,7 +65,7 @@ def _make_room(own: Path, needed: int) -> float:
 
 
 def _checksum(data: np.ndarray) -> bytes:
-    """Never zero for zeros, which is what a power cut can leave in a file."""
+    """Return a checksum of 8 bytes. It is not zero for zeros, which a power cut can leave in a file."""
     return (data.view(np.uint32).sum(dtype=np.uint64) + np.uint64(1)).tobytes()
 
 
@@ -69,9 +73,13 @@ class DiskCache:
     """Arrays in files of one folder. Other instances may read it, write the same to it, or delete it."""
 
     def __init__(self, digest: str | None, needed: int) -> None:
-        """Without a `digest` of what the arrays depend on, the folder goes when this object does."""
+        """Use the folder for a digest of what the arrays depend on, in which `needed` bytes are expected.
+
+        Without a digest, the folder is deleted along with this object.
+        """
         self._folder = cache_folder() / f"features-{digest or secrets.token_hex(16)}"
-        self._needed, self._lock = needed, threading.Lock()
+        self._needed = needed
+        self._lock = threading.Lock()
         self._room: float | None = None
         self._checked: set[str] = set()
         if digest is None:
@@ -80,9 +88,10 @@ class DiskCache:
             os.utime(self._folder)
 
     def read(self, name: str, shape: tuple[int, ...], checked: bool = True) -> np.ndarray | None:
-        """int16, mapped from its file. None if it is not there, or is damaged."""
+        """Map an int16 array from its file, or return None if it is absent or damaged."""
         try:
             stored = np.asarray(np.memmap(self._folder / name, np.int16, "r"))
+            # The last four values hold the checksum.
             values = stored[:-4].reshape(shape)
         except (OSError, ValueError):
             return None
@@ -93,7 +102,10 @@ class DiskCache:
         return values
 
     def write(self, name: str, values: np.ndarray) -> None:
-        """Of an even number of values. Once the disk or the limit is reached, nothing more is written."""
+        """Write an int16 array. Its size must be even, because the checksum reads it in 32-bit words.
+
+        Once the disk is full or the limit is reached, nothing more is written.
+        """
         draft = self._folder / f"{name}.{secrets.token_hex(4)}.part"
         try:
             with self._lock:

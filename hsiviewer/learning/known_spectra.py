@@ -12,19 +12,22 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.statistics.gaussian_mixture import GaussianMixture
 
 SAMPLED_PIXELS = 2000
-_RUNS, _HELD_OUT_EVERY = 20, 4
+# These were chosen by hand. The sample is cut into runs of neighbours, and every fourth is held out.
+_RUNS = 20
+_HELD_OUT_EVERY = 4
+# This quantile of the held-out distances stands for nearly all of the scene's own pixels.
 _ORDINARY = 0.99
 # A pixel is unlike the scene if it lies this many times as far as nearly all of the scene's own.
 _MARGIN = 1.5
 
 
 def thinned(spectra: np.ndarray, most: int) -> np.ndarray:
-    """At most so many, evenly spaced."""
+    """Return at most `most` evenly spaced rows of an array."""
     return spectra[np.linspace(0, len(spectra) - 1, min(most, len(spectra))).astype(int)]
 
 
 def scene_sample(scene: Scene, job: Job) -> np.ndarray:
-    """float32 (pixel, band), spread evenly and in the order of the survey blocks. Cached with the cube."""
+    """Return a cached, even sample of float32 (pixels, bands), in the order of the survey blocks."""
     return scene.cube.cache.get(
         ("sample", scene.key),
         lambda: thinned(sample_spectra(scene, 2 * SAMPLED_PIXELS, job.check), SAMPLED_PIXELS),
@@ -33,8 +36,10 @@ def scene_sample(scene: Scene, job: Job) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class TrainingScene:
+    """A sample of the spectra of a model's scene, by which other scenes are judged and adapted."""
+
     spectra: np.ndarray
-    """(pixel, band). Neighbours in this list should be neighbours on the ground."""
+    """The shape is (pixels, bands). Neighbours in this list should be neighbours on the ground."""
     measured: bool = True
     """False if they were made up from a model's parameters, and so are too rough to tell the light by."""
 
@@ -44,30 +49,33 @@ class TrainingScene:
 
     @cached_property
     def _limit(self) -> float:
-        """The squared distance from which a pixel is unlike, from runs of the spectra that are left out."""
+        """The squared distance beyond which a pixel is unlike the scene, from held-out runs of spectra."""
         runs = np.arange(len(self.spectra)) * _RUNS // len(self.spectra)
         held = runs % _HELD_OUT_EVERY == 1
         distances = GaussianMixture.fit(self.spectra[~held]).nearest(self.spectra[held])[1]
         ordinary = float(np.quantile(distances, _ORDINARY)) if held.any() else 0.0
+        # The number of bands is a Gaussian's expected squared distance, and so serves as a floor.
         return _MARGIN**2 * max(ordinary, self.spectra.shape[1])
 
     def novelty(self, spectra: np.ndarray) -> np.ndarray:
-        """For spectra of (pixel, band): above 1 where one is unlike the scene."""
+        """Return a value for each spectrum of (pixels, bands), which is above 1 if it is unlike the scene."""
         return np.sqrt(self.mixture.nearest(spectra)[1] / self._limit)
 
     def novelty_map(self, scene: Scene, job: Job) -> np.ndarray:
-        """float32 (row, column), and NaN without data."""
-        mixture, limit = self.mixture, self._limit
+        """Return the `novelty` of every pixel as float32 (rows, columns), with NaN for no data."""
+        mixture = self.mixture
+        limit = self._limit
 
         def measure(strip: Window) -> np.ndarray:
-            tile, found = scene.read(strip), np.full(strip.size, np.nan, np.float32)
+            tile = scene.read(strip)
+            found = np.full(strip.size, np.nan, np.float32)
             found[tile.valid] = np.sqrt(mixture.nearest(tile.values[tile.valid])[1] / limit)
             return found
 
         return np.vstack(job.map(measure, strips(scene.size), "Looking for unlike pixels", portable=True))
 
     def regression(self, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The matrix and the offset that predict the other bands from those where `known` is true."""
+        """Return the matrix and the offset that predict the other bands from those of the mask `known`."""
         mean = self.spectra.mean(axis=0, dtype=np.float64)
         centred = self.spectra - mean
         given = centred[:, known]

@@ -24,8 +24,8 @@ SPACING = 8
 
 
 @dataclass(frozen=True, eq=False)
-class _Spaced(Source):
-    """Each spectrum as a pixel without neighbours."""
+class _SpacedSpectra(Source):
+    """An image in which each spectrum is a pixel without neighbours, on a grid of `SPACING`."""
 
     spectra: np.ndarray
     in_a_row: int
@@ -47,17 +47,20 @@ class _Spaced(Source):
     def read(self, rows: slice, columns: slice, bands: np.ndarray | None) -> np.ndarray:
         numbers = np.full(self.shape[:2], -1)
         numbers[self.places] = np.arange(len(self.spectra))
+        # The index -1 picks the last row, which is NaN.
         table = np.vstack([self.spectra, np.full(self.spectra.shape[1], np.nan)]).astype(np.float32)
         return (table if bands is None else table[:, bands])[numbers[rows, columns]]
 
 
 @dataclass(frozen=True, eq=False)
-class _Stacked(Source):
+class _StackedScenes(Source):
+    """An image of several scenes, one below another, with NaN between them."""
+
     scenes: tuple[Scene, ...]
-    """All on the same bands."""
+    """They are all on the same bands."""
     areas: tuple[Window, ...]
     survey: tuple[Window, ...]
-    """Equally many of each cube, and none of the spectra."""
+    """The blocks for statistics: an equal share from each cube, and none from the spectra."""
     dtype = np.dtype(np.float32)
 
     @property
@@ -71,8 +74,10 @@ class _Stacked(Source):
         window = Window(rows.start, columns.start, rows.stop, columns.stop)
         values = np.full((*window.size, self.shape[2]), np.nan, np.float32)
         for scene, area in zip(self.scenes, self.areas, strict=True):
-            if (shared := area.overlap(window)).area:
-                tile, part = scene.read(shared.within(area)), values[shared.within(window).slices]
+            shared = area.overlap(window)
+            if shared.area:
+                tile = scene.read(shared.within(area))
+                part = values[shared.within(window).slices]
                 part[:, :, scene.bands] = tile.values
                 part[~tile.valid] = np.nan
         values = values[:: rows.step, :: columns.step]
@@ -81,29 +86,37 @@ class _Stacked(Source):
 
 @dataclass(frozen=True, eq=False)
 class Mosaic:
+    """Several cubes, and perhaps some spectra, laid out as one cube on the bands of the first, its home."""
+
     cube: Cube
-    """The one given cube itself, if there is nothing else."""
+    """The whole mosaic. It is the given cube itself if there is nothing else."""
     areas: dict[Cube, Window]
     """Where each given cube lies."""
     adapted: dict[Cube, Adaptation]
+    """Each given cube as it was adapted to the home."""
     spectra: Spectra | None = None
     places: tuple[np.ndarray, np.ndarray] = (np.empty(0, int), np.empty(0, int))
     """The row and the column of each of the spectra."""
 
-    _guests: dict[tuple[Cube, bytes], Adaptation] = field(default_factory=dict)
+    _other_cubes: dict[tuple[Cube, bytes], Adaptation] = field(default_factory=dict)
+    """The last cube from outside the mosaic that was adapted to it, by that cube and the bands."""
 
-    def seen(self, cube: Cube, bands: np.ndarray, adapts: bool, job: Job) -> Adaptation:
-        """Any cube on these of its bands, and in its light. The last one is kept, with its features."""
+    def adapt_cube(self, cube: Cube, bands: np.ndarray, adapts: bool, job: Job) -> Adaptation:
+        """Bring any cube onto these bands of the mosaic and, with `adapts`, into its light.
+
+        The last cube from outside the mosaic is kept, so that its cached features are too.
+        """
+        key = cube, bands.tobytes()
         if cube in self.adapted:
             found = Adaptation(self.adapted[cube].cube, ())
-        elif guest := self._guests.get((cube, bands.tobytes())):
-            found = guest
+        elif other := self._other_cubes.get(key):
+            found = other
         else:
             known = TrainingScene(scene_sample(Scene(self.cube, bands), job)) if adapts else None
             wanted = self.cube.bands.keeping(bands)
             found = adapt(cube, wanted, known, "The model", job)
-            self._guests.clear()
-            self._guests[cube, bands.tobytes()] = found
+            self._other_cubes.clear()
+            self._other_cubes[key] = found
         return found if found.cube is cube else replace(found, notes=(*bad_pixel_notes(cube), *found.notes))
 
     @property
@@ -112,7 +125,10 @@ class Mosaic:
 
 
 def home_first(cubes: Sequence[Cube]) -> list[Cube]:
-    """The others are brought onto the first, which has the fewest bands. The given order does not matter."""
+    """Sort cubes so that the home, onto which the others are brought, comes first.
+
+    The home has the fewest usable bands. Fingerprints break ties, so the given order does not matter.
+    """
     if len(cubes) == 1:
         return list(cubes)
     return sorted(cubes, key=lambda cube: (len(Scene.of(cube).bands), cube.fingerprint()))
@@ -132,7 +148,8 @@ def common_bands(home: Cube, others: Sequence[Cube]) -> Bands:
     return replace(usable, good=common) if 2 * common.sum() >= usable.good.sum() else usable
 
 
-def _onto(home: Cube, bands: Bands, cube: Cube, known: TrainingScene | None, job: Job) -> Adaptation:
+def _adapt_to_home(home: Cube, bands: Bands, cube: Cube, known: TrainingScene | None, job: Job) -> Adaptation:
+    """Adapt a cube to the home's bands and light, or raise a DataError that names both cubes."""
     try:
         return adapt(cube, bands, known, home.name, job)
     except DataError as error:
@@ -152,13 +169,14 @@ def _left_out_notes(home: Cube, bands: np.ndarray) -> tuple[Note, ...]:
 
 
 def _laid_out(adapted: dict[Cube, Adaptation], spectra: Spectra | None, bands: np.ndarray) -> Mosaic:
+    """Stack the adapted cubes, and below them the spectra, on those of the `bands` that the spectra have."""
     home = next(iter(adapted))
     if len(adapted) == 1 and spectra is None and len(bands) == len(Scene.of(home).bands):
         return Mosaic(home, {home: Window.whole(home.size)}, adapted)
     parts = [each.cube for each in adapted.values()]
     if spectra is not None:
         bands = bands[~np.isnan(spectra.values[:, bands]).any(axis=0)]
-        spaced = _Spaced(spectra.values, max(home.size[1] // SPACING, 16))
+        spaced = _SpacedSpectra(spectra.values, max(home.size[1] // SPACING, 16))
         parts.append(Cube(spaced, home.bands, screened=False))
     tops = np.cumsum([0, *(part.size[0] + SPACING for part in parts)]).tolist()
     areas = [Window.whole(part.size).moved(top, 0) for part, top in zip(parts, tops, strict=False)]
@@ -167,17 +185,18 @@ def _laid_out(adapted: dict[Cube, Adaptation], spectra: Spectra | None, bands: n
         own = survey_windows(cube)
         chosen = thinned(np.arange(len(own)), max(SURVEY_BLOCKS // len(adapted), 1))
         survey += [own[index].moved(area.top, 0) for index in chosen]
-    source = _Stacked(tuple(Scene(part, bands) for part in parts), tuple(areas), tuple(survey))
+    source = _StackedScenes(tuple(Scene(part, bands) for part in parts), tuple(areas), tuple(survey))
     used = home.bands.keeping(bands)
     made = Mosaic(
         Cube(source, used, home.name, screened=False), dict(zip(adapted, areas, strict=False)), adapted
     )
     if spectra is None:
         return made
-    return replace(made, spectra=spectra, places=(spaced.places[0] + areas[-1].top, spaced.places[1]))
+    rows, columns = spaced.places
+    return replace(made, spectra=spectra, places=(rows + areas[-1].top, columns))
 
 
-def _same(one: Spectra | None, other: Spectra | None) -> bool:
+def _same_spectra(one: Spectra | None, other: Spectra | None) -> bool:
     if one is None or other is None:
         return one is other
     return one.names == other.names and np.array_equal(one.values, other.values, equal_nan=True)
@@ -193,7 +212,7 @@ class Mosaics:
         self._lock = threading.Lock()
 
     def fork(self) -> "Mosaics":
-        """For work on the side, which must not displace the last mosaic."""
+        """Return a copy for work on the side, which must not displace the last mosaic."""
         other = Mosaics()
         other._last = self._last
         other._key = self._key
@@ -212,13 +231,14 @@ class Mosaics:
             bands = np.flatnonzero(wanted.good)
             key = adapts, bands.tobytes()
             last = self._last if key == self._key else None
-            if last and list(last.areas) == [home, *others] and _same(last.spectra, spectra):
+            if last and list(last.areas) == [home, *others] and _same_spectra(last.spectra, spectra):
                 return last
+            # Earlier adaptations still hold if the home is the same.
             done = last.adapted if last and next(iter(last.areas)) is home else {}
             known = TrainingScene(scene_sample(Scene(home, bands), job)) if others and adapts else None
             adapted = {home: Adaptation(home, _left_out_notes(home, bands))}
             for cube in others:
-                adapted[cube] = done.get(cube) or _onto(home, wanted, cube, known, job)
+                adapted[cube] = done.get(cube) or _adapt_to_home(home, wanted, cube, known, job)
             self._last = _laid_out(adapted, spectra, bands)
             self._key = key
             keep_features(self._last.cube)
@@ -226,8 +246,9 @@ class Mosaics:
 
 
 def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[Note]]:
-    """Those that can teach one model with the first, and a note on each of the others."""
-    kept, notes = [cubes[0]], []
+    """Return the cubes that can teach one model with the first, and a note on each of the others."""
+    kept = [cubes[0]]
+    notes = []
     for cube in cubes[1:]:
         home, other = home_first([cubes[0], cube])
         try:

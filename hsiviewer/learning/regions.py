@@ -10,13 +10,14 @@ from hsiviewer.metrics.splits import BUFFER
 
 # A region's pixels are so alike that more than this many tell no more about its class.
 _MOST_TELLING_PIXELS = 10
+# This much of an equal share is mixed into each class's share of the area. It was chosen by hand.
 _EVENING = 0.2
 # Linking pixel to pixel is quick for strokes, but needs too much memory for large polygons.
 _MOST_LINKED_PIXELS = 20_000
 
 
 def _link(rows: np.ndarray, columns: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    """For each pixel its region, from 0. Pixels of one class within `BUFFER` of each other share one."""
+    """Return each pixel's region, from 0. Pixels of one class within `BUFFER` of each other share one."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
@@ -31,12 +32,13 @@ def _link(rows: np.ndarray, columns: np.ndarray, classes: np.ndarray) -> np.ndar
 
 
 def _region_map(labels: np.ndarray) -> np.ndarray:
-    """The same as an image, with -1 where there is no label. Only the pixels at edges are linked."""
+    """Return an image of the regions of `_link`, with -1 for no label. Only edge pixels need linking."""
     from scipy.ndimage import label, maximum_filter, minimum_filter
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    patches, count = np.zeros(labels.shape, np.int32), 0
+    patches = np.zeros(labels.shape, np.int32)
+    count = 0
     for number in np.unique(labels[labels > 0]):
         own, found = label(labels == number, np.ones((3, 3)))
         patches[own > 0] = count + own[own > 0]
@@ -54,7 +56,7 @@ def _region_map(labels: np.ndarray) -> np.ndarray:
 
 
 def regions_at(labels: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """The regions of some of the labelled pixels, numbered from 0 without gaps."""
+    """Return the regions of some of the labelled pixels, numbered from 0 without gaps."""
     labelled = np.nonzero(labels)
     if len(labelled[0]) > _MOST_LINKED_PIXELS:
         found = _region_map(labels)[rows, columns]
@@ -66,17 +68,18 @@ def regions_at(labels: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.
 
 
 def _regions_in_its_class(regions: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Return for each pixel the number of regions that its class has."""
     firsts = np.unique(regions, return_index=True)[1]
     return np.bincount(targets[firsts])[targets]
 
 
 def has_another_region(regions: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """For each pixel, whether its class would still be known without its region."""
+    """Return for each pixel whether its class would still be known without its region."""
     return _regions_in_its_class(regions, targets) > 1
 
 
 def area_weights(regions: np.ndarray, targets: np.ndarray, areas: np.ndarray) -> np.ndarray:
-    """How much each pixel counts, so that each class counts by its share of `areas`, however much was drawn.
+    """Weight pixels so that each class counts by its share of `areas`, however much of it was drawn.
 
     The regions of a class count alike, except that a speck counts less. A region's total is 1 on average.
     """
@@ -86,12 +89,15 @@ def area_weights(regions: np.ndarray, targets: np.ndarray, areas: np.ndarray) ->
 
 
 def area_shares(counts: np.ndarray) -> np.ndarray:
-    """From each class's mapped pixels. Evened out a little, since a class that the map misses must count."""
+    """Turn each class's count of mapped pixels into a share of the area.
+
+    The shares are evened out a little, since a class that the map misses must count too.
+    """
     return (counts / max(counts.sum(), 1) + _EVENING / len(counts)) / (1 + _EVENING)
 
 
 def handicap(regions: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """For each pixel, by what factor its odds of being right suffer from leaving out its region.
+    """Return for each pixel the factor by which leaving out its region lowers its odds of being right.
 
     The odds grow about in step with a class's regions, of which the model then has one fewer.
     """

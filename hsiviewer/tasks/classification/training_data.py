@@ -126,7 +126,7 @@ class Fit:
 
     def view(self, cube: Cube, job: Job) -> Adaptation:
         """Any cube, as the model has to see it."""
-        return self.mosaic.seen(cube, self.model.bands, self.adapts, job)
+        return self.mosaic.adapt_cube(cube, self.model.bands, self.adapts, job)
 
 
 def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:

@@ -57,7 +57,7 @@ def detect_across(
     sample = scene_sample(search.scene, job)
     model = DetectionModel(method, settings, *bands, search.pattern, None, learned, scene_sample=sample)
     model = model.with_details_of(mosaic.cube.bands)
-    seen = mosaic.seen(cube, model.bands, adapts, job)
+    seen = mosaic.adapt_cube(cube, model.bands, adapts, job)
     keep_features(seen.cube)
     here = Target(search.pattern, examples=marked.get(cube) if learned else None, files=target.files)
     result = search_for(seen.cube, here, method, settings, recorder, job, model)
