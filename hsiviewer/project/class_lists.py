@@ -13,6 +13,8 @@ ClassList = Mapping[str, LabelClass]
 
 @dataclass(frozen=True)
 class Fitted:
+    """The list of classes after a change, and how one cube's pixels must be renumbered to suit it."""
+
     classes: ClassList
     numbers: dict[int, int]
     """The new number of each of the cube's classes that needs one."""
@@ -81,6 +83,7 @@ def _with_namesakes(pairs: Pairs, own: ClassList, shared: ClassList) -> Pairs:
 
 
 def _heirs(own: Iterable[LabelClass], shared: ClassList) -> Pairs:
+    """Pair each own class with the shared class that has or has absorbed its identity, if any."""
     known = in_order(shared)
     heirs = {entry.number: heir(entry, known) for entry in own}
     return {number: found for number, found in heirs.items() if found}

@@ -18,12 +18,14 @@ from hsiviewer.tasks.result import Result
 from hsiviewer.tasks.task import ProjectInput
 
 T = TypeVar("T")
-_PASSING = ("selection", "cell")
+_TEMPORARY_AIDS = ("selection", "cell")
 """The aids that last only while their tab is open."""
 
 
 @dataclass(frozen=True, eq=False)
 class SavedCube:
+    """A snapshot of a `CubeLayer`, which later work in the window does not change."""
+
     id: int
     name: str
     scene: Scene
@@ -36,30 +38,51 @@ class SavedCube:
     current_class: int
     maps: tuple[Overlay, ...]
     reference: int | None
-    """Its position among the maps."""
+    """The position of the reference among the maps."""
     aids: dict[str, Overlay]
     pins: tuple[Pin, ...]
     measurements: Measurements | None
     origin: Provenance | None
     original: int | None
-    """That cube's id."""
+    """The id of the cube that this one should resemble."""
     result: Result | None
     shares_classes: bool
 
     @classmethod
     def of(cls, cube: CubeLayer, results: bool) -> "SavedCube":
+        """Take a snapshot of a layer.
+
+        Without `results`, its only map is the reference, and it has no aids.
+        """
         maps = [layer for layer in cube.maps if layer is cube.reference or (results and layer.finished)]
         return cls(
-            cube.id, cube.name, cube.scene, cube.display, cube.visible, cube.opacity,
-            cube.regions.drawn(), cube.drawn.visible, cube.drawn.opacity, cube.current_class,
-            tuple(map(copy.copy, maps)), maps.index(cube.reference) if cube.reference else None,
-            {kind: copy.copy(aid) for kind, aid in cube.aids.items() if results and kind not in _PASSING},
-            cube.pins,
-            cube.measurements, cube.origin, cube.original.id if cube.original else None,
-            cube.result, cube.shares_classes,
-        )  # fmt: skip
+            id=cube.id,
+            name=cube.name,
+            scene=cube.scene,
+            display=cube.display,
+            visible=cube.visible,
+            opacity=cube.opacity,
+            drawn=cube.regions.drawn(),
+            drawn_visible=cube.drawn.visible,
+            drawn_opacity=cube.drawn.opacity,
+            current_class=cube.current_class,
+            maps=tuple(map(copy.copy, maps)),
+            reference=maps.index(cube.reference) if cube.reference else None,
+            aids={
+                kind: copy.copy(aid)
+                for kind, aid in cube.aids.items()
+                if results and kind not in _TEMPORARY_AIDS
+            },
+            pins=cube.pins,
+            measurements=cube.measurements,
+            origin=cube.origin,
+            original=cube.original.id if cube.original else None,
+            result=cube.result,
+            shares_classes=cube.shares_classes,
+        )
 
     def layer(self) -> CubeLayer:
+        """Build a layer from the snapshot. `Document.layers` links it to its original."""
         regions = Regions(self.scene.cube, self.drawn, self.shares_classes)
         reference = None if self.reference is None else self.maps[self.reference]
         assert reference is None or isinstance(reference, LabelLayer)
@@ -99,14 +122,17 @@ class Document:
     collected: tuple[PickedSpectrum, ...] = ()
     libraries: tuple[Spectra, ...] = ()
     choices: dict[str, Any] = field(default_factory=dict)
-    """The window's: each task's method and parameters, and what was in view."""
+    """The window's settings: each task's method and parameters, and what was in view."""
     left_out: tuple[Note, ...] = ()
     """What its file holds that could not be read, and why."""
     warnings: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, project: Project, choices: dict[str, Any] | None = None, results: bool = True) -> "Document":
-        """Without `results`, only what the user has drawn and picked, which cannot be computed again."""
+        """Take a snapshot of a project.
+
+        Without `results` it holds only what the user has drawn and picked, which cannot be computed again.
+        """
         cubes = [cube for cube in project.cubes if results or not cube.origin or project.work_on(cube)]
         return cls(
             tuple(SavedCube.of(cube, results) for cube in cubes),
@@ -134,13 +160,13 @@ class Document:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Those that it was made from, and that no output may replace."""
+        """The files that the project was made from, which no output may replace."""
         files = [path for cube in self.cubes for path in cube.files]
         return (*files, *(path for result in self.results for path in result.inputs))
 
     @property
     def regions(self) -> list[LabelMap]:
-        """For each cube."""
+        """The regions that were drawn on each cube."""
         return [Regions(each.scene.cube, each.drawn).snapshot() for each in self.saved]
 
     @property
@@ -163,7 +189,10 @@ class Document:
         return self.inputs.get(which.name, which.empty)
 
     def layers(self, without: Collection[int] = ()) -> list[CubeLayer]:
-        """Slow for large images, so a job should call it. `without` are the ids of cubes to leave out."""
+        """Build the cubes' layers, except those whose ids are in `without`.
+
+        That is slow for large images, so a job should call it.
+        """
         by_id = {}
         for each in self.saved:
             if each.id not in without:
@@ -188,8 +217,8 @@ class Document:
         project.layers_changed.emit()
 
     def fill(self, project: Project, layers: list[CubeLayer]) -> None:
-        """In place of all that the project holds."""
-        # The active one last, so that no other is shown in its place.
+        """Replace all that the project holds with this document and its `layers`."""
+        # The active cube is closed last, so that no other is shown in its place.
         for cube in sorted(project.cubes, key=lambda cube: cube is project.active):
             project.close_cube(cube)
         for each in INPUTS:
@@ -198,6 +227,5 @@ class Document:
         project.libraries.reset(self.libraries)
         for layer in layers:
             project.adopt(layer)
-        project.activate(
-            next((layer for layer in layers if layer.id == self.active), layers[-1] if layers else None)
-        )
+        last = layers[-1] if layers else None
+        project.activate(next((layer for layer in layers if layer.id == self.active), last))

@@ -14,7 +14,7 @@ from hsiviewer.io.registry import earlier_readings
 
 
 def _with_corrected_range(recipe: Recipe) -> Recipe:
-    """The range of the sample that has the bands which that range had by the earlier wavelengths."""
+    """Correct a recipe's range of the sample, so that it selects the bands that it did in version 0.1.0."""
 
     def corrected(text: str) -> str:
         low, high = map(float, re.findall(r"\d+(?:\.\d+)?", text)[:2])
@@ -27,7 +27,7 @@ def _with_corrected_range(recipe: Recipe) -> Recipe:
 
 
 def _candidates(recipe: Recipe, is_first_version: bool) -> list[Recipe]:
-    """The likeliest first."""
+    """List the recipes that may give the cube as it was saved, with the likeliest first."""
     if recipe.file == sample.CUBE and "wavelengths" not in dict(recipe.steps):
         earlier = _with_corrected_range(recipe)
     elif is_product(str(recipe)):
@@ -39,9 +39,10 @@ def _candidates(recipe: Recipe, is_first_version: bool) -> list[Recipe]:
 
 
 def cube_as_saved(recipe: Recipe, shape: tuple[int, ...], fingerprint: str | None) -> Cube:
-    """The reading with that shape and fingerprint; or else one with that shape; or else the present one.
+    """Open the reading that has the saved shape and fingerprint.
 
-    The first projects have no fingerprints.
+    Failing that, open one that has the shape, or else the present one. The first projects have no
+    fingerprints.
     """
     same_shape = None
     for candidate in _candidates(recipe, is_first_version=fingerprint is None):
@@ -49,5 +50,6 @@ def cube_as_saved(recipe: Recipe, shape: tuple[int, ...], fingerprint: str | Non
             cube = read_cube(str(candidate))
             if cube.shape == shape and fingerprint in (None, cube.fingerprint()):
                 return cube
-            same_shape = same_shape or (cube if cube.shape == shape else None)
+            if same_shape is None and cube.shape == shape:
+                same_shape = cube
     return same_shape or read_cube(str(recipe))

@@ -13,7 +13,7 @@ class Event(Generic[P]):
         self._listeners: list[Callable[P, object]] = []
 
     def connect(self, listener: Callable[P, object], first: bool = False) -> None:
-        """`first` is for a listener that updates what the others will read."""
+        """Subscribe a listener. With `first` it goes before the others, to update what they will read."""
         self._listeners.insert(0 if first else len(self._listeners), listener)
 
     def emit(self, *args: P.args, **kwargs: P.kwargs) -> None:

@@ -21,7 +21,10 @@ from hsiviewer.tasks.result import Result
 
 
 def _opened(thing: Any, project: Project) -> Cube | Measurements | LabelMap:
-    """As in the window, one band of class numbers that fits the cube before it is a label map."""
+    """Open a cube, measurements or labels.
+
+    As in the window, one band of class numbers that fits the cube before it is a label map.
+    """
     under = project.active.data if project.active else None
     if isinstance(thing, LabelMap) or (is_location(thing) and is_regions(thing) and not is_product(thing)):
         return open_labels(thing, under)
@@ -35,6 +38,7 @@ def _opened(thing: Any, project: Project) -> Cube | Measurements | LabelMap:
 
 
 def _add_labels(project: Project, labels: LabelMap, job: Job) -> None:
+    """Lay labels over the active cube, as its reference if it has none. Without a cube they become one."""
     if project.active is None:
         ground = Cube.from_array(labels.array, labels.location, labels.files)
         project_of([replace(ground, georeference=labels.georeference)], job, project)
@@ -46,13 +50,15 @@ def _add_labels(project: Project, labels: LabelMap, job: Job) -> None:
 
 
 def _fill(project: Project, document: Document) -> None:
-    # With layers of its own, so that showing and hiding them leaves the caller's project as it was.
+    # The layers are copied, so that showing and hiding them leaves the caller's project as it was.
     saved = tuple(replace(each, maps=tuple(map(copy.copy, each.maps))) for each in document.saved)
     document.fill(project, replace(document, saved=saved).layers())
 
 
 def document_of(things: list[Any], regions: LabelsLike | None, job: Job) -> Document:
-    project, choices = Project(), {}
+    """Make a document of cubes, labels, libraries and results, which a project may precede."""
+    project = Project()
+    choices = {}
     for position, thing in enumerate(things):
         if isinstance(thing, Document):
             if position:

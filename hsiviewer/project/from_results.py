@@ -16,7 +16,10 @@ from hsiviewer.tasks.result import Result
 
 
 def give_regions(project: Project, cube: CubeLayer, labels: LabelMap) -> None:
-    """A script's class numbers stay as they are. A cube whose classes differ does not share them."""
+    """Make labels a cube's regions, keeping their class numbers.
+
+    The cube stops sharing its classes if they differ from those that another cube has painted.
+    """
     painted = any(other.regions.counts for other in project.sharing(cube) if other is not cube)
     if painted and labels.classes != cube.regions.classes:
         cube.regions.share(False)
@@ -25,7 +28,7 @@ def give_regions(project: Project, cube: CubeLayer, labels: LabelMap) -> None:
 
 
 def project_of(things: Iterable[object], job: Job, start: Project | None = None) -> Project:
-    """Of cubes and results. The last of them is the one on view. They are added to `start`."""
+    """Add cubes and results to `start` or to a new project. The last of them is the one on view."""
     project = start or Project()
 
     def layer_of(data: Cube | Measurements) -> CubeLayer:
@@ -34,10 +37,10 @@ def project_of(things: Iterable[object], job: Job, start: Project | None = None)
             for cube in project.cubes
             if cube.data is data or (data.recipe and cube.data.recipe == data.recipe)
         )
-        project.activate(
-            next(known, None)
-            or project.add_cube(scene_of(data, job), data if isinstance(data, Measurements) else None)
-        )
+        layer = next(known, None)
+        if layer is None:
+            layer = project.add_cube(scene_of(data, job), data if isinstance(data, Measurements) else None)
+        project.activate(layer)
         assert project.active
         return project.active
 

@@ -10,6 +10,8 @@ _MOST_UNDO = 200
 
 
 class History(Generic[T]):
+    """Holds a value, the `draft`, with its earlier and undone states. Values must not be changed in place."""
+
     def __init__(self, title: str, draft: T) -> None:
         self.draft = draft
         self.changed: Event[[]] = Event()
@@ -26,7 +28,7 @@ class History(Generic[T]):
         return self._title if self._redo else None
 
     def edit(self, draft: T, extend: bool = False) -> None:
-        """`extend` joins the last undo step."""
+        """Replace the value. With `extend`, the change joins the last step of Undo."""
         if not extend:
             self._undo = [*self._undo[-_MOST_UNDO:], self.draft]
             self._redo.clear()
@@ -34,8 +36,10 @@ class History(Generic[T]):
         self.changed.emit()
 
     def reset(self, draft: T) -> None:
-        """With nothing to undo."""
-        self._undo, self._redo, self.draft = [], [], draft
+        """Replace the value, and forget all that could be undone or redone."""
+        self._undo = []
+        self._redo = []
+        self.draft = draft
         self.changed.emit()
 
     def rewrite(self, change: Callable[[T], T]) -> None:

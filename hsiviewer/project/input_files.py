@@ -17,7 +17,7 @@ from hsiviewer.tasks.model_file import write_model
 
 
 def write_unsaved_inputs(origin: Provenance, folder: Path, job: Job) -> None:
-    """Under the names that `origin.with_inputs_in(folder)` gives them."""
+    """Write the unsaved inputs under the names that `origin.with_inputs_in(folder)` gives them."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -46,7 +46,7 @@ def _document(**fields: Any) -> Document:
 
 
 def _result_fields(cube: SavedCube, job: Job) -> dict[str, Any]:
-    """The format has two names for the result whose cube a layer is."""
+    """Put a cube's result under the one of the format's two names that suits it."""
     is_inferred = KIND_NAMES.get(type(cube.result)) == "enhancement"
     return {
         "enhancement": cube.result if is_inferred else None,

@@ -20,6 +20,8 @@ OverlayType = TypeVar("OverlayType", bound=Overlay)
 
 @dataclass(eq=False, kw_only=True)
 class RegionsLayer(ClassOverlay):
+    """The overlay that shows a cube's drawn regions."""
+
     regions: Regions
 
     @property
@@ -35,6 +37,8 @@ class RegionsLayer(ClassOverlay):
 
 @dataclass(frozen=True, eq=False)
 class Pin:
+    """A pixel whose spectrum the user has pinned to the plot."""
+
     row: int
     column: int
     colour: Colour
@@ -59,11 +63,13 @@ class Mark:
 
 @dataclass(eq=False, kw_only=True)
 class CubeLayer(Layer):
+    """An open cube with all that belongs to it: its display, regions, maps, pins and marks."""
+
     scene: Scene
     display: Display
     drawn: RegionsLayer
     maps: list[Overlay] = field(default_factory=list)
-    """From the bottom up."""
+    """The maps over the cube, from the bottom up."""
     reference: LabelLayer | None = None
     aids: dict[str, Overlay] = field(default_factory=dict)
     """Layers made from the current result, over the maps."""
@@ -96,7 +102,7 @@ class CubeLayer(Layer):
 
     @property
     def shares_classes(self) -> bool:
-        """All cubes that do have the same classes and the same current class. `Regions.share` changes it."""
+        """Whether it has the project's shared classes and current class. `Regions.share` changes that."""
         return self.regions.shared
 
     def release(self) -> None:
@@ -108,15 +114,18 @@ class CubeLayer(Layer):
 
     @property
     def overlays(self) -> list[Overlay]:
-        """From the bottom up. The regions are always on top."""
+        """All layers over the cube, from the bottom up. The regions are always on top."""
         return [*self.maps, *self.aids.values(), self.drawn]
 
     def layer_of(self, kind: type[OverlayType]) -> OverlayType | None:
-        """The lowest of its maps that is of that kind."""
+        """Return the lowest of its maps that is of that kind, or None."""
         return next((layer for layer in self.maps if isinstance(layer, kind)), None)
 
     def composite(self, overlays: list[Overlay] | None = None, solid: bool = False) -> Composite:
-        """Without `overlays`, those that are visible. With `solid`, they are opaque."""
+        """Return a snapshot of the cube and some overlays, for a job to draw.
+
+        The overlays are the visible ones by default. With `solid`, they are opaque.
+        """
         opacity = 1.0
         if overlays is None:
             opacity = self.opacity if self.visible else 0.0

@@ -10,10 +10,12 @@ _DAMAGE = (LookupError, TypeError, AttributeError, ValueError)
 
 @dataclass(frozen=True)
 class ActivePart:
+    """The stored objects that must be read to show the active cube alone."""
+
     cube: int
     """The position of the active cube's layer."""
     positions: list[int]
-    """Of all that it, and the project apart from its cubes, refer to. In rising order."""
+    """The sorted positions of all that the layer, and the project apart from its cubes, refer to."""
 
 
 def _of_kind(objects: list[Any], *kinds: str) -> list[dict[str, Any]]:
@@ -29,6 +31,7 @@ def cubes_with_classes(objects: list[Any]) -> int:
 
 
 def _references(stored: Any) -> Iterator[int]:
+    """Yield the positions of the objects that a stored value refers to directly."""
     if isinstance(stored, list):
         for each in stored:
             yield from _references(each)
@@ -39,13 +42,14 @@ def _references(stored: Any) -> Iterator[int]:
 
 
 def active_part(objects: list[Any]) -> ActivePart | None:
-    """None if there is only one cube, or the active one cannot be read apart from the others."""
+    """Find what the active cube needs. Return None if it is the only cube, or cannot be read apart."""
     with suppress(*_DAMAGE):
         project = objects[-1]
         cubes = {int(objects[each["object"]]["id"]): each["object"] for each in project["saved"]}
         if project["kind"] != "project" or len(cubes) < 2:
             return None
-        active, found = cubes[project["active"]], set()
+        active = cubes[project["active"]]
+        found = set()
         waiting = [active, *_references([each for name, each in project.items() if name != "saved"])]
         while waiting:
             position = waiting.pop()

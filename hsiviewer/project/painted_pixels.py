@@ -17,18 +17,23 @@ NOWHERE = Window(0, 0, 0, 0)
 class _Arrays:
     labels: np.ndarray
     paint: np.ndarray
-    """(row, column, 2): the class number, and the order in which it was painted."""
+    """The shape is (rows, columns, 2): each pixel's class number, and the order in which it was painted."""
 
 
 class PaintedPixels:
+    """Holds the paint of a cube, and the labels that result from it and from the polygons.
+
+    They are held as whole arrays while the cube is shown, and otherwise as runs.
+    """
+
     def __init__(self, size: Size) -> None:
         self._size = size
         self.touched = NOWHERE
-        """It holds all that was ever drawn."""
+        """A window that holds all that was ever drawn."""
         self.counts: dict[int, int] = {}
         self._arrays: _Arrays | None = None
         self._packed: tuple[Runs, Runs] | None = None
-        """The labels and the paint in `touched`. None after a change."""
+        """The runs of the labels and of the paint in `touched`, or None after a change."""
         self._copy: np.ndarray | None = None
         self._lent_copy: weakref.ref[np.ndarray] | None = None
 
@@ -41,7 +46,10 @@ class PaintedPixels:
         return self._arrays.labels if self._arrays else self.labels_copy()
 
     def labels_copy(self) -> np.ndarray:
-        """The same array until the labels change. While they are packed, only its users keep it alive."""
+        """Return a copy of the labels, which is the same array until they change.
+
+        While they are packed, only the copy's users keep it alive.
+        """
         copy = self._lent_copy() if self._lent_copy else None
         if copy is None:
             copy = self._arrays.labels.copy() if self._arrays else self._expanded(self._runs()[0])
@@ -50,32 +58,39 @@ class PaintedPixels:
         return copy
 
     def paint_in(self, window: Window) -> np.ndarray:
-        """A copy."""
+        """Return a copy of the paint in a window, of shape (rows, columns, 2)."""
         return self._unpacked().paint[window.slices].copy() if window.area else np.zeros((0, 0, 2), np.int32)
 
     def all_paint(self) -> Runs:
-        """In `touched`."""
+        """Return the paint in `touched`, as runs."""
         return self._runs()[1]
 
     def write(self, window: Window, paint: np.ndarray, labels: np.ndarray) -> None:
+        """Replace the paint and the labels in a window, and update the count of each class."""
         arrays = self._unpacked()
         for sign, counted in ((-1, arrays.labels[window.slices]), (1, labels)):
             for number, count in pixel_counts(counted).items():
                 self.counts[number] = self.counts.get(number, 0) + sign * count
         self.counts = {number: count for number, count in self.counts.items() if count}
-        arrays.paint[window.slices], arrays.labels[window.slices] = paint, labels
+        arrays.paint[window.slices] = paint
+        arrays.labels[window.slices] = labels
         self.touched = self.touched.union(window) if self.touched.area else window
-        self._packed = self._copy = self._lent_copy = None
+        self._packed = None
+        self._copy = None
+        self._lent_copy = None
 
     def pack(self) -> None:
         self._runs()
-        self._arrays = self._copy = None
+        self._arrays = None
+        self._copy = None
 
     def unpack(self) -> None:
         self._unpacked()
 
     def _unpacked(self) -> _Arrays:
-        self._arrays = self._arrays or _Arrays(*map(self._expanded, self._runs()))
+        if self._arrays is None:
+            labels, paint = self._runs()
+            self._arrays = _Arrays(self._expanded(labels), self._expanded(paint))
         return self._arrays
 
     def _runs(self) -> tuple[Runs, Runs]:

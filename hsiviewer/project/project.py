@@ -26,7 +26,10 @@ T = TypeVar("T")
 
 
 class Project:
-    """Use it from one thread. Jobs get snapshots, and hand their results back to that thread."""
+    """The open cubes with their layers, and the tasks' inputs.
+
+    Use it from one thread. Jobs get snapshots, and hand their results back to that thread.
+    """
 
     def __init__(self) -> None:
         self.cubes: list[CubeLayer] = []
@@ -42,11 +45,11 @@ class Project:
         self.pixels_changed: Event[[Overlay, Window]] = Event()
         self.display_changed: Event[[]] = Event()
         self.regions_changed: Event[[Window]] = Event()
-        """Of the active cube. The window is empty if only the classes changed."""
+        """The active cube's regions changed. The window is empty if only the classes did."""
         self.other_regions_changed: Event[[CubeLayer]] = Event()
-        """The pixels of a cube that is not shown, as when a shared class is removed."""
+        """The regions of a cube that is not shown changed, as when a shared class is removed."""
         self.class_restyled: Event[[LabelClass, LabelClass]] = Event()
-        """On the active cube: the class as it was, and as it is."""
+        """A class of the active cube was renamed or recoloured. Listeners get the old class and the new."""
         self.current_class_changed: Event[[]] = Event()
         self.pins_changed: Event[[]] = Event()
         self.reference_changed: Event[[]] = Event()
@@ -67,7 +70,7 @@ class Project:
         show: bool = True,
         shares_classes: bool = True,
     ) -> CubeLayer:
-        """Without `show`, the active cube stays on view, if there is one."""
+        """Add a cube and show it. Without `show`, the active cube stays on view if there is one."""
         drawn = RegionsLayer(name="Regions", regions=Regions(scene.cube, shared=shares_classes), opacity=0.7)
         layer = CubeLayer(
             name=scene.cube.name,
@@ -76,7 +79,8 @@ class Project:
             drawn=drawn,
             measurements=measurements,
         )
-        layer.origin, layer.original = origin, original
+        layer.origin = origin
+        layer.original = original
         if (
             original
             and original.cube.shape == scene.cube.shape
@@ -92,6 +96,7 @@ class Project:
         return layer
 
     def adopt(self, layer: CubeLayer) -> None:
+        """Take in a layer that is already built, and connect its regions, without showing it."""
         layer.regions.changed.connect(lambda window: self._regions_changed(layer, window))
         layer.regions.restyled.connect(lambda old, new: self._restyled(layer, old, new))
         layer.regions.references = self._class_references
@@ -104,20 +109,20 @@ class Project:
 
     def work_on(self, cube: CubeLayer, with_regions: bool = True) -> list[str]:
         """Name each thing that the user has made on a cube, and that would go with it."""
-        named = [
+        names = [
             "the drawn regions" if with_regions and cube.regions.counts else "",
             *(each.work_on(self.input(each).draft, cube.id) for each in INPUTS),
             plural(len(cube.pins), "pinned pixel") if cube.pins else "",
             "the changes to its bands or bad pixels" if cube.is_edited else "",
         ]
-        return [name for name in named if name]
+        return [name for name in names if name]
 
     def sharing(self, cube: CubeLayer) -> list[CubeLayer]:
-        """The cubes that have its classes, itself included, in the project's order."""
+        """List the cubes that share a cube's classes, itself included, in the project's order."""
         return [other for other in self.cubes if other.shares_classes] if cube.shares_classes else [cube]
 
     def add_part(self, scene: Scene, whole: CubeLayer, area: Window) -> CubeLayer:
-        """A cube that was made from that area of another. It gets the other's regions and reference."""
+        """Add a cube that was made from an area of another, with that one's regions and reference."""
         layer = self.add_cube(scene, shares_classes=whole.shares_classes)
         if whole.regions.classes:
             layer.regions.take_classes_of(whole.regions)
@@ -128,18 +133,18 @@ class Project:
         return layer
 
     def replace_scene(self, cube: CubeLayer, scene: Scene) -> None:
-        """The same pixels, with other wavelengths or bad bands."""
-        named = cube.cube.wavelengths_nm is not scene.cube.wavelengths_nm
+        """Give a cube a scene of the same pixels, with other wavelengths or bad bands."""
+        has_new_wavelengths = cube.cube.wavelengths_nm is not scene.cube.wavelengths_nm
         cube.scene = scene
         cube.is_edited = True
-        if named or not np.isin(cube.display.bands, scene.bands).all():
+        if has_new_wavelengths or not np.isin(cube.display.bands, scene.bands).all():
             cube.display = first_display(scene)
         if cube is self.active:
             self.active_changed.emit()
         self.layers_changed.emit()
 
     def original_of(self, cube: CubeLayer) -> CubeLayer | None:
-        """The one it was made from, or else the newest open file of the same shape."""
+        """Return the cube that one was made from, or else the newest open file, if it has the same shape."""
         others = [
             other for other in self.cubes if other is not cube and not other.measurements and not other.origin
         ]
@@ -149,16 +154,17 @@ class Project:
         return alike[-1] if alike else None
 
     def activate(self, cube: CubeLayer | None) -> None:
+        """Show a cube, and free the memory of the others."""
         changed = cube is not self.active
         if changed:
             self.active = cube
             if cube:
                 cube.regions.unpack()
             self.active_changed.emit()
-        # All of them, since jobs read from cubes that are not shown.
-        for other in self.cubes if changed else ():
-            if other is not cube:
-                other.release()
+            # All are released, since jobs read from cubes that are not shown.
+            for other in self.cubes:
+                if other is not cube:
+                    other.release()
         self.layers_changed.emit()
 
     def step(self, by: int) -> None:
@@ -171,8 +177,12 @@ class Project:
         self.closed.emit(cube)
         self.cubes.remove(cube)
         for other in self.cubes:
-            other.original = None if other.original is cube else other.original
-        self.activate(self.active if self.active is not cube else self.cubes[-1] if self.cubes else None)
+            if other.original is cube:
+                other.original = None
+        if self.active is cube:
+            self.activate(self.cubes[-1] if self.cubes else None)
+        else:
+            self.activate(self.active)
         for each in INPUTS:
             self._forget_cube(each, cube)
 
@@ -225,6 +235,7 @@ class Project:
             self.reference_changed.emit()
 
     def show(self, layer: Layer, visible: bool | None = None, opacity: float | None = None) -> None:
+        """Set a layer's visibility and opacity. None leaves either as it is."""
         layer.visible = layer.visible if visible is None else visible
         layer.opacity = layer.opacity if opacity is None else opacity
         self.layers_changed.emit()
@@ -240,7 +251,7 @@ class Project:
         self.layers_changed.emit()
 
     def move_map(self, cube: CubeLayer, layer: Overlay, by: int) -> None:
-        """Up or down among the cube's maps."""
+        """Move a map up among the cube's maps, or down if `by` is negative."""
         position = cube.maps.index(layer)
         cube.maps.insert(max(position + by, 0), cube.maps.pop(position))
         self.layers_changed.emit()
@@ -260,7 +271,7 @@ class Project:
         self.choose_class(cube, cube.regions.add_class().number)
 
     def class_to_draw(self, cube: CubeLayer) -> int:
-        """The current class, made if there is none yet. Drawing also brings the regions into view."""
+        """Return the current class's number, adding a class if there is none, and show the regions."""
         if not cube.regions.classes:
             self.add_class(cube)
         if not cube.drawn.visible:
@@ -268,18 +279,22 @@ class Project:
         return cube.current_class
 
     def pick_class(self, cube: CubeLayer, row: int, column: int) -> bool:
-        """Choose the class that the topmost visible layer shows there. False if none shows one of them."""
+        """Choose the class that the topmost visible layer shows at a pixel, and return whether any does.
+
+        A layer that shows none of the cube's classes there is passed over.
+        """
         for layer in reversed(cube.overlays):
             if layer.visible and isinstance(layer, ClassOverlay):
                 number = layer.shown.array[row, column]
                 shown = next((entry for entry in layer.shown.classes if entry.number == number), None)
-                entry = shown and successor(shown, cube.regions.classes)
+                entry = successor(shown, cube.regions.classes) if shown else None
                 if entry:
                     self.choose_class(cube, entry.number)
                     return True
         return False
 
     def toggle_pin(self, cube: CubeLayer, row: int, column: int, spectrum: np.ndarray) -> None:
+        """Unpin a pixel if it is pinned, or else pin it in the least used colour."""
         others = tuple(pin for pin in cube.pins if (pin.row, pin.column) != (row, column))
         if len(others) == len(cube.pins):
             colour = min(_PIN_COLOURS, key=[pin.colour for pin in others].count)
@@ -294,12 +309,14 @@ class Project:
         self.pixels_changed.emit(layer, Window(0, 0, *layer.size))
 
     def _regions_changed(self, cube: CubeLayer, window: Window) -> None:
+        """Keep the current class valid after a change to a cube's regions, and tell the views."""
         classes = cube.regions.classes
         if cube.regions.find(cube.current_class) is None:
             cube.current_class = classes[0].number if classes else 0
         for each in self.sharing(cube):
             each.current_class = cube.current_class
         self.pixels_changed.emit(cube.drawn, window)
+        # A suggestion goes once something is drawn within two pixels of it.
         open_places = [
             mark
             for mark in cube.marks.get("suggestions", ())

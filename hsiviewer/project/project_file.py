@@ -28,7 +28,7 @@ def is_project(location: str | os.PathLike[str]) -> bool:
 
 
 def write_project(path: Path, document: Document, job: Job, inputs: Iterable[Path] = ()) -> None:
-    """It is read back before it takes the place of an earlier file."""
+    """Write a project, and read it back before it takes the place of an earlier file."""
     if not is_project(path):
         raise UsageError(f"A project's name must end in {ENDING}, and {path} does not.")
     job.report("Saving")
@@ -49,14 +49,15 @@ def write_project(path: Path, document: Document, job: Job, inputs: Iterable[Pat
 
 
 class ProjectFile:
-    """An open one. It stays open between `read_active` and `read`, so that both see the same file."""
+    """An open project file. It stays open between `read_active` and `read`, so that both see one file."""
 
     def __init__(self, path: Path, moved: Moved | None = None, draft: Path | None = None) -> None:
-        """A `draft` is read as if it lay at `path`."""
+        """Open the file and read its manifest. A `draft` is read instead, as if it lay at `path`."""
         self._path = path
         with read_errors(path, "project"), ExitStack() as stack:
             require_file(draft or path)
-            self._archive = archive = stack.enter_context(zipfile.ZipFile(draft or path))
+            archive = stack.enter_context(zipfile.ZipFile(draft or path))
+            self._archive = archive
             require_unpackable(path, archive.getinfo(_MANIFEST).file_size, "It is damaged.")
             manifest = json.loads(archive.read(_MANIFEST))
             require_version(manifest["version"], FORMAT_VERSION, path)
@@ -64,7 +65,10 @@ class ProjectFile:
             stack.pop_all()
 
     def read_active(self, job: Job) -> Document | None:
-        """The project with only its active cube, if that is quicker. It raises what `read_project` does."""
+        """Read the project with only its active cube, or return None if that would not be quicker.
+
+        It raises what `read_project` does.
+        """
         with ExitStack() as stack, self._errors(job):
             stack.enter_context(self._archive)
             document = self._reader.read_active(job)
@@ -72,7 +76,7 @@ class ProjectFile:
             return document
 
     def read(self, job: Job, in_files: Mapping[int, object] | None = None) -> Document:
-        """The whole project, which has the very objects that `read_active` gave. It closes the file."""
+        """Read the whole project, reusing the objects that `read_active` gave, and close the file."""
         with self._archive, self._errors(job):
             return self._reader.read(job, in_files or {})
 
@@ -87,5 +91,5 @@ class ProjectFile:
 
 
 def read_project(path: Path, job: Job, moved: Moved | None = None) -> Document:
-    """Raises `MissingFileError` for a file of the project that has moved, unless `moved` accounts for it."""
+    """Read a project. Raise `MissingFileError` for a file that has moved, unless `moved` accounts for it."""
     return ProjectFile(path, moved).read(job)

@@ -62,11 +62,15 @@ def _reason(error: Exception) -> str:
 
 
 class ProjectReader:
+    """Builds the stored objects in their order, in which each comes after those that it refers to."""
+
     def __init__(
         self, archive: zipfile.ZipFile, objects: list[Any], version: int, path: Path, moved: Moved
     ) -> None:
         """`archive` is the file that is read, and `path` the one that the project is known by."""
-        self._path, self._folder, self._moved = path, path.absolute().parent, moved
+        self._path = path
+        self._folder = path.absolute().parent
+        self._moved = moved
         self._array = cache(lambda number: npy.read_from(archive, f"{number}.npy"))
         self._objects: dict[int, Any] = {}
         self._stored = objects
@@ -76,11 +80,11 @@ class ProjectReader:
         self._warnings: list[Note] = []
         self._new_places: dict[str, Recipe] = {}
         self._read_as: dict[Recipe, Recipe] = {}
-        self._opening = False
+        self._active_is_shown = False
         """Whether the active cube is on view already."""
 
     def read(self, job: Job, in_files: Mapping[int, object]) -> Document:
-        """`in_files` are those of the objects that are open already, by their position."""
+        """Build the whole project. `in_files` holds the objects that are open already, by position."""
         self._objects.update(in_files)
         self._build_all(range(len(self._stored)), job)
         document = self._value({"object": len(self._stored) - 1}) if self._stored else None
@@ -90,7 +94,7 @@ class ProjectReader:
         return with_class_identities(document) if self._version == 1 else document
 
     def read_active(self, job: Job) -> Document | None:
-        """The project with only its active cube, and no notes. None if `read` would be as quick."""
+        """Build the project with only its active cube and no notes, or return None if `read` is as quick."""
         # The inputs of a project of version 1 can be brought up to date only with all of its cubes at hand.
         part = manifest.active_part(self._stored) if self._version > 1 else None
         if part is None:
@@ -109,7 +113,7 @@ class ProjectReader:
         noted = len(self._left_out)
         document = self._project(self._stored[-1] | {"saved": [{"object": part.cube}]})
         del self._left_out[noted:]
-        self._opening = True
+        self._active_is_shown = True
         return document
 
     def _build_all(self, positions: Iterable[int], job: Job) -> None:
@@ -123,12 +127,13 @@ class ProjectReader:
             except (Cancelled, MemoryError):
                 raise
             except Exception as error:
-                if isinstance(error, MissingFileError) and not self._opening:
+                if isinstance(error, MissingFileError) and not self._active_is_shown:
                     raise
                 name = stored.get("name") if isinstance(stored, dict) else None
                 self._objects[position] = _Unreadable(error, name if isinstance(name, str) else "unnamed")
 
     def _value(self, stored: Any) -> Any:
+        """Decode a value that `ProjectWriter.value` wrote. A reference to an unreadable object raises."""
         if isinstance(stored, list):
             return tuple(map(self._value, stored))
         if not isinstance(stored, dict):
@@ -147,7 +152,7 @@ class ProjectReader:
         return value
 
     def _salvage(self, stored: Any, what: str, check: Callable[[Any], None] = lambda value: None) -> Any:
-        """The value; or None, with a note that `what` is left out."""
+        """Decode and check a value. If that fails, note that `what` is left out and return None."""
         try:
             value = self._value(stored)
             check(value)
@@ -165,7 +170,7 @@ class ProjectReader:
             return "unnamed"
 
     def _fields(self, stored: dict[str, Any], *skipped: str) -> dict[str, Any]:
-        """Without the dispensable ones that cannot be read."""
+        """Decode an object's fields, leaving out the dispensable ones that cannot be read."""
         dispensable = KINDS[stored["kind"]].dispensable if stored["kind"] in KINDS else {}
         wanted = [name for name in stored if name not in ("kind", *skipped)]
         fields = {name: self._value(stored[name]) for name in wanted if name not in dispensable}
@@ -222,7 +227,8 @@ class ProjectReader:
         aids = {kind: overlay(each) for kind, each in stored["aids"]["table"].items()}
         reference = None if fields["reference"] is None else maps[fields["reference"]]
         kept = tuple(filter(None, maps))
-        fields["maps"], fields["aids"] = kept, {kind: aid for kind, aid in aids.items() if aid}
+        fields["maps"] = kept
+        fields["aids"] = {kind: aid for kind, aid in aids.items() if aid}
         fields["reference"] = kept.index(reference) if isinstance(reference, LabelLayer) else None
         if "display" not in fields:
             fields["display"] = first_display(scene)
@@ -230,11 +236,16 @@ class ProjectReader:
         return KINDS["cube layer"].made(empty | fields)
 
     def _find(self, places: Mapping[str, str], needed: bool = True) -> Recipe:
-        """By its relative path, where it was, where the user says, or by name in the folders that we know."""
+        """Return a stored recipe with the paths at which its files are now.
+
+        Each file is sought where the user says, at its relative path, where it was, and then by name in the
+        known folders. One that is missing raises if it is `needed`, and otherwise keeps its earlier path.
+        """
         earlier = iter(Recipe.parse(places["was"]).files)
 
         def find(stored: str) -> str:
-            file, before = (each.replace(COLONS_IN_A_PATH, "::") for each in (stored, next(earlier)))
+            file = stored.replace(COLONS_IN_A_PATH, "::")
+            before = next(earlier).replace(COLONS_IN_A_PATH, "::")
             candidates = [self._moved.get(before), os.path.normpath(self._folder / file), before]
             folders = [*(Path(each).parent for each in self._moved.values() if each), self._folder]
             candidates += [str(folder / file_name(file)) for folder in folders]
@@ -250,7 +261,7 @@ class ProjectReader:
         return Recipe.parse(places["location"]).with_files(find)
 
     def _input_recipes(self, origin: dict[str, Any]) -> dict[str, Recipe]:
-        """Where the inputs of a run are now. The first projects say that only of their cubes."""
+        """Find where the inputs of a run are now. The first projects tell that only for their cubes."""
         if "recipes" in origin:
             found = {role: self._find(places, needed=False) for role, places in origin["recipes"].items()}
         else:
@@ -272,6 +283,7 @@ class ProjectReader:
         return cube
 
     def _data_file(self, position: int, fields: dict[str, Any], job: Job) -> Cube | Measurements:
+        """Open a cube or measurements from their own file, and warn if they have changed since the save."""
         recipe = self._find(fields)
         self._new_places[fields["was"]] = recipe
         data: Cube | Measurements
@@ -299,12 +311,15 @@ class ProjectReader:
                 f"of {size_text(fields['shape'])}."
             )
         self._warnings += changes_since_saved(data, fields, self._path.name)
-        if self._opening and isinstance(data, Cube):
+        if self._active_is_shown and isinstance(data, Cube):
             data.release()
         return data
 
     def _transform_taken_for_a_file(self, position: int, recipe: Recipe, job: Job) -> Cube | None:
-        """Version 0.1.0 stored a transform of `FILE::NAME` as the variable `NAME MNF`. It is made again."""
+        """Compute again a transform of `FILE::NAME` that version 0.1.0 stored as the variable `NAME MNF`.
+
+        Return None for any other cube.
+        """
         own = {"object": position}
         for stored in self._stored:
             if not isinstance(stored, dict) or stored.get("cube") != own:

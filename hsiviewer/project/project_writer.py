@@ -22,14 +22,16 @@ from hsiviewer.tasks.model_file import model_parts
 
 
 class ProjectWriter:
-    """An object is written once, however many refer to it."""
+    """Collects a project's objects and writes its arrays. Each is stored once, however many refer to it."""
 
     def __init__(self, archive: zipfile.ZipFile, folder: Path, job: Job) -> None:
-        self._archive, self._folder, self._job = archive, folder, job
+        self._archive = archive
+        self._folder = folder
+        self._job = job
         self.objects: list[dict[str, Any]] = []
         self.in_files: dict[int, Cube | Measurements] = {}
         """What stays in files of its own, by its position among the objects."""
-        self._seen: dict[int, tuple[object, dict[str, int]]] = {}
+        self._written: dict[int, tuple[object, dict[str, int]]] = {}
         self._arrays = 0
         self._measured: dict[Cube, Measurements] = {}
 
@@ -44,6 +46,7 @@ class ProjectWriter:
         return {"location": str(relative), "was": str(recipe.with_files(_escaped))}
 
     def value(self, value: Any) -> Any:
+        """Encode a value for JSON. An array or an object is stored apart, and a reference is returned."""
         value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, float) and not math.isfinite(value):
             return {"number": str(value)}
@@ -57,10 +60,11 @@ class ProjectWriter:
             return {"table": {key: self.value(each) for key, each in value.items()}}
         if isinstance(value, Path):
             return {"path": self._relative(value)}
-        if id(value) not in self._seen:
+        if id(value) not in self._written:
             written = self._array(value) if isinstance(value, np.ndarray) else self._object(value)
-            self._seen[id(value)] = value, written
-        return self._seen[id(value)][1]
+            # The value is kept alive, so that no other can get its id.
+            self._written[id(value)] = value, written
+        return self._written[id(value)][1]
 
     def _array(self, array: np.ndarray) -> dict[str, int]:
         self._job.check()
@@ -77,6 +81,7 @@ class ProjectWriter:
         return {"object": len(self.objects) - 1}
 
     def _parts(self, value: Any) -> tuple[str, dict[str, Any]]:
+        """Return the kind under which an object is stored, and its fields."""
         if isinstance(value, Document):
             self._measured = {each.scene.cube: each.measurements for each in value.saved if each.measurements}
         if isinstance(value, Cube) and value in self._measured:
@@ -104,7 +109,7 @@ def _escaped(file: str) -> str:
 
 
 def _fingerprint(data: Cube | Measurements) -> str | None:
-    """None if its file can no longer be read, which must not keep the regions from being saved."""
+    """Return the data's fingerprint, or None if its file is unreadable, which must not stop the save."""
     try:
         is_unavailable = isinstance(data, Cube) and isinstance(data.source, Unavailable)
         return None if is_unavailable else data.fingerprint()

@@ -27,6 +27,8 @@ _PACKED_UNDO_BYTES = 8 * 2**20
 
 @dataclass(frozen=True)
 class Polygon:
+    """A polygon of the class `number`, with its corners as (row, column)."""
+
     number: int
     points: tuple[Point, ...]
     order: int
@@ -40,10 +42,12 @@ class _State:
     polygons: tuple[Polygon, ...]
     window: Window
     paint: Runs
-    """(row, column, 2): the class number, and the order in which it was painted."""
+    """The shape is (rows, columns, 2): each pixel's class number, and the order in which it was painted."""
 
     @property
     def numbers(self) -> set[int]:
+        """The class numbers that the paint and the polygons use."""
+        # Each run's value is a pair of int32, of which the first is the class number.
         painted = np.unique(self.paint.values.view(np.int32)[::2]).tolist()
         return {*painted, *(polygon.number for polygon in self.polygons)} - {0}
 
@@ -81,9 +85,11 @@ class _Retirement:
 
 @dataclass(eq=False)
 class _Edit:
+    """One step of Undo or Redo: the states to restore, and the classes before and after it."""
+
     title: str
     states: list[_State]
-    """To be restored from last to first. They have the numbers of `before`."""
+    """They are restored from last to first, and have the numbers of `before`."""
     before: ClassList
     after: ClassList
     shared: bool | None = None
@@ -91,13 +97,15 @@ class _Edit:
     brought: frozenset[str] = frozenset()
     """The identities of the classes that it added to the shared ones by starting to share."""
     removals: list["_Removal"] = field(default_factory=list)
-    """From all the cubes that a class was removed or merged on. Undoing one undoes them all."""
+    """The removals on all cubes that a class was removed or merged on. Undoing one undoes them all."""
     retirement: _Retirement | None = None
-    """If it removed or merged a class, or undid that. Redo carries this out anew, on all cubes."""
+    """The removal or merge that the edit made or undid. Redo carries it out anew, on all cubes."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Removal:
+    """What a retirement did on one cube: the edit in its history, and the state that it `left`."""
+
     regions: "Regions"
     edit: _Edit
     left: _State
@@ -110,7 +118,8 @@ class Regions:
     """
 
     def __init__(self, cube: Cube, drawn: Drawn | None = None, shared: bool = True) -> None:
-        self._size, self._cube = cube.size, cube
+        self._size = cube.size
+        self._cube = cube
         self.classes: tuple[LabelClass, ...] = ()
         self.polygons: tuple[Polygon, ...] = ()
         self.shared = shared
@@ -122,7 +131,8 @@ class Regions:
         """The labels in that window, or the classes, changed."""
         self.restyled: Event[[LabelClass, LabelClass]] = Event()
         """A class got another name or colour: the old one, and the new."""
-        self._list: ClassList = {}
+        self._class_list: ClassList = {}
+        # These are the classes that the listeners were last told of.
         self._announced: ClassList = {}
         self._pixels = PaintedPixels(cube.size)
         self._order = 0
@@ -131,7 +141,8 @@ class Regions:
         self.revision = 0
         if drawn:
             self._order = drawn.order
-            self._list = self._announced = by_identity(drawn.classes)
+            self._class_list = by_identity(drawn.classes)
+            self._announced = self._class_list
             self.classes = drawn.classes
             self._write(_State(drawn.polygons, drawn.window, drawn.paint))
 
@@ -144,17 +155,21 @@ class Regions:
         return self._pixels.counts
 
     def drawn(self) -> Drawn:
+        """Return the regions as they are saved."""
         return Drawn(self.classes, self.polygons, self._pixels.touched, self._pixels.all_paint(), self._order)
 
     def snapshot(self) -> LabelMap:
-        """Its array is shared with other snapshots, and must not be changed."""
+        """Return the labels as they are now.
+
+        The array is shared with other snapshots, so do not change it.
+        """
         return LabelMap(self._pixels.labels_copy(), self.classes, self._cube.georeference, LOCATION)
 
     def find(self, number: int) -> LabelClass | None:
         return next((entry for entry in self.classes if entry.number == number), None)
 
     def pack(self) -> None:
-        """Take little memory. Everything still works, though more slowly."""
+        """Compress the pixels and shorten the history to save memory. All still works, though more slowly."""
         if not self._pixels.is_packed:
             self._pixels.pack()
             self._limit_undo(_PACKED_UNDO_BYTES)
@@ -165,7 +180,7 @@ class Regions:
     def add_class(self) -> LabelClass:
         added = LabelClass.numbered(max((entry.number for entry in self.classes), default=0) + 1)
         added = added.with_new_identity()
-        self._commit("add class", self._state(), {**self._list, added.identity: added})
+        self._commit("add class", self._state(), {**self._class_list, added.identity: added})
         return added
 
     def add_classes(self, classes: tuple[LabelClass, ...]) -> None:
@@ -176,14 +191,14 @@ class Regions:
 
     def take_classes_of(self, other: "Regions") -> None:
         """Start with the very classes of other regions, so that what refers to those holds here too."""
-        self._publish(other._list, {})
+        self._publish(other._class_list, {})
 
     def restyle(self, changed: LabelClass) -> None:
         """Give the class of that number another name or colour."""
         old = self.find(changed.number)
         if old and old != changed:
             new = replace(self._with_references(old), name=changed.name, colour=changed.colour)
-            self._commit("edit class", self._state(), {**self._list, old.identity: new})
+            self._commit("edit class", self._state(), {**self._class_list, old.identity: new})
 
     def remove_class(self, number: int) -> None:
         """Remove a class with its pixels, on every cube that shares it."""
@@ -205,29 +220,28 @@ class Regions:
         return entry
 
     def _retire(self, retirement: _Retirement) -> None:
-        source = self._list.get(retirement.source.identity)
+        """Remove or merge a class here and on every sharing cube that uses it, with an edit on each."""
+        source = self._class_list.get(retirement.source.identity)
         target = heir(retirement.target, self.classes) if retirement.target else None
         # Before a redo, another cube may have removed either class.
         if source is None or source is target or (retirement.target and target is None):
             self._drop_redo(retirement)
-            self._publish(self._list, {self: NOWHERE})
+            self._publish(self._class_list, {self: NOWHERE})
             return
-        classes = {identity: entry for identity, entry in self._list.items() if entry is not source}
+        classes = {identity: entry for identity, entry in self._class_list.items() if entry is not source}
         if target:
             classes[target.identity] = target.absorbing(self._with_references(source))
         removals: list[_Removal] = []
-        for regions in [
-            self,
-            *(other for other in self._others() if source.number in other._whole().numbers),
-        ]:
-            with regions._at_hand():
+        users = [other for other in self._others() if source.number in other._whole_state().numbers]
+        for regions in [self, *users]:
+            with regions._keeping_packed():
                 if target:
-                    left = regions._whole().renumbered({source.number: target.number})
+                    left = regions._whole_state().renumbered({source.number: target.number})
                 else:
                     left = regions._without(source.number)
                 states = [regions._swap(left)]
             edit = _Edit(
-                retirement.title, states, self._list, classes, removals=removals, retirement=retirement
+                retirement.title, states, self._class_list, classes, removals=removals, retirement=retirement
             )
             regions._drop_redo(retirement)
             regions._undo.append(edit)
@@ -236,14 +250,20 @@ class Regions:
         self._publish(classes, {each.regions: Window.whole(each.regions._size) for each in removals})
 
     def _drop_redo(self, retirement: _Retirement) -> None:
-        """If the retirement is the next step to redo, the later steps stay. Otherwise it is a new edit."""
+        """Take the retirement off the redo list if it is next there.
+
+        Otherwise it is new, so clear the list.
+        """
         if self._redo and self._redo[-1].retirement is retirement:
             self._redo.pop()
         else:
             self._redo.clear()
 
     def paint(self, patch: Patch, number: int, title: str, extend: bool = False) -> bool:
-        """Paint a class, or erase with 0. `extend` joins the last undo step. True if anything changed."""
+        """Paint a class, or erase with 0, and return whether anything changed.
+
+        With `extend`, the change joins the last step of Undo.
+        """
         if not (self.labels[patch.window.slices][patch.mask] != number).any():
             return False
         paint = self._pixels.paint_in(patch.window)
@@ -268,9 +288,12 @@ class Regions:
         self._commit(title, replace(state, polygons=polygons), extend=extend)
 
     def replace_all(self, labels: LabelMap, title: str) -> tuple[Note, ...]:
-        """Its classes are matched by name to those of the other cubes. Returns notes on changed numbers."""
+        """Replace the regions with a label map, and return notes on the class numbers that changed.
+
+        Its classes are matched by name to those of the other cubes.
+        """
         labels.require_size_of(self._cube)
-        fitted = class_lists.imported(labels.classes, self._list, self._used_elsewhere(), labels.name)
+        fitted = class_lists.imported(labels.classes, self._class_list, self._used_elsewhere(), labels.name)
         orders = (labels.array > 0) * np.int32(self._next_order())
         paint = Runs.of(np.stack([labels.array, orders], axis=2))
         state = _State((), Window.whole(self._size), paint)
@@ -278,13 +301,17 @@ class Regions:
         return fitted.notes
 
     def share(self, shared: bool) -> tuple[Note, ...]:
-        """Merge its classes with the shared ones by name, or go on with a copy. Returns notes as above."""
+        """Merge the classes with the shared ones by name, or go on with a copy of them.
+
+        Return notes on the class numbers that changed.
+        """
         if shared == self.shared:
             return ()
         if shared:
             edit, notes = self._join("share the classes")
         else:
-            edit, notes = _Edit("stop sharing the classes", [], self._list, self._list, True), ()
+            edit = _Edit("stop sharing the classes", [], self._class_list, self._class_list, shared=True)
+            notes = ()
             self.shared = False
         self._record(edit)
         self._publish(edit.after, {self: Window.whole(self._size)})
@@ -294,7 +321,8 @@ class Regions:
         """Become part of a project. Sharing its classes is then nothing to undo."""
         self.in_project = in_project
         if self.shared:
-            self._publish(self._join("")[0].after, {})
+            edit, _ = self._join("")
+            self._publish(edit.after, {})
 
     @property
     def undo_title(self) -> str | None:
@@ -307,7 +335,8 @@ class Regions:
     def undo(self) -> None:
         if not self._undo:
             return
-        removals, others = self._undo[-1].removals, self._others()
+        removals = self._undo[-1].removals
+        others = self._others()
         elsewhere = [each for each in removals if each.regions in others]
         removals.clear()
         self._replay(self._undo, self._redo)
@@ -321,15 +350,15 @@ class Regions:
             self._replay(self._redo, self._undo)
 
     def _others(self) -> list["Regions"]:
-        """Those that it shares its classes with."""
+        """List the other regions that share these classes."""
         return [each for each in self.in_project() if self.shared and each.shared and each is not self]
 
     def _used_elsewhere(self) -> set[int]:
-        return {number for other in self._others() for number in other._whole().numbers}
+        return {number for other in self._others() for number in other._whole_state().numbers}
 
     @contextmanager
-    def _at_hand(self) -> Iterator[None]:
-        """Packed regions are packed again after a change."""
+    def _keeping_packed(self) -> Iterator[None]:
+        """Pack the pixels again after the block, if they were packed before it."""
         packed = self._pixels.is_packed
         yield
         if packed:
@@ -340,29 +369,35 @@ class Regions:
         return self._order
 
     def _state(self, window: Window = NOWHERE) -> _State:
+        """Return the polygons, and the paint in a window."""
         return _State(self.polygons, window, Runs.of(self._pixels.paint_in(window)))
 
-    def _whole(self) -> _State:
+    def _whole_state(self) -> _State:
         return _State(self.polygons, self._pixels.touched, self._pixels.all_paint())
 
     def _without(self, number: int) -> _State:
+        """Return the whole state as it would be without a class's pixels and polygons."""
         self.unpack()
         window = self._pixels.touched
         paint = self._pixels.paint_in(window)
-        # Erased, and not just unpainted: what lay beneath the class must not come back.
+        # The pixels are erased and not just unpainted, since what lay beneath the class must not come back.
         paint[self.labels[window.slices] == number] = 0, self._next_order()
         paint[paint[:, :, 0] == number, 0] = 0
         return _State(tuple(each for each in self.polygons if each.number != number), window, Runs.of(paint))
 
     def _undo_removal(self, removal: _Removal) -> None:
-        """Under later edits it is an edit of its own, and pixels that were painted since stay as they are."""
+        """Undo a retirement that another cube has undone.
+
+        If later edits followed it here, this becomes an edit of its own, and pixels painted since stay as
+        they are.
+        """
         edit = removal.edit
         if self._undo[-1:] == [edit]:
             self._replay(self._undo, self._redo)
             return
         removed = {key: entry for key, entry in edit.before.items() if key not in edit.after}
         numbers = {entry.number for entry in removed.values()}
-        fitted = class_lists.restored(removed, self._list)
+        fitted = class_lists.restored(removed, self._class_list)
         # Paint of other classes, which its polygons covered, may have another number by now.
         moves = dict.fromkeys(edit.states[0].numbers - numbers, 0) | fitted.numbers
         before = edit.states[0].renumbered(moves)
@@ -370,8 +405,9 @@ class Regions:
         merged = {each.order for each in removal.left.polygons}
         polygons = [replace(each, number=back.get(each.order, each).number) for each in self.polygons]
         polygons += [each for order, each in back.items() if order not in merged]
-        with self._at_hand():
-            paint, left = self._pixels.paint_in(before.window), removal.left.paint.expanded()
+        with self._keeping_packed():
+            paint = self._pixels.paint_in(before.window)
+            left = removal.left.paint.expanded()
             taken = (paint == left).all(axis=2) & (left != edit.states[0].paint.expanded()).any(axis=2)
             paint[taken] = before.paint.expanded()[taken]
             state = _State(
@@ -380,35 +416,41 @@ class Regions:
             self._commit("restore class", state, fitted.classes)
 
     def _join(self, title: str) -> tuple[_Edit, tuple[Note, ...]]:
-        """The caller publishes the edit's classes."""
-        self.shared, before = True, self._whole()
-        shared = next((other._list for other in self._others()), {})
-        fitted = class_lists.merged(self._list, shared)
+        """Start to share the classes, and return the edit and its notes. The caller publishes the classes."""
+        before = self._whole_state()
+        self.shared = True
+        shared = next((other._class_list for other in self._others()), {})
+        fitted = class_lists.merged(self._class_list, shared)
         if fitted.numbers:
             self._swap(before.renumbered(fitted.numbers))
         brought = frozenset(fitted.classes.keys() - shared.keys())
-        return _Edit(title, [before], self._list, fitted.classes, False, brought), fitted.notes
+        edit = _Edit(title, [before], self._class_list, fitted.classes, shared=False, brought=brought)
+        return edit, fitted.notes
 
     def _leave(self, joining: _Edit) -> _Edit:
-        """Of the classes that it brought, the other cubes keep those that they have used."""
-        others, used, shared = self._others(), self._used_elsewhere(), self._list
+        """Undo a `_join`. Of the classes that it brought, the other cubes keep those that they have used."""
+        others = self._others()
+        used = self._used_elsewhere()
+        shared = self._class_list
         self._swap(joining.states[0])
         self.shared = False
         if others:
             unused = {key for key in joining.brought if key in shared and shared[key].number not in used}
             others[0]._publish({key: entry for key, entry in shared.items() if key not in unused}, {})
-        return _Edit(joining.title, [], shared, joining.before, True)
+        return _Edit(joining.title, [], shared, joining.before, shared=True)
 
     def _commit(
         self, title: str, state: _State, classes: ClassList | None = None, extend: bool = False
     ) -> None:
-        classes = self._list if classes is None else classes
-        before, last = self._swap(state), self._undo[-1] if self._undo else None
+        """Apply a state and perhaps new classes, record the change for Undo, and tell the listeners."""
+        classes = self._class_list if classes is None else classes
+        before = self._swap(state)
+        last = self._undo[-1] if self._undo else None
         if extend and last and last.title == title and last.before is classes:
             last.states.append(before)
             self._redo.clear()
         else:
-            self._record(_Edit(title, [before], self._list, classes))
+            self._record(_Edit(title, [before], self._class_list, classes))
         self._publish(classes, {self: state.window})
 
     def _record(self, edit: _Edit) -> None:
@@ -417,32 +459,36 @@ class Regions:
         self._limit_undo(_UNDO_BYTES)
 
     def _limit_undo(self, most_bytes: int) -> None:
+        """Forget the oldest edits until those before the last one fit in `most_bytes`."""
         while sum(kept.paint.nbytes for edit in self._undo[:-1] for kept in edit.states) > most_bytes:
             del self._undo[0]
 
     def _replay(self, source: list[_Edit], target: list[_Edit]) -> None:
-        edit, window = source.pop(), Window.whole(self._size)
+        """Take back the last edit of `source`, and add the edit that reverses that to `target`."""
+        edit = source.pop()
+        window = Window.whole(self._size)
         if edit.shared is None:
             target.append(self._revert(edit))
             if edit.title != _REMOVAL:
                 window = reduce(Window.union, (state.window for state in edit.states))
         else:
-            target.append(self._join(edit.title)[0] if edit.shared else self._leave(edit))
+            reverse = self._join(edit.title)[0] if edit.shared else self._leave(edit)
+            target.append(reverse)
         self._publish(target[-1].after, {self: window})
 
     def _revert(self, edit: _Edit) -> _Edit:
-        """Returns the edit that undoes this. The caller publishes its classes."""
+        """Take back an edit, and return the edit that reverses that. The caller publishes its classes."""
         in_use = set()
         if edit.after.keys() - edit.before.keys():
             in_use = self._used_elsewhere() | self._used_outside(edit)
         painted = {number for state in edit.states for number in state.numbers}
-        fitted = class_lists.reverted(self._list, edit.before, edit.after, in_use, painted)
+        fitted = class_lists.reverted(self._class_list, edit.before, edit.after, in_use, painted)
         states = [self._swap(state.renumbered(fitted.numbers)) for state in reversed(edit.states)]
-        return _Edit(edit.title, states, self._list, fitted.classes, retirement=edit.retirement)
+        return _Edit(edit.title, states, self._class_list, fitted.classes, retirement=edit.retirement)
 
     def _used_outside(self, edit: _Edit) -> set[int]:
-        """The numbers in the paint that undoing it leaves alone."""
-        whole = self._whole()
+        """Return the class numbers in the paint that undoing the edit leaves alone."""
+        whole = self._whole_state()
         numbers = whole.paint.expanded()[:, :, 0]
         for state in edit.states:
             if state.window.area:
@@ -451,13 +497,15 @@ class Regions:
 
     def _swap(self, state: _State) -> _State:
         """Put a state in force, and return the one that undoes that."""
-        with self._at_hand():
+        with self._keeping_packed():
             before = self._state(state.window)
             self._write(state)
         return before
 
     def _write(self, state: _State) -> None:
-        self.polygons, window = state.polygons, state.window
+        """Store a state, and work out its window's labels from the paint and the polygons over it."""
+        self.polygons = state.polygons
+        window = state.window
         if not window.area:
             return
         paint = state.paint.expanded()
@@ -473,15 +521,16 @@ class Regions:
     def _publish(self, classes: ClassList, windows: Mapping["Regions", Window]) -> None:
         """Give the classes to all that share them, and only then tell of what has changed."""
         sharing = [self, *self._others()]
-        changed = [each for each in sharing if each in windows or each._list != classes]
+        changed = [each for each in sharing if each in windows or each._class_list != classes]
         # Equal lists may still differ in what their classes have absorbed.
         for each in sharing:
-            each._list = classes
+            each._class_list = classes
             each.classes = class_lists.in_order(classes)
         for each in changed:
             each.revision += 1
         for each in changed:
-            olds, each._announced = each._announced, classes
+            olds = each._announced
+            each._announced = classes
             for key, old in olds.items():
                 new = classes.get(key, old)
                 if (new.name, new.colour) != (old.name, old.colour):

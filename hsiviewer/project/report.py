@@ -38,6 +38,7 @@ def _map(cube: CubeLayer, layers: list[Overlay], job: Job) -> str:
 
 
 def _origin(origin: Provenance, notes: Iterable[Note]) -> Iterator[str]:
+    """Yield the HTML of a run's notes, its parameters and the command that repeats it."""
     yield from (html_tag("p", note, "note") for note in notes)
     if origin.parameters:
         yield html_table(
@@ -50,6 +51,7 @@ def _origin(origin: Provenance, notes: Iterable[Note]) -> Iterator[str]:
 
 
 def _cube(cube: CubeLayer, job: Job) -> Iterator[str]:
+    """Yield the HTML of one cube: its picture, description, regions, spectra and maps."""
     yield from (html_tag("h2", cube.name), _map(cube, [], job), html_table((), description_lines(cube.cube)))
     if cube.measurements:
         yield html_tag(
@@ -65,7 +67,8 @@ def _cube(cube: CubeLayer, job: Job) -> Iterator[str]:
     ]
     if cube.regions.counts:
         yield from (html_tag("h3", "Regions"), _map(cube, [cube.drawn], job))
-    if named := named + [(pin.spectrum, pin.colour, pin.name) for pin in cube.pins]:
+    named += [(pin.spectrum, pin.colour, pin.name) for pin in cube.pins]
+    if named:
         yield html_figure(
             spectra_drawing(
                 cube.cube.bands,

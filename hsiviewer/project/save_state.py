@@ -14,7 +14,7 @@ Snapshot = list[object]
 
 @dataclass(frozen=True, eq=False)
 class Save:
-    """One that has begun, with the state that it writes."""
+    """A save that has begun, with the state that it writes."""
 
     path: Path
     snapshot: Snapshot
@@ -22,17 +22,20 @@ class Save:
 
 
 class SaveState:
-    """Lasts from the opening of a project to its closing, so a save that ends later changes no other."""
+    """Tracks one project's file and its unsaved changes.
+
+    It lasts from the opening of the project to its closing, so a save that ends later changes no other.
+    """
 
     def __init__(self, project: Project, path: Path | None = None) -> None:
-        """With a `path`, the project is just as that file has it."""
+        """Start tracking. With a `path`, the project counts as saved in that file."""
         self._project = project
         self.path: Path | None = None
         self._saved: Snapshot = []
         self._autosaved: Snapshot = []
         self._running: list[Save] = []
         self._stored_revisions: dict[int, int] = {}
-        """By the cube's id: the revision of its regions that a file holds."""
+        """The revision of each cube's regions that a file holds, by the cube's id."""
         if path:
             self.end_save(self.begin_save(path), succeeded=True)
 
@@ -46,7 +49,10 @@ class SaveState:
         return bool(self._project.cubes) and self.snapshot() != self._saved
 
     def snapshot(self) -> Snapshot:
-        """Until the project has a file, only what would be lost counts, and not how it is shown."""
+        """Return the state by which changes are told.
+
+        Until the project has a file, only what would be lost counts, and not how it is shown.
+        """
         return self._everything() if self.path else self._drawn_work() + self._results()
 
     def regions_unsaved(self, cube: CubeLayer) -> bool:
@@ -61,7 +67,7 @@ class SaveState:
         return self._project.work_on(cube, self.path is not None or self.regions_unsaved(cube))
 
     def regions_stored(self, cube: CubeLayer, revision: int | None = None) -> None:
-        """They were imported or exported. Without a `revision`, as they are now."""
+        """Record that a cube's regions were imported or exported, at a `revision` or as they are now."""
         self._stored_revisions[cube.id] = cube.regions.revision if revision is None else revision
 
     def begin_save(self, path: Path) -> Save:
@@ -72,12 +78,13 @@ class SaveState:
     def end_save(self, save: Save, succeeded: bool) -> None:
         self._running.remove(save)
         if succeeded:
-            self.path, self._saved = save.path, save.snapshot
+            self.path = save.path
+            self._saved = save.snapshot
             self._stored_revisions |= save.revisions
 
     @contextmanager
     def reading_on(self) -> Iterator[None]:
-        """Around adding cubes that the project's file holds, which is no change."""
+        """Keep the cubes that the block adds from the project's own file from counting as a change."""
         project = self._project
         unchanged = self.snapshot() == self._saved
         edited = [cube for cube in project.cubes if self.regions_unsaved(cube)]
@@ -87,15 +94,17 @@ class SaveState:
             self._stored_revisions |= {c.id: c.regions.revision for c in project.cubes if c not in edited}
 
     def forget_file(self) -> None:
-        """Save must not replace it, and asks for a name."""
-        self.path, self._saved, self._stored_revisions = None, [], {}
+        """Forget the project's file, so that Save asks for a name and does not replace it."""
+        self.path = None
+        self._saved = []
+        self._stored_revisions = {}
 
     def outdate(self) -> None:
-        """The file differs from the project in a way that no snapshot shows."""
+        """Mark the project as unsaved, for a difference from its file that no snapshot shows."""
         self._saved = []
 
     def work_at_risk(self) -> Snapshot:
-        """What a crash would lose that cannot be computed again. Empty if there is nothing."""
+        """Return what a crash would lose that cannot be computed again. It is empty if there is nothing."""
         return self._drawn_work() if self.unsaved else []
 
     def autosave_is_due(self) -> bool:
@@ -114,9 +123,8 @@ class SaveState:
     def _drawn_work(self) -> Snapshot:
         found = self._picked()
         for cube in self._project.cubes:
-            if self.regions_unsaved(cube) or (
-                self._stored_revisions.get(cube.id) != cube.regions.revision and self._owns_classes(cube)
-            ):
+            is_stored = self._stored_revisions.get(cube.id) == cube.regions.revision
+            if self.regions_unsaved(cube) or (not is_stored and self._owns_classes(cube)):
                 found.append((cube.id, cube.regions.revision))
             found += cube.pins
             if cube.is_edited:
