@@ -186,9 +186,7 @@ def apply_many(
     rule = ObjectRule.of(background, min_pixels)
     if not objects and rule != ObjectRule():
         raise UsageError("A background and a least size are for the table of objects. Ask for that too.")
-    loaded, options = (
-        _model(model),
-        BatchOptions(f".{file_format}", overwrite, adapt, rule if objects else None),
-    )
+    loaded = _model(model)
+    options = BatchOptions(f".{file_format}", overwrite, adapt, rule if objects else None)
     with foreground(threads, progress, finished) as job, on_cluster(job, scheduler):
         return run_batch(loaded, [os.fspath(each) for each in listed], user_path(out_dir), options, job)

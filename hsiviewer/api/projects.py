@@ -68,6 +68,7 @@ def open_project(path: Location, *, moved: Mapping[str, str] | None = None) -> D
 
 
 def _document(source: Any, job: Job) -> Document:
+    """Return a project's document, or lay cubes and results out as one."""
     if is_location(source) and is_project(source):
         return open_project(source)
     if isinstance(source, Document):
@@ -136,23 +137,27 @@ def save_report(source: Any, path: Location, *, title: str | None = None) -> Non
 
 
 def _drawing(source: Any, layer: str | None, job: Job) -> tuple[MapDrawing, tuple[Path, ...]]:
+    """Return the drawing of a source or of one of its layers, and the files that it was made from."""
     if isinstance(source, LabelMap) or (
         is_location(source) and not is_project(source) and is_class_map(source)
     ):
         labels = open_labels(source)
         ground = ground_steps(labels.georeference, labels.array.shape[0] / 2, labels.array.shape[1] / 2)
-        shown, whole = LabelLayer(name="", labels=labels), Window(0, 0, *labels.array.shape)
+        shown = LabelLayer(name="", labels=labels)
+        whole = Window(0, 0, *labels.array.shape)
         shrunk = partial(shown.colours_for, whole, 1)
         return MapDrawing(shown.colours(whole), shown.legend(), ground, shrunk), labels.files
     document = _document(source, job)
     cubes = sorted(document.layers(), key=lambda cube: cube.id != document.active)
+    # The active cube is entered last, so that its layers win where names repeat.
     views = {cube.name: cube.composite([]) for cube in cubes[::-1]}
     views |= {each.name: cube.composite([each], solid=True) for cube in cubes[::-1] for each in cube.overlays}
     if not cubes:
         raise DataError("The project has no cube to draw.")
     if layer is not None and layer not in views:
         raise UsageError(f"There is no layer '{layer}'. There are: {'; '.join(views)}.")
-    return (cubes[0].composite() if layer is None else views[layer]).drawing(None, job.check), document.files
+    view = cubes[0].composite() if layer is None else views[layer]
+    return view.drawing(None, job.check), document.files
 
 
 def save_figure(

@@ -23,16 +23,16 @@ def _require_installed(installed: bool, group: str) -> None:
     )
 
 
-def _same(first: Any, second: Any) -> bool:
+def _same_values(first: Any, second: Any) -> bool:
     return np.array_equal(np.asarray(first), np.asarray(second), equal_nan=True)
 
 
 def _scene() -> Cube:
-    """Three materials in stripes, with a bad band and a pixel without data."""
-    values = MATERIALS[STRIPES] + np.random.default_rng(0).normal(
-        0, 0.01, (*STRIPES.shape, len(WAVELENGTHS_NM))
-    )
-    values[:, :, 10], values[NO_DATA] = 1e6, np.nan
+    """Make a cube of three materials in stripes, with a bad band and a pixel without data."""
+    noise = np.random.default_rng(0).normal(0, 0.01, (*STRIPES.shape, len(WAVELENGTHS_NM)))
+    values = MATERIALS[STRIPES] + noise
+    values[:, :, 10] = 1e6
+    values[NO_DATA] = np.nan
     return api.open_cube(values, wavelengths_nm=WAVELENGTHS_NM, bad_bands=[10])
 
 
@@ -43,7 +43,8 @@ def _run(trial: Trial, method: Method, cube: Cube, **options: Any) -> Any:
 
 
 def _check_values(trial: Trial, method: Method, result: Any) -> None:
-    values, valid = np.asarray(result), np.ones(STRIPES.shape, bool)
+    values = np.asarray(result)
+    valid = np.ones(STRIPES.shape, bool)
     valid[NO_DATA] = False
     require(values.shape[:2] == STRIPES.shape, "The result must have the cube's rows and columns.")
     require(np.isfinite(values[valid]).all(), "Every pixel with data must get a finite value.")
@@ -55,10 +56,11 @@ def _check_storage(result: Any, cube: Cube, folder: Path) -> None:
     api.save_project(result, folder / "check.hsiproj")
     if result.fitted_model is not None:
         stored = api.open_project(folder / "check.hsiproj").results[0]
-        require(_same(stored, result), "The result must come back from a project as it was.")
+        require(_same_values(stored, result), "The result must come back from a project as it was.")
         api.save_model(result, folder / "check.npz")
-        saved, fresh = (api.apply(model, cube) for model in (folder / "check.npz", result.fitted_model))
-        require(_same(saved, fresh), "A saved model must give what the fitted one gives.")
+        saved = api.apply(folder / "check.npz", cube)
+        fresh = api.apply(result.fitted_model, cube)
+        require(_same_values(saved, fresh), "A saved model must give what the fitted one gives.")
 
 
 def check_method(method: Method) -> None:
@@ -96,12 +98,13 @@ def check_method(method: Method) -> None:
     result = _run(trial, method, cube, threads=1)
     _check_values(trial, method, result)
     again = _run(trial, method, _scene(), threads=2)
-    require(_same(again, result), "The same seed must give the same result, on any number of threads.")
+    require(_same_values(again, result), "The same seed must give the same result, on any number of threads.")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         _check_storage(result, trial.model_input(cube), Path(folder))
     for entry in method.parameters:
-        for choice in () if entry.shared else entry.choices:
-            _run(trial, method, cube, **{entry.name: choice})
+        if not entry.shared:
+            for choice in entry.choices:
+                _run(trial, method, cube, **{entry.name: choice})
 
 
 def check_reader(reader: Reader, sample: Location) -> None:
@@ -140,15 +143,20 @@ def check_reader(reader: Reader, sample: Location) -> None:
     _require_installed(any(reader is each for each in plugin_readers()), "hsiviewer.readers")
     require(reader.takes(path), f"The sample must end in {' or '.join(reader.endings)}.")
     cube = api.open_cube(path)
-    values, corner = cube.to_array(), Window(cube.size[0] // 2, cube.size[1] // 3, *cube.size)
-    require(_same(cube.read(corner), values[corner.slices]), "A part must hold what the whole does there.")
+    values = cube.to_array()
+    corner = Window(cube.size[0] // 2, cube.size[1] // 3, *cube.size)
+    require(
+        _same_values(cube.read(corner), values[corner.slices]), "A part must hold what the whole does there."
+    )
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         project = Path(name, "check.hsiproj")
         api.save_project(cube, project)
         require(
-            _same(api.open_project(project).cubes[0].to_array(), values), "It must read the same each time."
+            _same_values(api.open_project(project).cubes[0].to_array(), values),
+            "It must read the same each time.",
         )
-        (short := Path(name, path.name)).write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+        short = Path(name, path.name)
+        short.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
         try:
             api.open_cube(short).to_array()
         except DataError:

@@ -52,7 +52,8 @@ def make_cube(
     """
     import rasterio
 
-    cube, notes = Cube.from_array(values), list[Note]()
+    cube = Cube.from_array(values)
+    notes = list[Note]()
     count = cube.shape[2]
     bands = make_bands(count, notes, wavelengths_nm, "nm", fwhm_nm, ~np.isin(np.arange(count), bad_bands))
     system = rasterio.CRS.from_user_input(crs).to_wkt() if crs else None
