@@ -11,7 +11,8 @@ from hsiviewer.core.notes import Note
 from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.layers import CubeLayer, Pin, RegionsLayer
 from hsiviewer.project.project import INPUTS, Project
-from hsiviewer.project.regions import Drawn, Regions
+from hsiviewer.project.region_states import Drawn
+from hsiviewer.project.regions import Regions
 from hsiviewer.render.layers import LabelLayer, Overlay
 from hsiviewer.render.picture import Display
 from hsiviewer.tasks.result import Result

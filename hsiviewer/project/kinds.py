@@ -29,7 +29,7 @@ from hsiviewer.preprocessing.picked_spectra import PickedSpectrum
 from hsiviewer.project.document import Document, SavedCube
 from hsiviewer.project.layers import Pin
 from hsiviewer.project.project import INPUTS
-from hsiviewer.project.regions import Drawn, Polygon
+from hsiviewer.project.region_states import Drawn, Polygon
 from hsiviewer.project.runs import Runs
 from hsiviewer.render.layers import Look, ScoreLayer
 from hsiviewer.render.picture import Display

@@ -24,7 +24,7 @@ from hsiviewer.project.changed_inputs import changes_since_saved
 from hsiviewer.project.document import Document, SavedCube
 from hsiviewer.project.earlier_readings import cube_as_saved
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KINDS
-from hsiviewer.project.regions import Drawn
+from hsiviewer.project.region_states import Drawn
 from hsiviewer.project.runs import Runs
 from hsiviewer.project.version_1 import with_class_identities, with_coded_notes
 from hsiviewer.render.layers import LabelLayer, Overlay

@@ -9,12 +9,12 @@ import numpy as np
 
 from hsiviewer.core import Cube, LabelClass, LabelMap, Window
 from hsiviewer.core.class_matching import heir, successor
-from hsiviewer.core.labels import renumbered
 from hsiviewer.core.notes import Note
 from hsiviewer.project import class_lists, shapes
 from hsiviewer.project.class_lists import ClassList, by_identity
 from hsiviewer.project.events import Event
 from hsiviewer.project.painted_pixels import NOWHERE, PaintedPixels
+from hsiviewer.project.region_states import Drawn, Polygon, RegionState
 from hsiviewer.project.runs import Runs
 from hsiviewer.project.shapes import Patch, Point
 
@@ -23,52 +23,6 @@ LOCATION = "regions.tif"
 _REMOVAL = "remove class"
 _UNDO_BYTES = 256 * 2**20
 _PACKED_UNDO_BYTES = 8 * 2**20
-
-
-@dataclass(frozen=True)
-class Polygon:
-    """A polygon of the class `number`, with its corners as (row, column)."""
-
-    number: int
-    points: tuple[Point, ...]
-    order: int
-    """When it was drawn. It covers what was painted earlier, and later paint covers it."""
-
-
-@dataclass(frozen=True, eq=False)
-class _State:
-    """All polygons, and the paint in one window."""
-
-    polygons: tuple[Polygon, ...]
-    window: Window
-    paint: Runs
-    """The shape is (rows, columns, 2): each pixel's class number, and the order in which it was painted."""
-
-    @property
-    def numbers(self) -> set[int]:
-        """The class numbers that the paint and the polygons use."""
-        # Each run's value is a pair of int32, of which the first is the class number.
-        painted = np.unique(self.paint.values.view(np.int32)[::2]).tolist()
-        return {*painted, *(polygon.number for polygon in self.polygons)} - {0}
-
-    def renumbered(self, numbers: Mapping[int, int]) -> "_State":
-        pairs = self.paint.values.copy().view(np.int32)
-        pairs[::2] = renumbered(pairs[::2], numbers)
-        polygons = tuple(
-            replace(each, number=numbers.get(each.number, each.number)) for each in self.polygons
-        )
-        return _State(polygons, self.window, replace(self.paint, values=pairs.view(np.int64)))
-
-
-@dataclass(frozen=True, eq=False)
-class Drawn:
-    """The regions as they are saved. The window holds all that was painted."""
-
-    classes: tuple[LabelClass, ...]
-    polygons: tuple[Polygon, ...]
-    window: Window
-    paint: Runs
-    order: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +42,7 @@ class _Edit:
     """One step of Undo or Redo: the states to restore, and the classes before and after it."""
 
     title: str
-    states: list[_State]
+    states: list[RegionState]
     """They are restored from last to first, and have the numbers of `before`."""
     before: ClassList
     after: ClassList
@@ -108,7 +62,7 @@ class _Removal:
 
     regions: "Regions"
     edit: _Edit
-    left: _State
+    left: RegionState
 
 
 class Regions:
@@ -144,7 +98,7 @@ class Regions:
             self._class_list = by_identity(drawn.classes)
             self._announced = self._class_list
             self.classes = drawn.classes
-            self._write(_State(drawn.polygons, drawn.window, drawn.paint))
+            self._write(RegionState(drawn.polygons, drawn.window, drawn.paint))
 
     @property
     def labels(self) -> np.ndarray:
@@ -268,7 +222,7 @@ class Regions:
             return False
         paint = self._pixels.paint_in(patch.window)
         paint[patch.mask] = number, self._next_order()
-        self._commit(title, _State(self.polygons, patch.window, Runs.of(paint)), extend=extend)
+        self._commit(title, RegionState(self.polygons, patch.window, Runs.of(paint)), extend=extend)
         return True
 
     def add_polygon(self, points: tuple[Point, ...], number: int, title: str = "polygon") -> Polygon:
@@ -296,7 +250,7 @@ class Regions:
         fitted = class_lists.imported(labels.classes, self._class_list, self._used_elsewhere(), labels.name)
         orders = (labels.array > 0) * np.int32(self._next_order())
         paint = Runs.of(np.stack([labels.array, orders], axis=2))
-        state = _State((), Window.whole(self._size), paint)
+        state = RegionState((), Window.whole(self._size), paint)
         self._commit(title, state.renumbered(fitted.numbers), fitted.classes)
         return fitted.notes
 
@@ -368,14 +322,14 @@ class Regions:
         self._order += 1
         return self._order
 
-    def _state(self, window: Window = NOWHERE) -> _State:
+    def _state(self, window: Window = NOWHERE) -> RegionState:
         """Return the polygons, and the paint in a window."""
-        return _State(self.polygons, window, Runs.of(self._pixels.paint_in(window)))
+        return RegionState(self.polygons, window, Runs.of(self._pixels.paint_in(window)))
 
-    def _whole_state(self) -> _State:
-        return _State(self.polygons, self._pixels.touched, self._pixels.all_paint())
+    def _whole_state(self) -> RegionState:
+        return RegionState(self.polygons, self._pixels.touched, self._pixels.all_paint())
 
-    def _without(self, number: int) -> _State:
+    def _without(self, number: int) -> RegionState:
         """Return the whole state as it would be without a class's pixels and polygons."""
         self.unpack()
         window = self._pixels.touched
@@ -383,7 +337,9 @@ class Regions:
         # The pixels are erased and not just unpainted, since what lay beneath the class must not come back.
         paint[self.labels[window.slices] == number] = 0, self._next_order()
         paint[paint[:, :, 0] == number, 0] = 0
-        return _State(tuple(each for each in self.polygons if each.number != number), window, Runs.of(paint))
+        return RegionState(
+            tuple(each for each in self.polygons if each.number != number), window, Runs.of(paint)
+        )
 
     def _undo_removal(self, removal: _Removal) -> None:
         """Undo a retirement that another cube has undone.
@@ -410,7 +366,7 @@ class Regions:
             left = removal.left.paint.expanded()
             taken = (paint == left).all(axis=2) & (left != edit.states[0].paint.expanded()).any(axis=2)
             paint[taken] = before.paint.expanded()[taken]
-            state = _State(
+            state = RegionState(
                 tuple(sorted(polygons, key=lambda each: each.order)), before.window, Runs.of(paint)
             )
             self._commit("restore class", state, fitted.classes)
@@ -440,7 +396,7 @@ class Regions:
         return _Edit(joining.title, [], shared, joining.before, shared=True)
 
     def _commit(
-        self, title: str, state: _State, classes: ClassList | None = None, extend: bool = False
+        self, title: str, state: RegionState, classes: ClassList | None = None, extend: bool = False
     ) -> None:
         """Apply a state and perhaps new classes, record the change for Undo, and tell the listeners."""
         classes = self._class_list if classes is None else classes
@@ -495,14 +451,14 @@ class Regions:
                 numbers[state.window.within(whole.window).slices] = 0
         return set(np.unique(numbers[numbers > 0]).tolist())
 
-    def _swap(self, state: _State) -> _State:
+    def _swap(self, state: RegionState) -> RegionState:
         """Put a state in force, and return the one that undoes that."""
         with self._keeping_packed():
             before = self._state(state.window)
             self._write(state)
         return before
 
-    def _write(self, state: _State) -> None:
+    def _write(self, state: RegionState) -> None:
         """Store a state, and work out its window's labels from the paint and the polygons over it."""
         self.polygons = state.polygons
         window = state.window

@@ -10,7 +10,7 @@ from hsiviewer.gui.canvas.stack import MARKS
 from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
 from hsiviewer.project import shapes
-from hsiviewer.project.regions import Polygon
+from hsiviewer.project.region_states import Polygon
 from hsiviewer.project.shapes import Point
 
 _REACH_SCREEN_PIXELS = 7
