@@ -16,7 +16,7 @@ from hsiviewer.gui.session import Session
 from hsiviewer.gui.widgets import plots
 from hsiviewer.gui.widgets.spectrum_plots import (
     BAD_SHADE,
-    _runs,
+    joined_to_next,
     label_axis,
     label_values,
     shade,
@@ -37,7 +37,7 @@ def _spread(bands: Bands, entry: ClassSpectrum, unit: str) -> QGraphicsPathItem:
     path = QPainterPath()
     positions = bands.positions(unit)
     low, high = entry.mean - entry.deviation, entry.mean + entry.deviation
-    for run in np.split(np.arange(len(bands)), np.flatnonzero(~_runs(bands, entry.mean)) + 1):
+    for run in np.split(np.arange(len(bands)), np.flatnonzero(~joined_to_next(bands, entry.mean)) + 1):
         if len(run) > 1:
             path.addPath(pg.arrayToQPath(positions[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]))
     item = QGraphicsPathItem(path)

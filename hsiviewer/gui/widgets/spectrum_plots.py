@@ -23,7 +23,7 @@ def show_spectrum(curve: pg.PlotDataItem, bands: Bands, values: np.ndarray, unit
     curve.setData(
         bands.positions(unit)[present],
         values[present],
-        connect=_runs(bands, values)[present],
+        connect=joined_to_next(bands, values)[present],
         symbol=symbol,
     )
 
@@ -65,7 +65,7 @@ def shade_unmeasured(plot: pg.PlotWidget, bands: Bands, unit: str = "nm") -> lis
     return shade(plot, bands.unmeasured_spans(unit), widgets.text_colour(26))
 
 
-def _runs(bands: Bands, values: np.ndarray) -> np.ndarray:
+def joined_to_next(bands: Bands, values: np.ndarray) -> np.ndarray:
     """Return whether the line runs on from each band. It stops at gaps and at missing values."""
     present = ~np.isnan(values)
     return bands.joined() & present & np.append(present[1:], False)
