@@ -49,6 +49,7 @@ def returned(tmp_path_factory):
     return {
         "project": opened,
         "origin": mapped.origin,
+        "note": hsiviewer.open_project(FROZEN / "project-v2" / "all.hsiproj").results[0].notes[0],
         "accuracy": mapped.accuracy,
         "class": mapped.map.classes[0],
         "estimate": hsiviewer.estimate(mapped),
