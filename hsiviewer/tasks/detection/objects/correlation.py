@@ -7,6 +7,7 @@ import numpy as np
 from hsiviewer.core import Window
 from hsiviewer.tasks.detection.objects.silhouette import SURROUND, Pose, Silhouette
 
+# Both constants were chosen by hand.
 DAMPING = 0.2
 """The share of the silhouette's variance that is added to the plane's, so that faint likenesses score low."""
 # A later pose has to win by more than rounding, so that a symmetric object keeps the simplest one.
@@ -14,7 +15,7 @@ _TIE = 1e-4
 
 
 def template(silhouette: Silhouette, pose: Pose) -> tuple[np.ndarray, np.ndarray]:
-    """The drawn silhouette, and weights that sum to 1 over it and its surround."""
+    """Return the drawn silhouette, and weights that sum to 1 over it and its surround."""
     from scipy.ndimage import maximum_filter
 
     cover = silhouette.drawn(pose)
@@ -23,7 +24,7 @@ def template(silhouette: Silhouette, pose: Pose) -> tuple[np.ndarray, np.ndarray
 
 
 def with_margin(plane: np.ndarray, window: Window, margin: int) -> np.ndarray:
-    """A window of the plane with a margin on every side, mirrored where the plane ends."""
+    """Return a window of the plane with a margin on every side, mirrored where the plane ends."""
     outer = window.grown(margin, (plane.shape[0], plane.shape[1]))
     rows = margin - (window.top - outer.top), margin - (outer.bottom - window.bottom)
     columns = margin - (window.left - outer.left), margin - (outer.right - window.right)
@@ -33,12 +34,17 @@ def with_margin(plane: np.ndarray, window: Window, margin: int) -> np.ndarray:
 def best_poses(
     evidence: np.ndarray, window: Window, silhouette: Silhouette, check: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each pixel of the window: the highest correlation, and its index among the silhouette's poses."""
+    """Return the highest correlation at each pixel of the window, and the index of the pose that has it.
+
+    The weighted sums under the silhouette are convolutions, so they are taken by FFT for all pixels at once.
+    """
     from scipy import fft
 
-    plane, border = with_margin(evidence, window, silhouette.reach), 2 * silhouette.reach
+    plane = with_margin(evidence, window, silhouette.reach)
+    border = 2 * silhouette.reach
     rows, columns = (fft.next_fast_len(length, real=True) for length in plane.shape)
-    values, squares = fft.rfft2(plane, (rows, columns)), fft.rfft2(plane**2, (rows, columns))
+    values = fft.rfft2(plane, (rows, columns))
+    squares = fft.rfft2(plane**2, (rows, columns))
 
     def spectrum(kernel: np.ndarray) -> np.ndarray:
         # One axis at a time, so that the rows of padding are never transformed.
@@ -48,13 +54,15 @@ def best_poses(
         wanted_rows = fft.ifft(product, axis=0, overwrite_x=True)[border : plane.shape[0]]
         return fft.irfft(wanted_rows, columns, axis=1)[:, border : plane.shape[1]]
 
-    best, best_pose = np.full(window.size, -np.inf, np.float32), np.zeros(window.size, np.uint8)
+    best = np.full(window.size, -np.inf, np.float32)
+    best_pose = np.zeros(window.size, np.uint8)
     for index, pose in enumerate(silhouette.poses):
         check()
         cover, weights = template(silhouette, pose)
         centred = cover - (weights * cover).sum()
         own_variance = (weights * centred**2).sum()
         averaging = spectrum(weights)
+        # The local variance is the mean of the squares less the square of the mean.
         variance = sums(squares * averaging)
         variance -= np.square(sums(values * averaging))
         variance += DAMPING * own_variance

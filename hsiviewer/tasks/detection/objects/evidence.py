@@ -18,15 +18,19 @@ from hsiviewer.tasks.detection.objects.segmentation import spread
 from hsiviewer.tasks.detection.objects.silhouette import SURROUND, Silhouette
 from hsiviewer.tasks.detection.pixels import Pixels
 
+# The cues are our own, and their constants were chosen by hand.
+
 # A pixel's ground is sampled at so many points of a circle, which clears the object wherever in it the
 # pixel lies, but for the far ends.
 _CIRCLE_POINTS = 24
-_CIRCLE_RADII, _CIRCLE_GAP = 1.5, 2
+_CIRCLE_RADIUS_FACTOR = 1.5
+_CIRCLE_GAP = 2
 # So many of the object's pixels stand for its materials.
 _PROTOTYPES = 24
 # Distances are to the second or third nearest, so that no single sample decides.
-_GROUND_RANK, _PROTOTYPE_RANK = 1, 2
-# The matched filter, the likeness and the novelty.
+_GROUND_RANK = 1
+_PROTOTYPE_RANK = 2
+# These weigh the matched filter, the likeness and the novelty.
 _WEIGHTS = (1.0, 2.0, 0.7)
 _TINY = 1e-12
 
@@ -36,25 +40,26 @@ class Appearance:
     """What an example's pixels are like."""
 
     matched_filter: np.ndarray
-    """(band,)."""
+    """The filter's coefficients, of shape (bands,)."""
     prototypes: np.ndarray
-    """(prototype, component)."""
+    """A sample of the object's pixels, of shape (prototypes, components)."""
     ground_levels: np.ndarray
-    """(cue,): each cue on the example's ground."""
+    """The median of each of the three cues on the example's ground."""
     gains: np.ndarray
-    """(cue,): what brings the step from ground to object to 1, or 0 for a cue that misses the object."""
+    """Each cue's factor that makes the step from ground to object 1. It is 0 if the cue misses the object."""
 
 
 def learn_appearance(
     pixels: Pixels, space: FeatureSpace, background: Background, silhouette: Silhouette, places: np.ndarray
 ) -> Appearance:
-    """From the object's pixels at `places`, of (pixel, 2), which all have data."""
+    """Learn an object's appearance from its pixels at `places`, of shape (pixels, 2), which all have data."""
     from scipy.ndimage import binary_dilation
 
     rows, columns = places.T
     spectra = pixels.scene.gather(rows, columns).values
     direction = background.whitening @ background.whiten(spectra.mean(axis=0, dtype=np.float64))
-    matched_filter, prototypes = direction.astype(np.float32), space(spread(spectra, _PROTOTYPES))
+    matched_filter = direction.astype(np.float32)
+    prototypes = space(spread(spectra, _PROTOTYPES))
 
     window = Window.around(rows, columns).grown(SURROUND + 1, pixels.scene.size)
     cues = _cues(pixels, space, matched_filter, prototypes, silhouette, window)
@@ -73,7 +78,7 @@ def learn_appearance(
 def evidence(
     pixels: Pixels, space: FeatureSpace, appearance: Appearance, silhouette: Silhouette, window: Window
 ) -> np.ndarray:
-    """float32, of the window's size. It is 0 where there is no data."""
+    """Return the weighted mean of the cues, as float32 of the window's size. It is 0 without data."""
     cues = _cues(pixels, space, appearance.matched_filter, appearance.prototypes, silhouette, window)
     # Levelled off, so that one glint cannot outweigh a shape.
     levelled = np.tanh((cues.values - appearance.ground_levels) * appearance.gains) / np.tanh(1)
@@ -88,10 +93,13 @@ def _cues(
     silhouette: Silhouette,
     window: Window,
 ) -> Tile:
-    radius = int(_CIRCLE_RADII * silhouette.radius) + _CIRCLE_GAP
+    """Return a tile of the window whose three values are the matched filter, the likeness and the novelty."""
+    radius = int(_CIRCLE_RADIUS_FACTOR * silhouette.radius) + _CIRCLE_GAP
     outer = window.grown(radius, pixels.scene.size)
+    # The filter is a last column beside the components, so that the spectra are read only once.
     with_filter = FeatureSpace.of(space.offset, np.column_stack([space.matrix, matched_filter]))
-    tile, inner = read_components(pixels, with_filter, outer), window.within(outer)
+    tile = read_components(pixels, with_filter, outer)
+    inner = window.within(outer)
     components = Tile(tile.values[..., :-1], tile.valid)
     to_ground = distance_to_ground(components, inner, radius)
     to_object = _distance_to_object(components.crop(inner).values, prototypes)
@@ -100,9 +108,10 @@ def _cues(
 
 
 def distance_to_ground(tile: Tile, window: Window, radius: int) -> np.ndarray:
-    """From each pixel of the window to the second most similar one on a circle around it.
+    """Return the distance from each pixel of the window to the second most similar one on a circle.
 
-    Along an edge or a road the circle holds the pixel's like, so only compact things lie far from it.
+    The circle lies around the pixel, at `radius`. Along an edge or a road it holds the pixel's like, so only
+    compact things lie far from it.
     """
     whole = Window(0, 0, *tile.valid.shape)
     angles = np.linspace(0, 2 * np.pi, _CIRCLE_POINTS, endpoint=False)
@@ -111,7 +120,8 @@ def distance_to_ground(tile: Tile, window: Window, radius: int) -> np.ndarray:
     for index, (down, across) in enumerate(steps.tolist()):
         there = window.moved(down, across).overlap(whole)
         if there.area:
-            here, ground = there.moved(-down, -across), tile.crop(there)
+            here = there.moved(-down, -across)
+            ground = tile.crop(there)
             differences = tile.values[here.slices] - ground.values
             lengths = np.einsum("ijk,ijk->ij", differences, differences)
             squares[here.within(window).slices][..., index] = np.where(ground.valid, lengths, np.inf)
@@ -123,6 +133,7 @@ def distance_to_ground(tile: Tile, window: Window, radius: int) -> np.ndarray:
 
 
 def _distance_to_object(values: np.ndarray, prototypes: np.ndarray) -> np.ndarray:
+    """Return the distance from each pixel to its third nearest prototype."""
     squares = np.square(prototypes).sum(axis=1) - 2 * project(values, np.ascontiguousarray(prototypes.T))
     nearest = np.sort(squares, axis=2)[..., _PROTOTYPE_RANK] + np.einsum("ijk,ijk->ij", values, values)
     return np.sqrt(np.maximum(nearest, 0))

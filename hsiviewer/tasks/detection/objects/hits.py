@@ -9,7 +9,7 @@ from hsiviewer.tasks.detection.objects.model import ObjectModel
 from hsiviewer.tasks.detection.objects.scoring import ObjectScores
 from hsiviewer.tasks.detection.objects.silhouette import Pose, Silhouette
 
-# A peak is part of a better hit if more than this share of its silhouette lies on that one.
+# A peak is part of a better hit if more than this share of its silhouette lies on that one (chosen by hand).
 _MOST_OVERLAP = 0.2
 
 
@@ -50,9 +50,11 @@ class _Footprint:
     """A silhouette in one pose. Its offsets count through a flattened image of so many columns."""
 
     def __init__(self, silhouette: Silhouette, pose: Pose, columns: int) -> None:
-        self.pose, self.corners = pose, silhouette.corners(pose)
+        self.pose = pose
+        self.corners = silhouette.corners(pose)
         self.pixels = max(round(len(silhouette.offsets) * pose.scale**2), 1)
-        self.height, self.width = ((np.ptp(silhouette.offsets, axis=0) + 1) * pose.scale).tolist()
+        extent = np.ptp(silhouette.offsets, axis=0) + 1
+        self.height, self.width = (extent * pose.scale).tolist()
         self.covered = silhouette.covered(pose) @ (columns, 1)
         touched = np.argwhere(silhouette.drawn(pose) > 0) - silhouette.reach
         self.claimed = np.append(touched @ (columns, 1), 0)
@@ -64,7 +66,8 @@ class _Footprint:
 
 
 def object_hits(model: ObjectModel, scores: ObjectScores, threshold: float, most: int) -> list[FoundObject]:
-    """The peaks that reach the threshold, without those that lie on a better one's object."""
+    """Return up to `most` peaks that reach the threshold, without those that lie on a better one's object."""
+    # The map of taken pixels has a margin, so that a footprint at the edge does not wrap into the next row.
     margin = max(example.silhouette.reach for example in model.examples)
     rows, columns = (length + 2 * margin for length in scores.values.shape)
     taken = np.zeros(rows * columns, bool)
@@ -82,7 +85,8 @@ def object_hits(model: ObjectModel, scores: ObjectScores, threshold: float, most
         score = float(scores.values[row, column])
         if score < threshold or len(hits) >= most:
             break
-        shape, centre = footprint(int(scores.poses[row, column])), (row + margin) * columns + column + margin
+        shape = footprint(int(scores.poses[row, column]))
+        centre = (row + margin) * columns + column + margin
         if not taken[centre] and taken[centre + shape.covered].mean() <= _MOST_OVERLAP:
             taken[centre + shape.claimed] = True
             hits.append(shape.at(row, column, score))

@@ -18,6 +18,8 @@ from hsiviewer.tasks.detection.objects.segmentation import MARGIN, Segmentation,
 from hsiviewer.tasks.detection.objects.silhouette import Pose, Silhouette
 from hsiviewer.tasks.detection.pixels import Pixels
 
+# The constants of this module were chosen by hand.
+
 # An example that correlates less with itself is hard to tell from its ground.
 _DOUBTFUL_MATCH = 0.5
 # Scores are divided by an example's own, which must stay clear of 0.
@@ -39,7 +41,7 @@ def learn_objects(
     job: Job,
     accepted: Sequence[tuple[int, int]] = (),
 ) -> ObjectModel:
-    """Each box and each accepted or rejected centre becomes an example of its own. All lie on the image."""
+    """Make an example of each box, and of each accepted or rejected centre. All must lie on the image."""
     if not boxes:
         raise DataError("There is no object to look for. Draw a box around one.")
     for row, column in accepted:
@@ -61,12 +63,16 @@ class _Match:
     example: Example
     pose: Pose
     share: float
-    """Of the example's full match."""
+    """The correlation, as a share of the example's full match."""
 
 
 class _Learner:
+    """Makes examples in one scene, and collects the warnings about them."""
+
     def __init__(self, pixels: Pixels, job: Job) -> None:
-        self._pixels, self._job, self._size = pixels, job, pixels.scene.size
+        self._pixels = pixels
+        self._job = job
+        self._size = pixels.scene.size
         self._background = background_of(pixels.scene, job)
         if not self._background.whitening.shape[1]:
             raise DataError(f"Every pixel of {pixels.scene.cube.name} is the same, so nothing can stand out.")
@@ -75,6 +81,7 @@ class _Learner:
         self._centres: dict[Example, Window] = {}
 
     def from_box(self, box: Window) -> Example:
+        """Separate the object in the box from its ground, and make an example of it."""
         self._require_data(box, f"The box {box.text}")
         found = self._segment(box)
         if found.flat:
@@ -100,7 +107,7 @@ class _Learner:
         return example
 
     def from_accepted(self, place: tuple[int, int], boxed: list[Example]) -> Example:
-        """It has the shape of the box that matches best, and the spectra that lie under that shape here."""
+        """Make an example with the shape of the best-matching box, and the spectra under that shape here."""
         self._require_data(Window.at(*place), f"The accepted hit at {place[0]},{place[1]}")
         match = self._best_match(boxed, Window.at(*place))
         silhouette = match.example.silhouette
@@ -116,7 +123,7 @@ class _Learner:
         return example
 
     def from_rejected(self, place: tuple[int, int], wanted: list[Example]) -> Example:
-        """It has a shape of its own, since that may be all that tells it from the examples."""
+        """Make a counter-example with its own shape, which may be all that tells it from the examples."""
         centre = Window.at(*place)
         self._require_data(centre, f"The rejected hit at {place[0]},{place[1]}")
         match = self._best_match(wanted, centre)
@@ -138,7 +145,7 @@ class _Learner:
         return replace(example, full_match=full_match, wanted=False)
 
     def _rivalry(self, counter: Example, centre: Window) -> float:
-        """A counter-example's correlation at a place, as the search takes it: the highest nearby."""
+        """Return a counter-example's correlation at a place. As in the search, it is the highest nearby."""
         nearby = centre.grown(counter.silhouette.sway, self._size)
         return self._correlate(counter.silhouette, counter.appearance, nearby)[0]
 
@@ -166,7 +173,7 @@ class _Learner:
     def _correlate(
         self, silhouette: Silhouette, appearance: Appearance, window: Window
     ) -> tuple[float, Pose]:
-        """The highest correlation within the window, and its pose."""
+        """Return the highest correlation within the window, and its pose."""
         outer = window.grown(silhouette.reach, self._size)
         plane = evidence(self._pixels, self.space, appearance, silhouette, outer)
         correlations, poses = best_poses(plane, window.within(outer), silhouette, self._job.check)

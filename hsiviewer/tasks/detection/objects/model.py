@@ -14,17 +14,22 @@ from hsiviewer.tasks.detection.objects.silhouette import Silhouette
 
 @dataclass(frozen=True, eq=False)
 class Example:
+    """One object that was boxed, accepted or rejected: its shape, and what its pixels are like."""
+
     silhouette: Silhouette
     appearance: Appearance
     full_match: float
-    """What its correlations are divided by. For a box it is the one at its own place."""
+    """Its correlations are divided by this. For a box, it is the correlation at the box's own place."""
     wanted: bool
     """False for a counter-example."""
 
 
 @dataclass(frozen=True, eq=False)
 class ObjectModel:
-    """The arrays have a row for each example: first the boxes, then accepted hits, then rejected ones."""
+    """The examples of a search for objects, stacked into arrays.
+
+    Each array has a row for each example: first the boxes, then accepted hits, then rejected ones.
+    """
 
     space: FeatureSpace
     boxes: int
@@ -40,6 +45,7 @@ class ObjectModel:
     def of(
         cls, space: FeatureSpace, examples: Sequence[Example], boxes: int, notes: Sequence[Note]
     ) -> "ObjectModel":
+        """Stack the examples, padding their masks to one size."""
         sizes = np.array([example.silhouette.mask.shape for example in examples])
         masks = np.zeros((len(examples), *sizes.max(axis=0)), bool)
         for mask, (rows, columns), example in zip(masks, sizes, examples, strict=True):
@@ -66,7 +72,7 @@ class ObjectModel:
 
     @property
     def masks(self) -> list[np.ndarray]:
-        """For each box, a bool array of its size: which pixels are object."""
+        """The object's pixels in each box, as a bool array of the box's size."""
         return [example.silhouette.mask for example in self.examples[: self.boxes]]
 
     @property

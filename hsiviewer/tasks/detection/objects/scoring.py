@@ -14,6 +14,9 @@ from hsiviewer.tasks.detection.objects.evidence import evidence
 from hsiviewer.tasks.detection.objects.model import Example, ObjectModel
 from hsiviewer.tasks.detection.pixels import Pixels
 
+# The scoring is our own, and its constants were chosen by hand.
+
+# The image is searched in square tiles of this side, in pixels.
 TILE_SIDE = 256
 # The level of the clutter is this quantile of the correlation's peaks, few of which are objects.
 _CLUTTER_QUANTILE = 0.9
@@ -48,19 +51,23 @@ class ObjectScores:
 
     @cached_property
     def peaks(self) -> np.ndarray:
-        """int (peak, 2): the row and column of each local maximum, best first."""
+        """The row and column of each local maximum, best first, of shape (peaks, 2)."""
         places = np.argwhere(_is_peak(np.nan_to_num(self.values, nan=-np.inf)))
         return places[np.argsort(-self.values[places[:, 0], places[:, 1]], kind="stable")]
 
 
 def find_objects(model: ObjectModel, pixels: Pixels, job: Job) -> ObjectScores:
-    """Each pixel is scored by its best example, and held down where a counter-example matches better."""
+    """Score each pixel by its best example, and hold it down where a counter-example matches better."""
     from scipy.ndimage import maximum_filter
     from scipy.special import expit
 
-    size, valid = pixels.scene.size, pixels.valid
-    log_odds, best_share, rival_share = (np.full(size, -np.inf, np.float32) for _ in range(3))
-    poses, table = np.zeros(size, np.uint32), list[tuple[float, ...]]()
+    size = pixels.scene.size
+    valid = pixels.valid
+    log_odds = np.full(size, -np.inf, np.float32)
+    best_share = np.full(size, -np.inf, np.float32)
+    rival_share = np.full(size, -np.inf, np.float32)
+    poses = np.zeros(size, np.uint32)
+    table = list[tuple[float, ...]]()
     for index, example in enumerate(model.examples):
         correlations, example_poses = _search(pixels, model.space, example, job)
         share = correlations / np.float32(example.full_match)
@@ -79,12 +86,17 @@ def find_objects(model: ObjectModel, pixels: Pixels, job: Job) -> ObjectScores:
 
 
 def _search(pixels: Pixels, space: FeatureSpace, example: Example, job: Job) -> tuple[np.ndarray, np.ndarray]:
-    """One example's correlations and poses. Cached, so a further example costs only its own search."""
-    size, silhouette = pixels.scene.size, example.silhouette
+    """Return one example's best correlation and pose at each pixel.
+
+    They are cached, so that a further example costs only its own search.
+    """
+    size = pixels.scene.size
+    silhouette = example.silhouette
     tiles = list(Window.whole(size).tiles(TILE_SIDE))
 
     def compute() -> tuple[np.ndarray, np.ndarray]:
-        plane, correlations = np.empty(size, np.float32), np.empty(size, np.float32)
+        plane = np.empty(size, np.float32)
+        correlations = np.empty(size, np.float32)
         poses = np.empty(size, np.uint8)
 
         def weigh(tile: Window) -> None:
@@ -103,7 +115,7 @@ def _search(pixels: Pixels, space: FeatureSpace, example: Example, job: Job) -> 
 
 
 def _log_odds(share: np.ndarray, valid: np.ndarray) -> np.ndarray:
-    """From the share of a full match, so that 0 lies between the scene's clutter and the example."""
+    """Turn shares of a full match into log-odds, whose 0 lies between the scene's clutter and the example."""
     peaks = share[_is_peak(share) & valid]
     clutter = float(np.clip(np.quantile(peaks, _CLUTTER_QUANTILE), 0, _MOST_CLUTTER)) if len(peaks) else 0.0
     cut = clutter + _CUT * (1 - clutter)

@@ -8,6 +8,8 @@ from hsiviewer.core import Window
 from hsiviewer.core.scene import Tile
 from hsiviewer.solvers.repeated_pixels import without_copies
 
+# The constants of this module were chosen by hand.
+
 # The ground is a ring of this width around the box.
 _RING = 2
 # Where the box is like its ring, the object may reach beyond it, so rings farther out are tried.
@@ -19,18 +21,19 @@ _NEIGHBOURS = 3
 # Bounds the time and memory that a large box takes.
 _MOST_GROUND = 400
 # In units of the ground's own roughness: what noise alone seldom reaches, and what is clearly no ground.
-_FLAT, _CLEAR = 1.25, 3.0
+_FLAT = 1.25
+_CLEAR = 3.0
 # The share of the ground's mean variance that is added to its covariance, which few pixels give.
 _SHRINKAGE = 0.1
 # A pixel is object if it is about half covered by it.
 _LEAST_COVER = 0.45
-_EIGHT = np.ones((3, 3), bool)
+_EIGHT_CONNECTED = np.ones((3, 3), bool)
 
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
     mask: np.ndarray
-    """bool, of the box's size. At least one pixel is set."""
+    """Which pixels are object, as bools of the box's size. At least one pixel is set."""
     flat: bool
     """Nothing in the box differs from its surroundings."""
     cut_off: bool
@@ -38,12 +41,15 @@ class Segmentation:
 
 
 def spread(samples: np.ndarray, count: int) -> np.ndarray:
-    """So many of the samples, evenly spaced. They repeat if there are fewer."""
+    """Return `count` of the samples, evenly spaced. They repeat if there are fewer."""
     return samples[np.arange(count) * len(samples) // count]
 
 
 def segment(tile: Tile, box: Window) -> Segmentation:
-    """The box lies within the tile of components, and has a pixel with data."""
+    """Separate the object in a box from the ground around it.
+
+    The box must lie within the tile of components, and have a pixel with data.
+    """
     inside = tile.crop(box)
     for gap in _GAPS:
         ring = _ring(tile.valid, box, gap)
@@ -59,7 +65,7 @@ def segment(tile: Tile, box: Window) -> Segmentation:
 
 
 def _ring(valid: np.ndarray, box: Window, gap: int) -> np.ndarray:
-    """The pixels that stand for the ground. Where none lies around the box, they are its own rim."""
+    """Return a mask of the pixels that stand for the ground. If too few lie around the box, it is the rim."""
     from scipy.ndimage import binary_erosion
 
     size = valid.shape[0], valid.shape[1]
@@ -71,14 +77,14 @@ def _ring(valid: np.ndarray, box: Window, gap: int) -> np.ndarray:
 
 
 def _distances_to(ground: np.ndarray, samples: np.ndarray, rank: int) -> np.ndarray:
-    """From each sample to the ground pixel that is its `rank`-th nearest."""
+    """Return the distance from each sample to the ground pixel that is its `rank`-th nearest."""
     from scipy.spatial import KDTree
 
     return KDTree(ground).query(samples, [min(rank, len(ground))])[0][:, 0]
 
 
 def _roughness(tile: Tile, ring: np.ndarray, ground: np.ndarray) -> float:
-    """How far a pixel of the ground typically lies from others like it, or from the one beside it."""
+    """Return how far a pixel of the ground typically lies from others like it, or from the one beside it."""
     across = np.diff(tile.values, axis=1)[ring[:, 1:] & ring[:, :-1]]
     down = np.diff(tile.values, axis=0)[ring[1:] & ring[:-1]]
     steps = without_copies(np.linalg.norm(np.vstack([across, down]), axis=1))
@@ -87,7 +93,7 @@ def _roughness(tile: Tile, ring: np.ndarray, ground: np.ndarray) -> float:
 
 
 def _standing_out(distances: np.ndarray, valid: np.ndarray, roughness: float) -> np.ndarray:
-    """The upper class of Otsu's split, or both classes if the box holds no ground."""
+    """Return the upper class of Otsu's split of the distances, or both classes if the box holds no ground."""
     ordered = np.sort(distances[valid])
     if ordered[0] == ordered[-1] or ordered[0] > _CLEAR * roughness:
         return valid
@@ -99,13 +105,17 @@ def _standing_out(distances: np.ndarray, valid: np.ndarray, roughness: float) ->
 
 
 def _refined(inside: Tile, mask: np.ndarray, distances: np.ndarray, ground: np.ndarray) -> np.ndarray:
-    """Without clutter that is unlike the ring but also unlike the object, by a linear discriminant."""
+    """Return the mask without clutter that is unlike both the ring and the object.
+
+    A linear discriminant between the object and the ground tells them apart.
+    """
     ground = np.vstack([ground, inside.values[inside.valid & ~mask]], dtype=np.float64)
     if mask.all() or not np.ptp(ground, axis=0).any():
         return mask
     covariance = np.atleast_2d(np.cov(ground.T))
     covariance += _SHRINKAGE * np.diag(covariance).mean() * np.eye(len(covariance))
-    centred, weights = inside.values - ground.mean(axis=0), (distances * mask) ** 2
+    centred = inside.values - ground.mean(axis=0)
+    weights = (distances * mask) ** 2
     contrast = np.average(centred[mask], axis=0, weights=weights[mask])
     direction = np.linalg.solve(covariance, contrast)
     if direction @ contrast <= 0:
@@ -116,10 +126,13 @@ def _refined(inside: Tile, mask: np.ndarray, distances: np.ndarray, ground: np.n
 
 
 def _main_part(mask: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """The connected part that stands out most, with gaps of a pixel bridged. The box's middle counts more."""
+    """Return the connected part of the mask that stands out most.
+
+    Gaps of one pixel are bridged, and the middle of the box counts more than its edges.
+    """
     from scipy.ndimage import binary_dilation, label
 
-    parts = label(binary_dilation(mask, np.ones((2, 2), bool)), _EIGHT)[0] * mask
+    parts = label(binary_dilation(mask, np.ones((2, 2), bool)), _EIGHT_CONNECTED)[0] * mask
     down, across = (np.hanning(length + 2)[1:-1] for length in mask.shape)
     strengths = np.bincount(parts.ravel(), (distances * np.outer(down, across)).ravel())
     return parts == 1 + strengths[1:].argmax()

@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The constants of this module were chosen by hand.
+
 SCALES = (1.0, 0.8, 1.25)
+"""The sizes at which an object is looked for, as multiples of the example's."""
 SURROUND = 2
 """The width in pixels of the ground around a silhouette that is matched with it."""
 # From one angle to the next, the object's rim moves by about this many pixels.
 _RIM_STEP = 3
 # Angles in a quarter turn. The fewest still tell which way a small object lies, and the most bound the time.
-_FEWEST_ANGLES, _MOST_ANGLES = 4, 6
+_FEWEST_ANGLES = 4
+_MOST_ANGLES = 6
 
 
 class Pose(NamedTuple):
@@ -24,16 +28,19 @@ class Pose(NamedTuple):
 
     @property
     def matrix(self) -> np.ndarray:
-        """Takes an offset of (row, column) in the example to the offset in this pose."""
-        cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
+        """The 2 x 2 matrix that takes a (row, column) offset in the example to the offset in this pose."""
+        cos = np.cos(np.radians(self.angle))
+        sin = np.sin(np.radians(self.angle))
         flip = np.diag([1, -1 if self.mirrored else 1])
         return self.scale * np.array([[cos, sin], [-sin, cos]]) @ flip
 
 
 @dataclass(frozen=True, eq=False)
 class Silhouette:
+    """The outline of one example, which can be drawn in any pose."""
+
     mask: np.ndarray
-    """bool (row, column): which pixels of the box are object. At least one is."""
+    """Which pixels of the box are object, as bools of shape (rows, columns). At least one is."""
 
     @cached_property
     def centre(self) -> np.ndarray:
@@ -41,7 +48,7 @@ class Silhouette:
 
     @cached_property
     def offsets(self) -> np.ndarray:
-        """(pixel, 2): where the object's pixels lie from its centre."""
+        """The offsets of the object's pixels from its centre, of shape (pixels, 2)."""
         return np.argwhere(self.mask) - self.centre
 
     @cached_property
@@ -60,7 +67,7 @@ class Silhouette:
 
     @cached_property
     def poses(self) -> list[Pose]:
-        """The example's own pose comes first."""
+        """Every pose that is searched for. The example's own comes first."""
         quarter = int(np.clip(np.ceil(np.pi / 2 * self.radius / _RIM_STEP), _FEWEST_ANGLES, _MOST_ANGLES))
         angles = np.linspace(0, 360, 4 * quarter, endpoint=False).tolist()
         return [
@@ -68,20 +75,25 @@ class Silhouette:
         ]
 
     def drawn(self, pose: Pose) -> np.ndarray:
-        """The share of each pixel that the object covers, in a square of `reach` around its centre."""
+        """Return the share of each pixel that the object covers, in a square of `reach` around its centre."""
         from scipy.ndimage import affine_transform
 
-        back, side = np.linalg.inv(pose.matrix), 2 * self.reach + 1
+        back = np.linalg.inv(pose.matrix)
+        side = 2 * self.reach + 1
         offset = self.centre - back @ (self.reach, self.reach)
         mask = self.mask.astype(np.float32)
         return affine_transform(mask, back, offset, (side, side), order=1, mode="grid-constant")
 
     def covered(self, pose: Pose) -> np.ndarray:
-        """int (pixel, 2): the offsets from the centre of the pixels that are mostly object."""
+        """Return the offsets from the centre of the pixels that are mostly object, of shape (pixels, 2)."""
         cover = self.drawn(pose)
         return np.argwhere(cover >= cover.max() / 2) - self.reach
 
     def corners(self, pose: Pose) -> np.ndarray:
-        """(4, 2): the example's top left, top right, bottom right and bottom left, from the centre."""
-        (top, left), (bottom, right) = self.offsets.min(axis=0) - 0.5, self.offsets.max(axis=0) + 0.5
+        """Return the offsets of the box's corners from the centre, of shape (4, 2).
+
+        Their order is the example's top left, top right, bottom right and bottom left.
+        """
+        top, left = self.offsets.min(axis=0) - 0.5
+        bottom, right = self.offsets.max(axis=0) + 0.5
         return np.array([(top, left), (top, right), (bottom, right), (bottom, left)]) @ pose.matrix.T
