@@ -17,7 +17,9 @@ from hsiviewer.tasks.detection.search import Scores, Search
 
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     cosines, turns = score_cells(search, coherence_terms(search), cosine, settings, job)
-    return Scores(cosines * np.abs(cosines), turns, "square root", typical_cosine(search) ** 2)
+    return Scores(
+        cosines * np.abs(cosines), turns, normalised="square root", match=typical_cosine(search) ** 2
+    )
 
 
 METHOD = Method(

@@ -18,9 +18,10 @@ from hsiviewer.tasks.detection.methods.cellwise import score_cells
 from hsiviewer.tasks.detection.methods.terms import angle_terms, coherence_terms, cosine, typical_cosine
 from hsiviewer.tasks.detection.search import Scores, Search
 
-# A pattern's cells fill their pixels, so the angle is of use even where their spectra are clean.
+# Both constants were chosen by hand. The first is the least weight of the angle in a pattern, whose cells
+# fill their pixels, so that the angle is of use even where their spectra are clean.
 _LEAST_IN_A_PATTERN = 0.25
-# As a share of the usual angle between the template and the scene.
+# Two pixels of one material differ by this share of the usual angle between the template and the scene.
 _ANGLE_WITHIN_A_MATERIAL = 0.1
 
 
@@ -31,8 +32,20 @@ class Settings(CellSettings):
     )
 
 
+def _usual_angles(search: Search) -> np.ndarray:
+    """Return the typical angle, in radians, between each distinct spectrum and the scene's pixels.
+
+    Its squared cosine is the share of the scene's energy that lies along the spectrum.
+    """
+    spectra = search.spectra
+    moments = search.background.about_zero.covariance
+    energy_along = np.einsum("ij,jk,ik->i", spectra, moments, spectra) / (spectra**2).sum(axis=1)
+    return np.arccos(np.sqrt((energy_along / moments.trace()).clip(0, 1)))
+
+
 def run(search: Search, settings: Settings, job: Job) -> Scores:
     coherence = coherence_terms(search)
+    # The noise of a mean falls with the root of the number of its pixels.
     weights = 1 / np.sqrt(np.maximum(search.averaged, 1))
     if len(search.pattern) > 1:
         weights = settings.angle_weight * np.maximum(weights, _LEAST_IN_A_PATTERN)
@@ -40,22 +53,23 @@ def run(search: Search, settings: Settings, job: Job) -> Scores:
         # A spectrum from elsewhere may fill only part of a pixel, where the angle would hide it.
         weights *= settings.angle_weight * (search.averaged > 0)
     if not weights.any():
-        return Scores(*score_cells(search, coherence, cosine, settings, job), match=typical_cosine(search))
-    moments = search.background.about_zero.covariance
-    along = np.einsum("ij,jk,ik->i", search.spectra, moments, search.spectra) / (search.spectra**2).sum(
-        axis=1
-    )
-    usual = np.arccos(np.sqrt((along / moments.trace()).clip(0, 1)))
-    slopes, angle = (weights / np.maximum(usual, 1e-3)).astype(np.float32), angle_terms(search)
+        values, turns = score_cells(search, coherence, cosine, settings, job)
+        return Scores(values, turns, match=typical_cosine(search))
+    slopes = (weights / np.maximum(_usual_angles(search), 1e-3)).astype(np.float32)
+    angle = angle_terms(search)
 
     def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
         return *coherence(values, window), *angle(values, window), slopes, np.ones(1, np.float32)
 
     def score(*sums: np.ndarray) -> np.ndarray:
-        return cosine(*sums[:3]) - sums[6] / sums[7] * np.arccos(cosine(*sums[3:6]))
+        whitened_cosine = cosine(*sums[:3])
+        spectral_angle = np.arccos(cosine(*sums[3:6]))
+        slope_sum, cell_count = sums[6:]
+        return whitened_cosine - slope_sum / cell_count * spectral_angle
 
     match = typical_cosine(search) - _ANGLE_WITHIN_A_MATERIAL * float(weights[0])
-    return Scores(*score_cells(search, terms, score, settings, job), match=match)
+    values, turns = score_cells(search, terms, score, settings, job)
+    return Scores(values, turns, match=match)
 
 
 METHOD = Method(

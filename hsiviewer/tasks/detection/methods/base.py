@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hsiviewer.core import parameter
 
+# By default a pattern with more cells is scored as one long spectrum. The limit was chosen by hand.
 _MOST_CELLS_THAT_MUST_MATCH = 12
 
 
@@ -58,6 +59,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class CellSettings(Settings):
+    """The settings of a detector that scores each cell of a pattern by its own pixel."""
+
     cells: str = parameter(
         "auto",
         "A pattern scores as its weakest cell, or as one long spectrum (stack). auto takes the weakest "
@@ -66,4 +69,5 @@ class CellSettings(Settings):
     )
 
     def by_weakest(self, count: int) -> bool:
+        """Return whether a pattern of `count` cells scores as its weakest cell, and not as a stack."""
         return self.cells == "weakest" or (self.cells == "auto" and count <= _MOST_CELLS_THAT_MUST_MATCH)

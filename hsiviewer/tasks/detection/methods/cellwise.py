@@ -17,9 +17,9 @@ from hsiviewer.tasks.detection.methods.base import CellSettings
 from hsiviewer.tasks.detection.search import Search, best_layout
 
 Terms = Callable[[np.ndarray, Window], Sequence[np.ndarray]]
-"""From the pixels of a window, arrays that broadcast to (row, column, distinct spectrum)."""
+"""Takes a window's pixels, and returns arrays that broadcast to (rows, columns, distinct spectra)."""
 
-# Cells that are farther apart are read separately.
+# Cells that are more rows apart than this are read separately. The distance was chosen by hand.
 _NEAR_ROWS = 64
 
 
@@ -31,26 +31,35 @@ def score_cells(
     job: Job,
     checked: bool = True,
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """The scores, and the best turn. Terms whose last one shows a missing value need no `checked` pixels."""
-    pixels, size, layouts = search.pixels, search.size, list(search.layouts.values())
+    """Return the scores, of shape (rows, columns), and the pattern's best turn at each pixel.
+
+    `score` takes the `terms` of one cell, or their sums over a stack of cells. If the last term shows a
+    missing value by not being finite, `checked=False` saves checking the pixels until it does.
+    """
+    pixels = search.pixels
+    size = search.size
+    layouts = list(search.layouts.values())
     count = len(search.pattern)
     weakest = settings.by_weakest(count)
+    combine = np.minimum if weakest else np.add
     offsets = np.concatenate([layout.offsets for layout in layouts])
     places = [layout.anchors(size) for layout in layouts]
-    groups = [
-        members for members, _ in clusters(offsets[:, 0] - offsets[:, 0].min(), 0 * offsets[:, 1], _NEAR_ROWS)
-    ]
+    row_offsets = offsets[:, 0] - offsets[:, 0].min()
+    groups = [members for members, _ in clusters(row_offsets, np.zeros_like(row_offsets), _NEAR_ROWS)]
 
     def search_strip(strip: Window) -> tuple[np.ndarray, np.ndarray | None]:
         totals: dict[int, np.ndarray] = {}
         for members in groups:
             rows = offsets[members, 0]
             reach = strip.moved(int(rows.min()), 0).union(strip.moved(int(rows.max()), 0))
-            if not (window := reach.overlap(Window.whole(size))).area:
+            window = reach.overlap(Window.whole(size))
+            if not window.area:
                 continue
-            parts = terms((tile := pixels.read(window, checked)).values, window)
-            if not (checked or np.isfinite(parts[-1]).all()):
-                parts = terms((tile := pixels.read(window)).values, window)
+            tile = pixels.read(window, checked)
+            parts = terms(tile.values, window)
+            if not checked and not np.isfinite(parts[-1]).all():
+                tile = pixels.read(window)
+                parts = terms(tile.values, window)
             if weakest:
                 parts = [score(*parts)]
             shape = *window.size, len(search.spectra)
@@ -59,23 +68,26 @@ def score_cells(
             for member in members.tolist():
                 job.check()
                 layout, cell = divmod(member, count)
-                if (anchors := places[layout].overlap(strip)).area:
-                    lying = anchors.moved(*offsets[member].tolist()).within(window)
-                    own = found[:, *lying.slices, search.spectrum_of[cell]]
-                    combine = np.minimum if weakest else np.add
-                    totals[layout] = combine(totals[layout], own) if layout in totals else own
+                anchors = places[layout].overlap(strip)
+                if not anchors.area:
+                    continue
+                under_cell = anchors.moved(*offsets[member].tolist()).within(window)
+                own = found[:, *under_cell.slices, search.spectrum_of[cell]]
+                totals[layout] = combine(totals[layout], own) if layout in totals else own
         planes = np.full((len(layouts), *strip.size), np.nan, np.float32)
         for layout, total in totals.items():
             scored = total[0] if weakest else np.where(np.isnan(total[0]), np.nan, score(*total))
             planes[layout][places[layout].overlap(strip).within(strip).slices] = scored
         return best_layout(planes, list(search.layouts))
 
-    values, shown = map_array(size, np.float32), count == 1 and has_previews(size, job)
+    values = map_array(size, np.float32)
+    shown = count == 1 and has_previews(size, job)
     turns = None
     for strip, (part, turned) in nearest_first(search_strip, strips(size), job, "Searching"):
         values[strip.slices] = part
         if turned is not None:
-            turns = np.zeros(size, np.uint8) if turns is None else turns
+            if turns is None:
+                turns = np.zeros(size, np.uint8)
             turns[strip.slices] = turned
         if shown:
             job.publish(MapTile(strip, part))

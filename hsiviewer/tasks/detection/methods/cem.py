@@ -17,7 +17,8 @@ from hsiviewer.tasks.detection.search import Scores, Search
 
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     terms = filter_terms(search, search.background.about_zero)
-    return Scores(*score_cells(search, terms, np.divide, settings, job), match=1.0)
+    values, turns = score_cells(search, terms, np.divide, settings, job)
+    return Scores(values, turns, match=1.0)
 
 
 METHOD = Method(

@@ -26,17 +26,21 @@ from hsiviewer.tasks.detection.objects.scoring import find_objects
 from hsiviewer.tasks.detection.search import Scores, Search
 from hsiviewer.tasks.detection.thresholds import choose_threshold
 
+# Hints are pixels that are probably target. These limits, chosen by hand, bound how many come from a
+# template's best matches, and how many from the squares around the clicks.
 _MOST_MATCHES = 5
 _MOST_HINTS = 30
 
 
 def _spectra_at(search: Search, places: list[Pixel]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pixels' spectra, of shape (places, bands), and which of them have data."""
     rows, columns = np.array(places, int).reshape(-1, 2).T
     pixels = search.scene.gather(rows, columns)
     return pixels.values, pixels.valid
 
 
-def _with_data(search: Search, places: tuple[Pixel, ...], what: str) -> list[Pixel]:
+def _drop_without_data(search: Search, places: tuple[Pixel, ...], what: str) -> list[Pixel]:
+    """Return the places that have data, and warn of the others. `what` names one in the warning."""
     valid = _spectra_at(search, list(places))[1]
     if lacking := int((~valid).sum()):
         search.notes.append(warning("examples-left-out", f"Left out {plural(lacking, what)} without data."))
@@ -44,18 +48,24 @@ def _with_data(search: Search, places: tuple[Pixel, ...], what: str) -> list[Pix
 
 
 def _best_matches(search: Search, not_at: list[Pixel], job: Job) -> list[Pixel]:
-    """The template's best places, without those that are more like a counter-example than like it."""
+    """Return the template's best places, leaving out those that are more like a counter-example."""
     scores = ace_sam.run(search, ace_sam.Settings(), job.within("Finding the template"))
-    hits = find_hits(scores, scores.values > choose_threshold(scores, Settings(), 1), None)
+    threshold = choose_threshold(scores, Settings(), 1)
+    hits = find_hits(scores, scores.values > threshold, None)
+    # Spare candidates make up for those that the counter-examples will rule out.
     places = [(hit.row, hit.column) for hit in hits[: _MOST_MATCHES + 2 * len(not_at)]]
-    spectra = _spectra_at(search, places)[0], np.vstack([search.spectra, _spectra_at(search, not_at)[0]])
-    matches, rivals = (unit_length(search.background.whiten(each)) for each in spectra)
-    nearest = (matches @ rivals.T).argmax(axis=1)
-    return [place for place, rival in zip(places, nearest, strict=True) if rival == 0][:_MOST_MATCHES]
+    match_spectra, _ = _spectra_at(search, places)
+    counter_spectra, _ = _spectra_at(search, not_at)
+    matches = unit_length(search.background.whiten(match_spectra))
+    references = unit_length(search.background.whiten(np.vstack([search.spectra, counter_spectra])))
+    # Reference 0 is the template, and the others are the counter-examples.
+    nearest = (matches @ references.T).argmax(axis=1)
+    kept = [place for place, reference in zip(places, nearest, strict=True) if reference == 0]
+    return kept[:_MOST_MATCHES]
 
 
-def _squares(search: Search, at: list[Pixel], side: int) -> list[Pixel]:
-    """Some of the other pixels with data in the squares around the examples."""
+def _pixels_around(search: Search, at: list[Pixel], side: int) -> list[Pixel]:
+    """Return an even sample of the other pixels with data in squares of `side` around the examples."""
     if side == 1 or not at:
         return []
     rows, columns = around(at, side, search.scene)
@@ -65,14 +75,15 @@ def _squares(search: Search, at: list[Pixel], side: int) -> list[Pixel]:
 
 
 def learn(search: Search, examples: Examples, job: Job) -> ExampleModel | ObjectModel:
+    """Learn objects if there are boxes, and otherwise a material from the clicked pixels."""
     search.require_variation(survey_background(search.scene, job), remark=False)
-    at = _with_data(search, examples.at, "example")
-    not_at = _with_data(search, examples.not_at, "counter-example")
+    at = _drop_without_data(search, examples.at, "example")
+    not_at = _drop_without_data(search, examples.not_at, "counter-example")
     if examples.boxes:
         objects = learn_objects(search.pixels, examples.boxes, not_at, job, at)
         search.notes += objects.notes
         return objects
-    hints = _squares(search, at, examples.side)
+    hints = _pixels_around(search, at, examples.side)
     if examples.refine_template:
         hints += _best_matches(search, not_at, job)
     hints = [place for place in hints if place not in not_at]
@@ -82,6 +93,7 @@ def learn(search: Search, examples: Examples, job: Job) -> ExampleModel | Object
 
 
 def _report_overruled(search: Search, examples: Examples, values: np.ndarray) -> None:
+    """Warn if an example scores below the cut, or a counter-example above it."""
     overruled = [place for place in examples.at if values[place] <= CUT]
     overruled += [place for place in examples.not_at if values[place] > CUT]
     if overruled:
@@ -95,6 +107,7 @@ def _report_overruled(search: Search, examples: Examples, values: np.ndarray) ->
 
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
+    """Score the scene by what the examples or a stored model teach. Without either, run `ace-sam`."""
     examples = None if search.data.is_compressed else search.examples
     if examples and search.learned is None:
         search.learned = learn(search, examples, job)

@@ -36,11 +36,15 @@ class Settings(CellSettings):
 
 
 def _filtered(search: Search, whitened: np.ndarray, job: Job) -> tuple[Operator, np.ndarray]:
-    """An operator, and what it gives for each distinct spectrum's filter."""
+    """Return the sensing operator, and its values of each distinct spectrum's filtered image.
+
+    The values have the shape (distinct spectra, measurements). For a cube, the operator is the identity.
+    """
     if isinstance(search.data, Measurements):
         filters = whitened @ search.background.whitening.T
         return by_band(search.data, job).operator, filters @ centred(search.data, job).values[search.channels]
-    pixels, terms = search.pixels, filter_terms(search, search.background)
+    pixels = search.pixels
+    terms = filter_terms(search, search.background)
 
     def apply(strip: Window) -> np.ndarray:
         tile = pixels.read(strip)
@@ -51,7 +55,7 @@ def _filtered(search: Search, whitened: np.ndarray, job: Job) -> tuple[Operator,
 
 
 def _combiner(search: Search, weakest: bool, energies: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """From an image for each distinct spectrum to one for each layout."""
+    """Return a function that turns an image for each distinct spectrum into scores for each layout."""
 
     def combine(images: np.ndarray) -> np.ndarray:
         planes = np.full((len(search.layouts), *search.size), np.inf if weakest else 0, np.float32)
@@ -69,7 +73,8 @@ def _combiner(search: Search, weakest: bool, energies: np.ndarray) -> Callable[[
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
     whitened = search.whitened(search.background)
-    energies, weakest = np.square(whitened).sum(axis=1), settings.by_weakest(len(search.pattern))
+    energies = np.square(whitened).sum(axis=1)
+    weakest = settings.by_weakest(len(search.pattern))
     operator, values = _filtered(search, whitened, job)
     combine = _combiner(search, weakest, energies)
     if not weakest and isinstance(operator, Convolution):
@@ -81,8 +86,11 @@ def run(search: Search, settings: Settings, job: Job) -> Scores:
             values = (
                 values[search.spectrum_of[:, None], cells].sum(axis=1) / energies[search.spectrum_of].sum()
             )
-            operator, combine = stacked, cast(Callable[[np.ndarray], np.ndarray], np.asarray)
-    scale, allowed = np.maximum(np.sqrt(np.square(values).mean(axis=1)), 1e-30)[:, None], search.allowed()
+            operator = stacked
+            combine = cast(Callable[[np.ndarray], np.ndarray], np.asarray)
+    # Each image is solved for at a root mean square of 1, so that one weight suits any data.
+    scale = np.maximum(np.sqrt(np.square(values).mean(axis=1)), 1e-30)[:, None]
+    allowed = search.allowed()
 
     def best(images: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         planes = combine(images * scale[:, :, None].astype(np.float32))
@@ -94,7 +102,8 @@ def run(search: Search, settings: Settings, job: Job) -> Scores:
     if len(search.pattern) > 1 and search.data.is_compressed:
         # Total variation flattens single pixels, such as a pattern's cells. The misfit still holds them.
         images = images + operator.adjoint(scaled - operator.forward(images)) / settings.weight
-    return Scores(*best(images), match=1.0, residuals=residuals)
+    scores, turns = best(images)
+    return Scores(scores, turns, match=1.0, residuals=residuals)
 
 
 METHOD = Method(

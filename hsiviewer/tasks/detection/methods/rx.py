@@ -14,7 +14,7 @@ from hsiviewer.tasks.detection.search import Scores, Search
 
 def run(search: Search, settings: Settings, job: Job) -> Scores:
     search.require_variation(search.background)
-    return Scores(mahalanobis(search, search.background).copy(), None, "cube root")
+    return Scores(mahalanobis(search, search.background).copy(), normalised="cube root")
 
 
 METHOD = Method(

@@ -17,7 +17,7 @@ from hsiviewer.tasks.detection.search import Scores, Search
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     search.require_shape()
     cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job, checked=False)
-    return Scores(-np.degrees(np.arccos(cosines)), turns, "log closeness", 0.0)
+    return Scores(-np.degrees(np.arccos(cosines)), turns, normalised="log closeness", match=0.0)
 
 
 METHOD = Method(

@@ -22,7 +22,8 @@ def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     def terms(values: np.ndarray, window: Window) -> tuple[np.ndarray, ...]:
         return -np.array([divergences(row) for row in values]), np.ones(1, np.float32)
 
-    return Scores(*score_cells(search, terms, np.divide, settings, job), "log closeness", 0.0)
+    values, turns = score_cells(search, terms, np.divide, settings, job)
+    return Scores(values, turns, normalised="log closeness", match=0.0)
 
 
 METHOD = Method(

@@ -19,8 +19,11 @@ from hsiviewer.tasks import convergence
 from hsiviewer.tasks.detection.methods import base
 from hsiviewer.tasks.detection.search import Scores, Search, best_layout
 
+# These limits were chosen by hand. The first bounds the memory that one search may take.
 MOST_BYTES = 4 * 2**30
+# The cells of a pattern together have at most this many features.
 LONGEST_STACK = 2000
+# The estimate of memory allows the solver this many float32 images for each layout.
 _WORKING_PLANES = 24
 
 
@@ -45,8 +48,9 @@ class Settings(base.Settings):
 
 
 def _space(search: Search, name: str, kept: int) -> FeatureSpace:
-    """The longer the pattern, the fewer leading directions are kept of each cell."""
-    background, bands = search.background, len(search.bands)
+    """Return the space in which pixels are matched, which has at most `kept` leading directions."""
+    background = search.background
+    bands = len(search.bands)
     if kept < bands:
         search.notes.append(
             remark(
@@ -55,7 +59,7 @@ def _space(search: Search, name: str, kept: int) -> FeatureSpace:
             )
         )
     if name == "whitened":
-        search.whitened(background)
+        search.whitened(background)  # This refuses a template that is the scene's mean.
         return FeatureSpace.of(background.mean, background.whitening[:, :kept])
     scale = 1 / np.linalg.norm(search.spectra, axis=1).mean()
     leading = np.linalg.eigh(background.about_zero.covariance)[1][:, : -kept - 1 : -1]
@@ -63,6 +67,7 @@ def _space(search: Search, name: str, kept: int) -> FeatureSpace:
 
 
 def pose(search: Search, settings: Settings, weight: float, job: Job) -> Problem:
+    """Read the whole image as features, and set up the problem. `weight` is that of the total variation."""
     kept = min(LONGEST_STACK // len(search.pattern), len(search.bands))
     per_pixel = 4 * (kept + len(search.pattern) + _WORKING_PLANES * len(search.layouts))
     if per_pixel * search.size[0] * search.size[1] > MOST_BYTES:
@@ -71,7 +76,8 @@ def pose(search: Search, settings: Settings, weight: float, job: Job) -> Problem
             f"{MOST_BYTES >> 30} GB of memory. Up to {MOST_BYTES // per_pixel:,} pixels would fit. "
             f"{CROP_ADVICE} ace has no such limit."
         )
-    space, scene = _space(search, settings.space, kept), search.scene
+    space = _space(search, settings.space, kept)
+    scene = search.scene
 
     def features(spectra: np.ndarray) -> np.ndarray:
         return space(spectra) if settings.space == "raw" else unit_length(space(spectra))
@@ -93,6 +99,7 @@ def pose(search: Search, settings: Settings, weight: float, job: Job) -> Problem
 
 
 def solve(search: Search, settings: Settings, weight: float, job: Job) -> Scores:
+    """Solve the problem. A pixel's score is its weight in the sum that gives the template."""
     problem = pose(search, settings, weight, job)
 
     def best(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
@@ -100,7 +107,8 @@ def solve(search: Search, settings: Settings, weight: float, job: Job) -> Scores
 
     steps = match(problem, lambda work, items: job.map(work, items, "Preparing"))
     weights, residuals = convergence.converge(steps, settings, job, lambda weights: best(weights)[0])
-    if (misfit := length(problem.stack.forward(weights) - problem.template) / problem.tolerance) > 1.5:
+    misfit = length(problem.stack.forward(weights) - problem.template) / problem.tolerance
+    if misfit > 1.5:
         search.notes.append(
             warning(
                 "template-missed",
@@ -108,4 +116,5 @@ def solve(search: Search, settings: Settings, weight: float, job: Job) -> Scores
                 f"not be in the scene, or the solver may need more iterations.",
             )
         )
-    return Scores(*best(weights), None, residuals=residuals)
+    values, turns = best(weights)
+    return Scores(values, turns, normalised=None, residuals=residuals)

@@ -15,12 +15,15 @@ def _squares(vectors: np.ndarray) -> np.ndarray:
 
 
 def _products(values: np.ndarray, filters: np.ndarray) -> np.ndarray:
-    """A matrix product works on 16 filters at once, which would be wasted on a few."""
-    return project(values, filters) if filters.shape[1] > 3 else products_and_squares(values, filters.T, 1)[0]
+    """Return the inner product of each pixel with each column of `filters`."""
+    # A matrix product works on 16 filters at once, which would be wasted on a few.
+    if filters.shape[1] > 3:
+        return project(values, filters)
+    return products_and_squares(values, filters.T, 1)[0]
 
 
 def mahalanobis(search: Search, background: Background) -> np.ndarray:
-    """Each pixel's squared distance from the background, and NaN without data."""
+    """Return each pixel's squared Mahalanobis distance from the background, and NaN without data."""
     distances = search.scene.cube.cache.get(
         ("distances", background.key), lambda: Distances(background.mean, background.whitening)
     )
@@ -31,22 +34,27 @@ def mahalanobis(search: Search, background: Background) -> np.ndarray:
 
 
 def filter_terms(search: Search, background: Background) -> Terms:
-    """Whitened: pixel times template, and template times template."""
+    """Return two whitened inner products as terms: pixel with template, and template with itself."""
     whitened = search.whitened(background)
     filters = (background.whitening @ whitened.T).astype(np.float32)
-    shift, own = (background.mean @ filters).astype(np.float32), _squares(whitened).astype(np.float32)
+    shift = (background.mean @ filters).astype(np.float32)
+    own = _squares(whitened).astype(np.float32)
     return lambda values, window: (_products(values, filters) - shift, own)
 
 
 def coherence_terms(search: Search) -> Terms:
-    """The same, and pixel times pixel."""
+    """Return the terms of `filter_terms`, and as a third each whitened pixel's squared length."""
     search.require_shape()
-    products, lengths = filter_terms(search, search.background), mahalanobis(search, search.background)
+    products = filter_terms(search, search.background)
+    lengths = mahalanobis(search, search.background)
     return lambda values, window: (*products(values, window), lengths[window.slices][:, :, None])
 
 
 def angle_terms(search: Search) -> Terms:
-    """The three products of the spectra as they are, in units that keep their squares within float32."""
+    """Return the three terms that `cosine` needs, for spectra that are not whitened.
+
+    They are in units of the template's largest value, which keeps the squares within float32.
+    """
     unit = np.abs(search.spectra).max()
     spectra = search.spectra / unit
     own = _squares(spectra).astype(np.float32)
@@ -59,13 +67,16 @@ def angle_terms(search: Search) -> Terms:
 
 
 def cosine(product: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """From the product of two vectors and their squared lengths. 0 if one of them is zero."""
+    """Return the cosine from two vectors' inner product and squared lengths. It is 0 if one is zero."""
     return (product / np.maximum(np.sqrt(first) * np.sqrt(second), np.float32(1e-30))).clip(-1, 1)
 
 
 def typical_cosine(search: Search) -> float:
-    """The whitened cosine between the template and another pixel of its material."""
+    """Estimate the whitened cosine between the template and another pixel of its material."""
     whitened = search.whitened(search.background)[0]
-    energy, pixels = whitened @ whitened, search.averaged[0]
-    signal = max(energy - (len(whitened) / pixels if pixels else 0), 0.05 * energy)
+    energy = whitened @ whitened
+    pixels = search.averaged[0]
+    # Whitened noise adds about 1 for each direction to a pixel's energy, and less to that of a mean.
+    noise = len(whitened) / pixels if pixels else 0
+    signal = max(energy - noise, 0.05 * energy)
     return float(signal / np.sqrt(energy * (signal + len(whitened))))
