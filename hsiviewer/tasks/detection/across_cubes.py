@@ -21,6 +21,7 @@ from hsiviewer.tasks.detection.targets import Target, from_examples
 
 
 def _options(cube: Cube, marked: Mapping[Cube, Examples], start: Target | None, side: int) -> Inputs:
+    """Return the options of the `detect` command that give the marks on this cube and on the others."""
     options = {**(start.options(False) if start else {}), **marked.get(cube, Examples()).options}
     others = [(other, examples) for other, examples in marked.items() if other is not cube]
     for count, (other, examples) in enumerate(others, 1):
@@ -41,13 +42,14 @@ def detect_across(
     adapts: bool = True,
     mosaics: Mosaics | None = None,
 ) -> Detection:
-    """Searches `cube`, which need not be marked itself. `start` is a spectrum that the marks refine."""
+    """Search `cube`, which need not be marked itself. `start` is a spectrum that the marks refine."""
     side = max(examples.side for examples in marked.values())
     inputs = {"cube": cube, **_options(cube, marked, start, side), "no-adapt": None if adapts else True}
     recorder = Recorder("detect", inputs, method.name, settings, seed)
     for each, examples in marked.items():
         examples.check(each)
-    mosaic, every = (mosaics or Mosaics()).of(list(marked), cube, None, adapts, job), Examples(side=side)
+    mosaic = (mosaics or Mosaics()).of(list(marked), cube, None, adapts, job)
+    every = Examples(side=side)
     for each, area in mosaic.areas.items():
         every = every.joined(marked[each], area.top)
     target = from_examples(mosaic.cube, every, start, job)

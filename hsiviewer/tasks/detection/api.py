@@ -43,7 +43,7 @@ def _marked(labels: LabelMap, number: int | None) -> np.ndarray:
 
 
 def _listed(given: Any, name: str, length: int, form: str) -> list[Any]:
-    """One entry of so many whole numbers, or several, as a list of tuples."""
+    """Return one entry of `length` whole numbers, or several such entries, as a list of tuples."""
     try:
         entries = np.atleast_2d([] if given is None else given)
     except ValueError:
@@ -64,6 +64,7 @@ def _examples(at: Pixels | None, not_at: Pixels | None, box: Boxes | None, side:
 
 
 def _marked_cubes(cube: Cube, own: Examples, also: Sequence[Any]) -> dict[Cube, Examples]:
+    """Return the marks of each cube that has any. Cubes with the same recipe count as one."""
     marked = {cube: own}
     for pair in also:
         marks = pair[1] if isinstance(pair, tuple | list) and len(pair) == 2 else None
@@ -79,6 +80,7 @@ def _marked_cubes(cube: Cube, own: Examples, also: Sequence[Any]) -> dict[Cube, 
 
 
 def _target(data: Data, examples: Examples, start: Target | None, learns: bool, job: Job) -> Target | None:
+    """Return the target that the marks and `start` give together, or None if there is neither."""
     if start and examples.at and not learns:
         raise UsageError(_ONLY_ONE)
     if examples.at or examples.not_at or examples.boxes:
@@ -96,6 +98,7 @@ def _template(
     entry: str | int | None,
     scale: float | None,
 ) -> Target | None:
+    """Return the target from whichever of `spectrum`, `region` and `pattern` is given, or None."""
     if sum(source is not None for source in (spectrum, region, pattern)) > 1:
         raise UsageError(_ONLY_ONE)
     if region is not None:
@@ -119,9 +122,10 @@ def _template(
     library = opening.open_library(spectrum, data)
     spectra = opening.open_library(library, entries=entry, scale=factor)
     if len(spectra) > 1:
+        more = ", ..." if len(spectra) > 5 else ""
         raise DataError(
             f"{spectra.name} holds {len(spectra):,} spectra. Pick one with --entry, by its position or "
-            f"its name: {', '.join(spectra.names[:5])}{', ...' * (len(spectra) > 5)}"
+            f"its name: {', '.join(spectra.names[:5])}{more}"
         )
     inputs: Inputs = {**scaling, "spectrum": library, "entry": entry}
     template = Pattern.of([(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names)
@@ -257,7 +261,8 @@ def detect(
     (18, 30)
     """
     with foreground(threads, progress) as job:
-        opened, seed = opening.open_data(data), opening.checked_seed(seed)
+        opened = opening.open_data(data)
+        seed = opening.checked_seed(seed)
         examples = _examples(at, not_at, box, average)
         refined = bool(examples.at) and any(each is not None for each in (spectrum, region, pattern))
         taught = refined or not_at is not None or bool(examples.boxes) or bool(also)
@@ -271,7 +276,8 @@ def detect(
                     "Marks on other cubes can teach only a search in a cube, not in measurements."
                 )
             if start and start.examples:
-                examples, start = examples.joined(start.examples), None
+                examples = examples.joined(start.examples)
+                start = None
             marked = _marked_cubes(opened, examples, also)
             result = detect_across(opened, marked, start, chosen, settings, job, seed, adapt)
         else:

@@ -43,6 +43,7 @@ def _boxes(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) 
 
 
 def _on_other_cubes(key: str, read: Callable[..., Any]) -> Callable[..., list[Any]]:
+    """Return a callback that turns an option's pairs of cube and text into entries of `also`."""
     return lambda ctx, option, pairs: [(cube, {key: read(ctx, option, (text,))}) for cube, text in pairs]
 
 
@@ -203,7 +204,8 @@ def detect(
         write_pattern(given["save_pattern"], result.pattern, result.inputs)
     if given["save_model"]:
         save.save_model(result, given["save_model"])
-    if (accuracy := result.accuracy) and given["curves"]:
+    accuracy = result.accuracy
+    if accuracy and given["curves"]:
         write_table(given["curves"], accuracy.table())
     if accuracy:
         write_figure(given["plot"], partial(draw_curves, accuracy.curves))
@@ -262,7 +264,8 @@ def rates(
     from hsiviewer.render.charts import draw_chart, rate_chart
     from hsiviewer.tasks.detection import api
 
-    opened, values = inputs.open_cube(cube), [options.fraction(text) for text in options.listed(rates)]
+    opened = inputs.open_cube(cube)
+    values = [options.fraction(text) for text in options.listed(rates)]
     with progress_bar() as progress:
         sweep = api.compare_rates(
             opened,

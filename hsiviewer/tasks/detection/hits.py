@@ -58,6 +58,7 @@ class ObjectHit(Hit):
 
 
 def find_object_hits(model: ObjectModel, scores: ObjectScores, threshold: float) -> list[Hit]:
+    """Return the objects that score above the threshold, best first."""
     return [
         ObjectHit(
             found.row,
@@ -76,12 +77,12 @@ def find_object_hits(model: ObjectModel, scores: ObjectScores, threshold: float)
 
 
 def cells_under(hit: Hit, pattern: Pattern) -> np.ndarray:
-    """(cell, 2): the rows and columns that a pattern's hit lies on."""
+    """Return the rows and columns that a pattern's hit lies on, of shape (cells, 2)."""
     return pattern.turned(TURNS.index(hit.turn)).offsets + np.array([hit.row, hit.column])
 
 
 def corners_of(hit: Hit, pattern: Pattern) -> np.ndarray:
-    """(4, 2): the rows and columns of the corners of the box around an object or a pattern."""
+    """Return the rows and columns of the corners of the box around a hit, of shape (4, 2)."""
     if isinstance(hit, ObjectHit):
         return np.array(hit.corners)
     box = Window.around(*cells_under(hit, pattern).T)
@@ -91,7 +92,7 @@ def corners_of(hit: Hit, pattern: Pattern) -> np.ndarray:
 
 
 def pixels_under(hit: Hit, pattern: Pattern, size: Size) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of a pattern's cells, or of the middle of an object."""
+    """Return the rows and columns of a pattern's cells, or of the middle of an object."""
     if isinstance(hit, ObjectHit):
         middle = Window.at(hit.row, hit.column).grown(max(int(min(hit.height, hit.width) / 4), 1), size)
         rows, columns = np.mgrid[middle.slices].reshape(2, -1)
@@ -101,9 +102,10 @@ def pixels_under(hit: Hit, pattern: Pattern, size: Size) -> tuple[np.ndarray, np
 
 
 def find_hits(scores: Scores, mask: np.ndarray, pattern: Pattern | None) -> list[Hit]:
-    """For a template, pixels that touch, even at a corner, are one place.
+    """Return the places in a mask, best first.
 
-    For a pattern, a place is a peak of the scores that shares no pixel with a better one.
+    For a template, pixels that touch, even at a corner, are one place. For a pattern, a place is a peak of
+    the scores that shares no pixel with a better one.
     """
     from scipy.ndimage import label, maximum_filter
 
@@ -114,9 +116,12 @@ def find_hits(scores: Scores, mask: np.ndarray, pattern: Pattern | None) -> list
     patches = label(mask, np.ones((3, 3)))[0].ravel()
     inside = np.flatnonzero(patches)
     inside = inside[np.argsort(-scores.values.ravel()[inside], kind="stable")]
-    peaks = inside[np.sort(np.unique(patches[inside], return_index=True)[1])]
+    # The pixels are in order of score, so each patch's first one is its best.
+    _, firsts = np.unique(patches[inside], return_index=True)
+    peaks = inside[np.sort(firsts)]
     areas = np.bincount(patches[inside])[patches[peaks]]
-    covered, hits = np.zeros(mask.shape, bool), list[Hit]()
+    covered = np.zeros(mask.shape, bool)
+    hits = list[Hit]()
     for peak, area in zip(peaks.tolist(), areas.tolist(), strict=True):
         place = int(peak // mask.shape[1]), int(peak % mask.shape[1])
         turn = 0 if scores.turns is None else int(scores.turns[place])

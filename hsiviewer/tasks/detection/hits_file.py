@@ -23,6 +23,7 @@ HIT_FORMATS = {".csv": "CSV table", ".geojson": "GeoJSON", ".json": "GeoJSON", *
 
 
 def hit_files(path: Path) -> list[Path]:
+    """Return the files that writing to this path would make. An unknown ending is a `UsageError`."""
     if path.suffix.lower() not in HIT_FORMATS:
         raise UsageError(f"The ending of {path} picks its format, and must be .csv, .geojson, .gpkg or .shp.")
     return layer_files(path)
@@ -33,6 +34,7 @@ def _properties(hit: Hit) -> dict[str, Any]:
 
 
 def _on_map(points: Iterable[tuple[float, float]], place: Georeference | None) -> list[tuple[float, float]]:
+    """Turn rows and columns into map coordinates x and y. Without a georeference, x is the column."""
     return [place.to_map(row, column) if place else (column, row) for row, column in points]
 
 
@@ -41,18 +43,22 @@ def _centre(hit: Hit) -> tuple[float, float]:
 
 
 def _ring(corners: np.ndarray) -> list[list[float]]:
-    """Closed and anticlockwise, as GeoJSON wants it."""
-    first, second = corners[1] - corners[0], corners[2] - corners[1]
-    ordered = corners if first[0] * second[1] > first[1] * second[0] else corners[::-1]
+    """Return the corners as a closed, anticlockwise ring, as GeoJSON requires."""
+    first = corners[1] - corners[0]
+    second = corners[2] - corners[1]
+    is_anticlockwise = first[0] * second[1] > first[1] * second[0]
+    ordered = corners if is_anticlockwise else corners[::-1]
     return [*ordered.tolist(), ordered[0].tolist()]
 
 
 def _collection(result: Detection) -> dict[str, Any]:
-    """GeoJSON is in longitude and latitude. Without a coordinate system, it can only have x and y."""
-    hits, place = result.hits, result.data.georeference
+    """Return the hits as GeoJSON, in longitude and latitude if there is a coordinate system."""
+    hits = result.hits
+    place = result.data.georeference
     outlines = [hit.corners if isinstance(hit, ObjectHit) else [_centre(hit)] for hit in hits]
     points = np.array([_on_map(outline, place) for outline in outlines])
-    if (earthly := on_earth(place)) and earthly.crs and hits:
+    earthly = on_earth(place)
+    if earthly and earthly.crs and hits:
         points = reproject(points.reshape(-1, 2), earthly.crs, LON_LAT).reshape(points.shape)
     geometries = [
         {"type": "Polygon", "coordinates": [_ring(own)]}
@@ -68,7 +74,8 @@ def _collection(result: Detection) -> dict[str, Any]:
 
 
 def _table(result: Detection) -> Rows:
-    kind, place = ObjectHit if result.found.objects else Hit, result.data.georeference
+    kind = ObjectHit if result.found.objects else Hit
+    place = result.data.georeference
     heading = [field.name for field in fields(kind) if field.name != "corners"]
     if place is None:
         return [list(heading), *(list(_properties(hit).values()) for hit in result.hits)]
@@ -77,8 +84,9 @@ def _table(result: Detection) -> Rows:
 
 
 def _write_layer(path: Path, result: Detection, inputs: tuple[Path, ...]) -> None:
-    """In the cube's own coordinates."""
-    place, kind = result.data.georeference, ObjectHit if result.found.objects else Hit
+    """Write the hits as a GeoPackage or a shapefile, in the cube's own coordinates."""
+    place = result.data.georeference
+    kind = ObjectHit if result.found.objects else Hit
     geometries = [
         wkb.polygon([np.array(_ring(np.array(_on_map(hit.corners, place))))])
         if isinstance(hit, ObjectHit)
@@ -91,6 +99,7 @@ def _write_layer(path: Path, result: Detection, inputs: tuple[Path, ...]) -> Non
 
 
 def write_hits(path: Path, result: Detection, keep: tuple[Path, ...] = ()) -> None:
+    """Write the hits in the format that the path's ending picks. `keep` lists files not to overwrite."""
     hit_files(path)
     if path.suffix.lower() in LAYER_TITLES:
         _write_layer(path, result, keep + result.inputs)

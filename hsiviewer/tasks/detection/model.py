@@ -20,12 +20,14 @@ _LEARNED = {"examples": ExampleModel, "objects": ObjectModel}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DetectionModel(Model):
+    """A detector with its target, and with what it took from the scene that it first searched."""
+
     task = "detect"
 
     pattern: Pattern | None
-    """On the cube's bands."""
+    """The target, on the cube's bands. An anomaly detector has none."""
     background: Background | None
-    """That of the first scene, so that scores mean the same in every other."""
+    """The first scene's background is kept, so that scores mean the same in every other."""
     learned: ExampleModel | ObjectModel | None = None
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -33,7 +35,8 @@ class DetectionModel(Model):
         for prefix, kind in _LEARNED.items():
             if isinstance(self.learned, kind):
                 arrays |= flatten(self.learned, prefix)
-        return {"pattern": self.pattern and pattern_json(self.pattern)}, arrays
+        pattern = pattern_json(self.pattern) if self.pattern else None
+        return {"pattern": pattern}, arrays
 
     @classmethod
     def from_stored(cls, base: Model, manifest: dict[str, Any], arrays: Any, path: Path) -> Self:
@@ -54,9 +57,9 @@ class DetectionModel(Model):
         return self.background.mean[None] if self.background else super().typical_spectra
 
     def _made_up_scene(self) -> TrainingScene | None:
-        """It is drawn from the background's mean and covariance."""
+        """Draw pixels from a normal distribution with the background's mean and covariance."""
         if self.background is None:
             return None
-        powers, axes = np.linalg.eigh(self.background.covariance)
-        draws = np.random.default_rng(0).standard_normal((SAMPLED_PIXELS, len(powers)))
-        return TrainingScene(self.background.mean + draws * np.sqrt(powers.clip(0)) @ axes.T)
+        variances, axes = np.linalg.eigh(self.background.covariance)
+        draws = np.random.default_rng(0).standard_normal((SAMPLED_PIXELS, len(variances)))
+        return TrainingScene(self.background.mean + draws * np.sqrt(variances.clip(0)) @ axes.T)

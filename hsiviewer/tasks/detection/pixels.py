@@ -1,5 +1,7 @@
-"""A scene's pixels for repeated searches: held in memory where they fit, with what does not depend on
-the template cached beside them."""
+"""A scene's pixels for repeated searches.
+
+They are held in memory where they fit, and what does not depend on the template is cached beside them.
+"""
 
 from collections.abc import Callable, Hashable
 
@@ -10,14 +12,22 @@ from hsiviewer.core.blocks import strips
 from hsiviewer.core.scene import Tile
 from hsiviewer.jobs.job import Job
 
+# A scene is held in memory only up to this size as float32. The limit was chosen by hand.
 HELD_BYTES = 256 * 2**20
 
 
 class Pixels:
+    """Reads a scene's pixels, from memory if they are held there.
+
+    With `hold`, a scene that fits is loaded at once. Without it, pixels come from memory only if they are
+    there already.
+    """
+
     def __init__(self, scene: Scene, job: Job, hold: bool) -> None:
-        """Without `hold`, the pixels come from memory only if they are there already."""
-        self.scene, self._job = scene, job
-        key, cache = ("held pixels", scene.key), scene.cube.cache
+        self.scene = scene
+        self._job = job
+        key = ("held pixels", scene.key)
+        cache = scene.cube.cache
         fits = 4 * scene.size[0] * scene.size[1] * len(scene.bands) <= HELD_BYTES
         self._held: Tile | None = (
             cache.get(key, self._load) if hold and fits and not scene.direct else cache.peek(key)
@@ -29,7 +39,8 @@ class Pixels:
 
         def fill(strip: Window) -> None:
             tile = self.scene.read(strip)
-            whole.values[strip.slices], whole.valid[strip.slices] = tile.values, tile.valid
+            whole.values[strip.slices] = tile.values
+            whole.valid[strip.slices] = tile.valid
 
         self._job.map(fill, strips(size), "Reading")
         return whole
@@ -38,7 +49,7 @@ class Pixels:
         return self._held.crop(window) if self._held else self.scene.read(window, checked=checked)
 
     def plane(self, key: Hashable, compute: Callable[[Tile], np.ndarray]) -> np.ndarray:
-        """One value for each pixel, cached with the cube."""
+        """Return the image of one value for each pixel that `compute` gives. It is cached under `key`."""
 
         def whole() -> np.ndarray:
             windows = strips(self.scene.size)

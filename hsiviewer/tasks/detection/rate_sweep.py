@@ -25,6 +25,8 @@ MEASURES = {"error_rate": "Wrong pixels (%)", "average_precision": "Average prec
 
 @dataclass(frozen=True)
 class RatePlan:
+    """The rates and the detectors to compare, and how the measurements are taken."""
+
     rates: Sequence[float]
     methods: Sequence[str]
     operator: str
@@ -74,18 +76,25 @@ class RateSweep:
 
 
 def sweep_rates(cube: Cube, target: Target, truth: np.ndarray | None, plan: RatePlan, job: Job) -> RateSweep:
-    """Without a truth, the mask that `ace-sam` finds in the whole cube stands in for it."""
+    """Measure the cube at each rate, search the measurements with each method, and score the results.
+
+    Without a truth, the mask that `ace-sam` finds in the whole cube stands in for it.
+    """
     if not plan.rates or not plan.methods or plan.repeats < 1:
         raise UsageError("Give at least one rate, one method and one repeat.")
     chosen = [find_method("detect", name) for name in dict.fromkeys(plan.methods)]
     given = share_out(chosen, plan.parameters)
     methods = [(method, method.configure(given[method.name])) for method in chosen]
-    quiet, rates = job.silenced(), sorted(set(plan.rates))
+    quiet = job.silenced()
+    rates = sorted(set(plan.rates))
+    seeds = range(plan.seed, plan.seed + plan.repeats)
     plans = [
-        [plan_acquisition(cube.size, rate, plan.operator, plan.snr_db, plan.seed + repeat, target.pattern)
-         for repeat in range(plan.repeats)]
+        [
+            plan_acquisition(cube.size, rate, plan.operator, plan.snr_db, seed, target.pattern)
+            for seed in seeds
+        ]
         for rate in rates
-    ]  # fmt: skip
+    ]
     notes = changed_file_notes(cube) + target.notes
     if truth is None:
         usual = find_method("detect", "ace-sam")

@@ -1,4 +1,4 @@
-"""One whole detection: search, threshold and score."""
+"""The result of a detection, and the layer that shows it."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -90,7 +90,7 @@ class Detection(Result):
 
     @cached_property
     def mask(self) -> np.ndarray:
-        """bool (row, column): the scores above the threshold."""
+        """Which scores are above the threshold, as bools of shape (rows, columns)."""
         return self.found.values > np.float64(self.threshold)
 
     @cached_property
@@ -122,7 +122,7 @@ class Detection(Result):
         return self.found.residuals
 
     def _confirmed(self, hits: list[Hit]) -> list[bool]:
-        """For each hit, whether the user has marked it as an example."""
+        """Return for each hit whether the user has marked it as an example."""
         from scipy.ndimage import label
 
         examples = self.target.examples if self.target else None
@@ -136,33 +136,33 @@ class Detection(Result):
         return [patches[hit.row, hit.column] in marked for hit in hits]
 
     def cut(self, **rule: Any) -> "Detection":
-        """The same scores under other threshold settings."""
+        """Return the same scores under other threshold settings."""
         settings = replace(self.model.settings, **rule)
-        threshold = choose_threshold(self.found, settings, len(self.model.pattern or [0]))
+        cells = len(self.model.pattern) if self.model.pattern else 1
+        threshold = choose_threshold(self.found, settings, cells)
         return replace(
             self,
             threshold=threshold,
             model=replace(self.model, settings=settings),
             origin=self.origin.with_settings(settings),
-            accuracy=self.accuracy and self.accuracy.at(threshold),
+            accuracy=self.accuracy.at(threshold) if self.accuracy else None,
         )
 
     def evaluate(self, truth: np.ndarray | None) -> "Detection":
-        """With an accuracy, and a warning if that is flattered."""
+        """Return the result with its accuracy, and with a warning if the template came from the truth."""
         notes = without_codes(self.notes, _FLATTERED)
         if truth is None:
             return replace(self, accuracy=None, notes=notes)
-        if self.target and self.target.taken and (shared := int(truth[self.target.taken].sum())):
-            share = shared / truth.sum()
-            if share > 0.05:
-                finding = (
-                    f"The template holds {share:.0%} of the truth's pixels, which flatters the accuracy."
-                )
-                notes += (warning(_FLATTERED, finding),)
+        shared = int(truth[self.target.taken].sum()) if self.target and self.target.taken else 0
+        share = shared / truth.sum() if shared else 0.0
+        if share > 0.05:
+            finding = f"The template holds {share:.0%} of the truth's pixels, which flatters the accuracy."
+            notes += (warning(_FLATTERED, finding),)
         return replace(self, accuracy=self._accuracy(truth), notes=notes)
 
     def _accuracy(self, truth: np.ndarray) -> DetectionAccuracy:
-        if (pattern := self.arrangement) is None:
+        pattern = self.arrangement
+        if pattern is None:
             return DetectionAccuracy.of(self.scores, truth, self.threshold)
         # The curves need the hits under the threshold too.
         lenient = replace(self, threshold=min(self.threshold, float(np.nanmedian(self.found.values))))
@@ -185,7 +185,7 @@ class Detection(Result):
             "best": [dataclasses.asdict(hit) for hit in self.hits[:_HITS_IN_A_REPORT]],
             "iterations": len(self.residuals) or None,
             "measurements": self.data.describe() if isinstance(self.data, Measurements) else None,
-            "accuracy": self.accuracy and self.accuracy.describe(),
+            "accuracy": self.accuracy.describe() if self.accuracy else None,
             "notes": list(self.notes),
         }
 
@@ -242,19 +242,24 @@ class Detection(Result):
             )
 
 
+# These numbers were chosen by hand. The first is the number of bins in the histogram of the scores.
 _BINS = 120
+# A mask with more edges than this is drawn as its outer pixels, which is quicker.
 _MOST_EDGES = 4000
+# So many of the best hits get a box, and so many are checked for being examples.
 _MOST_BOXES = 500
 _MOST_LISTED = 200
+# Quantiles are estimated from at most this many scores.
 _SAMPLE = 50_000
 # The colours start this share of the way down from the threshold to the typical score.
 _NEAR_THRESHOLD = 0.3
 
 
 def score_limits(scores: np.ndarray, threshold: float | None = None) -> tuple[float, float]:
-    """From a little under the threshold to nearly the best score, so that one outlier darkens nothing.
+    """Return the scores at which the colours start and end.
 
-    Until there is a threshold, they start at the typical score.
+    They run from a little under the threshold to nearly the best score, so that one outlier darkens nothing.
+    Until there is a threshold, they start at the median.
     """
     values = scores[~np.isnan(scores)]
     if not len(values):
@@ -265,11 +270,13 @@ def score_limits(scores: np.ndarray, threshold: float | None = None) -> tuple[fl
     if threshold is not None and threshold > low:
         near = _NEAR_THRESHOLD * (threshold - low)
         return threshold - near, max(high, threshold + near)
-    return low, high if high > low else max(float(values.max()), low + 1e-6)
+    if high > low:
+        return low, high
+    return low, max(float(values.max()), low + 1e-6)
 
 
 def _boxes(result: Detection, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
-    """The boxes around the best hits, as `outline` gives edges."""
+    """Return the boxes around the best hits as pairs of line ends, in the form that `outline` gives."""
     corners = np.array([corners_of(hit, pattern) for hit in result.hits[:_MOST_BOXES]]).reshape(-1, 4, 2)
     rows, columns = corners[:, [0, 1, 1, 2, 2, 3, 3, 0]].reshape(-1, 2).T
     return columns.astype(float), rows.astype(float)
@@ -277,6 +284,8 @@ def _boxes(result: Detection, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class DetectionView:
+    """What the window needs to show a detection, prepared so that drawing is quick."""
+
     result: Detection
     limits: tuple[float, float]
     edges: tuple[np.ndarray, np.ndarray]
@@ -292,8 +301,11 @@ class DetectionView:
         values = result.found.values[~np.isnan(result.found.values)].astype(np.float64)
         # A few very poor scores would squeeze the part that matters.
         low = np.quantile(values[:: len(values) // _SAMPLE + 1], 0.005)
-        counts, bins = np.histogram(values, _BINS, (low, max(values.max(), low + 1e-6 * max(abs(low), 1))))
-        mask, edges, rim = result.mask, (np.empty(0), np.empty(0)), None
+        high = max(values.max(), low + 1e-6 * max(abs(low), 1))
+        counts, bins = np.histogram(values, _BINS, (low, high))
+        mask = result.mask
+        edges = (np.empty(0), np.empty(0))
+        rim = None
         if pattern := result.arrangement:
             edges = _boxes(result, pattern)
         elif np.count_nonzero(mask[:, 1:] != mask[:, :-1]) <= _MOST_EDGES:
@@ -301,10 +313,8 @@ class DetectionView:
         else:
             rim = mask.copy()
             rim[1:-1, 1:-1] &= ~(mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:])
-        limits, confirmed = (
-            score_limits(values, result.threshold),
-            result._confirmed(result.hits[:_MOST_LISTED]),
-        )
+        limits = score_limits(values, result.threshold)
+        confirmed = result._confirmed(result.hits[:_MOST_LISTED])
         return cls(result, limits, edges, rim, counts, bins, confirmed)
 
 
@@ -325,13 +335,14 @@ class DetectionLayer(ScoreLayer):
 
     @property
     def table(self) -> np.ndarray:
-        """Clear at the lowest colour, so that the image shows wherever nothing is found."""
-        table, (low, high) = super().table.copy(), self.limits
+        """The colour table. Its lowest colour is clear, so that the image shows where nothing is found."""
+        table = super().table.copy()
+        low, high = self.limits
         result = self.view.result if self.view and self.edges else None
         solid_from = max((result.threshold - low) / (high - low), 0.1) if result else 1.0
         # The box marks an object, whose own pixels should stay in view.
-        most = 90 if result and result.arrangement else 215
-        table[:, 3] = np.interp(np.linspace(0, 1, 256), (0, solid_from), (0, most))
+        opacity = 90 if result and result.arrangement else 215
+        table[:, 3] = np.interp(np.linspace(0, 1, 256), (0, solid_from), (0, opacity))
         return table
 
     def colours(self, window: Window, step: int = 1) -> np.ndarray:
@@ -341,8 +352,13 @@ class DetectionLayer(ScoreLayer):
         return rgba
 
     def present(self, view: DetectionView) -> None:
-        self.view, self.result, self.name = view, view.result, f"Scores: {view.result.origin.method}"
-        self.values, self.limits, self.edges = view.result.scores, view.limits, view.edges
+        """Show a finished run in this layer."""
+        self.view = view
+        self.result = view.result
+        self.name = f"Scores: {view.result.origin.method}"
+        self.values = view.result.scores
+        self.limits = view.limits
+        self.edges = view.edges
         model = view.result.model
         # With nothing to learn from, the learner gives the scores of ace-sam.
         is_untaught = model.method is examples.METHOD and model.learned is None

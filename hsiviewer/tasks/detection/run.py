@@ -34,25 +34,30 @@ def detection_method(
     clicked: bool = False,
     taught: bool = False,
 ) -> Method:
-    """The named method, or the default. A target is `taught` if only `examples` can use all of it.
+    """Return the named method, or else the default for the data and the target.
 
-    Clicks with parameters go to `ace-sam`: scripts that name no method give thresholds on its scale.
+    A target is `taught` if only the method `examples` can use all of it. Clicks that come with parameters go
+    to `ace-sam`, because scripts that name no method give thresholds on its scale.
     """
     if name:
         return find_method("detect", name)
     if data.is_compressed:
         return find_method("detect", "mf-tv")
-    return find_method("detect", LEARNER if taught or (clicked and not parameters) else "ace-sam")
+    if taught or (clicked and not parameters):
+        return find_method("detect", LEARNER)
+    return find_method("detect", "ace-sam")
 
 
 def unused_marks(target: Target, method: Method, data: Data) -> tuple[Note, ...]:
+    """Return a warning if the method will ignore some of the user's clicks or boxes."""
     examples = target.examples
     if examples is None or (method.name == LEARNER and not data.is_compressed):
         return ()
-    further = len(examples.boxes) > 1 or (examples.at and (examples.boxes or examples.refine_template))
-    if not further and not examples.not_at:
+    has_unused_clicks = examples.at and (examples.boxes or examples.refine_template)
+    has_further = len(examples.boxes) > 1 or has_unused_clicks
+    if not has_further and not examples.not_at:
         return ()
-    unused = "the further examples and counter-examples" if further else "the counter-examples"
+    unused = "the further examples and counter-examples" if has_further else "the counter-examples"
     return (
         warning(
             "marks-unused",
@@ -64,6 +69,7 @@ def unused_marks(target: Target, method: Method, data: Data) -> tuple[Note, ...]
 def run_detection(
     data: Data, target: Target | None, method: Method, settings: Any, job: Job, seed: int = 0
 ) -> Detection:
+    """Search the data for the target, and record the command that repeats the search."""
     if not method.needs_labels:
         target = None
     elif target is None:
@@ -71,30 +77,67 @@ def run_detection(
             f"{method.name} needs a template: a pixel, a box, a region, a spectrum or a pattern. "
             "rx needs none."
         )
-    inputs = {"cube": data, **(target.options(method.name == LEARNER) if target else {})}
-    return search_for(
-        data, target, method, settings, Recorder("detect", inputs, method.name, settings, seed), job
-    )
+    target_options = target.options(method.name == LEARNER) if target else {}
+    recorder = Recorder("detect", {"cube": data, **target_options}, method.name, settings, seed)
+    return search_for(data, target, method, settings, recorder, job)
 
 
 def _preview(search: Search, method: Method, settings: Any, job: Job) -> None:
-    """Of a detector that looks at each pixel alone, against the background of the survey blocks."""
+    """Publish rough scores of a thinned image, to be shown until the search has finished.
+
+    Only a detector that looks at each pixel alone can be run on a thinned image. Unless a model gives the
+    background, it is taken from the survey blocks, so that the whole cube need not be read first.
+    """
     learns = method.name == LEARNER and (search.examples or search.learned)
     if learns or len(search.pattern) > 1 or method.spatial or hasattr(settings, "iterations"):
         return
     scene = search.scene
     background = search.used_background or survey_background(scene, job)
-    bands = scene.cube.shape[2], scene.bands, scene.cube.wavelengths_nm
-    rough = DetectionModel(method, settings, *bands, search.pattern, background)
+    cube = scene.cube
+    rough_model = DetectionModel(
+        method, settings, cube.shape[2], scene.bands, cube.wavelengths_nm, search.pattern, background
+    )
 
     def score(window: Window, step: int) -> np.ndarray:
         thinned = thinned_cube(scene, window, step)
-        with foreground(1) as own:
-            return method.run(Search(thinned, search.pattern, settings, own, rough), settings, own).values
+        with foreground(1) as own_job:
+            rough_search = Search(thinned, search.pattern, settings, own_job, rough_model)
+            return method.run(rough_search, settings, own_job).values
 
     # A fault is reported by the search itself.
     with contextlib.suppress(DataError):
         publish_previews(scene.size, score, job)
+
+
+def _fill_untested(found: Scores, search: Search) -> np.ndarray:
+    """Return the scores, with the lowest one at pixels that have data but could not be tested."""
+    data = search.data
+    untested = np.isnan(found.values)
+    if untested.all():
+        raise DataError(f"There is no place in {data.name} where every cell of the pattern has data.")
+    # A template can be tried on every pixel that has data. A pattern or an object cannot.
+    if untested.any() and (len(search.pattern) > 1 or found.objects or not isinstance(data, Cube)):
+        return np.where(untested & search.valid, np.nanmin(found.values), found.values)
+    return found.values
+
+
+def _model_of(
+    search: Search, method: Method, settings: Any, pattern: Pattern | None, sample: np.ndarray | None
+) -> DetectionModel:
+    """Return the model that repeats a finished search on other cubes."""
+    data = search.data
+    model = DetectionModel(
+        method,
+        settings,
+        len(data.bands),
+        search.bands,
+        data.wavelengths_nm,
+        pattern,
+        search.used_background,
+        search.learned,
+        scene_sample=sample,
+    )
+    return model.with_details_of(data.bands)
 
 
 def search_for(
@@ -106,26 +149,23 @@ def search_for(
     job: Job,
     fitted: DetectionModel | None = None,
 ) -> Detection:
-    pattern, examples = (target.pattern, target.examples) if target else (None, None)
+    """Run the detector, choose its threshold, and gather the result with its model and notes.
+
+    A `fitted` model supplies the background and what was learned, in place of those of this scene.
+    """
+    pattern = target.pattern if target else None
+    examples = target.examples if target else None
     search = Search(data, pattern, settings, job, fitted, examples)
     if isinstance(data, Cube) and has_previews(data.size, job):
         _preview(search, method, settings, job)
     found: Scores = method.run(search, settings, job)
-    untested = np.isnan(found.values)
-    if untested.all():
-        raise DataError(f"There is no place in {data.name} where every cell of the pattern has data.")
-    scores = found.values
-    # A template can be tried on every pixel that has data. A pattern or an object cannot.
-    if untested.any() and (len(search.pattern) > 1 or found.objects or not isinstance(data, Cube)):
-        scores = np.where(untested & search.valid, np.nanmin(found.values), found.values)
-    bands = len(data.bands), search.bands, data.wavelengths_nm
-    pattern = search.pattern if target else None
-    sample = fitted.scene_sample if fitted else None
-    if not fitted and isinstance(data, Cube):
+    scores = _fill_untested(found, search)
+    sample = None
+    if fitted:
+        sample = fitted.scene_sample
+    elif isinstance(data, Cube):
         sample = scene_sample(search.scene, job)
-    model = DetectionModel(
-        method, settings, *bands, pattern, search.used_background, search.learned, scene_sample=sample
-    ).with_details_of(data.bands)
+    model = _model_of(search, method, settings, search.pattern if target else None, sample)
     threshold = choose_threshold(found, settings, len(search.pattern))
     notes = target.notes + unused_marks(target, method, data) if target else ()
     # Putting a library's spectrum on the cube has reported the bands that it lacks.
@@ -149,13 +189,17 @@ def prepare_detection(data: Data, job: Job) -> None:
 
 
 def _some_pixel(cube: Cube) -> tuple[tuple[int, int], ...]:
+    """Return one pixel with data as a tuple of one, or an empty tuple if the survey blocks have none."""
     scene = Scene.of(cube)
     for window in survey_windows(cube):
-        for row, column in np.argwhere(scene.read(window).valid)[:1].tolist():
+        places = np.argwhere(scene.read(window).valid)
+        if len(places):
+            row, column = places[0].tolist()
             return ((window.top + row, window.left + column),)
     return ()
 
 
 def apply_model(model: DetectionModel, cube: Cube, recorder: Recorder, job: Job) -> Detection:
+    """Repeat a stored search on another cube."""
     target = Target(model.pattern) if model.pattern else None
     return search_for(cube, target, model.method, model.settings, recorder, job, model)

@@ -54,12 +54,26 @@ class Scores:
 
 
 def best_layout(planes: np.ndarray, turns: list[int]) -> tuple[np.ndarray, np.ndarray | None]:
-    """From scores of (layout, row, column): the highest, and the turn that has it."""
+    """Return each pixel's highest score over the layouts, and the turn of the layout that has it.
+
+    `planes` has the shape (layouts, rows, columns), and `turns` holds each layout's index into `TURNS`. The
+    turns that are returned are None if the only layout is the unturned one.
+    """
     if len(planes) == 1:
-        return planes[0].copy(), np.full(planes.shape[1:], turns[0], np.uint8) if turns[0] else None
-    return np.fmax.reduce(planes), np.array(turns, np.uint8)[
-        np.nan_to_num(planes, nan=-np.inf).argmax(axis=0)
-    ]
+        only_turn = np.full(planes.shape[1:], turns[0], np.uint8) if turns[0] else None
+        return planes[0].copy(), only_turn
+    winners = np.nan_to_num(planes, nan=-np.inf).argmax(axis=0)
+    return np.fmax.reduce(planes), np.array(turns, np.uint8)[winners]
+
+
+def _require_signal(spectra: np.ndarray, data: Data) -> None:
+    """Raise a `DataError` if a cell's spectrum is missing or zero. The shape is (cells, usable bands)."""
+    for cell, spectrum in enumerate(spectra):
+        which = f"Cell {cell} of the pattern" if len(spectra) > 1 else "The template"
+        if np.isnan(spectrum).all():
+            raise DataError(f"{which} has no data in any usable band of {data.name}.")
+        if not np.nan_to_num(spectrum).any():
+            raise DataError(f"{which} is zero in every band, so there is nothing to look for.")
 
 
 class Search:
@@ -96,9 +110,14 @@ class Search:
         fitted: DetectionModel | None = None,
         examples: Examples | None = None,
     ) -> None:
-        self.examples, self.learned = examples, fitted.learned if fitted else None
-        self.data, self.size, self.notes = data, data.size, list[Note]()
-        self._settings, self._job, self.used_background = settings, job, fitted.background if fitted else None
+        self.examples = examples
+        self.learned = fitted.learned if fitted else None
+        self.data = data
+        self.size = data.size
+        self.notes = list[Note]()
+        self._settings = settings
+        self._job = job
+        self.used_background = fitted.background if fitted else None
         usable = fitted.scene_of(data).bands if fitted and isinstance(data, Cube) else usable_bands(data)
         is_blank = pattern is None
         pattern = pattern or Pattern.of([(0, 0)], [np.ones(len(data.bands))])
@@ -106,12 +125,7 @@ class Search:
         # A model's pattern, and the one that stands for none, are on the data's bands already.
         source = data.bands if fitted or is_blank else pattern.bands
         spectra = onto_bands(pattern.spectra, source, data.bands, usable, what, self.notes)
-        for cell, spectrum in enumerate(spectra[:, usable]):
-            which = f"Cell {cell} of the pattern" if len(pattern) > 1 else "The template"
-            if np.isnan(spectrum).all():
-                raise DataError(f"{which} has no data in any usable band of {data.name}.")
-            if not np.nan_to_num(spectrum).any():
-                raise DataError(f"{which} is zero in every band, so there is nothing to look for.")
+        _require_signal(spectra[:, usable], data)
         self.bands = usable[~np.isnan(spectra[:, usable]).any(axis=0)]
         if not len(self.bands):
             raise DataError("There is no band in which every cell of the pattern has a value.")
@@ -129,6 +143,7 @@ class Search:
         )
         self.spectra: np.ndarray = distinct
         self.spectrum_of: np.ndarray = inverse.ravel()
+        # For each distinct spectrum, this counts the pixels whose mean it is. A library's spectrum has 0.
         self.averaged: np.ndarray = pattern.pixels[first]
 
     @cached_property
@@ -153,6 +168,7 @@ class Search:
 
     @property
     def background(self) -> Background:
+        """The mean and covariance of the searched bands: the model's, or else computed on first use."""
         if self.used_background is None:
             self.used_background = (
                 measured_background(self.data, self.channels, self._job)
@@ -162,17 +178,19 @@ class Search:
         return self.used_background
 
     def require_shape(self) -> None:
+        """Raise a `DataError` if there is only one band, since a spectrum then has no shape."""
         if len(self.bands) < 2:
             raise DataError("This method compares the shapes of spectra, and there is only one band. Use mf.")
 
     def require_variation(self, background: Background, remark: bool = True) -> None:
+        """Raise a `DataError` if all pixels are the same. With `remark`, also keep the background's notes."""
         if not background.whitening.shape[1]:
             raise DataError(f"Every pixel of {self.data.name} is the same, so nothing can stand out.")
         if remark:
             self.notes += [note for note in background.notes() if note not in self.notes]
 
     def whitened(self, background: Background) -> np.ndarray:
-        """The distinct spectra against a background, from which each must differ."""
+        """Return the distinct spectra whitened by the background. Each must differ from its mean."""
         self.require_variation(background)
         whitened = background.whiten(self.spectra)
         if (np.linalg.norm(whitened, axis=1) < 1e-4).any():
@@ -182,8 +200,9 @@ class Search:
         return whitened
 
     def allowed(self) -> np.ndarray:
-        """bool (layout, row, column): where every cell lies on a pixel with data."""
-        valid, found = self.valid, np.zeros((len(self.layouts), *self.size), bool)
+        """Return where every cell lies on a pixel with data, as bools of shape (layouts, rows, columns)."""
+        valid = self.valid
+        found = np.zeros((len(self.layouts), *self.size), bool)
         for plane, layout in zip(found, self.layouts.values(), strict=True):
             anchors = layout.anchors(self.size)
             plane[anchors.slices] = True

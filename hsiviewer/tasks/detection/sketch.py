@@ -33,9 +33,11 @@ class Swatch:
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """One cell of a pattern that is being laid out, at a row and column of the image."""
+
     at: Pixel
     swatch: Swatch | None = None
-    """None until the pixel has been read."""
+    """Its spectrum and colour, which are None until the pixel has been read."""
     follows: bool = True
     """Whether it takes the spectrum of the pixel that it lies on."""
 
@@ -46,10 +48,12 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
+    """The target that the user is putting together: a template with its marks, or a pattern's cells."""
+
     is_pattern: bool = False
     template: Target | None = None
     examples: Examples = field(default_factory=Examples)
-    """As the user marked them. `template` is made from these and `start`."""
+    """The marks on the `home` cube, as the user made them. `template` is made from these and `start`."""
     home: int = 0
     """The id of the cube that was marked last."""
     cells: tuple[Cell, ...] = ()
@@ -60,7 +64,7 @@ class Sketch:
 
     @property
     def marks(self) -> dict[int, Examples]:
-        """By the cube's id. A drawn class counts as its sample of examples."""
+        """The marks on each cube, by the cube's id. A drawn class counts as its sample of examples."""
         drawn = self.template.examples if self.template and self.start and self.start.taken else None
         every = (*self.elsewhere, (self.home, drawn or self.examples))
         return {cube_id: examples for cube_id, examples in every if not examples.is_empty}
@@ -82,13 +86,14 @@ class Sketch:
         return is_marked and not self.start and self.template is not None and self.template.examples is None
 
     def moved_to(self, cube_id: int) -> "Sketch":
-        """With that cube as its home, so that marks can be added there. The others are kept."""
+        """Return the sketch with that cube as its home, where marks are added. Other cubes keep theirs."""
         if cube_id == self.home:
             return self
-        marks, template = self.marks, self.template
+        marks = self.marks
+        template = self.template
         return replace(
             self,
-            template=template and Target(template.pattern, files=template.files),
+            template=Target(template.pattern, files=template.files) if template else None,
             examples=marks.pop(cube_id, Examples()),
             home=cube_id,
             start=self.spectrum_start,
@@ -115,7 +120,7 @@ class Sketch:
         return self.template is not None
 
     def pattern(self, scene: Scene) -> Pattern:
-        """Cells from different sources meet on the scene's bands."""
+        """Return the template, or the cells as a pattern whose spectra are all on the scene's bands."""
         if not self.is_pattern:
             assert self.template
             return self.template.pattern
@@ -135,7 +140,7 @@ class Sketch:
         )
 
     def target(self, scene: Scene, cube_id: int, job: Job) -> Target:
-        """From that cube's own marks; or else as a bare spectrum or pattern."""
+        """Return the target for a cube: from its own marks if it has any, or else the bare spectra."""
         if self.template is None or self.is_pattern:
             return Target(self.pattern(scene))
         own = self.marks.get(cube_id, Examples())
@@ -163,7 +168,8 @@ def read_cells(
     for place in waiting:
         scene.cube.require_pixel(*place)
     rows, columns = np.reshape(waiting, (-1, 2)).T
-    pixels, swatches = scene.gather(rows, columns, job.check), {}
+    pixels = scene.gather(rows, columns, job.check)
+    swatches = {}
     for place, values, valid in zip(waiting, pixels.values, pixels.valid, strict=True):
         name = "row {}, column {}".format(*place)
         if not valid:
@@ -178,11 +184,12 @@ def read_cells(
 
 
 def cells_of(pattern: Pattern, first: Pixel) -> tuple[Cell, ...]:
-    """Cells of one spectrum share a colour."""
+    """Lay out a pattern as cells from the pixel `first`. Cells of one spectrum share a colour."""
     swatches: dict[bytes, Swatch] = {}
     cells = []
     for index, (row, column) in enumerate(pattern.offsets.tolist()):
-        values, number = pattern.spectra[index], len(swatches) + 1
+        values = pattern.spectra[index]
+        number = len(swatches) + 1
         name = pattern.names[index] or f"Spectrum {number}"
         own = Pattern.of(
             [(0, 0)], [values], pattern.wavelengths_nm, [name], [pattern.pixels[index]], pattern.quantity
@@ -193,8 +200,9 @@ def cells_of(pattern: Pattern, first: Pixel) -> tuple[Cell, ...]:
 
 
 def preset_cells(name: str, first: Cell, second: Swatch | None, spacing: int) -> tuple[Cell, ...]:
-    """Laid out from the first cell, which also gives the first material."""
-    swatches = None if first.follows else first.swatch, second
+    """Lay out one of the `PRESETS` from the first cell, which also gives the first material."""
+    first_swatch = None if first.follows else first.swatch
+    swatches = (first_swatch, second)
     return tuple(
         Cell.of((first.at[0] + spacing * row, first.at[1] + spacing * column), swatches[material])
         for row, column, material in PRESETS[name]

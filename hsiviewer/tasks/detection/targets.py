@@ -1,5 +1,6 @@
 """What to look for, and where it came from."""
 
+import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -23,11 +24,14 @@ from hsiviewer.tasks.detection.objects.learning import learn_objects
 from hsiviewer.tasks.detection.pixels import Pixels
 
 ONLY_COUNTER_EXAMPLES = "Counter-examples only say what to leave out. Give an example of the target too."
+# At most this many of a region's pixels become examples. The number was chosen by hand.
 _EXAMPLES_FROM_A_REGION = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
+    """A template or a pattern to search for, with the marks and the files that it came from."""
+
     pattern: Pattern
     inputs: Inputs = field(default_factory=dict)
     """The options of the command that gives it."""
@@ -39,18 +43,19 @@ class Target:
     examples: Examples | None = None
 
     def options(self, learned: bool) -> Inputs:
-        """The options of the command that gives it, to a method that learns from `examples` or to another."""
+        """Return the command's options for this target. `learned` says if the method uses `examples`."""
         # Projects may hold a file's name in place of the pattern, though that file was never written.
         usable = self.inputs and not isinstance(self.inputs.get("pattern"), str)
         template = self.inputs if usable else {"pattern": self.pattern, "scale": kept_scale(self.notes)}
         if not learned or self.examples is None:
             return template
-        return (
-            {**template, **self.examples.options} if self.examples.refine_template else self.examples.options
-        )
+        if self.examples.refine_template:
+            return {**template, **self.examples.options}
+        return self.examples.options
 
 
 def from_pixels(data: Data, rows: np.ndarray, columns: np.ndarray, name: str, job: Job) -> Target:
+    """Return a target whose template is the mean spectrum of the given pixels."""
     rough = warning(
         "back-projection",
         "Measurements hold no pixel's spectrum. This template comes from their back-projection, so it is "
@@ -61,30 +66,32 @@ def from_pixels(data: Data, rows: np.ndarray, columns: np.ndarray, name: str, jo
 
 
 def from_region(data: Data, marked: np.ndarray, name: str, job: Job) -> Target:
-    """Its template is the mean of the marked pixels, and an even sample of them are its examples."""
+    """Return a target with the marked pixels' mean as template, and an even sample of them as examples."""
     rows, columns = np.nonzero(marked)
     target = from_pixels(data, rows, columns, name, job)
-    some = np.unique(np.linspace(0, len(rows) - 1, _EXAMPLES_FROM_A_REGION).astype(int))
-    return replace(
-        target, examples=Examples(tuple(zip(rows[some].tolist(), columns[some].tolist(), strict=True)))
-    )
+    sampled = np.unique(np.linspace(0, len(rows) - 1, _EXAMPLES_FROM_A_REGION).astype(int))
+    places = tuple(zip(rows[sampled].tolist(), columns[sampled].tolist(), strict=True))
+    return replace(target, examples=Examples(places))
 
 
 def _from_clicks(data: Data, examples: Examples, job: Job) -> Target:
+    """Return a target whose template is the mean of the squares around the clicks."""
     places = list(examples.at)
     name = f"row {places[0][0]}, column {places[0][1]}" if len(places) == 1 else f"{len(places)} places"
-    target = from_pixels(data, *around(places, examples.side, scene_of(data, job)), name, job)
+    rows, columns = around(places, examples.side, scene_of(data, job))
+    target = from_pixels(data, rows, columns, name, job)
     return replace(target, inputs=replace(examples, not_at=()).options, examples=examples)
 
 
 def object_cells(places: np.ndarray) -> np.ndarray:
-    """As many of an object's pixels, (pixel, 2), as a pattern can have, from its centre outwards."""
+    """Thin an object's pixels, of shape (pixels, 2), to fit a pattern, and order them from the centre out."""
     distances = np.linalg.norm(places - places.mean(axis=0), axis=1)
-    return places[np.argsort(distances, kind="stable")][:: -(-len(places) // MOST_CELLS)]
+    step = math.ceil(len(places) / MOST_CELLS)
+    return places[np.argsort(distances, kind="stable")][::step]
 
 
 def _from_boxes(data: Data, examples: Examples, job: Job) -> Target:
-    """Its pattern is the first box's object, with the first cell at the object's centre."""
+    """Return a target whose pattern is the first box's object, with the first cell at its centre."""
     if data.is_compressed:
         raise DataError(
             "Measurements are too noisy to take an object from. Draw the box in a cube, and search for its "
@@ -108,7 +115,7 @@ def _from_boxes(data: Data, examples: Examples, job: Job) -> Target:
 
 
 def from_examples(data: Data, examples: Examples, start: Target | None, job: Job) -> Target:
-    """`start` is a template or a region for them to refine."""
+    """Return the target that the marks give. `start` is a template or a region for them to refine."""
     scene = scene_of(data, job)
     examples.check(scene.cube)
     if start and (examples.boxes or len(start.pattern) > 1):

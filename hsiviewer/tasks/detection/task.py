@@ -18,6 +18,7 @@ from hsiviewer.tasks.warm_up import made_up_scene
 
 
 def _marks_on(sketch: Sketch, cube_id: int) -> str:
+    """Describe the marks on one cube, as in "3 clicks and 1 box"."""
     marks = sketch.marks.get(cube_id, Examples())
     clicks = len(marks.at) + len(marks.not_at)
     named = [plural(clicks, "click")] if clicks else []
@@ -39,7 +40,10 @@ SKETCH = ProjectInput(
 
 
 def _sketch(clicks: tuple[Pixel, ...], template: Target | None, **fields: Any) -> Sketch:
-    """The first projects hold only the clicks whose mean is the template, or a template from elsewhere."""
+    """Build a sketch from a project's stored fields.
+
+    The first projects hold only the clicks whose mean is the template, or a template from elsewhere.
+    """
     if "examples" not in fields and template:
         if clicks:
             fields["examples"] = Examples(clicks, side=int(str(template.inputs.get("average", 1))))
