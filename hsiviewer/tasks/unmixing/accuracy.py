@@ -32,7 +32,8 @@ def dominant_accuracy(
     classes = [entry for entry in truth.classes if entry.number in numbers]
     pairs = {}
     for row, entry in enumerate(classes):
-        if entry.is_named and (found := namesake(entry, endmembers)):
+        found = namesake(entry, endmembers) if entry.is_named else None
+        if found:
             pairs[row] = endmembers.index(found)
     free_rows = np.setdiff1d(np.arange(len(classes)), list(pairs))
     free_columns = np.setdiff1d(np.arange(len(endmembers)), list(pairs.values()))
@@ -45,4 +46,5 @@ def dominant_accuracy(
     note = remark(
         BY_AGREEMENT, f"Endmembers were scored as the true classes that they agree with most: {paired}."
     )
-    return float(agreed / len(rows)), (note,) if by_agreement else ()
+    notes = (note,) if by_agreement else ()
+    return float(agreed / len(rows)), notes

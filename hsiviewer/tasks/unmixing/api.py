@@ -122,11 +122,13 @@ def unmix(
     True
     """
     with in_foreground(threads, progress) as job:
-        opened, seed = opening.open_data(data), opening.checked_seed(seed)
+        opened = opening.open_data(data)
+        seed = opening.checked_seed(seed)
         if library is not None and count is None:
             raise UsageError("A library names the endmembers that are found, so give count too.")
         extractor, chosen = choose_steps(opened, count is not None, extractor, method)
-        settings, whole = chosen.configure(parameters), open_original(original, opened)
+        settings = chosen.configure(parameters)
+        whole = open_original(original, opened)
         maps = {
             name: opening.open_labels(source, opened)
             for name, source in (("labels", labels), ("foreground", foreground), ("truth", truth))
@@ -135,9 +137,8 @@ def unmix(
         options: Inputs = {}
         classes: tuple[LabelClass, ...] = ()
         spectra: Spectra | None = stored_endmembers(opened)
-        if (given := sum(source is not None for source in (endmembers, count, labels))) > 1 or not (
-            given or spectra
-        ):
+        given = sum(source is not None for source in (endmembers, count, labels))
+        if given > 1 or not (given or spectra):
             raise UsageError("Give one of endmembers, count and labels.")
         if endmembers is not None:
             source = opening.open_library(endmembers, opened)
@@ -157,7 +158,8 @@ def unmix(
             spectra = named_by_match(spectra, [known] if known else [], opened, job)
             options = {"count": len(spectra), "extractor": extractor, "library": known}
         elif "labels" in maps:
-            spectra, options = labelled_endmembers(opened, maps["labels"], job), {"labels": maps["labels"]}
+            spectra = labelled_endmembers(opened, maps["labels"], job)
+            options = {"labels": maps["labels"]}
             classes = tuple(
                 entry for entry in maps["labels"].classes if (maps["labels"].array == entry.number).any()
             )

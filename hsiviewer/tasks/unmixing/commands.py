@@ -88,7 +88,8 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
     from hsiviewer.tasks.unmixing import api
     from hsiviewer.tasks.unmixing.run import choose_steps
 
-    paths, opened = {name: given.pop(name) for name in _OUTPUTS}, open_data(data)
+    paths = {name: given.pop(name) for name in _OUTPUTS}
+    opened = open_data(data)
     method = choose_steps(opened, given["count"] is not None, given["extractor"], given["method"])[1]
     method.configure(settings)
     for name, methods in (("shade", ("scaled", "mesma")), ("chosen", ("mesma",))):
@@ -105,7 +106,8 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
         write_map(paths["residual"], ScoreMap(result.residual, opened.georeference), result.origin)
     if paths["shade"] and result.shade is not None:
         write_map(paths["shade"], ScoreMap(result.shade, opened.georeference), result.origin)
-    if paths["chosen"] and (layers := result.chosen_layers):
+    layers = result.chosen_layers if paths["chosen"] else None
+    if layers:
         with foreground(None, None) as job:
             write_cube(paths["chosen"], layers, job, result.origin, result.endmembers.names, result.inputs)
     if paths["rebuilt"]:
@@ -118,7 +120,9 @@ def unmix(data: str, settings: dict[str, Any], as_json: bool, **given: Any) -> o
     if as_json:
         print_json({**result.describe(), "output": str(paths["output"])})
         return result
-    origin, names, shares = result.origin, result.endmembers.names, result.shares
+    origin = result.origin
+    names = result.endmembers.names
+    shares = result.shares
     click.echo(
         f"Wrote {paths['output']}: {plural(len(names), 'endmember')} by {origin.method}, in "
         f"{origin.seconds:.1f} s."

@@ -20,7 +20,7 @@ class UnmixingModel(Model):
     kept_whole = ("endmembers",)
 
     endmembers: Spectra
-    """On the cube's bands."""
+    """The endmembers, on the cube's bands."""
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
         return {"names": self.endmembers.names}, {"endmembers": self.endmembers.values}
@@ -36,10 +36,11 @@ class UnmixingModel(Model):
         return self.endmembers.values[:, self.bands]
 
     def _made_up_scene(self) -> TrainingScene:
-        """It is made of mixtures of the endmembers, with shade and a smooth misfit."""
+        """Draw mixtures of the endmembers, with shade and a smooth misfit."""
         from scipy.ndimage import gaussian_filter1d
 
-        rng, spectra = np.random.default_rng(0), self.typical_spectra
+        rng = np.random.default_rng(0)
+        spectra = self.typical_spectra
         mixed = rng.dirichlet(np.full(len(spectra), 0.3), SAMPLED_PIXELS) @ spectra
         noise = rng.standard_normal(mixed.shape)
         misfit = _MISFIT * np.abs(spectra).mean() * (noise + gaussian_filter1d(5 * noise[::-1], 5))

@@ -14,15 +14,19 @@ from hsiviewer.preprocessing.libraries import QUANTITY_MISMATCH, place_library
 
 # The usual limit of the spectral angle mapper, 0.1 radians.
 CLOSE_DEGREES = 5.7
-# Over a small part of the bands, almost anything matches.
+# Over a small part of the bands, almost anything matches. This least share was chosen by hand.
 _LEAST_COVER = 0.5
 
 
 def _angles(endmembers: Spectra, library: Spectra) -> np.ndarray:
-    """Degrees of (endmember, spectrum), over the bands that both have. Infinite where those are too few."""
+    """Return the spectral angles in degrees, of shape (endmembers, library spectra).
+
+    Each is taken over the bands that both spectra have, and is infinite where those are too few.
+    """
     usable = np.flatnonzero(np.isfinite(endmembers.values).all(axis=0))
     theirs = library.values
-    present, ours = np.isfinite(theirs[:, usable]), endmembers.values[:, usable]
+    present = np.isfinite(theirs[:, usable])
+    ours = endmembers.values[:, usable]
     theirs = np.where(present, theirs[:, usable], 0)
     lengths = np.sqrt(ours**2 @ present.T * (theirs**2).sum(axis=1))
     compared = (lengths > 0) & (present.mean(axis=1) >= _LEAST_COVER)
@@ -33,8 +37,13 @@ def _angles(endmembers: Spectra, library: Spectra) -> np.ndarray:
 
 
 def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra], data: Data, job: Job) -> Spectra:
-    """An endmember without a close match keeps its name, and only mentions the nearest spectrum."""
-    tables, known, notes = [], list[str](), list(endmembers.notes)
+    """Name each endmember after the nearest library spectrum.
+
+    An endmember without a close match keeps its name, and only mentions the nearest spectrum.
+    """
+    tables = []
+    known = list[str]()
+    notes = list(endmembers.notes)
     for library in libraries:
         try:
             placed = place_library(library, data, job)
@@ -45,9 +54,11 @@ def named_by_match(endmembers: Spectra, libraries: Sequence[Spectra], data: Data
             notes.append(warning("library-unused", f"{library.name} was not used for naming. {error}"))
     if not tables:
         return replace(endmembers, notes=tuple(notes))
-    angles, names = np.hstack(tables), []
+    angles = np.hstack(tables)
+    names = []
     for name, row in zip(endmembers.names, angles, strict=True):
-        nearest, angle = known[row.argmin()], f"{row.min():.1f}°"
+        nearest = known[row.argmin()]
+        angle = f"{row.min():.1f}°"
         close = row.min() <= CLOSE_DEGREES
         names.append(f"{nearest} ({angle})" if close else f"{name} (no match; {angle} from {nearest})")
     if poor := int((angles.min(axis=1) > CLOSE_DEGREES).sum()):

@@ -1,4 +1,4 @@
-"""Pictures of abundances of (row, column, endmember)."""
+"""Pictures of abundances, which have the shape (rows, columns, endmembers)."""
 
 import numpy as np
 
@@ -8,9 +8,10 @@ from hsiviewer.render.layers import Look
 
 
 def blend(abundances: np.ndarray, colours: list[Colour]) -> np.ndarray:
-    """uint8 RGBA: the endmembers' colours, mixed. Transparent where a pixel has none of them.
+    """Mix the endmembers' colours into a uint8 RGBA picture, transparent where a pixel has none of them.
 
-    They count by the cubes of the abundances, since plain proportions turn a well-mixed scene into one mud.
+    Each colour is weighted by its abundance to the third power, so that the main material stands out. Plain
+    proportions would give a well-mixed scene one muddy colour.
     """
     weights = np.nan_to_num(abundances)
     weights = (weights / np.maximum(weights.max(axis=2, keepdims=True), 1e-30)) ** 3
@@ -20,7 +21,7 @@ def blend(abundances: np.ndarray, colours: list[Colour]) -> np.ndarray:
 
 
 def composite(abundances: np.ndarray, chosen: list[int]) -> np.ndarray:
-    """uint8 RGBA: up to three abundances from 0 to 1 as red, green and blue."""
+    """Show up to three abundances, from 0 to 1, as the red, green and blue of a uint8 RGBA picture."""
     rgba = np.zeros((*abundances.shape[:2], 4), np.uint8)
     rgba[:, :, : len(chosen)] = (255 * np.nan_to_num(abundances[:, :, chosen]).clip(0, 1)).round()
     rgba[:, :, 3] = 255 * ~np.isnan(abundances[:, :, 0])
@@ -28,7 +29,7 @@ def composite(abundances: np.ndarray, chosen: list[int]) -> np.ndarray:
 
 
 def dominant(abundances: np.ndarray) -> np.ndarray:
-    """The position from 1 of each pixel's largest abundance, and 0 where it has none."""
+    """Return the position, counted from 1, of each pixel's largest abundance, and 0 where it has none."""
     return np.where(abundances.max(axis=2) > 0, abundances.argmax(axis=2) + 1, 0).astype(np.int32)
 
 
@@ -41,24 +42,24 @@ _THUMBNAIL_SIDE = 256
 
 
 def leading(abundances: np.ndarray, count: int) -> list[int]:
-    """The positions, in order, of the endmembers that cover most."""
+    """Return the positions, in ascending order, of the `count` endmembers that cover most."""
     step = max(abundances.shape[:2]) // _THUMBNAIL_SIDE + 1
-    return sorted(
-        np.argsort(-np.nansum(abundances[::step, ::step], axis=(0, 1)), kind="stable")[:count].tolist()
-    )
+    totals = np.nansum(abundances[::step, ::step], axis=(0, 1))
+    return sorted(np.argsort(-totals, kind="stable")[:count].tolist())
 
 
 def look_of(
     abundances: np.ndarray, classes: tuple[LabelClass, ...], view: AbundanceView, chosen: list[int]
 ) -> Look:
-    """`chosen` are the endmembers that the composite should prefer."""
+    """Return the picture and legend of a view. `chosen` are the endmembers that a composite should prefer."""
     if isinstance(view, int):
         plane = abundances[:, :, view]
         rgba = colour_table("viridis")[(255 * np.nan_to_num(plane).clip(0, 1)).astype(np.uint8)]
         rgba[np.isnan(plane)] = 0
         return Look(rgba, colour_map="viridis", title=classes[view].name)
     if view == "composite":
-        three = list(dict.fromkeys([*(i for i in chosen if i < len(classes)), *leading(abundances, 3)]))[:3]
+        preferred = [index for index in chosen if index < len(classes)]
+        three = list(dict.fromkeys(preferred + leading(abundances, 3)))[:3]
         return Look(
             composite(abundances, three), tuple((classes[i].name, _PURE[n]) for n, i in enumerate(three))
         )
@@ -69,6 +70,7 @@ def look_of(
 
 
 def thumbnails(abundances: np.ndarray, classes: tuple[LabelClass, ...]) -> dict[int, np.ndarray]:
+    """Return a small RGBA picture of each leading endmember's abundance, by the endmember's position."""
     step = max(abundances.shape[:2]) // _THUMBNAIL_SIDE + 1
     return {
         i: look_of(abundances[::step, ::step], classes, i, []).rgba for i in leading(abundances, MOST_SHOWN)

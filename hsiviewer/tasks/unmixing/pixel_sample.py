@@ -9,21 +9,22 @@ from hsiviewer.core.blocks import strips
 from hsiviewer.jobs.job import Job
 from hsiviewer.statistics.feature_spaces import FeatureSpace
 
+# The sample has about this many pixels. The number was chosen by hand.
 _PIXELS = 12_000
 
 
 @dataclass(frozen=True, eq=False)
 class PixelSample:
     values: np.ndarray
-    """(pixel, usable band)."""
+    """The spectra, of shape (pixels, usable bands)."""
     weights: np.ndarray
     """How many of the scene's pixels each stands for."""
     indices: np.ndarray
-    """Their places in the image, row by row."""
+    """The flat index of each in the image."""
 
 
 def sample_pixels(scene: Scene, whiten: FeatureSpace, total: int, seed: int, job: Job) -> PixelSample:
-    """Half is drawn evenly from the `total` pixels, and half by their squared Mahalanobis distance.
+    """Sample the scene's `total` pixels: half evenly, and half by their squared Mahalanobis distance.
 
     A material with a direction of its own gets that direction's part of the second half, however rare it is.
     """

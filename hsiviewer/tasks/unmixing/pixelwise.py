@@ -9,19 +9,24 @@ from hsiviewer.core.large_arrays import large_array
 from hsiviewer.jobs.job import Job
 
 Coder = Callable[[np.ndarray], tuple[np.ndarray, ...]]
-"""From pixels of (..., band) to their abundances, and the root of their mean squared misfit.
+"""Takes pixels of shape (..., bands), and returns their abundances and their root-mean-square misfit.
 
 It may add their brightness, and after that the index of the spectrum that stands for each class.
 """
 
+# A window has about this many pixels times endmembers. The number was chosen by hand.
 _ENDMEMBER_PIXELS = 2**16
+# This is the position, among a coder's results, of the indices of the chosen spectra.
 _CHOSEN = 3
 
 
 def unmix_scene(
     scene: Scene, code: Coder, count: int, inside: np.ndarray | None, job: Job
 ) -> list[np.ndarray]:
-    """A map of each thing that `code` gives: NaN without data, 0 outside `inside`, or -1 for an index."""
+    """Return a map of each array that `code` gives for `count` endmembers.
+
+    A map is NaN without data, and 0 outside the mask `inside`. The map of indices is -1 in both places.
+    """
 
     def solve(window: Window) -> tuple[np.ndarray, ...]:
         tile = scene.read(window)
@@ -43,10 +48,10 @@ def unmix_scene(
     ]
     maps: list[np.ndarray] = []
     for window, found in job.each(solve, windows, "Unmixing", portable=True):
-        maps = maps or [
-            large_array((*scene.size, *part.shape[2:])).view(np.int32 if position == _CHOSEN else np.float32)
-            for position, part in enumerate(found)
-        ]
+        if not maps:
+            for position, part in enumerate(found):
+                dtype = np.int32 if position == _CHOSEN else np.float32
+                maps.append(large_array((*scene.size, *part.shape[2:])).view(dtype))
         for whole, part in zip(maps, found, strict=True):
             whole[window.slices] = part
     return maps

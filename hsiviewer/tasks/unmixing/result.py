@@ -1,4 +1,4 @@
-"""One whole unmixing, of a cube or of measurements."""
+"""The result of an unmixing, and the layers that show it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -111,7 +111,7 @@ class Unmixing(Result):
         return np.isnan(self.brightness) & ~np.isnan(self.residual)
 
     def amounts(self, where: int | tuple[int, int]) -> np.ndarray:
-        """The weights of the `library`'s spectra that rebuild a row or a pixel."""
+        """Return the weights of the `library`'s spectra that rebuild a row or a pixel."""
         own = self.abundances[where]
         if self.brightness is None:
             return own
@@ -126,7 +126,7 @@ class Unmixing(Result):
 
     @cached_property
     def class_map(self) -> LabelMap:
-        """Hard thresholding: each pixel's largest abundance."""
+        """The endmember with the largest abundance in each pixel."""
         numbers = np.array([0, *(entry.number for entry in self.classes)], np.int32)
         ordered = tuple(sorted(self.classes, key=lambda entry: entry.number))
         return LabelMap(numbers[dominant(self.abundances)], ordered, self.data.georeference)
@@ -173,7 +173,7 @@ class Unmixing(Result):
         return None if self.residual is None else float(np.nanmedian(self.residual))
 
     def prepare_figures(self) -> None:
-        """Work out those that take a pass over the maps, so that the window need not."""
+        """Compute the figures that take a pass over the maps, so that the window's thread need not."""
         _ = self.typical_residual, self.shares, self.unmodelled
 
     def lines(self) -> list[Note]:
@@ -189,7 +189,8 @@ class Unmixing(Result):
                     "For the ground covered, set fractions to area.",
                 )
             )
-        if self.unmodelled is not None and (count := int(self.unmodelled.sum())):
+        count = 0 if self.unmodelled is None else int(self.unmodelled.sum())
+        if count:
             found.append(
                 warning(
                     "pixels-not-fitted",
@@ -268,7 +269,7 @@ class Unmixing(Result):
         return self.layers, self.endmembers.names
 
     def save_map(self, path: Path, job: Job, keep: tuple[Path, ...] = ()) -> None:
-        """A band for each endmember; or, as a PNG, a blend of their colours."""
+        """Write a band for each endmember or, to a PNG file, a blend of their colours."""
         if path.suffix.lower() == ".png":
             write_picture(
                 path, blend(self.abundances, [entry.colour for entry in self.classes]), self.inputs + keep
@@ -277,7 +278,8 @@ class Unmixing(Result):
             write_cube(path, self.layers, job, self.origin, self.endmembers.names, self.inputs + keep)
 
     def report(self) -> Iterator[str]:
-        largest, spectra = np.argsort(-self.shares)[:MOST_ROWS], self.endmembers
+        largest = np.argsort(-self.shares)[:MOST_ROWS]
+        spectra = self.endmembers
         yield from (html_tag("p", line) for line in self.lines())
         yield html_table(
             ("Endmember", "Mean abundance"), ((spectra.names[i], f"{self.shares[i]:.1%}") for i in largest)
@@ -290,6 +292,7 @@ class Unmixing(Result):
 
 
 def residual_layer(result: Unmixing) -> ScoreLayer | None:
+    """Return a layer of each pixel's misfit, or None for measurements, which have none."""
     if result.residual is None:
         return None
     return ScoreLayer.from_zero("Residual", result.residual, "RMS misfit, in the cube's units")
@@ -314,9 +317,13 @@ class AbundanceLayer(PictureLayer):
         return {f"Abundance of {names[i]}": abundances[:, :, i] for i in leading(abundances, MOST_SHOWN)}
 
     def describe(self, row: int, column: int) -> str:
-        if self.result and self.result.unmodelled is not None and self.result.unmodelled[row, column]:
+        if self.result is None:
+            return ""
+        if self.result.unmodelled is not None and self.result.unmodelled[row, column]:
             return "No model fits"
-        if self.result is None or not (own := self.result.abundances[row, column]).max() > 0:
+        own = self.result.abundances[row, column]
+        # Written so, the test also catches a pixel without data, whose abundances are NaN.
+        if not own.max() > 0:
             return ""
         names = self.result.endmembers.names
         return "; ".join(f"{own[i]:.0%} {names[i]}" for i in np.argsort(-own)[:3] if own[i] >= 0.005)

@@ -28,6 +28,7 @@ from hsiviewer.tasks.unmixing.spectrum_classes import first_of_each
 
 
 def unmixing_method(name: str | None, data: Data) -> Method:
+    """Return the named method or the default. One that does not suit the kind of data is a `UsageError`."""
     measured = data.is_compressed
     method = find_method("unmix", name or ("ss-tv" if measured else None))
     if measured and method.group != FOR_MEASUREMENTS:
@@ -42,13 +43,17 @@ def unmixing_method(name: str | None, data: Data) -> Method:
 
 
 def method_for(extractor: str) -> str:
-    """The method that suits a cube's found endmembers."""
+    """Return the name of the method that suits the endmembers which this extractor finds in a cube."""
     return scaled.METHOD.name if extractor == ROBUST else fcls.METHOD.name
 
 
 def choose_steps(data: Data, finds: bool, extractor: str | None, name: str | None) -> tuple[str, Method]:
-    """The extractor and the method. Where a call names only one, the other is the one that goes with it."""
-    extractor = extractor or (ROBUST if name in (None, scaled.METHOD.name) else "n-findr")
+    """Return the extractor and the method. If a call names only one, the other is chosen to go with it.
+
+    `finds` says whether the endmembers are to be found in the data.
+    """
+    if not extractor:
+        extractor = ROBUST if name in (None, scaled.METHOD.name) else "n-findr"
     if name is None and finds and isinstance(data, Cube):
         name = method_for(extractor)
     return extractor, unmixing_method(name, data)
@@ -57,7 +62,10 @@ def choose_steps(data: Data, finds: bool, extractor: str | None, name: str | Non
 def extract_endmembers(
     data: Data, count: int | None, extractor: str, seed: int, job: Job
 ) -> tuple[Spectra, list[tuple[int, int]]]:
-    """Without a count, it is estimated. From measurements, the pixels are those of the recovered cube."""
+    """Return the endmembers that are found in the data, and the row and column of each.
+
+    Without a `count`, it is estimated. From measurements, the pixels are those of the recovered cube.
+    """
     notes: tuple[Note, ...] = ()
     if count is None:
         count = count_endmembers(data, extractor, seed, job)
@@ -69,7 +77,8 @@ def extract_endmembers(
         )
     if isinstance(data, Measurements):
         job.report("Recovering the cube")
-        method, measured = find_method("recover", None), data
+        method = find_method("recover", None)
+        measured = data
         data = data.cache.get(
             "recovered", lambda: run_recovery(measured, method, method.configure({}), job.silenced()).cube
         )
@@ -78,12 +87,24 @@ def extract_endmembers(
 
 
 def stored_endmembers(data: Data) -> Spectra | None:
-    """Those with which the measurements were decorrelated."""
+    """Return the endmembers with which the measurements were decorrelated, or None if there are none."""
     if isinstance(data, Cube) or data.endmembers is None:
         return None
     values = np.full((len(data.endmembers), len(data.bands)), np.nan)
     values[:, data.measured_bands] = data.endmembers
     return Spectra.named(values, data.endmember_names, data.bands, Path(data.location))
+
+
+def _abundance_classes(
+    names: tuple[str, ...], method: Method, given: tuple[LabelClass, ...]
+) -> tuple[LabelClass, ...]:
+    """Return a class for each abundance map. In MESMA, all spectra of one name share a map."""
+    kept = first_of_each(names) if method.name == mesma.METHOD.name else range(len(names))
+    if given:
+        return tuple(given[index] for index in kept)
+    return tuple(
+        LabelClass(number, names[index], material_colour(number)) for number, index in enumerate(kept, 1)
+    )
 
 
 def run_unmixing(
@@ -98,16 +119,19 @@ def run_unmixing(
     options: Inputs | None = None,
     recorder: Recorder | None = None,
 ) -> Unmixing:
-    """`options` are those with which a command finds or picks the endmembers."""
-    inputs = {
-        "cube": data,
-        "foreground": foreground,
-        **({"endmembers": endmembers, "scale": kept_scale(endmembers.notes)} if options is None else options),
-    }
+    """Unmix a cube, or separate the sources in measurements.
+
+    `options` are those with which a command finds or picks the endmembers.
+    """
+    if options is None:
+        options = {"endmembers": endmembers, "scale": kept_scale(endmembers.notes)}
+    inputs = {"cube": data, "foreground": foreground, **options}
     recorder = recorder or Recorder("unmix", inputs, method.name, settings, seed)
     inside = None if foreground is None else foreground.array > 0
     mixing = MixingMatrix.of(endmembers, data.bands, usable_bands(data))
-    notes, residual, shading = list(mixing.notes), None, list[np.ndarray]()
+    notes = list(mixing.notes)
+    residual = None
+    further_maps = list[np.ndarray]()
     if isinstance(data, Measurements):
         problem = Separation(data, mixing, inside, job)
         found: Separated = method.run(problem, settings, job)
@@ -121,7 +145,7 @@ def run_unmixing(
             )
     else:
         code = method.run(mixing, settings, notes)
-        abundances, residual, *shading = unmix_scene(
+        abundances, residual, *further_maps = unmix_scene(
             Scene(data, mixing.bands), code, len(endmembers), inside, job
         )
         found = Separated(abundances, ())
@@ -137,22 +161,17 @@ def run_unmixing(
         mixing.spectra,
         scene_sample=sample,
     ).with_details_of(data.bands)
-    names = endmembers.names
-    kept = first_of_each(names) if method.name == mesma.METHOD.name else range(len(names))
-    classes = tuple(
-        classes[i] if classes else LabelClass(n, names[i], material_colour(n)) for n, i in enumerate(kept, 1)
-    )
     return Unmixing(
         found.abundances,
         residual,
         model,
-        classes,
+        _abundance_classes(endmembers.names, method, classes),
         data,
         mixing.condition,
         found.residuals,
         found.details,
-        brightness=shading[0] if shading else None,
-        chosen=shading[1] if len(shading) > 1 else None,
+        brightness=further_maps[0] if further_maps else None,
+        chosen=further_maps[1] if len(further_maps) > 1 else None,
         origin=recorder.finish(),
         notes=tuple(notes),
         inputs=recorder.files + endmembers.files,
@@ -160,8 +179,8 @@ def run_unmixing(
 
 
 def apply_model(model: UnmixingModel, cube: Cube, recorder: Recorder, job: Job) -> Unmixing:
-    """Endmembers that separated measurements unmix a cube by the recommended method."""
-    model.scene_of(cube)
+    """Unmix a cube by a model. One that was made from measurements uses the recommended method instead."""
+    model.scene_of(cube)  # This refuses a cube that does not fit the model.
     for_cubes = model.method.group != FOR_MEASUREMENTS
     method = model.method if for_cubes else find_method("unmix", None)
     endmembers = replace(model.endmembers, bands=cube.bands)

@@ -1,5 +1,5 @@
 """Unmixing. For a cube, a method's `run(mixing, settings, notes)` returns a `pixelwise.Coder`.
-For measurements, `run(separation, settings, job)` returns `separating.Separated`."""
+For measurements, `run(separation, settings, job)` returns `source_separation.Separated`."""
 
 FOR_CUBES = "For cubes"
 FOR_MEASUREMENTS = "For measurements"

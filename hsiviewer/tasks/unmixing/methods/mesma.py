@@ -17,6 +17,7 @@ from hsiviewer.tasks.unmixing.methods import FOR_CUBES
 from hsiviewer.tasks.unmixing.pixelwise import Coder
 from hsiviewer.tasks.unmixing.spectrum_classes import class_indices
 
+# A model is one choice of spectra for a pixel. The limit bounds the time, and was chosen by hand.
 MOST_MODELS = 1_000_000
 
 
@@ -33,7 +34,8 @@ class Settings:
 
 def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     classes = class_indices(mixing.spectra.names)
-    if (count := model_count(classes, settings.classes)) > MOST_MODELS:
+    count = model_count(classes, settings.classes)
+    if count > MOST_MODELS:
         raise DataError(
             f"These spectra give {count:,} models, and the limit is {MOST_MODELS:,}. Take fewer spectra, "
             "group them into classes, or lower the parameter classes."

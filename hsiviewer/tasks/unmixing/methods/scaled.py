@@ -27,13 +27,14 @@ class Settings:
     )
 
     def units(self, matrix: np.ndarray) -> np.ndarray:
-        """What a unit of each endmember counts in the fractions."""
+        """Return what a unit of each endmember counts in the fractions."""
         return np.nanmax(np.abs(matrix), axis=1) if self.fractions == "signal" else np.ones(len(matrix))
 
 
 def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
     notes += mixing.require_independent()
-    unmixer, units = Unmixer(mixing.matrix, simplex=False), settings.units(mixing.matrix)
+    unmixer = Unmixer(mixing.matrix, simplex=False)
+    units = settings.units(mixing.matrix)
 
     def code(pixels: np.ndarray) -> tuple[np.ndarray, ...]:
         amounts, misfit = unmixer(pixels)

@@ -22,17 +22,22 @@ from hsiviewer.tasks import convergence
 from hsiviewer.tasks.convergence import SOLVERS, solver_choice
 from hsiviewer.tasks.unmixing.methods.decorrelation import Decorrelated, dense_tolerance
 
+# The constants of this module were chosen by hand.
+
+# The estimate of memory allows the solver this many images for each source.
 _WORKING_COPIES = 16
+# This is the solvers' step size.
 _STEP = 0.05
+# Each model is tried for so many steps, with one in so many measurements held out.
 _TRIAL_STEPS = 60
-_HELD_OUT = 10
+_HELD_OUT_EVERY = 10
 # Most of both errors is mismatch, which neither can predict, so a small difference means little.
 _CLEARLY_BETTER = 0.9
 # With less mismatch than this, the simplex always helps.
 _NEGLIGIBLE_MISMATCH = 0.01
 
 Shape = Callable[[np.ndarray], np.ndarray]
-"""From a solver's estimate to abundances of (row, column, source), which are the caller's own."""
+"""Turns a solver's estimate into a new array of abundances, of shape (rows, columns, sources)."""
 
 
 @dataclass(frozen=True)
@@ -66,17 +71,26 @@ class Settings(CommonSettings):
 
 @dataclass(frozen=True, eq=False)
 class Separated:
+    """What a method for measurements returns."""
+
     abundances: np.ndarray
-    """float32 (row, column, source)."""
+    """The abundances, as float32 of shape (rows, columns, sources)."""
     residuals: tuple[float, ...]
     details: dict[str, float | str] = field(default_factory=dict)
 
 
 class Separation:
+    """What a method for measurements is given: the measurements, the endmembers and the pixels to solve.
+
+    `start` is the first estimate, of shape (sources, rows, columns). It gives all sources equal abundances.
+    """
+
     def __init__(
         self, measurements: Measurements, mixing: MixingMatrix, foreground: np.ndarray | None, job: Job
     ) -> None:
-        self.measurements, self.mixing, self._job = measurements, mixing, job
+        self.measurements = measurements
+        self.mixing = mixing
+        self._job = job
         self.notes = mixing.require_independent()
         self.inside = measurements.support if foreground is None else measurements.support & foreground
         if not self.inside.any():
@@ -84,7 +98,9 @@ class Separation:
         self.dense = measurements.scheme == "dense"
         if self.dense and len(mixing.bands) < len(measurements.measured_bands):
             raise DataError("Dense measurements mix every band, so the endmembers need a value in each.")
-        planes = _WORKING_COPIES * len(mixing.matrix) + 8 * len(mixing.bands) * self.dense
+        planes = _WORKING_COPIES * len(mixing.matrix)
+        if self.dense:
+            planes += 8 * len(mixing.bands)
         require_room(measurements.size, planes, "Separating the sources", "Measure a smaller area.")
         self.start = np.repeat(self.inside[None] / np.float32(len(mixing.matrix)), len(mixing.matrix), 0)
 
@@ -93,21 +109,30 @@ class Separation:
         return Decorrelated.of(self.measurements, self.mixing, self.inside, self._job)
 
     def fidelity(self, power: float, slack: float, evidence: Decorrelated | None = None) -> Fidelity:
+        """Return the constraint that an estimate must fit the measurements.
+
+        `power` picks the metric, as in `Decorrelated.metric`, and `slack` multiplies the tolerance.
+        """
         if self.dense:
             taken = sensed(self.measurements, self._job)
             operator = Mixed(taken.operator, self.mixing.matrix)
-            tolerance = slack and slack * dense_tolerance(self.measurements, operator, self._job)
+            tolerance = slack
+            if slack:
+                tolerance = slack * dense_tolerance(self.measurements, operator, self._job)
             return Dense(operator, taken.values[0].astype(np.float32), tolerance)
         evidence = evidence or self.evidence
         metric = evidence.metric(power)
         return Separable(evidence.operator, evidence.values, metric, slack * evidence.tolerance(metric))
 
     def shape(self, sources: np.ndarray) -> np.ndarray:
+        """Turn images of shape (sources, rows, columns) into abundances, with NaN where there is no data."""
         return np.where(self.measurements.support[:, :, None], sources.transpose(1, 2, 0), np.float32(np.nan))
 
 
 @dataclass(frozen=True, eq=False)
 class Posed:
+    """A solver that is ready to run, with its problem and the way from its estimate to abundances."""
+
     steps: Iterator[Step]
     shape: Shape
     fidelity: Fidelity
@@ -120,13 +145,14 @@ def _strict(
     prior: Callable[[np.ndarray], Prior],
     evidence: Decorrelated | None,
 ) -> Posed:
+    """Pose the paper's problem, which keeps each pixel's abundances on the simplex while solving."""
     fidelity = problem.fidelity(settings.balance if settings.decorrelate else 1, settings.slack, evidence)
-    rough = prior(problem.start)
+    regulariser = prior(problem.start)
     return Posed(
-        SOLVERS[settings.solver](fidelity, rough, problem.start, problem.inside, _STEP),
+        SOLVERS[settings.solver](fidelity, regulariser, problem.start, problem.inside, _STEP),
         problem.shape,
         fidelity,
-        rough,
+        regulariser,
     )
 
 
@@ -138,24 +164,29 @@ def _loose(
 ) -> Posed:
     """Recover the cube's part in the endmembers' span, along their principal axes, and then unmix that."""
     evidence = evidence or problem.evidence
-    operator, support = evidence.operator, problem.measurements.support
+    operator = evidence.operator
+    support = problem.measurements.support
     gains, axes = np.linalg.eigh(evidence.gram)
     atoms = axes * np.sqrt(gains)
-    values, flat = atoms.T @ evidence.values, operator.forward(support.astype(float))
+    values = atoms.T @ evidence.values
+    # Each image is solved for without its mean and at a common scale, so that one step size suits all.
+    flat = operator.forward(support.astype(float))
     means = values @ flat / (flat @ flat)
     values -= np.outer(means, flat)
     scales = np.maximum(3 * np.sqrt(np.square(values).mean(axis=1)), 1e-9 * np.sqrt(gains[-1]))
     tolerance = settings.slack * evidence.tolerance(evidence.gram, with_mismatch=False)
     fidelity = Separable(operator, values / scales[:, None], np.diag(scales**2), tolerance)
-    rough = prior(problem.start)
-    controller = Unmixer(atoms, simplex=True)
+    regulariser = prior(problem.start)
+    unmixer = Unmixer(atoms, simplex=True)
 
     def shape(images: np.ndarray) -> np.ndarray:
-        found = controller(images.transpose(1, 2, 0) * scales + means)[0] * problem.inside[:, :, None]
+        found = unmixer(images.transpose(1, 2, 0) * scales + means)[0] * problem.inside[:, :, None]
         return problem.shape(found.transpose(2, 0, 1))
 
     start = fidelity.project(np.zeros_like(problem.start))
-    return Posed(SOLVERS[settings.solver](fidelity, rough, start, None, _STEP), shape, fidelity, rough)
+    return Posed(
+        SOLVERS[settings.solver](fidelity, regulariser, start, None, _STEP), shape, fidelity, regulariser
+    )
 
 
 _MODELS = {"strict": _strict, "loose": _loose}
@@ -164,19 +195,22 @@ _MODELS = {"strict": _strict, "loose": _loose}
 def _better_model(
     problem: Separation, settings: Settings, prior: Callable[[np.ndarray], Prior], job: Job
 ) -> str:
-    """The one whose abundances better predict a tenth of the measurements from the others."""
+    """Return the model whose abundances better predict a tenth of the measurements from the others."""
     whole = problem.evidence
-    if whole.mismatch < _NEGLIGIBLE_MISMATCH or whole.operator.count < 2 * _HELD_OUT:
+    if whole.mismatch < _NEGLIGIBLE_MISMATCH or whole.operator.count < 2 * _HELD_OUT_EVERY:
         return "strict"
-    held = np.arange(whole.operator.count) % _HELD_OUT == 0
+    held = np.arange(whole.operator.count) % _HELD_OUT_EVERY == 0
     rest = replace(whole, operator=Rows(whole.operator, np.flatnonzero(~held)), values=whole.values[:, ~held])
-    weights, quiet = np.linalg.cholesky(whole.metric(0.5)).T, job.silenced()
+    weights = np.linalg.cholesky(whole.metric(0.5)).T
+    quiet = job.silenced()
     short = replace(settings, solver="primal-dual", iterations=_TRIAL_STEPS)
 
     def error(name: str) -> float:
         posed = _MODELS[name](problem, short, prior, rest)
-        sources = np.nan_to_num(posed.shape(convergence.converge(posed.steps, short, quiet, posed.shape)[0]))
-        return length(weights @ (whole.operator.forward(sources.transpose(2, 0, 1)) - whole.values)[:, held])
+        estimate, _ = convergence.converge(posed.steps, short, quiet, posed.shape)
+        sources = np.nan_to_num(posed.shape(estimate))
+        misfit = whole.operator.forward(sources.transpose(2, 0, 1)) - whole.values
+        return length(weights @ misfit[:, held])
 
     strict, loose = job.map(error, ("strict", "loose"), "Trying both models")
     return "strict" if strict < _CLEARLY_BETTER * loose else "loose"
@@ -185,6 +219,7 @@ def _better_model(
 def separate(
     problem: Separation, settings: Settings, prior: Callable[[np.ndarray], Prior], job: Job
 ) -> Separated:
+    """Choose the strict or the loose model, and find the abundances that are best by the `prior`."""
     model = settings.model
     if problem.dense:
         if model == "loose":

@@ -35,10 +35,10 @@ def run(mixing: MixingMatrix, settings: Settings, notes: list[Note]) -> Coder:
         raise DataError(f"The library has {len(mixing.matrix):,} spectra, and the limit is {MOST_SPECTRA:,}.")
     lengths = np.linalg.norm(mixing.matrix, axis=1)
     lengths[lengths == 0] = 1
-    controller = Unmixer(mixing.matrix / lengths[:, None], False, settings.weight, settings.rounds)
+    unmixer = Unmixer(mixing.matrix / lengths[:, None], False, settings.weight, settings.rounds)
 
     def code(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        weights, misfit = controller(pixels)
+        weights, misfit = unmixer(pixels)
         return weights / lengths.astype(np.float32), misfit
 
     return code

@@ -18,8 +18,10 @@ from hsiviewer.tasks.convergence import wavelet_choice
 from hsiviewer.tasks.unmixing.methods import FOR_MEASUREMENTS
 from hsiviewer.tasks.unmixing.methods.source_separation import CommonSettings, Separated, Separation
 
-# One over the variance that is expected of an abundance's error, as in a Wiener filter.
+# These constants were chosen by hand. The ridge is one over the variance that is expected of an abundance's
+# error, as in a Wiener filter.
 _RIDGE = 20.0
+# A wavelet coefficient is kept only if it exceeds this many deviations of its noise.
 _NOISE_DEVIATIONS = 3.0
 # A step of 1 mends only the measured share of an error, and one of 1 / rate is unstable.
 _STEP_POWER = 0.35
@@ -43,7 +45,7 @@ class Settings(CommonSettings):
 
 
 def _fidelity(problem: Separation, settings: Settings) -> tuple[Fidelity, float]:
-    """Also the deviation of the noise that its descent adds to one wavelet coefficient."""
+    """Return the fidelity, and the deviation of the noise that its descent adds to one coefficient."""
     if problem.dense:
         return problem.fidelity(1, 0), 0.0
     evidence = problem.evidence
@@ -56,7 +58,8 @@ def _fidelity(problem: Separation, settings: Settings) -> tuple[Fidelity, float]
 
 def run(problem: Separation, settings: Settings, job: Job) -> Separated:
     fidelity, deviation = _fidelity(problem, settings)
-    start, rate = problem.start, problem.measurements.rate
+    start = problem.start
+    rate = problem.measurements.rate
     kept = max(round(settings.kept * rate * start.size), len(start))
     step = rate**-_STEP_POWER
     steps = hard_thresholding(
