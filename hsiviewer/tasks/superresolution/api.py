@@ -42,7 +42,10 @@ def _sensor(source: Sensor | Location, wavelengths_nm: np.ndarray) -> Sensor:
 def open_training(
     source: Training, region: LabelsLike | None, seed: int, job: Job
 ) -> tuple[TrainingPatches, np.ndarray, Inputs]:
-    """The examples, the dictionary if a model brings one, and what they were taken from."""
+    """Return the examples, the dictionary, and the command's options that give them.
+
+    The dictionary is empty unless a model brings one.
+    """
     given: Any = source
     if inputs.is_location(given) and is_model(given):
         given = read_model(user_path(given))
@@ -197,7 +200,8 @@ def learn(
     """
     if unknown := set(parameters) - {"atoms", "dictionary_weight"}:
         raise UsageError(f"Learning has no parameter '{unknown.pop()}'. It has atoms and dictionary_weight.")
-    settings, seed = find_method("superres", "bpdn").configure(parameters), inputs.checked_seed(seed)
+    settings = find_method("superres", "bpdn").configure(parameters)
+    seed = inputs.checked_seed(seed)
     with foreground(threads, progress) as job:
         return learn_model(open_training(train, region, seed, job)[0], settings, seed, job)
 
@@ -280,11 +284,13 @@ def superres(
     True
     """
     chosen = find_method("superres", method)
-    settings, seed = chosen.configure(parameters), inputs.checked_seed(seed)
+    settings = chosen.configure(parameters)
+    seed = inputs.checked_seed(seed)
     if scale is not None and (not isinstance(scale, numbers.Real) or not 0 < scale < math.inf):
         raise UsageError(f"The scale must be a number above 0, not {scale!r}.")
     with foreground(threads, progress) as job:
-        opened, whole = inputs.open_cube(cube), None if original is None else inputs.open_cube(original)
+        opened = inputs.open_cube(cube)
+        whole = None if original is None else inputs.open_cube(original)
         examples, dictionary, training = open_training(train, region, seed, job)
         if whole:
             whole = cube_on_grid(whole, opened.georeference, opened.size, opened.name)

@@ -9,11 +9,12 @@ from hsiviewer.solvers.reweighted_lasso import code
 from hsiviewer.tasks.superresolution.inferred_cube import Inferred
 from hsiviewer.tasks.superresolution.problem import Image, Predictor
 
-# Enough to keep the codes sparse, and too little to shrink them visibly.
+# This weight of the l1 norm is enough to keep the codes sparse, and too little to shrink them visibly.
 _WEIGHT = 0.01
 
 
 def atom_maps(atoms: np.ndarray, scene: Scene) -> Cube:
+    """Return a cube with a band for each atom, whose coefficients the lasso finds as it is read."""
 
     def codes(image: Image) -> np.ndarray:
         pulls = project(image.shapes, np.ascontiguousarray(atoms.T)).reshape(-1, len(atoms)) - _WEIGHT

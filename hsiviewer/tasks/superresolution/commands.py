@@ -127,7 +127,8 @@ def learn(
     save.save_model(model, output)
     if atoms_table:
         save.save_library(model.atoms, atoms_table)
-    atoms, examples = len(model.dictionary), model.examples.count
+    atoms = len(model.dictionary)
+    examples = model.examples.count
     if as_json:
         print_json({"output": str(output), "atoms": atoms, "examples": examples})
     else:
@@ -181,7 +182,8 @@ def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -
     from hsiviewer.tasks.superresolution.error_figure import draw_errors
     from hsiviewer.tasks.superresolution.methods import SPARSE
 
-    began, method = time.perf_counter(), find_method("superres", given["method"])
+    began = time.perf_counter()
+    method = find_method("superres", given["method"])
     method.configure(settings)
     paths = {
         name: given.pop(name)
@@ -201,7 +203,8 @@ def superres(cube: str, settings: dict[str, Any], as_json: bool, **given: Any) -
             )
     if paths["novelty"]:
         write_map(paths["novelty"], ScoreMap(result.novelty(), opened.georeference), result.origin)
-    if (errors := result.errors) and paths["errors"]:
+    errors = result.errors
+    if errors and paths["errors"]:
         write_map(paths["errors"], ScoreMap(errors.angles, opened.georeference), result.origin)
     if errors:
         parts = errors.angles, errors.cumulative(), errors.by_band, errors.examples, errors.components

@@ -18,6 +18,7 @@ def draw_errors(
     figure: Any,
     page: Page,
 ) -> None:
+    """Draw the angles' map and distribution, the error by band, and true beside inferred spectra."""
     figure.set_size_inches(10, 5.4)
     bands = examples.bands
     (image, curve, bandwise), (best, worst, leading) = figure.subplots(2, 3)

@@ -34,17 +34,19 @@ class SuperresolutionModel(Model):
 
     examples: TrainingPatches
     dictionary: np.ndarray
-    """(atom, used band), of length 1. Without rows if no method has needed it yet."""
+    """The atoms, each of length 1, of shape (atoms, used bands). It is empty until a method needs it."""
     sensor: Sensor | None = None
-    """The one that it was last used with."""
+    """The sensor that the model was last used with."""
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        sensor = self.sensor and {
-            "name": self.sensor.name,
-            "shape": self.sensor.shape,
-            "table": self.sensor.table.tolist(),
-            "band_names": self.sensor.band_names,
-        }
+        sensor = None
+        if self.sensor:
+            sensor = {
+                "name": self.sensor.name,
+                "shape": self.sensor.shape,
+                "table": self.sensor.table.tolist(),
+                "band_names": self.sensor.band_names,
+            }
         manifest = {
             "source": self.examples.source,
             "fwhm_nm": listed(self.examples.bands.fwhm_nm),
@@ -57,9 +59,11 @@ class SuperresolutionModel(Model):
         used = np.isin(np.arange(base.band_count), base.bands)
         bands = Bands(used, base.wavelengths_nm, unlisted(manifest["fwhm_nm"]))
         stored = manifest["sensor"]
-        sensor = stored and Sensor(
-            stored["name"], stored["shape"], np.array(stored["table"]), tuple(stored["band_names"])
-        )
+        sensor = None
+        if stored:
+            sensor = Sensor(
+                stored["name"], stored["shape"], np.array(stored["table"]), tuple(stored["band_names"])
+            )
         examples = TrainingPatches(arrays["patches"], bands, manifest["source"])
         return cls(*base.fields, examples, arrays["dictionary"], sensor)
 
@@ -70,7 +74,7 @@ class SuperresolutionModel(Model):
         return Spectra(values, tuple(f"Atom {index}" for index in range(len(values))), self.examples.bands)
 
     def coefficients(self, cube: Cube) -> Cube:
-        """A band for each atom, over a cube that has the bands of the training data."""
+        """Return a cube with a band for each atom, from one that has the bands of the training data."""
         if not len(self.dictionary):
             raise DataError("This model has no dictionary, since its method needed none.")
         return atom_maps(self.dictionary, self.scene_of(cube))
@@ -97,7 +101,7 @@ def model_of(
 
 
 def learn_model(examples: TrainingPatches, settings: Any, seed: int, job: Job) -> SuperresolutionModel:
-    """`settings` are those of a sparse method."""
+    """Learn a dictionary by the `settings` of a sparse method, and return it as a model."""
     method = find_method("superres", None)
     dictionary = learn_dictionary(examples, settings.atoms, settings.dictionary_weight, seed, job)
     return model_of(examples, method, method.configure({}), dictionary)

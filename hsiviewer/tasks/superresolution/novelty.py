@@ -9,17 +9,21 @@ import numpy as np
 from hsiviewer.solvers.matrix_product import project, unit_length
 from hsiviewer.tasks.superresolution.problem import Problem
 
-_ORDINARY = 0.99
+_ORDINARY_QUANTILE = 0.99
 
 
-def _raw(pixels: np.ndarray, darkest: float) -> np.ndarray:
-    return np.c_[unit_length(pixels), np.log(np.maximum(np.sqrt(np.square(pixels).sum(axis=1)), darkest))]
+def _shape_and_brightness(pixels: np.ndarray, darkest: float) -> np.ndarray:
+    """Return each pixel at length 1, with the log of its length as a last column. `darkest` is its floor."""
+    lengths = np.sqrt(np.square(pixels).sum(axis=1))
+    return np.c_[unit_length(pixels), np.log(np.maximum(lengths, darkest))]
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A pixel's shape and the logarithm of its brightness, half whitened: weak directions tell much about
-    the missing bands, but are also the noisiest."""
+    """The features in which multispectral pixels are compared: their shape and their log brightness.
+
+    They are only half whitened. Weak directions tell much about the missing bands, but are also the noisiest.
+    """
 
     mean: np.ndarray
     matrix: np.ndarray
@@ -28,18 +32,22 @@ class Space:
     @classmethod
     def of(cls, pixels: np.ndarray) -> "Space":
         darkest = 1e-3 * float(np.median(np.linalg.norm(pixels, axis=1)))
-        raw = _raw(pixels, darkest)
+        raw = _shape_and_brightness(pixels, darkest)
         deviation = np.maximum(raw.std(axis=0), 1e-6)
-        powers, axes = np.linalg.eigh(np.cov((raw / deviation).T))
-        return cls(raw.mean(axis=0), axes / np.maximum(powers, 1e-3) ** 0.25 / deviation[:, None], darkest)
+        variances, axes = np.linalg.eigh(np.cov((raw / deviation).T))
+        return cls(raw.mean(axis=0), axes / np.maximum(variances, 1e-3) ** 0.25 / deviation[:, None], darkest)
 
     def __call__(self, pixels: np.ndarray) -> np.ndarray:
-        return project(_raw(pixels, self.darkest) - self.mean, self.matrix)
+        return project(_shape_and_brightness(pixels, self.darkest) - self.mean, self.matrix)
 
 
 @dataclass(frozen=True, eq=False)
 class Novelty:
-    """The distance to the nearest example, over that which 99% of the held-out examples keep within."""
+    """Measures how unlike the training data a pixel is.
+
+    The measure is the distance to the nearest example, divided by the distance that 99% of the held-out
+    examples keep within.
+    """
 
     space: Space
     points: np.ndarray
@@ -49,7 +57,8 @@ class Novelty:
     def of(cls, problem: Problem) -> "Novelty":
         fitting, held = (image.values[image.valid] for image, _ in map(problem.part, (False, True)))
         space = Space.of(fitting)
-        unit = float(np.quantile(cls(space, space(fitting), 1.0)(held), _ORDINARY))
+        unscaled = cls(space, space(fitting), 1.0)
+        unit = float(np.quantile(unscaled(held), _ORDINARY_QUANTILE))
         return cls(space, space(np.vstack([fitting, held])), max(unit, 1e-3))
 
     @cached_property

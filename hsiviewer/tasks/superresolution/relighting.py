@@ -15,7 +15,7 @@ from hsiviewer.tasks.superresolution.sensor_checks import sensor_scene
 
 
 def sensor_sample(scene: Scene, rows: np.ndarray, sensor: Sensor, job: Job) -> np.ndarray:
-    """(pixel, band of the sensor), with NaN in the bands that the image lacks."""
+    """Return a sample of shape (pixels, sensor bands), with NaN in the bands that the image lacks."""
     own = scene_sample(scene, job)
     sample = np.full((len(own), len(sensor)), np.nan, np.float32)
     sample[:, rows] = own
@@ -24,23 +24,26 @@ def sensor_sample(scene: Scene, rows: np.ndarray, sensor: Sensor, job: Job) -> n
 
 @dataclass(frozen=True, eq=False)
 class Relighting:
+    """The light in which an image differs from the one that a model was fitted on."""
+
     image: Cube
-    """Without the light."""
+    """The image with that light taken out."""
     light: Light
     wavelengths_nm: np.ndarray
-    """Of the light's bands, rising."""
+    """The wavelengths of the light's bands, in ascending order."""
     note: Note
 
     @classmethod
     def of(cls, cube: Cube, sensor: Sensor, known: np.ndarray, job: Job) -> "Relighting | None":
-        """None if the image is in the light of the `known` sample."""
+        """Estimate the image's light against the `known` sample. Return None if no difference is found."""
         scene, rows = sensor_scene(cube, sensor, [])
         order = np.argsort(sensor.bands.axis[rows])
         shared = order[~np.isnan(known[:, rows[order]]).any(axis=0)]
         sample = scene_sample(scene, job)[:, shared]
         if not sample.size or not len(known):
             return None
-        axis, known = sensor.bands.axis[rows[shared]], known[:, rows[shared]]
+        axis = sensor.bands.axis[rows[shared]]
+        known = known[:, rows[shared]]
         light = estimate_light(GaussianMixture.fit(known), sample, axis)
         if not light.differs:
             return None
@@ -57,6 +60,7 @@ class Relighting:
         )
 
     def restored(self, inferred: Cube) -> Cube:
+        """Return the inferred cube with the image's own light put back."""
         gains, offsets = (
             np.interp(inferred.bands.axis, self.wavelengths_nm, each)
             for each in (self.light.gain, self.light.offset)

@@ -73,7 +73,8 @@ class Enhancement(Result):
     @property
     def coefficients(self) -> Cube | None:
         """For the sparse methods, a band for each atom."""
-        source, atoms = self.cube.source, len(self.model.dictionary)
+        source = self.cube.source
+        atoms = len(self.model.dictionary)
         if self.model.method.group != SPARSE or not isinstance(source, inferred_cube.Inferred):
             return None
         lengths = np.linalg.norm(source.basis, axis=1)
@@ -87,15 +88,19 @@ class Enhancement(Result):
     def _novelty(self, job: Job) -> np.ndarray:
 
         def measure(strip: Window) -> np.ndarray:
-            tile, found = self.scene.read(strip), np.full(strip.size, np.nan, np.float32)
+            tile = self.scene.read(strip)
+            found = np.full(strip.size, np.nan, np.float32)
             found[tile.valid] = self.distance(tile.values[tile.valid] * self.scale)
             return found
 
         return np.vstack(job.map(measure, strips(self.scene.size), "Looking for unlike pixels"))
 
     def evaluate(self, original: Cube, job: Job) -> "Enhancement":
+        """Return the result with its errors against the original, and a warning if it was trained on that."""
         notes = without_codes(self.notes, _FLATTERED.code)
-        if original.location == self.model.examples.source != "array":
+        trained_on = self.model.examples.source
+        # All cubes from arrays have one location, which says nothing about their being the same.
+        if original.location == trained_on and trained_on != "array":
             notes += (_FLATTERED,)
         return replace(
             self,
@@ -105,15 +110,15 @@ class Enhancement(Result):
         )
 
     def lines(self) -> list[str]:
-        found = [
+        held_out = (
             "On held-out training pixels with the image's noise ({noise:.2g}), the mean angle is "
             "{held_out_angle:.2f}°. "
             "{unlike:.0%} of the image is unlike the training data.".format_map(self.details)
-        ]
-        return [*([self.errors.summary()] if self.errors else []), *found]
+        )
+        return [self.errors.summary(), held_out] if self.errors else [held_out]
 
     def describe(self) -> dict[str, Any]:
-        facts = {"errors": self.errors and self.errors.describe(), "notes": list(self.notes)}
+        facts = {"errors": self.errors.describe() if self.errors else None, "notes": list(self.notes)}
         return self.origin.describe() | self.details | facts
 
     @property
@@ -136,7 +141,7 @@ class Enhancement(Result):
         return {name: float(f"{self.details[name]:.4g}") for name in ("noise", "held_out_angle")}
 
     def thumbnail(self) -> Thumbnail:
-        """Of the image, since a picture of the inferred cube would infer it all again."""
+        """Return a thumbnail of the image, since one of the inferred cube would infer it all again."""
         picture = render_picture(self.scene.cube, first_display(self.scene), thumbnail_step(self.scene.size))
         return Thumbnail(picture.rgba)
 

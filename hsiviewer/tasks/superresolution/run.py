@@ -21,11 +21,14 @@ from hsiviewer.tasks.superresolution.sensor_checks import Survey, sensor_scene
 from hsiviewer.tasks.superresolution.simulation import simulate
 from hsiviewer.tasks.superresolution.training_patches import TrainingPatches
 
+# These constants were chosen by hand. The first two are the least sizes of the cache of inferred tiles:
+# for any cube, and for one that is kept for viewing.
 _LEAST_CACHE_BYTES = 16 * 2**20
 _KEPT_BYTES = 2**30
+# About this many pixels are tested for being unlike the training data. More than this share gives a warning.
 _SAMPLED = 4000
 _MANY_UNLIKE = 0.1
-# Of its peak. Below this, a band of the sensor hardly measures a wavelength.
+# Below this share of its peak, a band of the sensor hardly measures a wavelength.
 _MEASURING = 0.1
 
 
@@ -43,34 +46,35 @@ def run_superresolution(
     keep: bool = False,
     recorder: Recorder | None = None,
 ) -> Enhancement:
-    """Without a `scale`, other units are refused. With `keep`, the cube is worked out now, for viewing.
+    """Fit the method to the examples as the sensor sees them, and return the inferred cube.
 
-    `training` are the options with which a command gets the examples and the dictionary.
+    `scale` brings the image to the examples' units. Without it, an image in other units is refused. With
+    `keep`, the cube is computed now, for viewing, and not as it is read. `training` are the options with
+    which a command gets the examples and the dictionary.
     """
     inputs = {"cube": cube, **training, "sensor": sensor.option, "scale": scale}
     recorder = recorder or Recorder("superres", inputs, method.name, settings, seed)
     notes: list[Note] = []
     scene, rows = sensor_scene(cube, sensor, notes)
     matrix = sensor.matrix(examples.wavelengths_nm, "the training data", notes)[rows]
-    survey = Survey.of(scene, scale or 1.0, job)
+    factor = scale or 1.0
+    survey = Survey.of(scene, factor, job)
     if scale is None:
         survey.require_scale(cube.name, examples.spectra() @ matrix.T)
-    noise = survey.noise(examples, matrix) if settings.noise < 0 else settings.noise * (scale or 1.0)
+    noise = survey.noise(examples, matrix) if settings.noise < 0 else settings.noise * factor
     problem = Problem(examples, dictionary, matrix, noise, seed)
     predictor: Predictor = method.run(problem, settings, job)
     basis = np.zeros((len(predictor.basis), len(examples.bands)))
     basis[:, examples.bands.good] = predictor.basis
-    # Three rows of tiles, so that reading strip after strip works out each tile once.
-    needed = max(
-        12 * inferred_cube.TILE_SIDE * cube.size[1] * len(basis), _KEPT_BYTES if keep else _LEAST_CACHE_BYTES
-    )
+    row_bytes = 4 * cube.size[1] * len(basis)
+    # The cache holds three rows of tiles, so that reading strip after strip computes each tile once.
+    cache_bytes = max(3 * inferred_cube.TILE_SIDE * row_bytes, _KEPT_BYTES if keep else _LEAST_CACHE_BYTES)
     source = inferred_cube.Inferred(
-        scene, scale or 1.0, survey.roughness, noise, predictor, basis, Cache(needed)
+        scene, factor, survey.roughness, noise, predictor, basis, Cache(cache_bytes)
     )
     if keep:
-        source.prepare(
-            Window(0, 0, min(needed // (4 * cube.size[1] * len(basis)), cube.size[0]), cube.size[1]), job
-        )
+        kept_rows = min(cache_bytes // row_bytes, cube.size[0])
+        source.prepare(Window(0, 0, kept_rows, cube.size[1]), job)
     unmeasured = sensor.response(examples.bands.axis)[rows].max(axis=0) < _MEASURING
     unmeasured[examples.bands.good] &= matrix.max(axis=0) < _MEASURING
     inferred = Cube(
@@ -82,7 +86,8 @@ def run_superresolution(
         screened=False,
     )
     distance = Novelty.of(problem)
-    unlike = float((distance(survey.pixels[:: len(survey.pixels) // _SAMPLED | 1]) > 1).mean())
+    step = (len(survey.pixels) // _SAMPLED) | 1  # An odd step is at least 1.
+    unlike = float((distance(survey.pixels[::step]) > 1).mean())
     if unlike > _MANY_UNLIKE:
         notes.append(
             warning(
@@ -95,14 +100,14 @@ def run_superresolution(
         "held_out_angle": predictor.held_out_angle,
         "unlike": unlike,
     }
-    sample = sensor_sample(scene, rows, sensor, job) * np.float32(scale or 1.0)
+    sample = sensor_sample(scene, rows, sensor, job) * np.float32(factor)
     model = replace(model_of(examples, method, settings, problem.dictionary, sensor), scene_sample=sample)
     return Enhancement(
         inferred,
         model,
         details,
         scene,
-        scale or 1.0,
+        factor,
         distance,
         origin=recorder.finish(),
         notes=tuple(notes),
@@ -111,11 +116,24 @@ def run_superresolution(
 
 
 def apply_model(model: SuperresolutionModel, cube: Cube, recorder: Recorder, job: Job) -> Enhancement:
+    """Infer a cube by a stored model. If the image is in another light, allow for that."""
     if model.sensor is None:
         raise DataError("This model has not been used with a sensor yet. Give it to superres, with --sensor.")
-    fitted = model.examples, model.dictionary, model.sensor, model.method, model.settings
     relit = None if model.scene_sample is None else Relighting.of(cube, model.sensor, model.scene_sample, job)
-    result = run_superresolution(relit.image if relit else cube, *fitted, None, 0, {}, job, recorder=recorder)
+    image = relit.image if relit else cube
+    result = run_superresolution(
+        image,
+        model.examples,
+        model.dictionary,
+        model.sensor,
+        model.method,
+        model.settings,
+        scale=None,
+        seed=0,
+        training={},
+        job=job,
+        recorder=recorder,
+    )
     result = replace(result, unlike=result.details["unlike"])
     if relit is None:
         return result
@@ -124,7 +142,7 @@ def apply_model(model: SuperresolutionModel, cube: Cube, recorder: Recorder, job
 
 
 def run_simulation(cube: Cube, sensor: Sensor, snr_db: float | None, job: Job) -> tuple[Cube, Provenance]:
-    """What the sensor would see of the cube."""
+    """Return what the sensor would see of the cube, and how that was made."""
     # A command would lay even bins over this cube's bands, and these may have been laid over a model's.
     option = sensor if sensor.name.startswith("even-") else sensor.option
     recorder = Recorder("resample", {"cube": cube, "sensor": option, "snr": snr_db})

@@ -18,17 +18,21 @@ from hsiviewer.solvers.matrix_product import unit_length
 from hsiviewer.tasks.superresolution.problem import mosaic, roughness_of, steps_between
 from hsiviewer.tasks.superresolution.training_patches import TrainingPatches
 
-# Beyond the examples' darkest or brightest by this factor, the image must be in other units.
+# Beyond the examples' darkest or brightest by this factor, the image must be in other units (chosen by hand).
 _OTHER_UNITS = 8.0
 
 
 class ScaleError(DataError):
+    """The image seems to be in other units than the training data. `factor` would bring it to theirs."""
+
     def __init__(self, sentence: str, factor: float) -> None:
         super().__init__(f"{sentence} --scale {factor:g} would mend that, and --scale 1 goes on as it is.")
-        self.sentence, self.factor = sentence, factor
+        self.sentence = sentence
+        self.factor = factor
 
 
 def own_sensor(cube: Cube) -> Sensor:
+    """Return the sensor that the cube names, or else one with a box response for each of its bands."""
     if cube.sensor:
         return read_sensor(cube.sensor, cube.bands.axis)
     if cube.wavelengths_nm is None:
@@ -68,7 +72,7 @@ def sensor_scene(cube: Cube, sensor: Sensor, notes: list[Note]) -> tuple[Scene, 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Of the image, in the examples' units."""
+    """The pixels of the image's survey blocks and the steps between neighbours, in the examples' units."""
 
     pixels: np.ndarray
     steps: np.ndarray
@@ -89,10 +93,11 @@ class Survey:
         )
 
     def require_scale(self, name: str, seen: np.ndarray) -> None:
-        """`seen` are the examples through the sensor."""
-        theirs, ours = np.abs(seen).mean(axis=1), np.abs(self.pixels).mean(axis=1)
+        """Raise a `ScaleError` if the image's units are not those of the examples, `seen` by the sensor."""
+        theirs = np.abs(seen).mean(axis=1)
+        ours = np.abs(self.pixels).mean(axis=1)
         level = np.median(ours[ours > 0]) if ours.any() else 0
-        (low, usual, high) = np.quantile(theirs, [0.01, 0.5, 0.99])
+        low, usual, high = np.quantile(theirs, [0.01, 0.5, 0.99])
         if level and not low / _OTHER_UNITS < level < high * _OTHER_UNITS:
             raise ScaleError(
                 f"The scale of {name} is not that of the training data: its values are about "
@@ -101,17 +106,19 @@ class Survey:
             )
 
     def noise(self, examples: TrainingPatches, matrix: np.ndarray) -> float:
-        """By how much neighbours differ more than the examples' do, in the examples' calmest directions."""
+        """Estimate the standard deviation of the image's noise.
+
+        It shows in how much more the image's neighbours differ than the examples' do, along the directions in
+        which the examples' differ least. A difference of two pixels has twice the variance of one.
+        """
         if len(self.steps) < 10 * len(matrix):
             return 0.0
         own = steps_between(*mosaic(examples.patches @ matrix.T, 1))
         if len(own) < 10 * len(matrix):
             # With no neighbours to compare, all that differs in the image's calmest direction counts.
-            return float(
-                np.sqrt(max(np.linalg.eigvalsh(self.steps.T @ self.steps)[0], 0) / len(self.steps) / 2)
-            )
-        powers, axes = np.linalg.eigh(own.T @ own / len(own))
+            least_energy = max(np.linalg.eigvalsh(self.steps.T @ self.steps)[0], 0)
+            return float(np.sqrt(least_energy / len(self.steps) / 2))
+        variances, axes = np.linalg.eigh(own.T @ own / len(own))
         calm = max(len(matrix) // 4, 1)
-        return float(
-            np.sqrt(max(np.square(self.steps @ axes[:, :calm]).mean() - powers[:calm].mean(), 0) / 2)
-        )
+        excess = np.square(self.steps @ axes[:, :calm]).mean() - variances[:calm].mean()
+        return float(np.sqrt(max(excess, 0) / 2))

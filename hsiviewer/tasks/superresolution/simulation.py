@@ -24,10 +24,13 @@ from hsiviewer.tasks.superresolution.training_patches import require_wavelengths
 
 
 def simulate(cube: Cube, sensor: Sensor, snr_db: float | None, seed: int, job: Job) -> Cube:
-    """The noise is white, and as strong in every band."""
-    scene, notes, snr_db = Scene.of(cube), list[Note](), checked_snr(snr_db)
+    """Return what the sensor would see of the cube. `snr_db` adds white noise, as strong in every band."""
+    scene = Scene.of(cube)
+    notes = list[Note]()
+    snr_db = checked_snr(snr_db)
     matrix = np.ascontiguousarray(sensor.matrix(require_wavelengths(cube)[scene.bands], cube.name, notes).T)
-    image, windows = large_array((*cube.size, len(sensor))), strips(cube.size)
+    image = large_array((*cube.size, len(sensor)))
+    windows = strips(cube.size)
 
     def fill(strip: Window) -> tuple[float, int]:
         tile = scene.read(strip)
@@ -63,6 +66,7 @@ def simulate_library(library: Spectra, sensor: Sensor) -> Spectra:
     if is_continuous(library.bands):
         values = np.full((len(library), len(sensor)), np.nan)
         present = np.isfinite(library.values)
+        # Spectra that have the same bands are resampled together, with one set of weights.
         for kind in {row.tobytes() for row in present if row.sum() > 1}:
             known = np.frombuffer(kind, bool)
             rows = (present == known).all(axis=1)

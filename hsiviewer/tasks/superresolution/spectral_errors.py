@@ -74,7 +74,7 @@ class SpectralErrors:
         return float(np.nanmedian(self.relative_mse))
 
     def cumulative(self) -> tuple[np.ndarray, np.ndarray]:
-        """Angles, and the percentage of the pixels within each."""
+        """Return ascending angles in degrees, and the percentage of the pixels within each."""
         percent = np.linspace(0, 100, 201)
         return np.nanpercentile(self.angles, percent), percent
 
@@ -93,9 +93,11 @@ class SpectralErrors:
 
 
 def _components(scenes: tuple[Scene, Scene], job: Job) -> Spectra:
+    """Return the leading principal components of the true and the inferred scene, in alternation."""
     true, inferred = (
         np.linalg.eigh(statistics(scene, job).covariance)[1][:, : -COMPONENTS - 1 : -1].T for scene in scenes
     )
+    # A component's sign is arbitrary, so each true one is made to sum above 0, and the inferred one follows.
     true = true * np.sign(true.sum(axis=1, keepdims=True))
     values = np.full((2 * len(true), scenes[0].cube.shape[2]), np.nan)
     values[0::2, scenes[0].bands] = true
@@ -107,9 +109,11 @@ def _components(scenes: tuple[Scene, Scene], job: Job) -> Spectra:
 
 
 def spectral_errors(original: Cube, inferred: Cube, job: Job) -> SpectralErrors:
+    """Compare the inferred cube with the original, on the bands that are good in both."""
     require_same_shape(original, inferred.shape)
     bands = np.flatnonzero(original.bands.good & inferred.bands.good)
-    scenes, maps = (Scene(original, bands), Scene(inferred, bands)), np.empty((2, *original.size), np.float32)
+    scenes = (Scene(original, bands), Scene(inferred, bands))
+    maps = np.empty((2, *original.size), np.float32)
 
     def compare(strip: Window) -> np.ndarray:
         tiles = [scene.read(strip) for scene in scenes]

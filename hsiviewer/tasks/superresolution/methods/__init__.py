@@ -1,4 +1,4 @@
-"""Spectral super-resolution. A method's `run(trial, settings, job)` returns a `trial.Predictor`."""
+"""Spectral super-resolution. A method's `run(problem, settings, job)` returns a `problem.Predictor`."""
 
 REGRESSIONS = "Regressions"
 SPARSE = "Sparse (Charles and Rozell)"

@@ -23,13 +23,16 @@ class Settings(trial.Settings):
 
 
 def run(problem: Problem, settings: Settings, job: Job) -> Predictor:
+    """Choose the ridge on the held-out examples, and then fit to all of them."""
     parts = [problem.part(held_out) for held_out in (False, True)]
-    usual = float(np.median(parts[0][0].lengths[parts[0][0].valid]))
+    fitting, _ = parts[0]
+    # The intercept's column has the size of a usual pixel, so that the ridge does not depend on the units.
+    usual = float(np.median(fitting.lengths[fitting.valid]))
 
     def codes(image: Image) -> np.ndarray:
         return np.dstack([image.values, np.full(image.valid.shape, usual)])
 
-    # Over each pixel's length, so that dark pixels count as much as bright ones.
+    # Both sides are divided by each pixel's length, so that dark pixels count as much as bright ones.
     inputs = [codes(image)[image.valid] / image.lengths[image.valid] for image, _ in parts]
     outputs = [truth / image.lengths[image.valid] for image, truth in parts]
 

@@ -12,6 +12,7 @@ from hsiviewer.solvers.reweighted_lasso import gaussian_square
 from hsiviewer.tasks.superresolution.methods import SPARSE, sparse
 from hsiviewer.tasks.superresolution.problem import AUTO, LARGEST_WINDOW, Predictor, Problem, options
 
+# These values of `pull`, chosen by hand, are tried on the held-out pixels.
 _PULLS = (0.001, 0.005, 0.03, 0.15)
 
 

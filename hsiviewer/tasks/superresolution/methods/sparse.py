@@ -12,7 +12,9 @@ from hsiviewer.solvers.reweighted_lasso import code, neighbour_mean
 from hsiviewer.tasks.superresolution import problem as trial
 from hsiviewer.tasks.superresolution.problem import AUTO, Image, Predictor, Problem, options
 
+# Both constants were chosen by hand. These weights of the l1 norm are tried on the held-out pixels.
 _WEIGHTS = (1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05)
+# This says how unlike a neighbour may be and still count, in units of `Image.doubt`.
 _REACH = 2.0
 
 
@@ -43,19 +45,26 @@ class ReweightedSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Coder:
+    """Finds each pixel's coefficients by the lasso, and reweights them for a number of `rounds`."""
+
     seen: np.ndarray
-    """(atom, sensor band), of length 1."""
+    """The atoms as the sensor sees them, each of length 1, of shape (atoms, sensor bands)."""
     rounds: int
     shape: np.ndarray | None
     """The kernel over a pixel's neighbours."""
     edges: bool
 
     def __call__(self, image: Image, weight: float, beta: float, pull: float) -> np.ndarray:
-        count, gram = len(self.seen), self.seen @ self.seen.T
+        """Return the coefficients, of shape (rows, columns, atoms)."""
+        count = len(self.seen)
+        gram = self.seen @ self.seen.T
         correlations = project(image.shapes, np.ascontiguousarray(self.seen.T)).reshape(-1, count)
-        flat, beta = np.zeros_like(correlations), max(beta, 1e-9)
+        flat = np.zeros_like(correlations)
+        beta = max(beta, 1e-9)
+        # `code` writes into `flat`, and `found` is a view of the same values as an image.
         found = flat.reshape(*image.valid.shape, count)
-        first, reach = correlations, _REACH * image.doubt * self.edges
+        first = correlations
+        reach = _REACH * image.doubt * self.edges
         if self.shape is not None and pull:
             # Coding is not linear, so noise is better averaged out before it than after.
             calm = unit_length(neighbour_mean(image.values, image.shapes, image.valid, self.shape, reach))
@@ -66,6 +75,7 @@ class Coder:
             usual = flat
             if self.shape is not None:
                 usual = neighbour_mean(found, image.shapes, image.valid, self.shape, reach).reshape(-1, count)
+            # An atom's penalty falls as its usual coefficient grows. This is the reweighting.
             pulls = correlations + ridges[:, None] * usual - weight * beta / (usual + beta)
             code(gram, pulls, ridges, flat)
         return found * image.lengths
@@ -79,20 +89,26 @@ def fit(
     edges: bool = False,
     pulls: list[float] | None = None,
 ) -> Predictor:
+    """Choose the coder's weights on the held-out pixels. `shape` is the kernel over a pixel's neighbours."""
     atoms = problem.atoms(settings, job)
     seen = atoms @ problem.matrix.T
     lengths = np.maximum(np.linalg.norm(seen, axis=1), 1e-12)[:, None]
-    rounds, betas = (
-        (settings.rounds, options(settings.beta, (0.01, 30)))
-        if isinstance(settings, ReweightedSettings)
-        else (0, [1.0])
-    )
-    coder, basis = Coder(seen / lengths, rounds, shape, edges), atoms / lengths
+    rounds = 0
+    betas = [1.0]
+    if isinstance(settings, ReweightedSettings):
+        rounds = settings.rounds
+        betas = options(settings.beta, (0.01, 30))
+    coder = Coder(seen / lengths, rounds, shape, edges)
+    basis = atoms / lengths
     radius = 0 if shape is None else len(shape) // 2
     held = problem.part(True, radius)[0]
     candidates = product(options(settings.weight, _WEIGHTS), betas, pulls or [0.0])
     chosen, angle = problem.best(candidates, lambda each: coder(held, *each)[held.valid] @ basis, job)
-    names = ["weight", *(["beta"] if rounds else []), *(["pull"] if pulls else [])]
+    names = ["weight"]
+    if rounds:
+        names.append("beta")
+    if pulls:
+        names.append("pull")
     return Predictor(
         lambda image: coder(image, *chosen),
         basis,
