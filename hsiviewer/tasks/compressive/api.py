@@ -119,15 +119,15 @@ def sense(
     (40, 40, 200)
     """
     with in_foreground(threads, progress) as job:
-        opened, shape = open_cube(cube), None if pattern is None else open_pattern(pattern)
+        opened = open_cube(cube)
+        shape = None if pattern is None else open_pattern(pattern)
         taken = plan_acquisition(opened.size, rate, operator, snr_db, checked_seed(seed), shape)
         taken = with_scheme(taken, scheme, rate, len(usable_bands(opened)))
         if endmembers is None:
             return acquire(opened, taken, job, None)
         spectra = open_library(endmembers, opened, entries=entries, scale=1.0 if scale is None else scale)
-        return acquire(
-            opened, taken, job, with_sum_check(place_library(spectra, opened, job, scale), opened, job)
-        )
+        spectra = with_sum_check(place_library(spectra, opened, job, scale), opened, job)
+        return acquire(opened, taken, job, spectra)
 
 
 def import_measurements(
@@ -255,12 +255,14 @@ def recover(
     True
     """
     chosen = find_method("recover", method)
-    settings, seed = chosen.configure(parameters), opening.checked_seed(seed)
+    settings = chosen.configure(parameters)
+    seed = opening.checked_seed(seed)
     with in_foreground(threads, progress) as job:
         opened = opening.open_data(measurements)
         if not isinstance(opened, Measurements):
             raise DataError(f"{opened.name} is a cube already. recover takes a measurement file.")
-        whole, result = open_original(original, opened), run_recovery(opened, chosen, settings, job, seed)
+        whole = open_original(original, opened)
+        result = run_recovery(opened, chosen, settings, job, seed)
         if whole is None:
             return result
         result = result.evaluate(whole, job)

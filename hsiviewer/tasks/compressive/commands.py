@@ -79,7 +79,8 @@ def sense(cube: str, rate: str, plan: bool, output: Path | None, as_json: bool, 
     from hsiviewer.io import inputs
     from hsiviewer.tasks.compressive import api
 
-    share, opened = options.fraction(rate), inputs.open_cube(cube)
+    share = options.fraction(rate)
+    opened = inputs.open_cube(cube)
     if plan:
         _plan(opened, share, given, as_json)
         return

@@ -10,14 +10,19 @@ SPARSITY = 0.01
 
 @dataclass(frozen=True)
 class Budget:
+    """One scheme's counts of measurements, with one way of recovering from them."""
+
     scheme: str
     recovery: str
     acquired: int
     transmitted: int
     order: str
-    """From Table I of Golbabaee et al., for n pixels, b bands, r sources and k coefficients in all."""
+    """The order of the measurements needed, from Table I of Golbabaee et al.
+
+    It is for n pixels, b bands, r sources and k coefficients in all.
+    """
     needed: int
-    """That order with a constant of 1."""
+    """The value of that order, with a constant of 1."""
     depends_on_conditioning: bool
 
     def describe(self) -> dict[str, Any]:
@@ -25,28 +30,28 @@ class Budget:
 
 
 def budgets(pixels: int, bands: int, sources: int, rate: float) -> list[Budget]:
-    each, kept = math.floor(rate * pixels * (1 + 1e-12)), max(SPARSITY * pixels * sources, 1)
-    whole = math.floor(rate * pixels * bands * (1 + 1e-12))
-    by_band = "b k log(n/k)", round(bands * kept * max(math.log(pixels / kept), 1))
-    by_source = "k log(rn/k)", round(kept * math.log(sources * pixels / kept))
+    """Return the budget of each scheme, for an image of this size that is measured at `rate`."""
+    # The tiny factor keeps rounding from taking one off a whole number.
+    per_band = math.floor(rate * pixels * (1 + 1e-12))
+    dense = math.floor(rate * pixels * bands * (1 + 1e-12))
+    uniform = per_band * bands
+    coefficients = max(SPARSITY * pixels * sources, 1)
+    by_band = round(bands * coefficients * max(math.log(pixels / coefficients), 1))
+    by_source = round(coefficients * math.log(sources * pixels / coefficients))
+    decorrelated = by_source * bands // sources
     return [
-        Budget("dense", "without endmembers", whole, whole, *by_band, False),
-        Budget("dense", "by sources", whole, whole, *by_source, True),
-        Budget("uniform", "not decorrelated", each * bands, each * bands, *by_band, True),
+        Budget("dense", "without endmembers", dense, dense, "b k log(n/k)", by_band, False),
+        Budget("dense", "by sources", dense, dense, "k log(rn/k)", by_source, True),
+        Budget("uniform", "not decorrelated", uniform, uniform, "b k log(n/k)", by_band, True),
         Budget(
-            "uniform",
-            "decorrelated when read",
-            each * bands,
-            each * bands,
-            "b k log(rn/k) / r",
-            by_source[1] * bands // sources,
-            False,
+            "uniform", "decorrelated when read", uniform, uniform, "b k log(rn/k) / r", decorrelated, False
         ),
-        Budget("decorrelating", "by sources", each * bands, each * sources, *by_source, False),
+        Budget("decorrelating", "by sources", uniform, per_band * sources, "k log(rn/k)", by_source, False),
     ]
 
 
 def budget_lines(found: list[Budget]) -> list[list[str]]:
+    """Return the budgets as the rows of a table, under a heading."""
     lines = [
         [
             b.scheme,
