@@ -17,6 +17,7 @@ from hsiviewer.tasks.classification.methods import CONVEX, base
 from hsiviewer.tasks.classification.methods.dictionary import ConvexClassifier, Dictionary
 from hsiviewer.tasks.classification.training_set import LossCurve, Training
 
+# These were chosen by hand. Training starts from the first two, and the third keeps `spread` above zero.
 _FIRST_SHARPNESS = 20.0
 _FIRST_AFFINITY = 0.05
 _LEAST_SPREAD = 1e-4
@@ -51,8 +52,12 @@ class Asdn(ConvexClassifier):
         return admm(self.dictionary.decomposition, signals, self.network.stages)
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        """The other terms of each class's logit become a handicap on its squared residual."""
-        network, atoms = self.network, self.dictionary
+        """Return residuals that rank the classes as the network's logits do.
+
+        The other terms of each class's logit become a handicap on its squared residual.
+        """
+        network = self.network
+        atoms = self.dictionary
         handicaps = network.affinity * remoteness(atoms.correlations(spectra), atoms.targets) - network.biases
         handicaps -= handicaps.min(axis=1, keepdims=True)
         return np.sqrt(super().pixel_residuals(spectra) ** 2 + 2 * handicaps / network.sharpness)
@@ -64,11 +69,13 @@ class Asdn(ConvexClassifier):
 
 
 def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
-    """A pixel must not be its own atom, so each fold is coded on the other folds."""
-    targets, atoms = dictionary.targets, dictionary.atoms
+    """Deal the atoms into folds. Each is coded on the others, since a pixel must not be its own atom."""
+    targets = dictionary.targets
+    atoms = dictionary.atoms
     shuffled = np.lexsort((np.random.default_rng(seed).random(len(targets)), targets))
     fold_of = np.empty(len(targets), int)
     fold_of[shuffled] = np.arange(len(targets)) % count
+    # The only pixel of a class is never held out.
     fold_of[np.bincount(targets)[targets] == 1] = -1
     held_out = [fold_of == fold for fold in range(count)]
     return [
@@ -79,12 +86,12 @@ def _folds(dictionary: Dictionary, count: int, seed: int) -> list[Fitting]:
 
 
 def spread(atoms: np.ndarray) -> float:
-    """The mean squared distance of atoms of (feature, atom) from their mean."""
+    """Return the mean squared distance of atoms, of shape (feature, atom), from their mean."""
     return max(float(atoms.var(axis=1).sum()), _LEAST_SPREAD)
 
 
 def first_network(settings: Settings, classes: int, scale: float) -> Network:
-    """For atoms whose squared distances are about `scale`."""
+    """Return the untrained network, for atoms whose squared distances are about `scale`."""
     stages = lasso_stages(scale * settings.weight, scale * settings.penalty, settings.stages)
     # Not zero, which has no logarithm. At this value it raises a close atom's threshold by a few percent.
     stages[:, STAGE_PARAMETERS.index("locality")] = stages[:, STAGE_PARAMETERS.index("threshold")] / scale
@@ -92,13 +99,16 @@ def first_network(settings: Settings, classes: int, scale: float) -> Network:
 
 
 def trained(first: Network, folds: list[Fitting], epochs: int, job: Job) -> tuple[Network, list[float]]:
-    """Also the loss before training and after each epoch."""
-    quiet, classes, pixels = job.silenced(), len(first.biases), sum(len(fold.signals) for fold in folds)
+    """Train a network. Return it, and the loss before training and after each epoch."""
+    quiet = job.silenced()
+    classes = len(first.biases)
+    pixels = sum(len(fold.signals) for fold in folds)
 
     def mean_loss(unknowns: np.ndarray) -> tuple[float, np.ndarray]:
         values, gradients = zip(*quiet.map(lambda fold: fold.loss(unknowns), folds, ""), strict=True)
         # A Gaussian prior, or a class that is never seen or never mistaken would have no best bias.
-        biases, gradient = unknowns[-classes:], np.sum(gradients, axis=0)
+        biases = unknowns[-classes:]
+        gradient = np.sum(gradients, axis=0)
         gradient[-classes:] += 2 * biases
         return (sum(values) + biases @ biases) / pixels, gradient / pixels
 
@@ -110,7 +120,8 @@ def trained(first: Network, folds: list[Fitting], epochs: int, job: Job) -> tupl
 
 
 def fit(training: Training, settings: Settings, job: Job) -> Asdn:
-    dictionary, classes = Dictionary.of(training, settings, job), len(training.classes)
+    dictionary = Dictionary.of(training, settings, job)
+    classes = len(training.classes)
     folds = _folds(dictionary, settings.folds, training.seed)
     if not folds:
         training.notes.append(

@@ -9,7 +9,7 @@ from hsiviewer.core import Scene, Size, Window, parameter
 from hsiviewer.core.scene import thinned_cube
 
 MOST_TRAINING_PIXELS = 8000
-"""Their Gram matrix, with its factor, takes 1 GB."""
+"""The most training pixels that a method may use. Their Gram matrix, with its factor, takes 1 GB."""
 
 
 def training_limit(default: int) -> int:
@@ -118,7 +118,7 @@ class LeftOut:
     members: np.ndarray
     """Their positions among the training pixels."""
     residuals: np.ndarray
-    """(member, class)."""
+    """Their residuals, of shape (member, class)."""
     weights: np.ndarray
     """How much each counts. They sum to about 1 in each region."""
 
@@ -130,28 +130,37 @@ class Classifier(ABC):
     """
 
     def tile_side(self, size: Size) -> int:
-        """Small enough that a tile takes a fraction of a second, for a cancelled one runs to its end."""
+        """Return the side of the tiles to map, in pixels.
+
+        A tile should take a fraction of a second, because a cancelled one runs to its end.
+        """
         return 48
 
     @abstractmethod
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
-        """(row, column, class): how badly each class explains each pixel, from 0 up; NaN without data."""
+        """Return how badly each class explains each pixel, in shape (row, column, class).
+
+        Residuals are 0 or more, and NaN without data.
+        """
 
     @abstractmethod
     def evidence(self, scene: Scene, pixel: Window, winner: int) -> Evidence:
-        """For a window of one valid pixel, which took the class at position `winner`."""
+        """Return the training pixels behind one valid pixel, which took the class at position `winner`."""
 
     def preview(self, scene: Scene, window: Window, step: int) -> np.ndarray:
-        """The residuals of every `step`-th row and column. They may be rough, but must be quick."""
+        """Return the residuals of every `step`-th row and column. They may be rough, but must be quick."""
         thinned = thinned_cube(scene, window, step)
         return self.residuals(Scene(thinned, scene.bands), Window.whole(thinned.size))
 
     def left_out(self) -> LeftOut | None:
-        """From a method that finds this out while it fits. For the others it takes a cross-validation."""
+        """Return the residuals of left-out regions, if the method finds them while it fits.
+
+        The other methods return None, and need a cross-validation.
+        """
         return None
 
     def learned(self) -> dict[str, list[float]]:
-        """Series that show how training went, by name. Most methods have none."""
+        """Return the series that show how training went, by name. Most methods have none."""
         return {}
 
 
@@ -172,11 +181,11 @@ class PixelwiseClassifier(Classifier):
 
     @abstractmethod
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        """(pixel, class), from spectra of (pixel, band)."""
+        """Turn spectra of shape (pixel, band) into residuals of shape (pixel, class)."""
 
     @abstractmethod
     def pixel_evidence(self, spectrum: np.ndarray, winner: int) -> Evidence:
-        """`spectrum` is (1, band)."""
+        """Return the evidence for a spectrum of shape (1, band), whose class is at position `winner`."""
 
     def residuals(self, scene: Scene, window: Window) -> np.ndarray:
         tile = scene.read(window)
@@ -187,7 +196,8 @@ class PixelwiseClassifier(Classifier):
 
 
 def side_for(operations: float) -> int:
-    """The tile side for a method that takes about so many arithmetic operations a pixel."""
+    """Return the tile side for a method that takes about so many arithmetic operations a pixel."""
+    # A tile gets about 3e9 operations, a budget chosen by hand. Its side is a multiple of 4.
     return int(np.clip(np.sqrt(3e9 / operations) // 4 * 4, 4, 48))
 
 
@@ -199,7 +209,11 @@ def scatter(found: np.ndarray, valid: np.ndarray) -> np.ndarray:
 
 
 def distances_to_ideal(scores: np.ndarray) -> np.ndarray:
-    """Residuals from scores of (pixel, class) that would ideally be 1 for the right class and else 0."""
+    """Return the distance from each pixel's scores to each class's ideal ones, in shape (pixel, class).
+
+    The ideal scores are 1 for that class and 0 for the others.
+    """
+    # The squared distance to class k is |scores|^2 + 1 - 2 scores[k]. It is worked out in place.
     squared = scores.astype(np.float64)
     totals = np.einsum("ij,ij->i", squared, squared)[:, None] + 1
     squared *= -2
@@ -208,11 +222,12 @@ def distances_to_ideal(scores: np.ndarray) -> np.ndarray:
 
 
 def strongest(contributions: np.ndarray, meaning: str, most: int = 12) -> Evidence:
-    """Evidence from one contribution for each training pixel: the largest positive ones."""
+    """Return the largest positive contributions as evidence, given one for each training pixel."""
     members = np.argsort(-contributions, kind="stable")[:most]
     members = members[contributions[members] > 0]
     return Evidence(members, contributions[members], meaning)
 
 
 def without_members(reconstruction: np.ndarray, meaning: str) -> Evidence:
+    """Return the evidence of a method that cannot point to single training pixels."""
     return Evidence(np.empty(0, int), np.empty(0), meaning, reconstruction)

@@ -24,60 +24,73 @@ from hsiviewer.statistics.feature_spaces import (
     total_deviation,
 )
 
-_BLOCK_SIDE, _HALO_REACHES = 256, 1.5
+# These values were chosen by hand.
+_BLOCK_SIDE = 256
+# A block is smoothed together with a margin of this many reaches, so that its borders hardly show.
+_HALO_REACHES = 1.5
 # A strip of so many pixels stays in the processor's cache from its reading to its features.
 _STRIP_PIXELS = 2048
+# Edges are found in this many of the first MNF components.
 _EDGE_COMPONENTS = 10
 _DAMPING = 0.25
 """An MNF component is divided by this power of its variance."""
 _FAR_SHARE = 0.7
-"""Of the context's variance, beside the near surroundings."""
+"""The share of the smoothed features' variance that the far surroundings have. The near have the rest."""
 _SHAPE_COMPONENTS = 10
 _BAND_COMPONENTS = 10
 _NOTHING = FeatureSpace.of(np.zeros(0), np.zeros((0, 0)))
 # A difference of this many times the median one weakens a link to 1/e: first to calm the noise in the
 # edge image, then between its calmed pixels.
-_NOISE_TOLERANCE, _EDGE_TOLERANCE = 3, 20
+_NOISE_TOLERANCE = 3
+_EDGE_TOLERANCE = 20
 # Spectra darker than this share of the scene's brightness are not scaled up fully, being mostly noise.
 _DARK = 0.3
 SHAPE_WEIGHT = 0.5
-"""Of the shape beside the context, whose total variance is 1."""
+"""The factor on the shape features, beside the smoothed ones, whose total variance is 1."""
 
 
 def _typical(differences: list[Links]) -> float:
-    """Their median, kept above zero for images without noise."""
-    pooled = without_copies(
-        np.concatenate([part[np.isfinite(part)] for pair in differences for part in pair])
-    )
+    """Return the median difference between neighbours, kept above zero for images without noise."""
+    finite = [part[np.isfinite(part)] for pair in differences for part in pair]
+    pooled = without_copies(np.concatenate(finite))
     return float(np.median(pooled) + 1e-3 * pooled.mean() + 1e-20) if len(pooled) else 1.0
 
 
 def _flattening(spectra: np.ndarray, brightness: float) -> np.ndarray:
+    """Return the factor that brings each spectrum to about unit length, or less if it is dark."""
     return 1 / np.hypot(lengths(spectra), np.float32(_DARK * brightness))
 
 
 def flattened(spectra: np.ndarray, brightness: float) -> np.ndarray:
-    """Spectra with most of their brightness taken out, so that light and shade look alike."""
+    """Take most of the brightness out of spectra, so that light and shade look alike."""
     return spectra * _flattening(spectra, brightness)
 
 
 @dataclass(frozen=True, eq=False)
 class ContextSpace:
+    """Turns a scene's pixels into features.
+
+    The columns are, in order: the MNF components smoothed nearby, the same smoothed far, the spectral shape,
+    and the components of `bands` and of `flat_bands`.
+    """
+
     mnf: FeatureSpace
     shape: FeatureSpace
     brightness: float
     reach: float
     edge_weights: np.ndarray
-    """Of the first MNF components in the edge image: the more signal, the more weight."""
+    """The weights of the first MNF components in the edge image. The more signal, the more weight."""
 
     noise_step: float = 1.0
+    """The typical difference between neighbours in the edge image."""
     edge_step: float = 1.0
+    """The typical difference once the edge image's noise has been calmed."""
     near_scale: float = 1.0
     far_scale: float = 1.0
     bands: FeatureSpace = optional(_NOTHING)
     """Principal components of the standardised bands."""
     flat_bands: FeatureSpace = optional(_NOTHING)
-    """The same, of the spectra with their brightness taken out."""
+    """Principal components of the standardised bands, after the brightness was taken out."""
     rounded: bool = optional(False)
     """Whether the features are rounded to 16 bits, as those of all but the first models are."""
     block_side: int = optional(160)
@@ -98,7 +111,7 @@ class ContextSpace:
         return slice(start, start + self.bands.matrix.shape[1] + self.flat_bands.matrix.shape[1])
 
     def project(self, spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The MNF components, and the features that do not depend on a pixel's surroundings."""
+        """Return the MNF components of spectra of shape (..., band), and their context-free features."""
         panels, offsets, flat = self._projection
         products = np.empty((*spectra.shape[:-1], len(offsets)), np.float32)
         multiply(read_only(spectra, np.float32), panels, products.reshape(-1, len(offsets)))
@@ -110,31 +123,38 @@ class ContextSpace:
 
     @cached_property
     def _projection(self) -> tuple[np.ndarray, np.ndarray, list[slice]]:
-        """Flattening only scales a spectrum, so one product with the spectra as they are serves every space.
+        """The packed matrix of all the spaces, what to subtract from its result, and the flat columns.
 
-        Gives its packed matrix, what to subtract from its result, and the columns that are of flat spectra.
+        Flattening only scales a spectrum, so one product with the spectra as they are serves every space. The
+        columns that belong to flattened spectra are scaled afterwards.
         """
         shape = FeatureSpace(self.shape.offset, self.shape.matrix * np.float32(SHAPE_WEIGHT))
-        spaces = [self.mnf, shape, *([self.bands, self.flat_bands] if self.bands.matrix.size else [])]
+        spaces = [self.mnf, shape]
+        if self.bands.matrix.size:
+            spaces += [self.bands, self.flat_bands]
         offsets = np.concatenate([space.offset.astype(np.float64) @ space.matrix for space in spaces])
         edges = np.cumsum([space.matrix.shape[1] for space in spaces]).tolist()
+        # Every second space takes flattened spectra.
         flat = [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
         return pack(np.hstack([space.matrix for space in spaces])), offsets.astype(np.float32), flat
 
     def edge_image(self, components: Tile) -> np.ndarray:
+        """Return the weighted components in which edges are looked for, of shape (row, column, component)."""
         return components.values[:, :, : len(self.edge_weights)] * self.edge_weights
 
     def edges(self, components: Tile) -> Links:
+        """Return the differences between neighbours, after a light smoothing so that noise makes no edges."""
         noisy = self.edge_image(components)
         calming = links(neighbour_differences(noisy, components.valid), _NOISE_TOLERANCE * self.noise_step)
         return neighbour_differences(smooth(noisy, calming, (1,)), components.valid)
 
     def surroundings(self, components: Tile, edges: Links) -> tuple[np.ndarray, np.ndarray]:
-        """The components smoothed over a short distance, and over a long one. Not yet scaled.
+        """Return the components smoothed over a short distance and over a long one, each up to the edges.
 
-        It may overwrite the components.
+        They are not yet scaled. It may overwrite `components`.
         """
-        joins, reach = links(edges, _EDGE_TOLERANCE * self.edge_step), self.reach
+        joins = links(edges, _EDGE_TOLERANCE * self.edge_step)
+        reach = self.reach
         near = smooth(components.values, joins, (reach / 8, reach / 16))
         return near, smooth(components.values, joins, (reach, reach / 2, reach / 4), overwrite=True)
 
@@ -143,19 +163,22 @@ class ContextSpace:
         return space_fingerprint(self)
 
     def _compute(self, scene: Scene, block: Window) -> Tile:
+        """Compute one block's features, from the block and a halo around it."""
         outer = block.grown(int(np.ceil(self.halo_reaches * self.reach)), scene.size)
-        count, inner = self.mnf.matrix.shape[1], block.within(outer).slices
+        count = self.mnf.matrix.shape[1]
+        inner = block.within(outer).slices
         components = Tile(np.zeros((*outer.size, count), np.float32), np.empty(outer.size, bool))
         features = np.zeros((*block.size, self.band_columns.stop), np.float32)
         for strip in outer.strips(max(_STRIP_PIXELS // outer.size[1], 1)):
-            tile, place = scene.read(strip), strip.within(outer).slices
+            tile = scene.read(strip)
+            place = strip.within(outer).slices
             components.valid[place] = tile.valid
             if tile.valid.any():
                 components.values[place], own = self.project(tile.values)
-                if (part := strip.overlap(block)).area:
-                    features[(*part.within(block).slices, slice(2 * count, None))] = own[
-                        part.within(strip).slices
-                    ]
+                part = strip.overlap(block)
+                if part.area:
+                    rows, columns = part.within(block).slices
+                    features[rows, columns, 2 * count :] = own[part.within(strip).slices]
         if components.valid[inner].any():
             near, far = self.surroundings(components, self.edges(components))
             np.multiply(near[inner], np.float32(self.near_scale), out=features[:, :, :count])
@@ -163,14 +186,16 @@ class ContextSpace:
         return Tile(features, components.valid[inner])
 
     def on(self, scene: Scene) -> BlockFeatures:
-        width, compute = self.band_columns.stop, partial(self._compute, scene)
+        """Return the scene's features in this space, which are computed block by block when first read."""
+        width = self.band_columns.stop
+        compute = partial(self._compute, scene)
         return BlockFeatures(
             scene, "context", self._fingerprint, self.block_side, width, compute, self.rounded
         )
 
 
 def context_space(scene: Scene, components: int, reach: float, job: Job) -> ContextSpace:
-    """Fitted to the scene's survey blocks."""
+    """Return the space that is fitted to the scene's survey blocks. It is cached with the cube."""
     key = "context space", scene.key, components, reach
     return scene.cube.cache.get(key, lambda: _fit_space(scene, components, reach, job))
 
@@ -178,10 +203,15 @@ def context_space(scene: Scene, components: int, reach: float, job: Job) -> Cont
 def _principal_components(
     samples: np.ndarray, count: int, standardised: bool, variance: float
 ) -> FeatureSpace:
-    """Scaled to that total variance."""
-    mean, deviation = samples.mean(axis=0, dtype=np.float64), samples.std(axis=0, dtype=np.float64)
-    # A band that hardly varies must not have its rounding errors blown up.
-    scale = 1 / np.maximum(deviation, 1e-3 * deviation.max() or 1) if standardised else np.ones(len(mean))
+    """Fit `count` principal components to samples of shape (pixel, band), scaled to that total variance."""
+    mean = samples.mean(axis=0, dtype=np.float64)
+    deviation = samples.std(axis=0, dtype=np.float64)
+    if standardised:
+        # A band that hardly varies must not have its rounding errors blown up.
+        floor = 1e-3 * deviation.max() or 1
+        scale = 1 / np.maximum(deviation, floor)
+    else:
+        scale = np.ones(len(mean))
     scaled = (samples - mean) * scale
     directions = principal_axes(scaled, count)
     return FeatureSpace.of(
@@ -190,12 +220,15 @@ def _principal_components(
 
 
 def _fit_space(scene: Scene, components: int, reach: float, job: Job) -> ContextSpace:
-    stats, mnf = statistics(scene, job), feature_space("mnf", components, scene, job)
+    """Fit the projections, then measure the scene's noise and edges, then scale the smoothed features."""
+    stats = statistics(scene, job)
+    mnf = feature_space("mnf", components, scene, job)
     brightness = stats.brightness
     variances = ((stats.covariance @ mnf.matrix) * mnf.matrix).sum(axis=0)
     # The strongest components would otherwise drown the ones that tell similar classes apart.
     damping = np.maximum(variances, 1) ** -_DAMPING
     mnf = FeatureSpace.of(mnf.offset, mnf.matrix * damping)
+    # The noise of an MNF component has variance 1, so the rest is signal. The damping is undone here.
     edge_weights = (np.sqrt(np.maximum(variances - 1, 0.01)) / damping)[:_EDGE_COMPONENTS].astype(np.float32)
     spectra = sample_spectra(scene, 5000, job.check)
     flat = flattened(spectra, brightness)
@@ -211,9 +244,9 @@ def _fit_space(scene: Scene, components: int, reach: float, job: Job) -> Context
     space = ContextSpace(
         mnf,
         shape,
-        brightness,
-        reach,
-        edge_weights,
+        brightness=brightness,
+        reach=reach,
+        edge_weights=edge_weights,
         bands=bands,
         flat_bands=flat_bands,
         rounded=True,

@@ -62,6 +62,8 @@ def require_bands(training: Training) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Dictionary:
+    """The training spectra, and the feature space in which they serve as atoms."""
+
     space: FeatureSpace
     lift: float
     """A constant feature for centred spaces. Without it, a class on the far side of the scene's mean
@@ -82,7 +84,7 @@ class Dictionary:
         return np.insert(features, 0, self.lift, axis=-1) if self.lift else features
 
     def signals(self, spectra: np.ndarray) -> np.ndarray:
-        """Unit-length features of spectra of (..., band)."""
+        """Return the unit-length features of spectra of shape (..., band)."""
         return unit_length(self._features(spectra))
 
     @property
@@ -91,11 +93,12 @@ class Dictionary:
 
     @cached_property
     def atoms(self) -> np.ndarray:
-        """(feature, atom)."""
+        """The training pixels' unit-length features, of shape (feature, atom)."""
         return np.ascontiguousarray(self.signals(self.spectra).T)
 
     @cached_property
     def gram(self) -> np.ndarray:
+        """The atoms' inner products. They are summed in float64, because the atoms are nearly parallel."""
         exact = self.atoms.astype(np.float64)
         return (exact.T @ exact).astype(np.float32)
 
@@ -104,12 +107,15 @@ class Dictionary:
         return decompose(self.atoms)
 
     def correlations(self, spectra: np.ndarray) -> np.ndarray:
+        """Return the inner product of each spectrum's signal with each atom, in shape (..., atom)."""
         return project(self.signals(spectra), self.atoms)
 
     def evidence(self, spectrum: np.ndarray, support: np.ndarray, weights: np.ndarray) -> Evidence:
-        """From the code of one spectrum of (1, band)."""
+        """Turn the code of one spectrum of shape (1, band) into evidence, with the rebuilt spectrum."""
         used = (support >= 0) & (weights != 0)
-        members, weights = support[used], weights[used]
+        members = support[used]
+        weights = weights[used]
+        # The code is for features of unit length. Their own lengths turn it into a mixture of spectra.
         lengths = np.linalg.norm(self._features(np.vstack([spectrum, self.spectra[members]])), axis=1)
         mixture = weights * lengths[0] / np.where(lengths[1:] > 0, lengths[1:], 1)
         rebuilt = self.space.offset + mixture @ (self.spectra[members] - self.space.offset)
@@ -126,14 +132,13 @@ class GreedyClassifier(PixelwiseClassifier):
 
     @abstractmethod
     def code(self, correlations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The chosen atoms, padded with -1, and their weights, both (pixel, slot)."""
+        """Return the chosen atoms, padded with -1, and their weights. Both have shape (pixel, slot)."""
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
         atoms = self.dictionary
         correlations = atoms.correlations(spectra)
-        return class_residuals(
-            atoms.gram, correlations, *self.code(correlations), atoms.targets, atoms.class_count
-        )
+        support, weights = self.code(correlations)
+        return class_residuals(atoms.gram, correlations, support, weights, atoms.targets, atoms.class_count)
 
     def pixel_evidence(self, spectrum: np.ndarray, winner: int) -> Evidence:
         support, weights = self.code(self.dictionary.correlations(spectrum))
@@ -142,7 +147,7 @@ class GreedyClassifier(PixelwiseClassifier):
 
 @dataclass(frozen=True, eq=False)
 class ConvexClassifier(PixelwiseClassifier):
-    """The same rule, with a weight for every atom."""
+    """Gives every atom a weight, and takes the class whose atoms leave the least residual."""
 
     dictionary: Dictionary
 
@@ -153,14 +158,16 @@ class ConvexClassifier(PixelwiseClassifier):
 
     @abstractmethod
     def code(self, signals: np.ndarray) -> np.ndarray:
-        """(pixel, atom)."""
+        """Turn signals of shape (pixel, feature) into weights of shape (pixel, atom)."""
 
     def tile_side(self, size: Size) -> int:
         return side_for(4 * self.steps * (self.dictionary.atoms.size + 10 * len(self.dictionary.targets)))
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        atoms, signals = self.dictionary.atoms, self.dictionary.signals(spectra)
+        atoms = self.dictionary.atoms
+        signals = self.dictionary.signals(spectra)
         codes = self.code(signals)
+        # The atoms are sorted by class, so each class is one run of them.
         edges = np.searchsorted(self.dictionary.targets, np.arange(self.dictionary.class_count + 1))
         rebuilt = (project(codes[:, start:stop], atoms.T[start:stop]) for start, stop in pairwise(edges))
         return np.stack([np.linalg.norm(signals - part, axis=1) for part in rebuilt], axis=1)

@@ -26,6 +26,8 @@ class Settings(base.Settings):
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """The hidden layer, whose random weights are never trained."""
+
     space: FeatureSpace
     inputs: np.ndarray
     biases: np.ndarray
@@ -51,7 +53,8 @@ class Elm(base.PixelwiseClassifier):
 
 def fit(training: Training, settings: Settings, job: Job) -> Elm:
     space = unit_space(settings.features, settings.components, training.scene, training.spectra, job)
-    rng, width = np.random.default_rng(training.seed), space(training.spectra[:1]).shape[1]
+    rng = np.random.default_rng(training.seed)
+    width = space(training.spectra[:1]).shape[1]
     inputs = rng.standard_normal((width, settings.neurons), np.float32)
     hidden = Layer(space, inputs, rng.standard_normal(settings.neurons, np.float32))
 
@@ -60,9 +63,8 @@ def fit(training: Training, settings: Settings, job: Job) -> Elm:
         system = activations.T @ activations + settings.ridge * settings.neurons * np.eye(settings.neurons)
         return np.linalg.solve(system, activations.T @ np.eye(len(training.classes))[training.targets])
 
-    return Elm(
-        hidden, job.map(solve, [None], "Fitting")[0].astype(np.float32), training.spectra, training.targets
-    )
+    (outputs,) = job.map(solve, [None], "Fitting")
+    return Elm(hidden, outputs.astype(np.float32), training.spectra, training.targets)
 
 
 METHOD = Method(

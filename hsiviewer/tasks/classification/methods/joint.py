@@ -15,9 +15,9 @@ class Windows:
     """The windows around the valid pixels of a tile."""
 
     spectra: np.ndarray
-    """(pixel, band), of the tile and its halo."""
+    """The spectra of the tile and its halo, of shape (pixel, band)."""
     members: np.ndarray
-    """(window, position): rows of `spectra`, padded with -1."""
+    """Each window's rows of `spectra`, of shape (window, position) and padded with -1."""
     centres: np.ndarray
     """Each window's own row of `spectra`."""
     valid: np.ndarray
@@ -25,6 +25,8 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class JointClassifier(base.Classifier):
+    """Classifies a pixel by coding the square of side `window` around it on shared atoms."""
+
     window: int
     sparsity: int
     tolerance: float
@@ -35,18 +37,19 @@ class JointClassifier(base.Classifier):
 
     @abstractmethod
     def window_residuals(self, windows: Windows) -> np.ndarray:
-        """(window, class)."""
+        """Return the residuals, of shape (window, class)."""
 
     @abstractmethod
     def window_evidence(self, windows: Windows, position: int) -> base.Evidence:
-        """For a single window, whose centre has that position in it."""
+        """Return the evidence for a single window, whose centre is its member at `position`."""
 
     def tile_side(self, size: Size) -> int:
         return base.side_for(6 * self.atom_count * self.sparsity * (self.window**2 + self.sparsity / 4))
 
     def _read(self, scene: Scene, window: Window) -> Windows:
         outer = window.grown(self.window // 2, scene.size)
-        tile, inner = scene.read(outer), window.within(outer)
+        tile = scene.read(outer)
+        inner = window.within(outer)
         valid = tile.valid[inner.slices]
         centres = np.ascontiguousarray(np.argwhere(valid) + np.array([inner.top, inner.left]))
         spectra = tile.values.reshape(-1, tile.values.shape[2])

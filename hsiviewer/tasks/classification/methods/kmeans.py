@@ -16,6 +16,7 @@ from hsiviewer.statistics.feature_spaces import FeatureSpace, unit_space
 from hsiviewer.tasks.classification.methods import UNSUPERVISED, base
 from hsiviewer.tasks.classification.training_set import Training
 
+# This many of the scene's pixels are clustered, from this many starts. Both were chosen by hand.
 _SAMPLED = 10_000
 _STARTS = 4
 
@@ -49,6 +50,7 @@ class Kmeans(base.PixelwiseClassifier):
 
 
 def _cluster(features: np.ndarray, count: int, seed: int) -> tuple[float, np.ndarray]:
+    """Run k-means once. Return the sum of squared distances to the centres, and the centres."""
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits
 
@@ -65,9 +67,8 @@ def fit(training: Training, settings: Settings, job: Job) -> Kmeans:
     wanted = max(settings.clusters, len(training.classes))
     count = min(wanted, len(np.unique(features.round(3), axis=0)))
     seeds = np.random.default_rng(training.seed).integers(2**31, size=_STARTS).tolist()
-    centres = min(
-        job.map(lambda seed: _cluster(features, count, seed), seeds, "Clustering"), key=lambda run: run[0]
-    )[1]
+    runs = job.map(lambda seed: _cluster(features, count, seed), seeds, "Clustering")
+    _, centres = min(runs, key=lambda run: run[0])
     nearest = squared_distances(features, centres).argmin(axis=1)
     by_size = [cluster for cluster in np.argsort(-np.bincount(nearest), kind="stable") if cluster in nearest]
     centres = centres[by_size]
@@ -84,6 +85,7 @@ def fit(training: Training, settings: Settings, job: Job) -> Kmeans:
     distances = squared_distances(space(training.spectra), centres)
     votes = np.zeros((len(centres), len(training.classes)))
     np.add.at(votes, (distances.argmin(axis=1), training.targets), 1)
+    # A cluster without training pixels takes the class of the nearest one.
     owners = np.where(votes.any(axis=1), votes.argmax(axis=1), training.targets[distances.argmin(axis=0)])
     return Kmeans(space, centres, means, owners, len(training.classes))
 

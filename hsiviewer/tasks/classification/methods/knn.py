@@ -32,6 +32,7 @@ class Knn(base.PixelwiseClassifier):
     neighbours: int
 
     def _votes(self, spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each pixel's nearest training pixels and their shares of the vote, as (pixel, neighbour)."""
         squared = squared_distances(self.space(spectra), self.points)
         nearest = np.argpartition(squared, self.neighbours - 1, axis=1)[:, : self.neighbours]
         votes = 1 / np.sqrt(np.take_along_axis(squared, nearest, 1).astype(np.float64) + 1e-12)

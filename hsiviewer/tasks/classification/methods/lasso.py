@@ -27,7 +27,7 @@ class Settings(base.Settings):
 
 @dataclass(frozen=True, eq=False)
 class Lasso(GreedyClassifier):
-    """Its `sparsity` is the number of features, and its `tolerance` the precision."""
+    """A lasso whose `sparsity` is the number of features, and whose `tolerance` is the precision."""
 
     weight: float
 

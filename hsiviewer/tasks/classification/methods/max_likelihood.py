@@ -18,10 +18,10 @@ from hsiviewer.statistics.feature_spaces import FeatureSpace, unit_space
 from hsiviewer.tasks.classification.methods import BASELINES, base
 from hsiviewer.tasks.classification.training_set import Training
 
-# The pooled covariance's share. The first of equally good ones is taken.
+# These shares of the pooled covariance are tried. The first of equally good ones is taken.
 _SHRINKAGES = (1.0, 0.9, 0.7, 0.5, 0.3, 0.1)
 _FOLDS = 3
-# As a share of the mean variance of the features, which `unit_space` makes 1 over their number.
+# The floor is a share of the features' mean variance, which `unit_space` makes 1 over their number.
 _VARIANCE_FLOOR = 1e-6
 
 
@@ -36,11 +36,11 @@ class Settings(base.Settings):
 class Gaussians:
     means: np.ndarray
     whiteners: np.ndarray
-    """(class, feature, feature). Each turns its class's covariance into the identity."""
+    """Matrices of shape (class, feature, feature). Each turns its class's covariance into the identity."""
     log_determinants: np.ndarray
 
     def costs(self, points: np.ndarray) -> np.ndarray:
-        """(point, class): minus twice the log-likelihood, from 0 at the mean of the tightest class."""
+        """Return minus twice the log-likelihood, as (point, class). It is 0 at the tightest class's mean."""
         distances = [
             np.square(project(points - mean, whitener), dtype=np.float64).sum(axis=1)
             for mean, whitener in zip(self.means, self.whiteners, strict=True)
@@ -58,7 +58,7 @@ class MaxLikelihood(base.PixelwiseClassifier):
     targets: np.ndarray
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        """Mahalanobis distances, if the classes share their covariance."""
+        """Return the roots of the costs, which are Mahalanobis distances if all covariances are equal."""
         return np.sqrt(self.gaussians.costs(self.space(spectra)))
 
     def pixel_evidence(self, spectrum: np.ndarray, winner: int) -> base.Evidence:
@@ -68,7 +68,7 @@ class MaxLikelihood(base.PixelwiseClassifier):
 
 
 def pooled_covariance(groups: list[np.ndarray]) -> np.ndarray:
-    """Of the points about their own class's mean. It can always be inverted."""
+    """Return the covariance of the points about their own class's mean. It can always be inverted."""
     from sklearn.covariance import oas
 
     deviations = np.vstack([group - group.mean(axis=0) for group in groups])
@@ -79,6 +79,7 @@ def pooled_covariance(groups: list[np.ndarray]) -> np.ndarray:
 
 
 def _gaussians(groups: list[np.ndarray], pooled: np.ndarray, shrinkage: float) -> Gaussians:
+    """Fit a Gaussian to each class, with that share of the pooled covariance mixed into its own."""
     own = np.array([np.atleast_2d(np.cov(group.T)) if len(group) > 1 else pooled for group in groups])
     factors = np.linalg.cholesky((1 - shrinkage) * own + shrinkage * pooled)
     return Gaussians(
@@ -89,22 +90,29 @@ def _gaussians(groups: list[np.ndarray], pooled: np.ndarray, shrinkage: float) -
 
 
 def _best_shrinkage(groups: list[np.ndarray], job: Job) -> float:
-    """By the mean of the classes' accuracies. A fold is a run of pixels, since neighbours are near copies."""
+    """Choose the shrinkage with the best mean of the classes' accuracies in a cross-validation.
+
+    A fold is a run of pixels, since neighbours are near copies.
+    """
 
     def scores(fold: int) -> list[float]:
-        kept, held = list(groups), {}
+        kept = list(groups)
+        held = {}
         for target, group in enumerate(groups):
             if len(group) >= _FOLDS:
                 out = np.arange(len(group)) * _FOLDS // len(group) == fold
-                kept[target], held[target] = group[~out], group[out]
-        pooled, found = pooled_covariance(kept), []
+                kept[target] = group[~out]
+                held[target] = group[out]
+        pooled = pooled_covariance(kept)
+        found = []
         for shrinkage in _SHRINKAGES:
             job.check()
             costs = _gaussians(kept, pooled, shrinkage).costs
             found.append(sum((costs(held[target]).argmin(axis=1) == target).mean() for target in held))
         return found
 
-    return _SHRINKAGES[np.sum(job.map(scores, range(_FOLDS), "Fitting"), axis=0).argmax()]
+    totals = np.sum(job.map(scores, range(_FOLDS), "Fitting"), axis=0)
+    return _SHRINKAGES[totals.argmax()]
 
 
 def fit(training: Training, settings: Settings, job: Job) -> MaxLikelihood:

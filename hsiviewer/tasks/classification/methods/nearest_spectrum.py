@@ -20,8 +20,9 @@ from hsiviewer.tasks.classification.methods import RECOMMENDED, base
 from hsiviewer.tasks.classification.methods.context_features import flattened
 from hsiviewer.tasks.classification.training_set import Training
 
-# As a share of the strongest direction's variance. Weaker ones are not lifted further.
+# Both were chosen by hand. Directions with less than this share of the top variance are lifted no further.
 _FLOOR = 1e-3
+# This is the weight of the training spectra's covariance, beside the scene's.
 _TRAINING_SHARE = 0.3
 
 

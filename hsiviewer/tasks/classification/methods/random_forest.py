@@ -48,6 +48,7 @@ class RandomForest(base.PixelwiseClassifier):
         return find_leaves(points, self.roots, self.features, self.thresholds, self.children)
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
+        # Each pixel gets its own run of cells, so that one bincount counts the votes of all pixels.
         cells = self.votes[self._leaves(self.space(spectra))] + self.class_count * np.arange(len(spectra))
         counts = np.bincount(cells.ravel(), minlength=len(spectra) * self.class_count)
         return base.distances_to_ideal(counts.reshape(-1, self.class_count) / len(self.roots))
@@ -79,7 +80,7 @@ def fit(training: Training, settings: Settings, job: Job) -> RandomForest:
 
 
 def _grow(points: np.ndarray, targets: np.ndarray, count: int, seed: int, job: Job) -> list[Any]:
-    """A few trees at a time, so that the job can be cancelled. They are those of one whole fit."""
+    """Grow the trees a few at a time, so that the job can be cancelled. They are those of one whole fit."""
     from sklearn.ensemble import RandomForestClassifier
 
     forest = RandomForestClassifier(warm_start=True, random_state=seed)

@@ -62,6 +62,8 @@ class Settings(base.Settings):
 
 @dataclass(frozen=True, eq=False)
 class Sid(JointClassifier):
+    """Codes a window of pixels by their divergences from the atoms. For `sid` the window is one pixel."""
+
     spectra: np.ndarray
     targets: np.ndarray
     band_scales: np.ndarray
@@ -83,6 +85,7 @@ class Sid(JointClassifier):
 
     @cached_property
     def _gram(self) -> np.ndarray:
+        """What stands for the atoms' Gram matrix: their kernel plus a ridge, or their bare divergences."""
         between = self._divergences(self.spectra * self.band_scales)
         between = (between + between.T) / 2
         np.fill_diagonal(between, 0)
@@ -99,15 +102,18 @@ class Sid(JointClassifier):
         return max(super().tile_side(size) // (2 if self.form == "printed" else 1), 4)
 
     def _code(self, windows: Windows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """What stands for the correlations, then the atoms and their weights."""
-        divergences, members = self._divergences(windows.spectra * self.band_scales), windows.members
+        """Return what stands for the correlations, the chosen atoms, and their weights."""
+        divergences = self._divergences(windows.spectra * self.band_scales)
+        members = windows.members
         if self.form == "printed":
-            return divergences, *divergence_pursuit(
+            support, weights = divergence_pursuit(
                 self._gram, divergences, members, self.sparsity, self.rule, _PRINTED_RIDGE
             )
+            return divergences, support, weights
         similarities = self._kernel(divergences)
         if self.window > 1:
-            return similarities, *somp(self._gram, similarities, members, self.sparsity, self.tolerance)
+            support, weights = somp(self._gram, similarities, members, self.sparsity, self.tolerance)
+            return similarities, support, weights
         support, weights = omp(self._gram, similarities[windows.centres], self.sparsity, self.tolerance)
         return similarities, support, weights.reshape(*weights.shape, 1)
 
@@ -118,11 +124,13 @@ class Sid(JointClassifier):
             return joint_class_residuals(
                 self._gram, correlations, windows.members, support, weights, self.targets, classes
             )
-        signals, atoms = unit_length(windows.spectra.astype(float)), unit_length(self.spectra.astype(float))
+        signals = unit_length(windows.spectra.astype(float))
+        atoms = unit_length(self.spectra.astype(float))
         residuals = np.empty((len(support), classes))
         for members, chosen, code, found in zip(windows.members, support, weights, residuals, strict=True):
             pixels = signals[members[members >= 0]]
             owners = np.where(chosen >= 0, self.targets[chosen], -1)
+            # A class without a chosen atom rebuilds nothing.
             found[:] = self._misfit(pixels, np.zeros_like(pixels))
             for owner in np.unique(owners[owners >= 0]):
                 own = owners == owner
@@ -130,7 +138,7 @@ class Sid(JointClassifier):
         return residuals
 
     def _misfit(self, pixels: np.ndarray, rebuilt: np.ndarray) -> float:
-        """The paper's equation 10 or 11, as a mean over the window."""
+        """Return the residual of the paper's equation 10 or 11, as a mean over the window."""
         if self.residual == "sid":
             return float(paired_divergence(pixels, rebuilt).mean())
         return float(np.linalg.norm(pixels - rebuilt) / np.sqrt(len(pixels)))
@@ -142,6 +150,7 @@ class Sid(JointClassifier):
 
 
 def fit_window(training: Training, settings: Settings, window: int) -> Sid:
+    """Fit the classifier for windows of that side, with the kernel's width set by the training spectra."""
     require_bands(training)
     spectra = training.spectra
     scales = np.ones(spectra.shape[1], np.float32)
@@ -153,17 +162,18 @@ def fit_window(training: Training, settings: Settings, window: int) -> Sid:
     between = Divergences(sample, np.float64)(sample)
     distinct = between[between > 1e-12]
     width = settings.width * float(np.median(distinct) if len(distinct) else 1)
-    pursuit = window, settings.sparsity, settings.tolerance
     return Sid(
-        *pursuit,
-        spectra,
-        training.targets,
-        scales,
-        settings.form,
-        width,
-        settings.ridge,
-        settings.rule,
-        settings.residual,
+        window=window,
+        sparsity=settings.sparsity,
+        tolerance=settings.tolerance,
+        spectra=spectra,
+        targets=training.targets,
+        band_scales=scales,
+        form=settings.form,
+        width=width,
+        ridge=settings.ridge,
+        rule=settings.rule,
+        residual=settings.residual,
     )
 
 

@@ -34,9 +34,11 @@ class Somp(JointClassifier):
 
     def window_residuals(self, windows: Windows) -> np.ndarray:
         atoms = self.dictionary
-        problem = atoms.gram, atoms.correlations(windows.spectra), windows.members
-        codes = somp(*problem, self.sparsity, self.tolerance)
-        return joint_class_residuals(*problem, *codes, atoms.targets, atoms.class_count)
+        correlations = atoms.correlations(windows.spectra)
+        support, weights = somp(atoms.gram, correlations, windows.members, self.sparsity, self.tolerance)
+        return joint_class_residuals(
+            atoms.gram, correlations, windows.members, support, weights, atoms.targets, atoms.class_count
+        )
 
     def window_evidence(self, windows: Windows, position: int) -> base.Evidence:
         atoms = self.dictionary

@@ -40,12 +40,17 @@ class Svm(base.PixelwiseClassifier):
     support: np.ndarray
 
     def pixel_residuals(self, spectra: np.ndarray) -> np.ndarray:
-        """Near 0 for a class that wins all of its contests by far, 1/2 at a tie, and 1 for a clear loss."""
+        """Return residuals from each class's narrowest margin against another class.
+
+        They are near 0 for a class that wins all of its contests by far, 1/2 at a tie, and 1 for a clear
+        loss.
+        """
         margins = self.margins(self.space(spectra)) + self.intercepts
         narrowest, losses = np.empty((2, len(spectra), self.pairs.max() + 1))
         for number in range(losses.shape[1]):
             own = np.hstack([margins[:, self.pairs[:, 0] == number], -margins[:, self.pairs[:, 1] == number]])
-            narrowest[:, number], losses[:, number] = own.min(axis=1), (own < 0).sum(axis=1)
+            narrowest[:, number] = own.min(axis=1)
+            losses[:, number] = (own < 0).sum(axis=1)
         residuals = (1 - np.tanh(narrowest)) / 2
         # Where every class loses somewhere, the fewest losses decide, as in LIBSVM.
         fewest = losses == losses.min(axis=1, keepdims=True)
@@ -65,13 +70,16 @@ def fit(training: Training, settings: Settings, job: Job) -> Svm:
     from sklearn.svm import SVC
 
     space = unit_space(settings.features, settings.components, training.scene, training.spectra, job)
-    features, count = space(training.spectra), len(training.classes)
+    features = space(training.spectra)
+    count = len(training.classes)
     machine = SVC(C=settings.cost, gamma=settings.gamma, max_iter=2_000_000)
     job.map(lambda _: machine.fit(features, training.targets), [None], "Fitting")
     # With two classes, scikit-learn turns LIBSVM's signs around.
     sign = -1 if count == 2 else 1
-    owners, pairs = training.targets[machine.support_], np.array(list(combinations(range(count), 2)))
+    owners = training.targets[machine.support_]
+    pairs = np.array(list(combinations(range(count), 2)))
     weights = np.zeros((len(owners), len(pairs)), np.float32)
+    # `dual_coef_` has a row for each class other than the support vector's own. Here a pair gets a column.
     for column, (first, second) in enumerate(pairs):
         for own, row in ((owners == first, second - 1), (owners == second, first)):
             weights[own, column] = sign * machine.dual_coef_[row, own]
