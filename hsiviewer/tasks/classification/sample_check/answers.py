@@ -62,7 +62,8 @@ def own_points(points: LabelMap, mapped: LabelMap) -> Sample:
             "For figures of the whole map, draw points with the command sample.",
         )
     ]
-    if outside := np.count_nonzero(truth.array) - len(rows):
+    outside = np.count_nonzero(truth.array) - len(rows)
+    if outside:
         notes.append(warning("points-skipped", f"Points left out where the map has no class: {outside:,}."))
     strata = LabelMap(has_class.astype(np.int32), (LabelClass(1, "the map", (0, 0, 0)),), mapped.georeference)
     labels = truth.array[rows, columns]

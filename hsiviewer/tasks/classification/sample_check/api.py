@@ -165,7 +165,7 @@ def _answered_points(points: Any, mapped: LabelMap, strata: Classification | Lab
     if strata is not None and not is_table:
         raise UsageError("Give strata only with a file of points that sample wrote. A Sample has its own.")
     if isinstance(points, Sample):
-        _like(mapped, points.strata)
+        _require_same_size(mapped, points.strata)
         _require_labels(points)
         return matched_to_map(points, mapped)
     if path and (is_table or _is_other_table(path)):
@@ -182,17 +182,16 @@ def _is_other_table(path: Path) -> bool:
 
 
 def _ground(mapped: LabelMap) -> Cube:
-    """The map as an image that labels can lie on."""
+    """Return the map as an image that labels can lie on."""
     return replace(Cube.from_array(mapped.array, mapped.location), georeference=mapped.georeference)
 
 
-def _like(mapped: LabelMap, other: LabelMap) -> LabelMap:
+def _require_same_size(mapped: LabelMap, other: LabelMap) -> None:
     if other.array.shape != mapped.array.shape:
         raise DataError(
             f"The map is {size_text(mapped.array.shape)} pixels, but {other.name} is "
             f"{size_text(other.array.shape)}. Both must be the same size."
         )
-    return other
 
 
 def _require_labels(points: Sample) -> None:

@@ -83,7 +83,7 @@ class Assessment:
         return f"Overall accuracy {self.overall.text()}, from {self.points:,} of {self.pixels:,} pixels."
 
     def table(self) -> Rows:
-        """For CSV: one figure a row, and then the notes."""
+        """Return the rows of a CSV file: one for each figure, and then the notes."""
         rows: Rows = [
             ["figure", "number", "class", "estimate", "standard_error", "low_95", "high_95", "note"]
         ]
@@ -100,10 +100,15 @@ class Assessment:
         return [["true \\ map", *names, "Unclassified"], *body]
 
     def shown(self) -> list[list[str]]:
-        """For people: one class a row, under a heading."""
+        """Return the table as text for people: a heading, and then a row for each class."""
         projected = any(each.area_m2 for each in self.classes)
         in_hectares = any(each.area_m2 and each.area_m2.estimate >= 1e5 for each in self.classes)
-        unit = "ha" if in_hectares else "m²" if projected else "pixels"
+        if in_hectares:
+            unit = "ha"
+        elif projected:
+            unit = "m²"
+        else:
+            unit = "pixels"
         rows = [["Class", "Points", "User's", "Producer's", f"Area ({unit})"]]
         for each in self.classes:
             area = each.area_m2.times(1e-4 if in_hectares else 1) if each.area_m2 else each.area_pixels
@@ -133,9 +138,13 @@ def _design_on_ground(sample: Sample, mapped: LabelMap) -> StratifiedDesign | No
 
 
 def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) -> Assessment:
-    """The answers must be in the numbers of `mapped`, which need not be the map that they were drawn from."""
+    """Estimate accuracies and areas by stratified estimators (Olofsson et al., 2014; Stehman, 2014).
+
+    The answers must be in the numbers of `mapped`, which need not be the map that they were drawn from.
+    """
     labelled = sample.labels > 0
-    truth, found = sample.labels[labelled], sample.values_of(mapped)[labelled]
+    truth = sample.labels[labelled]
+    found = sample.values_of(mapped)[labelled]
     design = StratifiedDesign(sample.values_of(sample.strata)[labelled], sample.sizes)
     overall = design.share(truth == found)
     if overall is None:
@@ -146,17 +155,18 @@ def assess_map(sample: Sample, mapped: LabelMap, train: LabelMap | None = None) 
     on_ground = _design_on_ground(sample, mapped)
     classes = []
     for number in sorted({*mapped.counts, *truth.tolist()}):
-        is_true, is_mapped = truth == number, found == number
+        is_true = truth == number
+        is_mapped = found == number
         classes.append(
             ClassAssessment(
-                number,
-                known.setdefault(number, LabelClass.numbered(number)).name,
-                mapped.counts.get(number, 0),
-                int(is_true.sum()),
-                design.share(is_true, is_mapped),
-                design.recall(is_true, is_mapped),
-                design.total(is_true),
-                on_ground.total(is_true) if on_ground else None,
+                number=number,
+                name=known.setdefault(number, LabelClass.numbered(number)).name,
+                mapped_pixels=mapped.counts.get(number, 0),
+                points=int(is_true.sum()),
+                users_accuracy=design.share(is_true, is_mapped),
+                producers_accuracy=design.recall(is_true, is_mapped),
+                area_pixels=design.total(is_true),
+                area_m2=on_ground.total(is_true) if on_ground else None,
             )
         )
     names = {0: "Unclassified"} | {number: entry.name for number, entry in known.items()}

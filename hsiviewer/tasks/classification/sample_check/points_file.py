@@ -39,7 +39,8 @@ def read_points(path: Path, strata: LabelMap) -> Sample:
         pixels[pixel] = record["class"]
     labels, match = _labels(path, list(pixels.values()), strata.classes)
     rows, columns = np.array(list(pixels)).T
-    if (blank := int((strata.array[rows, columns] == 0).sum())) > unclassified:
+    blank = int((strata.array[rows, columns] == 0).sum())
+    if blank > unclassified:
         raise DataError(
             f"{blank:,} of the points in {path} lie where {strata.name} has no class, and the file does not "
             "say how many such pixels have data. Keep the design column that `sample` wrote."
@@ -50,18 +51,21 @@ def read_points(path: Path, strata: LabelMap) -> Sample:
 
 
 def _records(path: Path) -> dict[int, Record]:
-    """By their line numbers."""
+    """Read a table's lines, each as its cells by their headings, and return them by line number."""
     require_file(path)
     with read_errors(path, "CSV"):
         text = decode(path.read_bytes())
-        reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count))
+        first_line = text.partition("\n")[0]
+        delimiter = max(",;\t", key=first_line.count)
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter)
         names = [name.strip().lower() for name in next(reader, [])]
         records = {
             line: dict.fromkeys(names, "") | dict(zip(names, map(str.strip, cells), strict=False))
             for line, cells in enumerate(reader, 2)
             if any(cells)
         }
-    if missing := [name for name in ("row", "column", "class") if name not in names]:
+    missing = [name for name in ("row", "column", "class") if name not in names]
+    if missing:
         raise DataError(f"{path} is not a table of points: its first line lacks {', '.join(missing)}.")
     if not records:
         raise DataError(f"{path} has no points.")
@@ -69,7 +73,7 @@ def _records(path: Path) -> dict[int, Record]:
 
 
 def _design(path: Path, records: dict[int, Record], strata: LabelMap) -> tuple[int, tuple[Note, ...]]:
-    """The pixels in the unclassified stratum, and notes."""
+    """Check that the points are from these strata. Return the unclassified pixels' count, and notes."""
     designs = {record.get("design", "") for record in records.values()}
     if designs == {""}:
         return 0, (
@@ -101,7 +105,8 @@ def _advice_on_zero(strata: LabelMap) -> str:
 
 def _pixel(record: Record, strata: LabelMap, place: str) -> tuple[int, int]:
     try:
-        row, column = int(record["row"]), int(record["column"])
+        row = int(record["row"])
+        column = int(record["column"])
     except ValueError:
         raise DataError(f"{place}: the row and the column must be whole numbers.") from None
     if not Window.whole(strata.array.shape).contains(row, column):

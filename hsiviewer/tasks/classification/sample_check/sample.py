@@ -14,8 +14,11 @@ from hsiviewer.errors import DataError
 from hsiviewer.io.files.tables import write_table
 from hsiviewer.metrics.class_tables import Rows
 
-UNLABELLED, SKIPPED = 0, -1
-POINTS, MINIMUM = 300, 20
+UNLABELLED = 0
+SKIPPED = -1
+# These are the defaults for the points in all, and for the fewest in a stratum.
+POINTS = 300
+MINIMUM = 20
 NOT_RANDOM = "not-a-random-sample"
 """The code of the note on points that the user chose, and that were drawn from no map."""
 
@@ -59,6 +62,7 @@ class Sample:
         return ({0: self.unclassified} if self.unclassified else {}) | self.strata.counts
 
     def values_of(self, labels: LabelMap) -> np.ndarray:
+        """Return the value of a label map at each point."""
         return labels.array[self.rows, self.columns]
 
     @property
@@ -90,8 +94,12 @@ class Sample:
         return replace(self, labels=labels)
 
     def table(self) -> Rows:
-        """The last column tells which map the points were drawn from, and nothing of their classes."""
-        place, design = self.strata.georeference, f"{checksum(self.strata)}-{self.unclassified}"
+        """Return the rows of the points' CSV file.
+
+        The last column tells which map the points were drawn from, and nothing of their classes.
+        """
+        place = self.strata.georeference
+        design = f"{checksum(self.strata)}-{self.unclassified}"
         # A number is read as the strata's, unless it is the name of a class.
         has_numeric_names = any(
             entry.is_named and class_key(entry.name).isdecimal() for entry in self.answer_classes
@@ -113,12 +121,14 @@ class Sample:
 
 
 def checksum(strata: LabelMap) -> str:
+    """Return a short text by which a file of points recognises the map that it was drawn from."""
     return f"map{zlib.crc32(strata.array.astype('<i4').tobytes()):08x}"
 
 
 def allocate(sizes: np.ndarray, points: int, minimum: int) -> np.ndarray:
-    """Points for each stratum: its minimum, or more in proportion to its size, up to `points` in all."""
+    """Return each stratum's points: its minimum, or more in proportion to its size, up to `points` in all."""
     counts = np.minimum(sizes, minimum)
+    # Each further point goes to the stratum that has the most pixels for each of its points.
     for _ in range(min(points, sizes.sum()) - counts.sum()):
         counts[np.argmax(np.where(counts < sizes, sizes / (counts + 0.5), 0))] += 1
     return counts
@@ -132,7 +142,7 @@ def draw_sample(
     minimum: int,
     seed: int,
 ) -> Sample:
-    """Without `has_data`, the pixels of class 0 are taken to have none."""
+    """Draw points from every class, in random order. Without `has_data`, class 0 counts as no data."""
     if not mapped.counts:
         raise DataError(f"No pixel of {mapped.name} has a class, so there is nothing to check.")
     blank = mapped.array == 0

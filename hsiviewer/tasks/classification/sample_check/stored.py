@@ -34,15 +34,14 @@ def _without_cube(checks: Checks, cube_id: int) -> Checks:
 
 
 def _with_home(check: Check, checks: Checks, cubes: Sequence[CubeFacts]) -> Check:
-    """Version 1 showed the sample of a closed cube on any other of the same name and size."""
+    """Move a closed cube's sample to a cube of the same name and size, where version 1 showed it."""
     if any(cube.id == check.home for cube in cubes):
         return check
     homes = {each.home for each in checks}
     for cube in cubes:
-        if cube.id not in homes and (cube.name, cube.size) == (
-            check.cube_name,
-            check.sample.strata.array.shape,
-        ):
+        same_name = cube.name == check.cube_name
+        same_size = cube.size == check.sample.strata.array.shape
+        if cube.id not in homes and same_name and same_size:
             note = warning(
                 "sample-of-closed-cube",
                 f"These points were answered on a cube called {cube.name} that was then closed.",
@@ -55,7 +54,7 @@ def _with_home(check: Check, checks: Checks, cubes: Sequence[CubeFacts]) -> Chec
 
 
 def _from_version_1(checks: Checks, cubes: Sequence[CubeFacts]) -> Checks:
-    """An answer of version 1 meant the class that had its number when the project was saved."""
+    """Convert samples of version 1, whose answers meant the classes that had their numbers when saved."""
     drawn = {cube.id: cube.classes for cube in cubes}
     converted = []
     for check in checks:
