@@ -21,6 +21,7 @@ from hsiviewer.tasks.result import Result
 R = TypeVar("R", bound=Result)
 LOST = 0.5
 """A result is flagged if more than this share of its pixels are unlike the training data."""
+# Above this share the result only gets a warning. Both limits were chosen by hand.
 _WORTH_A_NOTE = 0.1
 
 
@@ -40,7 +41,10 @@ def _plain_stack_notes(model: Model, cube: Cube) -> tuple[Note, ...]:
 
 
 def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
-    """The cube as the model has to see it. Unless it `adapts`, that is only on its bands."""
+    """Bring a cube onto the model's bands and, if `adapts` is set, into its light.
+
+    The notes warn if the cube's scale still differs from the model's.
+    """
     found = adapt(cube, model.wanted_bands, model.training_scene if adapts else None, "The model", job)
     notes = found.notes if found.cube is cube else (*bad_pixel_notes(cube), *found.notes)
     known = model.typical_spectra
@@ -56,15 +60,18 @@ def adapt_to(model: Model, cube: Cube, adapts: bool, job: Job) -> Adaptation:
 
 
 def unlike_share(model: Model, cube: Cube, job: Job) -> float | None:
-    """Of a sample of the pixels of an adapted cube. None if the model knows nothing of its scene."""
+    """Return the share of an adapted cube's pixels that are unlike the training data, from a sample.
+
+    Return None if the model knows nothing of its training scene.
+    """
     if model.training_scene is None:
         return None
     sample = scene_sample(model.scene_of(cube), job)
     return float((model.training_scene.novelty(sample) > 1).mean()) if len(sample) else 0.0
 
 
-def checked(result: R, unlike: float | None) -> R:
-    """With the share of its pixels that are `unlike` the training data, and a flag if it is of no use."""
+def with_novelty_flag(result: R, unlike: float | None) -> R:
+    """Record the share of the pixels that are `unlike` the training data, and flag a useless result."""
     flag: Note | None = None
     notes = result.notes
     if result.is_empty:
@@ -85,11 +92,13 @@ def checked(result: R, unlike: float | None) -> R:
         notes += (
             warning("partly-unlike-training", f"{unlike:.0%} of the pixels are unlike the training data."),
         )
-    return replace(result, unlike=unlike, flag=flag or "", notes=(flag, *notes) if flag else notes)
+    if flag:
+        notes = (flag, *notes)
+    return replace(result, unlike=unlike, flag=flag or "", notes=notes)
 
 
 def apply_model(model: Model, cube: Cube, job: Job, adapts: bool = True) -> Result:
-    """A result of the kind that the model came from."""
+    """Run a model on a cube, and return a result of the model's own task."""
     inputs = {"model": model, "cube": cube, "no-adapt": None if adapts else True}
     recorder = Recorder(model.task, inputs, model.method.name, model.settings, model.recorded_seed)
     run = find_task(model.task).apply
@@ -97,16 +106,15 @@ def apply_model(model: Model, cube: Cube, job: Job, adapts: bool = True) -> Resu
     if not model.resamples_cubes:
         # Such a model finds the light by its sample itself.
         result = run(model if adapts else replace(model, scene_sample=None), cube, recorder, job)
-        return checked(result, result.unlike)
+        return with_novelty_flag(result, result.unlike)
     adapted = adapt_to(model, cube, adapts, job)
     result = run(model, adapted.cube, recorder, job)
-    return checked(
-        replace(result, notes=adapted.notes + result.notes), unlike_share(model, adapted.cube, job)
-    )
+    result = replace(result, notes=adapted.notes + result.notes)
+    return with_novelty_flag(result, unlike_share(model, adapted.cube, job))
 
 
 def unlike_layer(result: Result, job: Job) -> LabelLayer:
-    """It starts hidden unless the result is flagged."""
+    """Return the layer of pixels that are unlike the training data, hidden unless the result is flagged."""
     layer = novelty_layer(result.novelty(job))
     layer.visible = bool(result.flag)
     return layer

@@ -48,11 +48,12 @@ def _training_data(
     adapts: bool,
     scale: float | None,
 ) -> tuple[TrainingData, tuple[Note, ...]]:
-    """With what the readers had to say."""
+    """Open the labels, the other cubes and the library. Return them with the readers' notes."""
     if _are_spectra(train):
         if library is not None:
             raise UsageError("Give one library: either as train or as library.")
-        train, library = None, train
+        library = train
+        train = None
     if isinstance(also, str) or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in also):
         raise UsageError("also must be a list of pairs, as in also=[(cube2, labels2)].")
     labels = None if train is None else open_labels(train, cube)
@@ -282,7 +283,8 @@ def estimate(
     >>> found.range[0] < found.accuracy.overall < found.range[1]
     True
     """
-    if (data := result.training_data) is None:
+    data = result.training_data
+    if data is None:
         raise UsageError(
             "Accuracy can be estimated only for a result that was made from training labels, and projects "
             "keep only those of its own cube."

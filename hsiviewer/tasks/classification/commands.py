@@ -105,6 +105,7 @@ def classify(
         raise click.UsageError("--background and --min-pixels need --objects.")
     opened = inputs.open_cube(cube)
     if explain:
+        # A pixel outside the image is refused here, before the long run.
         opened.spectrum(*explain)
     with progress_bar() as progress:
         result = api.classify(
@@ -122,16 +123,17 @@ def classify(
             **settings,
         )
         held_out = api.estimate(result, threads=threads, progress=progress) if estimate else None
-        calibration, doubts = None, tuple[Note, ...]()
+        calibration = None
+        doubts: tuple[Note, ...] = ()
         if paths["probability"]:
             with foreground(threads, progress) as job:
                 calibration = result.calibrate(job)
-            doubts = (
-                () if calibration.regions or has_code(result.notes, UNCALIBRATED.code) else (UNCALIBRATED,)
-            )
+            if not calibration.regions and not has_code(result.notes, UNCALIBRATED.code):
+                doubts = (UNCALIBRATED,)
     result = dataclasses.replace(result, notes=result.notes + doubts)
 
-    report, lines = {**result.describe(), "output": str(paths["output"])}, _summary(result, paths["output"])
+    report = {**result.describe(), "output": str(paths["output"])}
+    lines = _summary(result, paths["output"])
     if held_out:
         report["estimate"] = {
             **held_out.accuracy.describe(),
@@ -146,7 +148,8 @@ def classify(
         report["explanation"] = explanation.describe()
         lines += _reasons(explanation)
     if suggest:
-        report["suggestions"] = places = api.suggest(result, suggest)
+        places = api.suggest(result, suggest)
+        report["suggestions"] = places
         lines.append(
             f"Worth labelling (row,column): {'  '.join(f'{row},{column}' for row, column in places)}"
         )
@@ -162,7 +165,9 @@ def classify(
 
 
 def _summary(result: "Classification", output: Path | None) -> list[str]:
-    origin, accuracy, distant = result.origin, result.accuracy, result.distant_accuracy
+    origin = result.origin
+    accuracy = result.accuracy
+    distant = result.distant_accuracy
     lines = [
         f"Wrote {output}: {len(result.map.classes)} classes by {origin.method}, in {origin.seconds:.1f} s."
     ]
@@ -183,6 +188,7 @@ def _summary(result: "Classification", output: Path | None) -> list[str]:
 
 
 def _reasons(explanation: "Explanation") -> list[str]:
+    """Return the lines that tell why a pixel got its class."""
     verdict = explanation.best.name if explanation.best else "no class"
     place = f"Row {explanation.row}, column {explanation.column}"
     ranked = sorted(explanation.residuals.items(), key=lambda item: item[1])
@@ -203,6 +209,7 @@ def _write(
     calibration: "Calibration | None",
     paths: dict[str, Path | None],
 ) -> None:
+    """Write the maps, the tables and the model that were asked for."""
     from hsiviewer.core import ScoreMap
     from hsiviewer.errors import DataError
     from hsiviewer.io.files.tables import write_table
@@ -212,17 +219,19 @@ def _write(
 
     if (paths["errors"] and not result.accuracy) or (paths["confusion"] and not accuracy):
         raise DataError(f"There are no errors to write. {result.notes[-1]}")
+    place = result.map.georeference
     maps: dict[str, Any] = {
         "output": result.map,
-        "confidence": ScoreMap(result.confidence, result.map.georeference),
-        "probability": calibration and ScoreMap(result.chances(calibration), result.map.georeference),
+        "confidence": ScoreMap(result.confidence, place),
+        "probability": ScoreMap(result.chances(calibration), place) if calibration else None,
         "errors": result.errors,
     }
     for name, made in maps.items():
-        if made and (path := paths[name]):
+        path = paths[name]
+        if made and path:
             write_map(path, made, result.origin, result.inputs)
-    if accuracy and (path := paths["confusion"]):
-        write_table(path, confusion_table(accuracy))
+    if accuracy and paths["confusion"]:
+        write_table(paths["confusion"], confusion_table(accuracy))
     if path := paths["class_table"]:
         write_table(path, class_table(result.map, accuracy))
     if path := paths["save_model"]:

@@ -28,15 +28,19 @@ MEASURES = ("overall_accuracy", "average_accuracy", "kappa", "seconds")
 
 @dataclass(frozen=True)
 class Candidate:
+    """One method with one choice of settings and training size."""
+
     method: Method
     settings: Any
     train_size: float
     value: Value | None = None
-    """Of what is swept. None if nothing is, or if this method does not have it."""
+    """The value of the swept parameter. It is None without a sweep, or if this method lacks the parameter."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The candidates to compare, and the splits to try them on."""
+
     trials: tuple[Candidate, ...]
     split: str
     repeats: int
@@ -48,7 +52,7 @@ class Plan:
 class CandidateScores:
     trial: Candidate
     runs: np.ndarray
-    """(repeat, measure), in the order of `MEASURES`."""
+    """The scores, of shape (repeat, measure), in the order of `MEASURES`."""
 
     @property
     def mean(self) -> np.ndarray:
@@ -95,15 +99,19 @@ class Comparison:
         return [list(self.rows[0]), *(list(row.values()) for row in self.rows)]
 
     def readable(self) -> list[list[str]]:
-        """The table for people: a heading, then mean ± deviation."""
+        """Return the table as text for people: a heading, then each mean ± its deviation."""
 
         def cell(mean: float, deviation: float, form: str) -> str:
             return f"{mean:{form}}" + ("" if np.isnan(deviation) else f" ± {deviation:{form}}")
 
         swept = self.plan.swept
-        lines = [["Method", *([swept] if swept else []), "Overall %", "Average %", "Kappa", "Seconds"]]
+        heading = ["Method", "Overall %", "Average %", "Kappa", "Seconds"]
+        if swept:
+            heading.insert(1, swept)
+        lines = [heading]
         for outcome in self.outcomes:
-            scale, trial = np.array([100, 100, 1, 1]), outcome.trial
+            scale = np.array([100, 100, 1, 1])
+            trial = outcome.trial
             cells = map(cell, outcome.mean * scale, outcome.deviation * scale, (".1f", ".1f", ".3f", ".2f"))
             value = "" if trial.value is None else str(trial.value)
             lines.append([trial.method.name, value, *cells] if swept else [trial.method.name, *cells])
@@ -125,6 +133,7 @@ class Comparison:
 
 
 def _train_size(split: str, given: Any) -> float:
+    """Check a training size, which is a share of each class below 1, and otherwise a number of pixels."""
     try:
         size = float(given)
     except (TypeError, ValueError):
@@ -142,7 +151,7 @@ def plan_comparison(
     parameters: Mapping[str, object],
     sweep: tuple[str, Sequence[object]] | None,
 ) -> Plan:
-    """Check everything, before any time is spent."""
+    """List the candidates of a comparison, and check every setting before any time is spent."""
     methods = [find_method("classify", name) for name in dict.fromkeys(names)]
     if not methods:
         raise UsageError("Choose at least one method to compare.")
@@ -151,7 +160,8 @@ def plan_comparison(
     swept, values = sweep or (None, ())
     if swept and not len(values):
         raise UsageError(f"The sweep of {swept} has no values.")
-    given, size = share_out(methods, parameters), _train_size(split, train_size)
+    given = share_out(methods, parameters)
+    size = _train_size(split, train_size)
     takers = share_out(methods, {swept: None}) if swept and swept != TRAIN_SIZE else {}
     trials = []
     for method in methods:
@@ -169,13 +179,12 @@ def plan_comparison(
 
 
 def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Comparison:
-    """Every method sees the same splits. The `Comparison` so far is published after each trial."""
+    """Score every candidate on the same splits. The `Comparison` so far is published after each."""
     labels.require_size_of(cube)
     quiet = job.silenced()
     notes = list(changed_file_notes(cube))
-    if plan.split == "random" and (
-        spatial := [t.method.name for t in plan.trials if uses_neighbours(t.method, t.settings)]
-    ):
+    spatial = [trial.method.name for trial in plan.trials if uses_neighbours(trial.method, trial.settings)]
+    if plan.split == "random" and spatial:
         notes.append(
             warning(
                 "accuracy-flattered",
@@ -183,7 +192,8 @@ def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Compar
                 "training pixel close by. The drawn and blocks splits test on unseen ground.",
             )
         )
-    comparison, warm = Comparison(plan, (), tuple(notes)), set()
+    comparison = Comparison(plan, (), tuple(notes))
+    warm = set()
     for index, trial in enumerate(plan.trials):
         runs = []
         for repeat in range(plan.repeats):
@@ -192,7 +202,8 @@ def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Compar
                 warm.add(trial.method.name)
                 warm_up(trial.method, quiet)
             split = split_labels(labels.array, plan.split, trial.train_size, plan.seed + repeat)
-            train, test = replace(labels, array=split.train), replace(labels, array=split.test)
+            train = replace(labels, array=split.train)
+            test = replace(labels, array=split.test)
             began = time.perf_counter()
             # A copy of the cube has an empty cache, so every run pays for its own features.
             result = run_classification(
@@ -203,7 +214,8 @@ def run_comparison(cube: Cube, labels: LabelMap, plan: Plan, job: Job) -> Compar
                 plan.seed + repeat,
                 quiet,
             )
-            if (score := result.accuracy) is None:
+            score = result.accuracy
+            if score is None:
                 raise DataError(
                     f"The {plan.split} split leaves no test pixel. Train on less, or label more ground."
                 )

@@ -23,7 +23,9 @@ from hsiviewer.tasks.classification.model import ClassificationModel
 from hsiviewer.tasks.classification.training_data import TrainingData, fit_to
 from hsiviewer.tasks.classification.training_set import balanced_sample, have_data
 
+# Both limits were chosen by hand. About this many of the left-out pixels are scored.
 _MOST_SCORED = 5000
+# An estimate is given only if the classes that can be tested cover this share of the map.
 _LEAST_TESTED_AREA = 0.5
 
 
@@ -49,9 +51,9 @@ class Estimate:
 
     accuracy: Accuracy
     truth: np.ndarray
-    """(row, column) of the mapped cube: the class of each pixel that was left out and scored, else 0."""
+    """The class of each pixel of the mapped cube that was left out and scored, else 0, as (row, column)."""
     mapped: np.ndarray
-    """What a model that had not seen its region took it for."""
+    """The class that each of those pixels got from a model that had not seen its region."""
     regions: int
     notes: tuple[Note, ...]
     range: tuple[float, float] | None = None
@@ -68,13 +70,16 @@ class Estimate:
 
 
 def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) -> PaintedPixels:
-    parts, regions_before = [], 0
+    """List the painted pixels that have data and a class of the model, with regions numbered across cubes."""
+    parts = []
+    regions_before = 0
     for index, (cube, labels) in enumerate(data.painted.items()):
         rows, columns = np.nonzero(labels.array)
         known = np.isin(labels.array[rows, columns], model.numbers)
         scene = model.scene_of(cube) if data.is_plain else Scene.of(cube)
         usable = known & have_data(scene, rows, columns, job)
-        rows, columns = rows[usable], columns[usable]
+        rows = rows[usable]
+        columns = columns[usable]
         targets = np.searchsorted(model.numbers, labels.array[rows, columns])
         regions = regions_before + regions_at(labels.array, rows, columns)
         regions_before += len(np.unique(regions))
@@ -87,17 +92,25 @@ def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) ->
 
 
 def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray) -> tuple[str, float, bool]:
-    """The classes that are not among the targets, their share, and whether the rest can speak for the map."""
+    """Name the classes that `targets` lack, and give their share of the map.
+
+    The third value says whether the other classes are enough to speak for the map.
+    """
     tested = np.isin(np.arange(len(areas)), targets)
     names = ", ".join(entry.name for entry, can in zip(model.classes, tested, strict=True) if not can)
-    return names, areas[~tested].sum(), tested.sum() > 1 and areas[tested].sum() >= _LEAST_TESTED_AREA
+    enough = tested.sum() > 1 and areas[tested].sum() >= _LEAST_TESTED_AREA
+    return names, areas[~tested].sum(), enough
 
 
 def _plan(
     model: ClassificationModel, data: TrainingData, pixels: PaintedPixels, areas: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool, list[Note]]:
-    """Each pixel's fold, whether it is scored, whether the folds are cubes, and notes on the rest."""
-    in_library, notes = np.isin(model.numbers, data.library_numbers), []
+    """Deal the pixels into folds: by cube if enough classes are on two cubes, and otherwise by region.
+
+    Return each pixel's fold, whether it is scored, whether the folds are cubes, and notes on the limits.
+    """
+    in_library = np.isin(model.numbers, data.library_numbers)
+    notes = []
     if len(data.painted) > 1:
         folds, scored = deal_cubes(pixels, in_library)
         lacking, share, enough = _untested(model, pixels.targets[scored], areas)
@@ -142,6 +155,7 @@ def _plan(
 
 
 def _without(data: TrainingData, pixels: PaintedPixels) -> TrainingData:
+    """Return a copy of the training data in which these pixels have no labels."""
     painted = {}
     for index, (cube, labels) in enumerate(data.painted.items()):
         own = pixels.pick(pixels.cubes == index)
@@ -163,10 +177,10 @@ def cross_validate(
 
     The classes count by their areas in the map `mapped_as`, or else equally.
     """
-    pixels, cubes = _painted_pixels(model, data, job), list(data.painted)
-    areas = area_shares(
-        np.array([mapped_as.counts.get(n, 0) if mapped_as else 1 for n in model.numbers.tolist()])
-    )
+    pixels = _painted_pixels(model, data, job)
+    cubes = list(data.painted)
+    mapped_counts = [mapped_as.counts.get(n, 0) if mapped_as else 1 for n in model.numbers.tolist()]
+    areas = area_shares(np.array(mapped_counts))
     folds, scored, by_cube, notes = _plan(model, data, pixels, areas)
     chosen = np.flatnonzero(scored)
     chosen = chosen[np.argsort(pixels.targets[chosen], kind="stable")]
@@ -174,23 +188,27 @@ def cross_validate(
     # Unless the method calibrates itself, the least probability has to wait for the calibration below.
     calibrates = model.classifier.left_out() is not None
     settings = model.settings if calibrates else replace(model.settings, least_probability=0.0)
-    tested, (numbers, confidence) = (
-        pixels.pick(chosen),
-        (np.zeros(len(chosen), t) for t in (np.int32, np.float32)),
-    )
-    used, quiet, mosaics = np.unique(folds[chosen]), job.silenced(), (mosaics or Mosaics()).fork()
+    tested = pixels.pick(chosen)
+    numbers = np.zeros(len(chosen), np.int32)
+    confidence = np.zeros(len(chosen), np.float32)
+    used = np.unique(folds[chosen])
+    quiet = job.silenced()
+    mosaics = (mosaics or Mosaics()).fork()
     for done, fold in enumerate(used):
         job.report(f"Leaving out {'cubes' if by_cube else 'regions'}", done / len(used))
         if by_cube:
-            rest = replace(
-                data, painted={c: data.painted[c] for i, c in enumerate(cubes) if i % FOLDS != fold}
-            )
+            kept = {cube: data.painted[cube] for index, cube in enumerate(cubes) if index % FOLDS != fold}
+            rest = replace(data, painted=kept)
         else:
             rest = _without(data, pixels.pick(folds == fold))
         fit = fit_to(rest, model.method, settings, model.seed, mosaics, quiet)
-        for index in np.unique(tested.cubes[folds[chosen] == fold]):
-            own, seen = (folds[chosen] == fold) & (tested.cubes == index), fit.view(cubes[index], quiet).cube
-            numbers[own], confidence[own] = fit.model.at(seen, tested.rows[own], tested.columns[own], quiet)
+        in_fold = folds[chosen] == fold
+        for index in np.unique(tested.cubes[in_fold]):
+            own = in_fold & (tested.cubes == index)
+            adapted = fit.adapt(cubes[index], quiet).cube
+            numbers[own], confidence[own] = fit.model.at(
+                adapted, tested.rows[own], tested.columns[own], quiet
+            )
     return _estimate(model, data, tested, numbers, confidence, areas, by_cube, notes)
 
 
@@ -204,9 +222,10 @@ def _estimate(
     by_cube: bool,
     notes: list[Note],
 ) -> Estimate:
-    """From the class number and the confidence that each left-out pixel was given."""
+    """Work out the estimate from the class number and the confidence that each left-out pixel was given."""
     cubes, rows, columns, targets, regions = tested
-    right, count = numbers == model.numbers[targets], len(np.unique(regions))
+    right = numbers == model.numbers[targets]
+    count = len(np.unique(regions))
     weights = area_weights(regions, targets, areas) * (numbers > 0)
     calibration = USUAL.refined(confidence, right, weights, regions, targets, LEEWAY_OF_OTHER_METHODS)
     if model.classifier.left_out() is None:
@@ -218,29 +237,29 @@ def _estimate(
     )
     # The map's own model has seen every region, and so may be better than any of the folds'.
     gain = float(np.average(handicap(regions, targets), weights=by_area))
+    # The upper end's odds are multiplied by that gain.
     interval = low, gain * high / (gain * high + 1 - high)
     truth, mapped = np.zeros((2, *data.cube.size), np.int32)
     here = np.array([cube is data.cube for cube in data.painted])[cubes]
-    truth[rows[here], columns[here]], mapped[rows[here], columns[here]] = (
-        model.numbers[targets[here]],
-        numbers[here],
-    )
+    places = rows[here], columns[here]
+    truth[places] = model.numbers[targets[here]]
+    mapped[places] = numbers[here]
     return Estimate(
-        accuracy,
-        truth,
-        mapped,
-        count,
-        tuple(notes),
-        interval,
-        calibration,
-        len(np.unique(cubes)) if by_cube else 0,
+        accuracy=accuracy,
+        truth=truth,
+        mapped=mapped,
+        regions=count,
+        notes=tuple(notes),
+        range=interval,
+        calibration=calibration,
+        cubes=len(np.unique(cubes)) if by_cube else 0,
     )
 
 
 def calibration_of(
     model: ClassificationModel, data: TrainingData | None, job: Job, mapped_as: LabelMap | None = None
 ) -> Calibration:
-    """The model's own; or one from a cross-validation; or, if none can be made, the usual one."""
+    """Return the model's own calibration, or else one from a cross-validation, or else the usual one."""
     if model.calibration is None and data and len(model.examples.targets):
         with contextlib.suppress(DataError):
             return cross_validate(model, data, job, mapped_as).calibration or USUAL

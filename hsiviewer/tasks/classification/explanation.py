@@ -12,12 +12,14 @@ from hsiviewer.tasks.classification.model import ClassificationModel, decide
 
 @dataclass(frozen=True)
 class UsedPixel:
+    """A training pixel behind a decision, with the class that it is `of` and its weight."""
+
     row: int
     column: int
     of: LabelClass
     weight: float
     source: str = ""
-    """The other cube that it lies in; or the library, and then `row` is its position. Else empty."""
+    """The other cube or the library that it is from, or "". In a library, `row` is its position."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,24 +79,29 @@ class Explanation:
 
 
 def _blend(spectra: np.ndarray, weights: np.ndarray, like: np.ndarray) -> np.ndarray:
-    """The weighted mean of the spectra with positive weights, at the brightness of `like`."""
+    """Return the weighted mean of the spectra with positive weights, at the brightness of `like`."""
     mean = weights.clip(0) @ spectra.astype(np.float64)
     return mean * (like @ mean) / (mean @ mean) if mean.any() else np.full(len(like), np.nan)
 
 
 def explain_pixel(model: ClassificationModel, cube: Cube, row: int, column: int) -> Explanation:
-    spectrum, scene, pixel = cube.spectrum(row, column), model.scene_of(cube), Window.at(row, column)
+    """Explain the class of one pixel of a cube that is already adapted to the model."""
+    spectrum = cube.spectrum(row, column)
+    scene = model.scene_of(cube)
+    pixel = Window.at(row, column)
     residuals = model.classifier.residuals(scene, pixel)[0]
     if np.isnan(residuals).any():
         raise DataError(f"The pixel at row {row}, column {column} has no data, so it was not classified.")
     number, confidence = decide(residuals, model.numbers)
-    winner, examples = int(residuals.argmin()), model.examples
+    winner = int(residuals.argmin())
+    examples = model.examples
     evidence = model.classifier.evidence(scene, pixel, winner)
     reconstruction = np.full(len(spectrum), np.nan)
-    if number[0]:
-        given = evidence.reconstruction
-        blended = examples.spectra[evidence.members], evidence.weights, spectrum[scene.bands]
-        reconstruction[scene.bands] = _blend(*blended) if given is None else given
+    if number[0] and evidence.reconstruction is not None:
+        reconstruction[scene.bands] = evidence.reconstruction
+    elif number[0]:
+        members = examples.spectra[evidence.members]
+        reconstruction[scene.bands] = _blend(members, evidence.weights, spectrum[scene.bands])
     used = [
         UsedPixel(
             int(examples.rows[i]),

@@ -37,6 +37,7 @@ def _contradict(one: LabelClass, other: LabelClass) -> bool:
 
 
 def _ground_notes(pairs: Pairs, theirs: Pairs) -> list[Note]:
+    """Say which classes were paired by their ground. It is a warning if their names contradict that."""
     if not pairs:
         return []
     finding = "Scored by the reference class that each is painted on: {}.".format(
@@ -55,7 +56,8 @@ def _pairs(train: LabelMap, reference: LabelMap, drawn: list[LabelClass]) -> tup
         return pairs, list(pairing_notes(reference.classes, pairs, reference.name))
     pairs = {}
     for entry in reference.classes:
-        if entry.is_named and (found := namesake(entry, drawn)):
+        found = namesake(entry, drawn) if entry.is_named else None
+        if found:
             pairs[entry.number] = found
     own = {entry.number: entry for entry in drawn if entry not in pairs.values()}
     theirs = {entry.number: entry for entry in reference.classes if entry.number not in pairs}

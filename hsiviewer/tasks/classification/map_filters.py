@@ -6,16 +6,18 @@ from hsiviewer.jobs.job import Job
 
 
 def majority(labels: np.ndarray, side: int, job: Job) -> np.ndarray:
-    """The commonest class in the square around each pixel. A pixel whose class ties for that keeps it."""
+    """Give each pixel the commonest class in the square around it. If its own ties for that, it keeps it."""
     from scipy.ndimage import correlate1d
 
-    result, most = labels.copy(), np.zeros(labels.shape, np.int16)
+    result = labels.copy()
+    most = np.zeros(labels.shape, np.int16)
     for number in np.unique(labels[labels > 0]):
         job.check()
         own = labels == number
         counts = own.astype(np.int16)
         for axis in (0, 1):
             counts = correlate1d(counts, np.ones(side), axis, mode="constant")
+        # The pixel's own class gets half a vote more, which breaks ties in its favour.
         votes = 2 * counts + own
         result[(votes > most) & (labels > 0)] = number
         np.maximum(most, votes, out=most)

@@ -1,4 +1,4 @@
-"""One whole classification: fit, map and score."""
+"""The result of a classification, and the layer that shows it."""
 
 import warnings
 from collections.abc import Iterator
@@ -81,7 +81,7 @@ class Classification(Result):
     distant_accuracy: Accuracy | None = None
     slips: tuple[Slip, ...] = ()
     taught_by: TrainingData | None = None
-    """If that is more than `train`. Projects do not keep it."""
+    """The training data, if it is more than `train`. Projects do not keep it."""
 
     def __repr__(self) -> str:
         return f"<Classification by {self.origin.method}: {len(self.map.classes)} classes>"
@@ -96,15 +96,17 @@ class Classification(Result):
 
     @property
     def training_data(self) -> TrainingData | None:
-        """None if it is not at hand."""
+        """What the model learned from, or None if that is no longer at hand."""
         if self.taught_by or self.train is None or len(self.model.examples.sources):
             return self.taught_by
         return TrainingData.of(self.cube, self.train)
 
     def calibrate(self, job: Job) -> Calibration:
+        """Return the calibration of the confidence, which may take a cross-validation."""
         return calibration_of(self.model, self.training_data, job, self.map)
 
     def chances(self, calibration: Calibration) -> np.ndarray:
+        """Return each pixel's chance of being right: 0 where it is unclassified, and NaN without data."""
         unclassified = (self.labels == 0) & ~np.isnan(self.confidence)
         return np.where(unclassified, 0, calibration(self.confidence))
 
@@ -128,19 +130,24 @@ class Classification(Result):
 
     def describe(self) -> dict[str, Any]:
         names, *rows = class_table(self.map, self.accuracy)
-        return {
+        facts = {
             **self.origin.describe(),
             "classes": [
                 {
-                    str(name): finite_or_none(v) if isinstance(v, float) else v
-                    for name, v in zip(names, row, strict=True)
+                    str(name): finite_or_none(value) if isinstance(value, float) else value
+                    for name, value in zip(names, row, strict=True)
                 }
                 for row in rows
             ],
             "unclassified_pixels": int((self.labels == 0).sum()),
-            **(self.accuracy.describe() if self.accuracy else {}),
-            **({"distant": self.distant_accuracy.describe()} if self.distant_accuracy else {}),
-            **({"learned": self.learned} if self.learned else {}),
+        }
+        if self.accuracy:
+            facts |= self.accuracy.describe()
+        if self.distant_accuracy:
+            facts["distant"] = self.distant_accuracy.describe()
+        if self.learned:
+            facts["learned"] = self.learned
+        return facts | {
             "slips": [
                 {
                     "row": slip.row,
@@ -177,7 +184,8 @@ class Classification(Result):
         return class_figures(self.map)
 
     def thumbnail(self) -> Thumbnail:
-        step, classes = thumbnail_step(self.labels.shape), self.map.classes
+        step = thumbnail_step(self.labels.shape)
+        classes = self.map.classes
         entries = tuple((entry.name, entry.colour) for entry in classes)
         return Thumbnail(paint_labels(self.labels[::step, ::step], classes), entries)
 
@@ -197,6 +205,8 @@ class Scored:
 
 @dataclass(eq=False, kw_only=True)
 class ClassificationLayer(LabelLayer):
+    """One method's class map in a project. It has no `result` until its first run has finished."""
+
     hides_regions = True
 
     method: str
@@ -207,7 +217,7 @@ class ClassificationLayer(LabelLayer):
 
     @property
     def scored(self) -> Scored | None:
-        """By the reference, or else by regions that were left out."""
+        """The scores against the reference labels, or else those on regions that were left out."""
         if self.result and self.result.accuracy and self.result.truth is not None:
             return Scored(self.result.accuracy, self.result.truth, self.result.labels)
         estimate = self.estimate
@@ -215,7 +225,7 @@ class ClassificationLayer(LabelLayer):
 
     @property
     def calibration(self) -> Calibration | None:
-        """The model's own, or else the one that the estimate found."""
+        """The model's own calibration, or else the one that the estimate found."""
         own = self.result.model.calibration if self.result else None
         return own or (self.estimate.calibration if self.estimate else None)
 
@@ -230,7 +240,9 @@ class ClassificationLayer(LabelLayer):
             "Away from the training pixels": result.distant_accuracy,
             "On all test pixels": result.accuracy,
         }
-        yield from (html_tag("p", f"{title}: {found.summary()}.") for title, found in scores.items() if found)
+        for title, found in scores.items():
+            if found:
+                yield html_tag("p", f"{title}: {found.summary()}.")
         if self.estimate:
             yield html_tag(
                 "p", f"Estimated by leaving out {self.estimate.left_out} in turn: {self.estimate.summary()}."
@@ -250,10 +262,6 @@ class ClassificationLayer(LabelLayer):
         )
         if accuracy:
             numbers = [entry.number for entry in accuracy.classes]
-            yield html_table(
-                ["True class, mapped as", *numbers, "none"],
-                (
-                    [number, *counts]
-                    for number, (_, *counts) in zip(numbers, confusion_table(accuracy)[1:], strict=True)
-                ),
-            )
+            _, *confusion = confusion_table(accuracy)
+            lines = ([number, *counts] for number, (_, *counts) in zip(numbers, confusion, strict=True))
+            yield html_table(["True class, mapped as", *numbers, "none"], lines)

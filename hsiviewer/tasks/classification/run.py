@@ -16,7 +16,7 @@ from hsiviewer.metrics.accuracy import Accuracy
 from hsiviewer.metrics.ground_area import class_areas
 from hsiviewer.metrics.splits import BUFFER, near
 from hsiviewer.solvers.matrix_product import project, unit_length
-from hsiviewer.tasks.apply import checked, unlike_share
+from hsiviewer.tasks.apply import unlike_share, with_novelty_flag
 from hsiviewer.tasks.classification.calibration import UNCALIBRATED
 from hsiviewer.tasks.classification.cross_validation import calibration_of
 from hsiviewer.tasks.classification.model import ClassificationModel
@@ -25,19 +25,27 @@ from hsiviewer.tasks.classification.slips import find_slips
 from hsiviewer.tasks.classification.training_data import TrainingData, fit_to
 from hsiviewer.tasks.registry import find_method
 
+# These four limits were chosen by hand.
+# The accuracy on new ground is given only if it rests on at least this many test pixels.
 _FEWEST_DISTANT = 30
+# A spatial method's accuracy gets a warning if more than this share of its test pixels are near a stroke.
 _FLATTERING_SHARE = 0.5
-_FAR_DEGREES, _WORTH_A_NOTE = 10, 0.05
+# A pixel is far from a library beyond this angle, and the user is told once this share of the pixels are.
+_FAR_DEGREES = 10
+_WORTH_A_NOTE = 0.05
 FOR_SPECTRA = "nearest-spectrum"
+"""The default method when some class is known only from a library's spectra."""
 
 
 def uses_neighbours(method: Method, settings: Any) -> bool:
+    """Return whether a pixel's class depends on the pixels around it, by the method or by a filter."""
     return method.spatial or settings.majority > 1 or settings.sieve > 1
 
 
-def _scored(result: Classification, train: np.ndarray, test: LabelMap) -> Classification:
-    """Score on the test pixels that have data and were not trained on."""
-    notes, tested = list(result.notes), (test.array > 0) & (train == 0)
+def _evaluate(result: Classification, train: np.ndarray, test: LabelMap) -> Classification:
+    """Return the result with its accuracy on the test pixels that have data and were not trained on."""
+    notes = list(result.notes)
+    tested = (test.array > 0) & (train == 0)
     if without := int((tested & np.isnan(result.confidence)).sum()):
         notes.append(
             warning("pixels-not-scored", f"{without:,} test pixels have no data and were not scored.")
@@ -69,17 +77,20 @@ def _scored(result: Classification, train: np.ndarray, test: LabelMap) -> Classi
                 f"{BUFFER} pixels of a training pixel. Expect less on unseen ground.",
             )
         )
-    overall, far = (
-        Accuracy.of(truth[chosen], result.labels[chosen], classes) if chosen.sum() >= fewest else None
-        for chosen, fewest in ((tested, 1), (distant, _FEWEST_DISTANT))
-    )
+    accuracy = Accuracy.of(truth[tested], result.labels[tested], classes)
+    distant_accuracy = None
+    if distant.sum() >= _FEWEST_DISTANT:
+        distant_accuracy = Accuracy.of(truth[distant], result.labels[distant], classes)
     return dataclasses.replace(
-        result, truth=truth, accuracy=overall, distant_accuracy=far, notes=tuple(notes)
+        result, truth=truth, accuracy=accuracy, distant_accuracy=distant_accuracy, notes=tuple(notes)
     )
 
 
-def _against_the_strokes(result: Classification, train: LabelMap, notes: list[Note]) -> Classification:
-    """With the strokes that it contradicts and, if the settings ask for it, with every stroke as painted."""
+def _check_strokes(result: Classification, train: LabelMap, notes: list[Note]) -> Classification:
+    """Return the result with the strokes that its map contradicts, and add a warning of them to `notes`.
+
+    If `keep_painted` is set, the painted pixels then get their own classes back, in place.
+    """
     slips = find_slips(result.model, train.array, result.labels, result.confidence)
     if slips:
         notes.append(warning("slip", f"Check for a slip: {'; '.join(map(str, slips))}."))
@@ -87,11 +98,13 @@ def _against_the_strokes(result: Classification, train: LabelMap, notes: list[No
         places = np.nonzero(train.array)
         kept = np.isin(train.array[places], result.model.numbers) & ~np.isnan(result.confidence[places])
         painted = places[0][kept], places[1][kept]
-        result.labels[painted], result.confidence[painted] = train.array[painted], 1
+        result.labels[painted] = train.array[painted]
+        result.confidence[painted] = 1
     return dataclasses.replace(result, slips=slips)
 
 
 def apply_model(model: ClassificationModel, cube: Cube, recorder: Recorder, job: Job) -> Classification:
+    """Map a cube that has the model's bands, and return the result without any scores."""
     labels, confidence = model.map(cube, job)
     mapped = LabelMap(labels, model.classes, cube.georeference)
     # The areas are summed here, in the background, so that the window finds them ready.
@@ -100,12 +113,15 @@ def apply_model(model: ClassificationModel, cube: Cube, recorder: Recorder, job:
 
 
 def classification_method(name: str | None, data: TrainingData) -> Method:
-    """The named method, or the default, which depends on whether some class is known only from spectra."""
+    """Return the named method, or the default, which depends on whether a class has only spectra."""
     return find_method("classify", name or (FOR_SPECTRA if data.has_unpainted_classes else None))
 
 
 def _far_from_the_library(result: Classification, job: Job) -> list[Note]:
-    """A classifier gives every pixel a class, even if the library lacks its material."""
+    """Warn if many pixels are far in spectral angle from every training spectrum.
+
+    A classifier gives every pixel a class, even if the library lacks its material.
+    """
     model = result.model
     if model.settings.max_angle < 180:
         return []
@@ -132,22 +148,27 @@ def run_classification(
     job: Job,
     mosaics: Mosaics | None = None,
 ) -> Classification:
-    """`mosaics` are those of the last run, if this one follows a further stroke."""
-    cube, train = data.cube, data.painted.get(data.cube)
+    """Fit a model, map the cube, and score the map if there are test labels.
+
+    If this run follows a further stroke, pass the last run's `mosaics`, so that they are reused.
+    """
+    cube = data.cube
+    train = data.painted.get(data.cube)
     recorder = Recorder("classify", {"cube": cube, **data.inputs, "test": test}, method.name, settings, seed)
     if test is not None:
         test.require_size_of(cube)
     fit = fit_to(data, method, settings, seed, mosaics or Mosaics(), job)
-    model, seen = fit.model, fit.view(cube, job)
-    notes = [*seen.notes, *fit.notes]
+    model = fit.model
+    adapted = fit.adapt(cube, job)
+    notes = [*adapted.notes, *fit.notes]
     if settings.least_probability and model.calibration is None:
         model = dataclasses.replace(model, calibration=calibration_of(model, data, job))
     if settings.least_probability and model.calibration and not model.calibration.regions:
         notes.append(UNCALIBRATED)
-    keep_features(seen.cube)
-    result = apply_model(model, seen.cube, recorder, job)
+    keep_features(adapted.cube)
+    result = apply_model(model, adapted.cube, recorder, job)
     if train:
-        result = _against_the_strokes(result, train, notes)
+        result = _check_strokes(result, train, notes)
     if data.library:
         notes += _far_from_the_library(result, job)
     if test and not len(model.examples.targets):
@@ -156,7 +177,8 @@ def run_classification(
         result, train=train, notes=tuple(notes), taught_by=None if data.is_plain else data
     )
     if cube not in fit.mosaic.areas:
-        result = checked(result, unlike_share(fit.model, seen.cube, job))
+        result = with_novelty_flag(result, unlike_share(fit.model, adapted.cube, job))
     if test is None or not len(model.examples.targets):
         return result
-    return _scored(result, train.array if train else np.zeros(cube.size, np.int32), test)
+    trained_on = train.array if train else np.zeros(cube.size, np.int32)
+    return _evaluate(result, trained_on, test)

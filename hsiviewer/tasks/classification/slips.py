@@ -8,11 +8,15 @@ from hsiviewer.core import LabelClass
 from hsiviewer.learning.regions import regions_at
 from hsiviewer.tasks.classification.model import ClassificationModel, decide
 
+# These limits were chosen by hand.
 _MOST_SLIPS = 5
+# At least this share of a stroke must be taken for one other class.
 _LEAST_SHARE = 0.6
+# A left-out stroke is judged only if it is at most this part of its class's training pixels.
 _LARGEST_PART = 1 / 3
-# The probability with which the map must contradict a stroke, and that for a model that has not seen it.
-_LIKELY, _SURE = 0.6, 0.9
+# The map must contradict a stroke with the first probability, and a model that has not seen it the second.
+_LIKELY = 0.6
+_SURE = 0.9
 
 
 @dataclass(frozen=True)
@@ -42,17 +46,24 @@ class Slip:
 def _contradicted(
     model: ClassificationModel, members: np.ndarray, verdicts: np.ndarray, regions: np.ndarray
 ) -> dict[int, Slip]:
-    """By region: those where the verdicts on these training pixels mostly agree on another class."""
-    pixels, found = model.examples, {}
+    """Return a slip for each region where the verdicts on these training pixels mostly name one other class.
+
+    `verdicts` has a class position for each of the `members`. `regions` covers all training pixels.
+    """
+    pixels = model.examples
+    found = {}
     for region in np.unique(regions[members[verdicts != pixels.targets[members]]]).tolist():
         inside = regions[members] == region
         likely = int(np.bincount(verdicts[inside]).argmax())
         own = members[inside & (verdicts == likely)]
         middle = own[len(own) // 2]
         if likely != pixels.targets[middle] and len(own) >= _LEAST_SHARE * inside.sum():
-            place = int(pixels.rows[middle]), int(pixels.columns[middle])
             found[region] = Slip(
-                *place, model.classes[pixels.targets[middle]], model.classes[likely], len(own)
+                row=int(pixels.rows[middle]),
+                column=int(pixels.columns[middle]),
+                drawn=model.classes[pixels.targets[middle]],
+                likely=model.classes[likely],
+                pixels=len(own),
             )
     return found
 
@@ -60,8 +71,9 @@ def _contradicted(
 def find_slips(
     model: ClassificationModel, train: np.ndarray, labels: np.ndarray, confidence: np.ndarray
 ) -> tuple[Slip, ...]:
-    """From the model's own map, and from what it made of each region when that was left out."""
-    pixels, unseen = model.examples, model.classifier.left_out()
+    """Return the largest strokes that the model contradicts, in its own map or when they were left out."""
+    pixels = model.examples
+    unseen = model.classifier.left_out()
     here = pixels.sources == "" if len(pixels.sources) else np.ones(len(pixels.targets), bool)
     if not here.any():
         return ()
@@ -77,7 +89,9 @@ def find_slips(
         positions, confidence = decide(unseen.residuals, np.arange(len(model.classes)))
         verdicts = np.where(model.calibration(confidence) > _SURE, positions, pixels.targets[unseen.members])
         # Without a large part of its class, a model is often sure and wrong.
-        small = np.bincount(regions)[regions] <= _LARGEST_PART * np.bincount(pixels.targets)[pixels.targets]
+        region_sizes = np.bincount(regions)[regions]
+        class_sizes = np.bincount(pixels.targets)[pixels.targets]
+        small = region_sizes <= _LARGEST_PART * class_sizes
         chosen = (small & here)[unseen.members]
         found = _contradicted(model, unseen.members[chosen], verdicts[chosen], regions) | found
     return tuple(sorted(found.values(), key=lambda slip: -slip.pixels)[:_MOST_SLIPS])

@@ -17,10 +17,11 @@ from hsiviewer.tasks.registry import find_method
 from hsiviewer.tasks.task import LAYER_FIELDS, RESULT_FIELDS, StoredKind, Task
 
 _OF_A_RESULT = {"method": None, "estimate": None, "why_unscored": ""}
+"""The fields that only a layer with a result has, and what is stored for plain labels."""
 
 
 def _layer(**fields: Any) -> LabelLayer:
-    """A map whose result is missing stays, as plain labels."""
+    """Rebuild a stored class layer. A map whose result is missing stays, as plain labels."""
     if fields.get("result"):
         return ClassificationLayer(**fields)
     return LabelLayer(**{name: value for name, value in fields.items() if name not in _OF_A_RESULT})

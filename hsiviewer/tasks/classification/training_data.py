@@ -28,6 +28,7 @@ from hsiviewer.tasks.classification.model import ClassificationModel, fit_model
 
 
 def _are_shared(own: Sequence[LabelClass], known: Sequence[LabelClass]) -> bool:
+    """Return whether two lists hold the very same classes of a project, with the same identities."""
     return own == known and all(
         one.identity == other.identity != "" for one, other in zip(own, known, strict=True)
     )
@@ -35,15 +36,17 @@ def _are_shared(own: Sequence[LabelClass], known: Sequence[LabelClass]) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class TrainingData:
+    """The labels and spectra that one classifier learns from, with their classes matched to one list."""
+
     cube: Cube
-    """The one that is mapped. It need not have labels."""
+    """The cube that is mapped. It need not have labels."""
     painted: dict[Cube, LabelMap]
-    """The cubes that have labelled pixels. Their numbers are those of `classes`."""
+    """The labels of each cube that has some. Their numbers are those of `classes`."""
     classes: tuple[LabelClass, ...]
     library: Spectra | None = None
-    """Named by their classes."""
+    """The training spectra, each named after its class."""
     inputs: Inputs = field(default_factory=dict)
-    """The options of the command that gives it."""
+    """The command-line options that give this data, for the result's provenance."""
     notes: tuple[Note, ...] = ()
     adapts: bool = True
     """Whether the cubes are brought into one light."""
@@ -60,12 +63,17 @@ class TrainingData:
         adapts: bool = True,
         scale: float | None = None,
     ) -> "TrainingData":
+        """Gather the cube's own labels, those of the cubes in `also`, and a library.
+
+        Their classes are matched to one list. Where a cube is labelled twice, the later labels win.
+        """
         inputs: dict[str, Any] = {"train": train, "library": library, "no-adapt": None if adapts else True}
         inputs |= also_options(also)
         painted: dict[Cube, LabelMap] = {}
         classes: tuple[LabelClass, ...] = ()
         notes: list[Note] = []
-        for own, labels in [(cube, train), *also] if train else also:
+        labelled_cubes = [(cube, train), *also] if train else also
+        for own, labels in labelled_cubes:
             labels.require_size_of(own)
             # Labels in the very same classes, as on cubes that share them, need no matching.
             if not _are_shared(labels.classes, classes):
@@ -82,8 +90,8 @@ class TrainingData:
         if library and scale is not None:
             inputs["scale"] = scale
             library = open_library(library, scale=scale)
-        library = library and by_class(library)
         if library:
+            library = by_class(library)
             named = match_names(library.names, classes, library.name)
             classes = named.classes
             notes += named.notes
@@ -119,17 +127,20 @@ class TrainingData:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """A fitted model, with its notes and the mosaic of cubes that it learned from."""
+
     model: ClassificationModel
     notes: list[Note]
     mosaic: Mosaic
     adapts: bool
 
-    def view(self, cube: Cube, job: Job) -> Adaptation:
-        """Any cube, as the model has to see it."""
+    def adapt(self, cube: Cube, job: Job) -> Adaptation:
+        """Bring any cube onto the model's bands and, if `adapts` is set, into its light."""
         return self.mosaic.adapt_cube(cube, self.model.bands, self.adapts, job)
 
 
 def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:
+    """Lay the labels of every cube, and the classes of the library's spectra, out on the mosaic."""
     array = labels_on_mosaic(mosaic, {cube: labels.array for cube, labels in data.painted.items()})
     if mosaic.spectra:
         array[mosaic.places] = data.numbers_of(mosaic.spectra)
@@ -137,25 +148,31 @@ def _labels_on(mosaic: Mosaic, data: TrainingData) -> LabelMap:
 
 
 def _at_their_sources(model: ClassificationModel, mosaic: Mosaic, mapped: Cube) -> ClassificationModel:
-    """With each training pixel's place in its own cube, or each spectrum's position in the library."""
+    """Move the model's training pixels from their places in the mosaic to those in their sources.
+
+    A source is the pixel's own cube, or for a spectrum the library.
+    """
     pixels = model.examples
     rows, columns, sources = places_in_sources(mosaic, pixels.rows, pixels.columns, mapped)
     return replace(model, examples=replace(pixels, rows=rows, columns=columns, sources=sources))
 
 
 def fit_to(data: TrainingData, method: Method, settings: Any, seed: int, mosaics: Mosaics, job: Job) -> Fit:
+    """Fit a method to the data. Several cubes, or a library, are first laid out as one mosaic."""
     cube = data.cube
     if data.is_plain:
         alone = mosaic_of_one(cube)
-        return Fit(*fit_model(cube, data.painted.get(cube), method, settings, seed, job), alone, data.adapts)
+        model, notes = fit_model(cube, data.painted.get(cube), method, settings, seed, job)
+        return Fit(model, notes, alone, data.adapts)
     cubes = list(data.painted) or [cube]
-    spectra = data.library and library_on_home(data.library, cubes, data.scale, job)
+    spectra = data.library
+    if spectra:
+        spectra = library_on_home(spectra, cubes, data.scale, job)
     mosaic = mosaics.of(cubes, cube, spectra, data.adapts, job)
-    labels, notes = (
-        _labels_on(mosaic, data),
-        [*data.notes, *mosaic.notes, *(spectra.notes if spectra else ())],
-    )
-    if empty := ", ".join(entry.name for entry in data.classes if entry.number not in labels.counts):
+    labels = _labels_on(mosaic, data)
+    notes = [*data.notes, *mosaic.notes, *(spectra.notes if spectra else ())]
+    empty = ", ".join(entry.name for entry in data.classes if entry.number not in labels.counts)
+    if empty:
         notes.append(
             warning(
                 "class-without-pixels",
@@ -166,5 +183,6 @@ def fit_to(data: TrainingData, method: Method, settings: Any, seed: int, mosaics
     try:
         model, more = fit_model(mosaic.cube, labels, method, settings, seed, job, library_row)
     except DataError as error:
+        # Classes without pixels may be why the fit failed, so their note joins the message.
         raise DataError(f"{error} {notes[-1]}" if empty else str(error)) from None
     return Fit(_at_their_sources(model, mosaic, cube), notes + more, mosaic, data.adapts)

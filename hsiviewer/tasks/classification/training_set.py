@@ -59,7 +59,7 @@ class Training:
         return cls(scene, (), nothing, nothing, nothing, np.empty((0, len(scene.bands)), np.float32), seed)
 
     def class_means(self, values: np.ndarray) -> np.ndarray:
-        """float64 (class, feature), from (pixel, feature)."""
+        """Average values of shape (pixel, feature) by class, into float64 of shape (class, feature)."""
         return np.array(
             [
                 values[self.targets == index].mean(axis=0, dtype=np.float64)
@@ -69,7 +69,7 @@ class Training:
 
 
 def balanced_shares(counts: np.ndarray, limit: int) -> np.ndarray:
-    """How many to take of each class: all of the small ones, and equally many of the others."""
+    """Return how many pixels to take of each class: all of the small ones, and equally many of the others."""
     shares = counts.copy()
     left = max(limit, len(counts))
     for rank, index in enumerate(np.argsort(counts, kind="stable")):
@@ -79,10 +79,10 @@ def balanced_shares(counts: np.ndarray, limit: int) -> np.ndarray:
 
 
 def balanced_sample(targets: np.ndarray, limit: int, rng: np.random.Generator) -> np.ndarray:
-    """Sorted indices of about `limit` pixels, from `targets` sorted by class.
+    """Return the sorted indices of about `limit` pixels, from `targets` that are sorted by class.
 
-    Each class is cut into equal runs, and one pixel is drawn from each. Pixels are in image order, so
-    the sample covers all of the ground that was labelled.
+    Each class is cut into equal runs, and one pixel is drawn from each. Pixels are in image order, so the
+    sample covers all of the ground that was labelled.
     """
     _, starts, counts = np.unique(targets, return_index=True, return_counts=True)
     chosen = []
@@ -93,6 +93,7 @@ def balanced_sample(targets: np.ndarray, limit: int, rng: np.random.Generator) -
 
 
 def have_data(scene: Scene, rows: np.ndarray, columns: np.ndarray, job: Job) -> np.ndarray:
+    """Return whether each of these pixels has data, without keeping their spectra."""
     valid = np.zeros(len(rows), bool)
     for members, window in clusters(rows, columns, 64):
         job.check()
@@ -101,13 +102,15 @@ def have_data(scene: Scene, rows: np.ndarray, columns: np.ndarray, job: Job) -> 
 
 
 def select_training(scene: Scene, labels: LabelMap, limit: int, seed: int, job: Job) -> Training:
+    """Read the labelled pixels that have data, or a class-balanced sample if there are more than `limit`."""
     job.report("Reading the training pixels")
     rows, columns = np.nonzero(labels.array)
     drawn = np.unique(labels.array[rows, columns])
     # Few enough are read once. Of more, only the spectra of a sample are kept.
     read = scene.gather(rows, columns, job.check) if len(rows) <= limit else None
     valid = read.valid if read else have_data(scene, rows, columns, job)
-    rows, columns = rows[valid], columns[valid]
+    rows = rows[valid]
+    columns = columns[valid]
     numbers, targets = np.unique(labels.array[rows, columns], return_inverse=True)
     classes = tuple(entry for entry in labels.classes if entry.number in numbers)
     notes = []
@@ -131,12 +134,12 @@ def select_training(scene: Scene, labels: LabelMap, limit: int, seed: int, job: 
                 "The parameter training_limit sets its size.",
             )
         )
-    rows, columns = rows[chosen], columns[chosen]
+    rows = rows[chosen]
+    columns = columns[chosen]
     spectra = read.values[valid][chosen] if read else scene.gather(rows, columns, job.check).values
     targets = targets[chosen].astype(np.int32)
-    return Training(
-        scene, classes, rows, columns, targets, spectra, seed, notes, regions_at(labels.array, rows, columns)
-    )
+    regions = regions_at(labels.array, rows, columns)
+    return Training(scene, classes, rows, columns, targets, spectra, seed, notes, regions)
 
 
 @dataclass(frozen=True)

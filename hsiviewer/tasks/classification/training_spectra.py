@@ -10,6 +10,8 @@ from hsiviewer.tasks.task import CubeFacts, ProjectInput
 
 @dataclass(frozen=True, eq=False)
 class TrainingSpectra:
+    """A library's spectra, each tied to a class, so that they follow it when it is renamed or merged."""
+
     spectra: Spectra
     classes: tuple[LabelClass, ...]
     """Each spectrum's class, as it was when the library was added."""
@@ -44,7 +46,7 @@ class TrainingSpectra:
 
 
 def _from_version_1(spectra: Spectra | None, cubes: Sequence[CubeFacts]) -> TrainingSpectra | None:
-    """Those spectra taught the classes of their names, on any cube."""
+    """Convert the spectra of a version 1 project, which taught the classes of their names on any cube."""
     if spectra is None:
         return None
     # With the number 0 a class counts as named, so that a "Class 3" finds its namesake too.

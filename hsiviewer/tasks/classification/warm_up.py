@@ -7,7 +7,9 @@ from hsiviewer.tasks.warm_up import made_up_scene
 
 
 def warm_up(method: Method, job: Job) -> None:
+    """Fit the method to a tiny scene and map it, which compiles its kernels."""
     job.report("Compiling; slow only on the first start")
-    (cube, labels), quiet = made_up_scene(), job.silenced()
+    cube, labels = made_up_scene()
+    quiet = job.silenced()
     model, _ = fit_model(cube, labels, method, method.configure({}), 0, quiet)
     model.map(cube, quiet)

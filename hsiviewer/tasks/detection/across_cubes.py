@@ -10,7 +10,7 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.learning.block_features import keep_features
 from hsiviewer.learning.known_spectra import scene_sample
 from hsiviewer.learning.mosaic import Mosaics
-from hsiviewer.tasks.apply import checked, unlike_share
+from hsiviewer.tasks.apply import unlike_share, with_novelty_flag
 from hsiviewer.tasks.detection.examples import Examples
 from hsiviewer.tasks.detection.methods.examples import learn
 from hsiviewer.tasks.detection.model import DetectionModel
@@ -66,4 +66,4 @@ def detect_across(
     notes = [*mosaic.notes, *seen.notes, *target.notes, *search.notes]
     notes += [*unused_marks(target, method, cube), *result.notes]
     result = replace(result, notes=tuple(dict.fromkeys(notes)))
-    return result if cube in marked else checked(result, unlike_share(model, seen.cube, job))
+    return result if cube in marked else with_novelty_flag(result, unlike_share(model, seen.cube, job))
