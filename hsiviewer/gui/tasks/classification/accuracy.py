@@ -25,6 +25,7 @@ _COLUMNS = {
 
 
 def _percent(share: Any) -> str:
+    """Format a share as a percentage, or as nothing if it is None or NaN."""
     return "" if share is None or share != share else f"{share:.1%}"
 
 
@@ -48,7 +49,7 @@ def _heading(entry: LabelClass, text: str) -> QTableWidgetItem:
 
 
 class AccuracyPanel(QWidget):
-    """It fills its table only while it is on show, which keeps live painting quick."""
+    """The Accuracy tab. It fills its table only while it is on show, which keeps live painting quick."""
 
     def __init__(
         self, session: Session, export: Callable[[str, Rows], None], compare: Callable[[], None]
@@ -96,7 +97,8 @@ class AccuracyPanel(QWidget):
             return
         layer = current_map(cube)
         scored = layer.scored if layer else None
-        self._accuracy = accuracy = scored.accuracy if scored else None
+        accuracy = scored.accuracy if scored else None
+        self._accuracy = accuracy
         self._classes = (
             class_table(layer.labels, accuracy, layer.result.map) if layer and layer.result else []
         )
@@ -111,20 +113,25 @@ class AccuracyPanel(QWidget):
             self.caption.setText(
                 (layer.why_unscored if layer else "") or "Accuracy appears here after a run."
             )
-        known = {
-            c.number: c
-            for c in (*(accuracy.classes if accuracy else ()), *(layer.labels.classes if layer else ()))
-        }
+        known = {entry.number: entry for entry in accuracy.classes} if accuracy else {}
+        if layer:
+            # The layer's classes have the present names and colours.
+            known |= {entry.number: entry for entry in layer.labels.classes}
         with widgets.silent(self.table):
             self._fill(known)
 
     def _fill(self, known: dict[int, LabelClass]) -> None:
-        accuracy, table = self._accuracy, self.table
+        accuracy = self._accuracy
+        table = self.table
         by_number: dict[Any, list[Any]] = {row[0]: row for row in self._classes[1:]}
         classes = [known[entry.number] for entry in accuracy.classes] if accuracy else list(known.values())
         table.clear()
         table.setRowCount(len(classes))
-        table.setColumnCount(len(_COLUMNS) + len(classes) + 1 if accuracy else int(bool(classes)))
+        if accuracy:
+            # The confusion matrix has a column for each class, and one for unclassified pixels.
+            table.setColumnCount(len(_COLUMNS) + len(classes) + 1)
+        else:
+            table.setColumnCount(1 if classes else 0)
         for column, (title, tip) in enumerate(_COLUMNS.items()):
             table.setHorizontalHeaderItem(column, _item(title, tip))
         for row, entry in enumerate(classes):
@@ -154,7 +161,8 @@ class AccuracyPanel(QWidget):
                 table.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 11)
 
     def _fit_names(self, classes: list[LabelClass]) -> None:
-        header, letters = self.table.verticalHeader(), self.fontMetrics()
+        header = self.table.verticalHeader()
+        letters = self.fontMetrics()
         assert header is not None
         widest = max((letters.horizontalAdvance(f"{c.number}  {c.name}") for c in classes), default=0)
         header.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -165,6 +173,7 @@ class AccuracyPanel(QWidget):
             window.update()
 
     def _fill_counts(self, row: int, counts: list[int], classes: list[LabelClass]) -> None:
+        """Fill one row of the confusion matrix, tinting each cell by its share of the row."""
         for column, count in enumerate(counts):
             if count:
                 mapped = classes[column].name if column < len(classes) else "unclassified"
@@ -174,11 +183,17 @@ class AccuracyPanel(QWidget):
                 self.table.setItem(row, len(_COLUMNS) + column, item)
 
     def _show_cell(self) -> None:
-        cube, chosen = self._project.active, self.table.selectedItems()
-        if cube is None or (layer := current_map(cube)) is None or self._accuracy is None:
+        """Highlight the pixels of the selected cell of the confusion matrix on the image."""
+        cube = self._project.active
+        chosen = self.table.selectedItems()
+        layer = current_map(cube)
+        if cube is None or layer is None or self._accuracy is None:
             return
         known = {entry.number: entry for entry in layer.labels.classes}
         classes = [known.get(entry.number, entry) for entry in self._accuracy.classes]
         column = chosen[0].column() - len(_COLUMNS) if chosen else -1
-        shown = None if column < 0 else cell_layer(layer, classes[chosen[0].row()], [*classes, None][column])
+        shown = None
+        if column >= 0:
+            mapped_as = classes[column] if column < len(classes) else None
+            shown = cell_layer(layer, classes[chosen[0].row()], mapped_as)
         self._project.set_aid(cube, "cell", shown)

@@ -39,9 +39,12 @@ def _key_tip(position: int) -> str:
 
 
 class ClassesPanel(QWidget):
+    """The table of the active cube's classes, with the buttons that add, change and fill them."""
+
     def __init__(self, session: Session, import_labels: Callable[[], None], library: TrainingLibrary) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._shown: tuple[LabelClass, ...] = ()
         self.table = QTreeWidget()
@@ -108,7 +111,8 @@ class ClassesPanel(QWidget):
             self.table.editItem(item, _NAME)
 
     def choose_at(self, position: int) -> None:
-        if (cube := self._project.active) and position < len(cube.regions.classes):
+        cube = self._project.active
+        if cube and position < len(cube.regions.classes):
             self._project.choose_class(cube, cube.regions.classes[position].number)
 
     def offer_merge(self) -> None:
@@ -117,13 +121,17 @@ class ClassesPanel(QWidget):
         widgets.pop_up(menu, self.merge.mapToGlobal(QPoint(0, self.merge.height())))
 
     def _offer_targets(self, menu: QMenu) -> None:
-        if (cube := self._project.active) and (source := cube.regions.find(cube.current_class)):
-            for target in cube.regions.classes:
-                if target != source:
-                    text = widgets.menu_text(f"Merge '{source.name}' into '{target.name}'")
-                    menu.addAction(
-                        widgets.swatch(target.colour), text, partial(self._merge, cube, source, target)
-                    )
+        """Add an entry to the menu for each class that the current one can be merged into."""
+        cube = self._project.active
+        source = cube.regions.find(cube.current_class) if cube else None
+        if cube is None or source is None:
+            return
+        for target in cube.regions.classes:
+            if target != source:
+                text = widgets.menu_text(f"Merge '{source.name}' into '{target.name}'")
+                menu.addAction(
+                    widgets.swatch(target.colour), text, partial(self._merge, cube, source, target)
+                )
 
     def _offer_commands(self, menu: QMenu) -> None:
         menu.addAction("Rename", self.rename_class)
@@ -198,24 +206,32 @@ class ClassesPanel(QWidget):
         return self._shown[self.table.indexOfTopLevelItem(item)] if item else None
 
     def _chosen(self, item: QTreeWidgetItem | None) -> None:
-        if (cube := self._project.active) and (entry := self._class_of(item)):
+        cube = self._project.active
+        entry = self._class_of(item) if cube else None
+        if cube and entry:
             self._project.choose_class(cube, entry.number)
 
     def _renamed(self, item: QTreeWidgetItem) -> None:
-        if (cube := self._project.active) and (entry := self._class_of(item)):
+        cube = self._project.active
+        entry = self._class_of(item) if cube else None
+        if cube and entry:
             name = item.text(_NAME).strip() or entry.name
             with widgets.silent(self.table):
                 item.setText(_NAME, name)
             cube.regions.restyle(replace(entry, name=name))
 
     def _recolour(self) -> None:
-        if (cube := self._project.active) and (entry := self._class_of(self.table.currentItem())):
+        cube = self._project.active
+        entry = self._class_of(self.table.currentItem()) if cube else None
+        if cube and entry:
             colour = QColorDialog.getColor(QColor(*entry.colour), self, "Class colour")
             if colour.isValid():
                 cube.regions.restyle(replace(entry, colour=(colour.red(), colour.green(), colour.blue())))
 
     def _remove(self) -> None:
-        if (cube := self._project.active) and (entry := cube.regions.find(cube.current_class)):
+        cube = self._project.active
+        entry = cube.regions.find(cube.current_class) if cube else None
+        if cube and entry:
             others = [each for each in self._project.sharing(cube) if each is not cube]
             count = sum(entry.number in each.regions.counts for each in others)
             cube.regions.remove_class(entry.number)
@@ -224,10 +240,12 @@ class ClassesPanel(QWidget):
                 self._session.tell(f"'{entry.name}' was also removed from {where}. Undo brings it all back.")
 
     def _sample(self) -> None:
+        """Ask how to split the reference labels, and replace the regions by the training part."""
         cube = self._project.active
         if cube is None or cube.reference is None:
             return
-        reference, dialog = cube.reference.labels, SampleDialog(self)
+        reference = cube.reference.labels
+        dialog = SampleDialog(self)
         if dialog.exec():
             kind, amount, seed = dialog.form.values()
             self._session.runner.submit(

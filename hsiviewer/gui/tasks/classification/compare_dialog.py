@@ -29,7 +29,7 @@ _FIRST_CHOICE = ("multiscale", "omp", "svm")
 
 
 def _values_to_try(parameter: Parameter) -> str:
-    """A sweep to start from: every choice, or a few values around the default."""
+    """Return a sweep to start from, as text: every choice, or a few values around the default."""
     default = parameter.default
     if parameter.choices or isinstance(default, bool):
         return ", ".join(parameter.choices or ("false", "true"))
@@ -38,6 +38,7 @@ def _values_to_try(parameter: Parameter) -> str:
         (float(default) or 0.05) * np.array([0.25, 0.5, 1, 2, 4]), parameter.low, parameter.high
     )
     if isinstance(default, int):
+        # Setting the lowest bit makes a number odd.
         values = values.round().astype(int) | int(parameter.odd)
     return ", ".join(f"{value:g}" for value in np.unique(values))
 
@@ -62,6 +63,7 @@ class CompareDialog(ChartDialog):
         self._offer_sweeps()
 
     def _parameters(self) -> dict[str, Parameter]:
+        """Return the chosen methods' parameters by name. Of namesakes, the first method's counts."""
         return {
             entry.name: entry for method in reversed(self.methods.chosen()) for entry in method.parameters
         }
@@ -84,13 +86,12 @@ class CompareDialog(ChartDialog):
         self.values.setToolTip(
             "Shares of each class below 1, else pixels a class" if swept == TRAIN_SIZE else ""
         )
-        self.values.setText(
-            "0.02, 0.05, 0.1, 0.2"
-            if swept == TRAIN_SIZE
-            else _values_to_try(self._parameters()[swept])
-            if swept
-            else ""
-        )
+        if swept == TRAIN_SIZE:
+            self.values.setText("0.02, 0.05, 0.1, 0.2")
+        elif swept:
+            self.values.setText(_values_to_try(self._parameters()[swept]))
+        else:
+            self.values.setText("")
 
     def _plan(self) -> Plan:
         names = [method.name for method in self.methods.chosen()]
@@ -98,15 +99,16 @@ class CompareDialog(ChartDialog):
             f"{name}.{key}": value for name in names for key, value in self._picker.values_of(name).items()
         }
         kind, amount, seed = self.split.values()
-        swept, values = self.sweep.currentData(), self.values.text().replace(",", " ").split()
-        return plan_comparison(
-            names, kind, amount, self.repeats.value(), seed, given, swept and (swept, values)
-        )
+        swept = self.sweep.currentData()
+        values = self.values.text().replace(",", " ").split()
+        sweep = (swept, values) if swept else None
+        return plan_comparison(names, kind, amount, self.repeats.value(), seed, given, sweep)
 
     def prepare(self, cube: CubeLayer) -> tuple[Callable[[Job], Comparison], str]:
         if not (cube.reference or cube.regions.counts):
             raise UsageError("Open reference labels, or draw regions, to have something to split.")
-        plan, labels = self._plan(), cube.reference.labels if cube.reference else cube.regions.snapshot()
+        plan = self._plan()
+        labels = cube.reference.labels if cube.reference else cube.regions.snapshot()
         source = labels.name if cube.reference else "the drawn regions, as there is no reference"
         return lambda job: run_comparison(cube.cube, labels, plan, job), f"From splits of {source}."
 

@@ -9,6 +9,7 @@ from PyQt6.QtCore import pyqtSignal
 
 from hsiviewer.core import LabelClass, Method, Spectra, Window
 from hsiviewer.core.class_matching import match_names, namesake
+from hsiviewer.core.notes import Note
 from hsiviewer.errors import DataError
 from hsiviewer.gui.canvas.canvas import Canvas
 from hsiviewer.gui.session import Notice, Session
@@ -47,6 +48,8 @@ def _teach_alike(one: Spectra | None, other: Spectra | None) -> bool:
 
 
 class ClassificationController(Controller):
+    """Runs the classifier on the active cube's strokes, and then estimates the map's accuracy."""
+
     trained = pyqtSignal(object, arguments=["losses"])
 
     def __init__(self, session: Session, canvas: Canvas) -> None:
@@ -72,19 +75,19 @@ class ClassificationController(Controller):
         self._project.layers_changed.connect(self._notice_the_teachers)
 
     def suit_the_library(self) -> None:
-        """A class that is known only from spectra has no surroundings for the usual method to learn."""
+        """Switch from the default method to the one for spectra, which have no surroundings to learn."""
         if self.picker.method is find_method("classify", None):
             self.picker.choose(FOR_SPECTRA)
 
     def _teachers(self, cube: CubeLayer) -> list[CubeLayer]:
+        """Return the other painted cubes that share the cube's classes, and that it can learn from."""
         return teachers(cube, (each for each in self._project.sharing(cube) if each.regions.counts))
 
     def _missing_on(self, cube: CubeLayer) -> str:
         library = library_for(self._project, cube)
-        painted = {number for each in (cube, *self._teachers(cube)) for number in each.regions.counts}
-        taught = painted.union(
-            match_names(library.names, cube.regions.classes, library.name).numbers if library else ()
-        )
+        taught = {number for each in (cube, *self._teachers(cube)) for number in each.regions.counts}
+        if library:
+            taught.update(match_names(library.names, cube.regions.classes, library.name).numbers)
         if not taught and self.picker.method.needs_labels:
             return "Paint at least two classes: take the brush (B), paint one material, then Add the next."
         if len(taught) == 1:
@@ -95,9 +98,12 @@ class ClassificationController(Controller):
         return not self._canvas.drawing
 
     def suggest(self) -> None:
+        """Mark the places on the current map where a further stroke would help most."""
         cube = self._project.active
-        if cube is None or (layer := current_map(cube)) is None or (result := layer.result) is None:
+        layer = current_map(cube)
+        if cube is None or layer is None or layer.result is None:
             return
+        result = layer.result
         drawn = cube.regions.snapshot().array
 
         def show(places: list[tuple[int, int]]) -> None:
@@ -122,28 +128,32 @@ class ClassificationController(Controller):
             self._notice_the_library()
 
     def _taught_anew(self) -> None:
+        """Mark the maps as out of date, because the training data has changed."""
         self._others.note_edit()
         self.live.outdate()
         self._prepare()
 
     def _prepare(self) -> None:
-        """While the first class is being painted, the features that the map will need are computed."""
+        """Compute the features that the map will need, while the first class is still being painted."""
         cube = self._project.active
         if cube is None or cube.id == self._prepared or len(cube.regions.counts) != 1 or self._teachers(cube):
             return
         if self.picker.method is multiscale.METHOD:
-            self._prepared, settings = cube.id, self.picker.settings()
+            settings = self.picker.settings()
+            self._prepared = cube.id
             work = partial(multiscale.prepare, cube.scene, settings)
             self._session.runner.submit(work, lambda _: None, f"Prepare {cube.name}", "features", (cube,))
 
     def _notice_the_library(self) -> None:
-        """Its spectra come and go with their classes, too."""
+        """Outdate the maps if the training spectra have changed, as they also do with their classes."""
         library = library_for(self._project, self._project.active)
-        before, self._library = self._library, library
+        before = self._library
+        self._library = library
         if not _teach_alike(before, library):
             self._taught_anew()
 
     def _notice_the_teachers(self) -> None:
+        """Outdate the maps if the active cube has other teachers than at its last run."""
         cube = self._project.active
         if cube and self._others.has_other_teachers(cube, self._teachers(cube)):
             self._others.note_run(cube, self._teachers(cube))
@@ -152,7 +162,8 @@ class ClassificationController(Controller):
     def _cube_changed(self) -> None:
         cube = self._project.active
         self._session.runner.cancel_key("features")
-        self._library, self._prepared = library_for(self._project, cube), 0
+        self._library = library_for(self._project, cube)
+        self._prepared = 0
         self.live.stale = bool(
             cube and (self._teachers(cube) or self._library) and self._others.is_behind(cube)
         )
@@ -160,28 +171,33 @@ class ClassificationController(Controller):
         self._warm_up()
 
     def _start(self, cube: CubeLayer, method: Method, settings: Any, live: bool) -> None:
-        runner, others, mosaics = self._session.runner, self._teachers(cube), self._others.mosaics
-        library, painted = (
-            library_for(self._project, cube),
-            {each.cube: each.regions.snapshot() for each in others},
-        )
+        """Submit a classification of a snapshot of the strokes, whose tiles fill the method's layer."""
+        runner = self._session.runner
+        others = self._teachers(cube)
+        mosaics = self._others.mosaics
+        library = library_for(self._project, cube)
+        painted = {each.cube: each.regions.snapshot() for each in others}
         train = cube.regions.snapshot() if cube.regions.counts or others or library else None
-        reference = cube.reference and cube.reference.labels
+        reference = cube.reference.labels if cube.reference else None
         self._others.note_run(cube, others)
         adapts = self._session.adapts or not others
 
         def work(job: Job) -> Classification:
             (_, *usable), notes = matching([cube.cube, *painted])
             if train and not (usable or library or train.counts):
-                raise (Notice if live else DataError)(" ".join([*notes, f"Paint on {cube.name} itself."]))
+                error = Notice if live else DataError
+                raise error(" ".join([*notes, f"Paint on {cube.name} itself."]))
             data = TrainingData.of(
                 cube.cube, train, [(each, painted[each]) for each in usable], library, adapts
             )
-            test, more = align_reference(train, reference, data.taught) if train and reference else (None, [])
+            test = None
+            reference_notes: list[Note] = []
+            if train and reference:
+                test, reference_notes = align_reference(train, reference, data.taught)
             result = run_classification(data, test, method, settings, 0, job, mosaics)
             # Counted here, so that the Accuracy tab need not.
             _ = result.map.counts
-            return replace(result, notes=(*notes, *more, *result.notes))
+            return replace(result, notes=(*notes, *reference_notes, *result.notes))
 
         def show(part: MapTile | LossCurve) -> None:
             if isinstance(part, MapTile):
@@ -194,15 +210,14 @@ class ClassificationController(Controller):
             self._estimate(cube, layer, result)
             self._others.show_unlike(cube, result)
 
-        # First, since a job that stops takes its draft off the layer.
+        # Older runs are cancelled first, since a job that stops takes its draft off the layer.
         key = "classify", cube.id, method.name
         runner.cancel_key(key)
         runner.cancel_key("features")
         if self._live_ticket:
             runner.cancel(self._live_ticket)
-        layer = self._maps.begin(
-            cube, method.name, train.classes if train else cluster_classes(settings.clusters), live
-        )
+        classes = train.classes if train else cluster_classes(settings.clusters)
+        layer = self._maps.begin(cube, method.name, classes, keep=live)
         ticket = runner.submit(
             work,
             finish,
@@ -215,20 +230,23 @@ class ClassificationController(Controller):
         self._live_ticket = ticket if live else None
 
     def _class_restyled(self, old: LabelClass, new: LabelClass) -> None:
-        """The estimate's remarks name the classes that need more regions."""
-        cube, layer = self._project.active, current_map(self._project.active)
+        """Score the map again after a class was renamed, since the estimate's notes name classes."""
+        cube = self._project.active
+        layer = current_map(self._project.active)
         if not (cube and layer and layer.result) or layer.draft is not None or old.name == new.name:
             return
-        if cube.reference and namesake(new, cube.reference.labels.classes) != namesake(
-            old, cube.reference.labels.classes
-        ):
+        if cube.reference:
             # Names decide which reference class it is scored against.
-            self.live.outdate()
+            reference_classes = cube.reference.labels.classes
+            if namesake(new, reference_classes) != namesake(old, reference_classes):
+                self.live.outdate()
         if layer.estimate is None or layer.estimate.notes:
             self._estimate(cube, layer, layer.result)
 
     def _estimate(self, cube: CubeLayer, layer: ClassificationLayer, result: Classification) -> None:
-        data, mosaics = result.training_data, self._others.mosaics
+        """Cross-validate the result in the background, and give the estimate to its layer."""
+        data = result.training_data
+        mosaics = self._others.mosaics
         # With reference labels it is needed only to calibrate a method that does not do so itself.
         if data is None or (result.accuracy and result.model.calibration):
             return
@@ -252,6 +270,7 @@ class ClassificationController(Controller):
         )
 
     def _warm_up(self) -> None:
+        """Compile the chosen method's kernels in the background, once for each method."""
         method = self.picker.method
         if self._project.active and method.name not in self._warm:
             self._session.runner.submit(

@@ -21,7 +21,7 @@ from hsiviewer.tasks.classification.result import ClassificationLayer
 
 _BAR = QSize(28, 10)
 _MOST_LISTED = 30
-_REBUILT = (213, 94, 0)
+_REBUILT_COLOUR = (213, 94, 0)
 
 
 def _bar(share: float, colour: Colour) -> QIcon:
@@ -34,6 +34,7 @@ def _bar(share: float, colour: Colour) -> QIcon:
 
 
 def _list(first: str, second: str) -> QTreeWidget:
+    """Make an empty list with these two column headings."""
     made = QTreeWidget()
     made.setAccessibleName(second)
     made.setHeaderLabels([first, second])
@@ -49,6 +50,7 @@ def _list(first: str, second: str) -> QTreeWidget:
 
 
 def _fill(target: QTreeWidget, rows: list[tuple[str, LabelClass, float]]) -> None:
+    """List rows of text, class and value, each with a bar in its class's colour."""
     target.clear()
     largest = max((abs(value) for _, _, value in rows if math.isfinite(value)), default=0) or 1
     for text, entry, value in rows:
@@ -59,21 +61,24 @@ def _fill(target: QTreeWidget, rows: list[tuple[str, LabelClass, float]]) -> Non
 
 
 class ExplainPanel(QWidget):
-    """While it is on show, a click with the Inspect tool explains the pixel and does not pin it."""
+    """The Explain tab. While it is on show, a click with Inspect explains the pixel and does not pin it."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._pixel: tuple[int, int] | None = None
         self.explanation: Explanation | None = None
         self.verdict = widgets.label(wrap=True)
         self.plot = plots.plot("Spectrum and reconstruction")
         legend = plots.add_legend(self.plot, (-2, 2))
-        self.measured, self.rebuilt = spectrum_curve(widgets.text_colour()), spectrum_curve(_REBUILT)
+        self.measured = spectrum_curve(widgets.text_colour())
+        self.rebuilt = spectrum_curve(_REBUILT_COLOUR)
         for curve, name in ((self.measured, "Pixel"), (self.rebuilt, "Rebuilt")):
             self.plot.addItem(curve)
             legend.addItem(curve, name)
-        self.residuals, self.used = _list("Class", "Residual"), _list("Row, column", "Weight")
+        self.residuals = _list("Class", "Residual")
+        self.used = _list("Row, column", "Weight")
         self._details = widgets.row(self.plot, self.residuals, self.used)
         widgets.fill(self, widgets.column(self.verdict, self._details, margin=4))
         self._project.active_changed.connect(lambda: self.explain(None))
@@ -86,7 +91,9 @@ class ExplainPanel(QWidget):
         self.explain(self._pixel)
 
     def explain(self, pixel: tuple[int, int] | None) -> None:
-        self._pixel, cube = pixel, self._project.active
+        """Explain a pixel of the current map in the background, or clear the tab for None."""
+        self._pixel = pixel
+        cube = self._project.active
         self._session.runner.cancel_key("explain")
         layer = current_map(cube)
         if cube is None or layer is None or layer.result is None or pixel is None or not self.isVisible():
@@ -96,20 +103,22 @@ class ExplainPanel(QWidget):
                 else "Make a map first, then click a pixel."
             )
             return
-        model, seen = layer.result.model, layer.result.cube
+        model = layer.result.model
+        adapted_cube = layer.result.cube
 
         def work(job: Job) -> Explanation | str:
             try:
-                return explain_pixel(model, seen, *pixel)
+                return explain_pixel(model, adapted_cube, *pixel)
             except DataError as error:
                 return str(error)
 
-        self._session.runner.submit(
-            work,
-            lambda found: self._clear(found) if isinstance(found, str) else self._show(found, cube, layer),
-            key="explain",
-            owners=(cube, layer),
-        )
+        def show(found: Explanation | str) -> None:
+            if isinstance(found, str):
+                self._clear(found)
+            else:
+                self._show(found, cube, layer)
+
+        self._session.runner.submit(work, show, key="explain", owners=(cube, layer))
 
     def _clear(self, message: str) -> None:
         self.explanation = None
@@ -120,6 +129,7 @@ class ExplainPanel(QWidget):
 
     def _show(self, found: Explanation, cube: CubeLayer, layer: ClassificationLayer) -> None:
         self.explanation = found
+        # The layer's classes have the present names and colours.
         now = {entry.number: entry for entry in layer.labels.classes}
         verdict = (
             f"{now[found.best.number].name}, confidence {found.confidence:.2f}"
@@ -146,13 +156,12 @@ class ExplainPanel(QWidget):
             [(f"{p.row}, {p.column} {p.source}".strip(), now[p.of.number], p.weight) for p in used],
         )
         self.used.setVisible(bool(used))
-        marks = [
-            Mark(
-                p.row, p.column, now[p.of.number].colour, 7 + 13 * abs(p.weight) / (abs(used[0].weight) or 1)
-            )
-            for p in used
-            if not p.source
-        ]
-        self._project.set_marks(
-            cube, "evidence", (*marks, Mark(found.row, found.column, (255, 255, 255), 16, symbol="+"))
-        )
+        marks = []
+        for pixel in used:
+            # Pixels of other cubes, and a library's spectra, have no place on this image.
+            if not pixel.source:
+                heaviest = abs(used[0].weight) or 1
+                size = 7 + 13 * abs(pixel.weight) / heaviest
+                marks.append(Mark(pixel.row, pixel.column, now[pixel.of.number].colour, size))
+        marks.append(Mark(found.row, found.column, (255, 255, 255), 16, symbol="+"))
+        self._project.set_marks(cube, "evidence", tuple(marks))

@@ -20,7 +20,8 @@ class TrainingPanel(QWidget):
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setTabKeyNavigation(False)
         self.table.setMinimumWidth(self.fontMetrics().averageCharWidth() * 60)
-        columns, rows = self.table.horizontalHeader(), self.table.verticalHeader()
+        columns = self.table.horizontalHeader()
+        rows = self.table.verticalHeader()
         assert columns is not None and rows is not None
         columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         rows.setMinimumSectionSize(12)
@@ -29,7 +30,7 @@ class TrainingPanel(QWidget):
         widgets.fill(self, widgets.row(self.plot, widgets.column(self.table, self._single), margin=4))
 
     def show_learned(self, learned: dict[str, list[float]]) -> None:
-        """`loss` is plotted. The longest other series go into the table, a row for each stage."""
+        """Plot the series `loss`, and put the longest others into the table, with a row for each stage."""
         self.curve.setData(learned["loss"])
         others = {name: values for name, values in learned.items() if name != "loss"}
         stages = max(map(len, others.values()), default=0)

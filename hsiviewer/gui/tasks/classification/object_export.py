@@ -15,9 +15,11 @@ def export_objects(services: Services) -> None:
     if cube is None or layer is None:
         return
     # The layer's labels have the classes' present names.
-    labels, image = layer.labels, cube.cube
+    labels = layer.labels
+    image = cube.cube
     dialog = ObjectsDialog(labels.classes, services.dialog_parent)
-    accepted, rule = dialog.exec(), dialog.rule
+    accepted = dialog.exec()
+    rule = dialog.rule
     dialog.deleteLater()
 
     def write(path: Path, keep: tuple[Path, ...], job: Job) -> None:

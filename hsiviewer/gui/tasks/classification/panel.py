@@ -16,7 +16,7 @@ from hsiviewer.tasks.classification.training_spectra import LIBRARY
 
 
 def aid_button(session: Session, aid: str, text: str, tip: str) -> QWidget:
-    """Shows or hides one of the layers that follow the result."""
+    """Make a button that shows or hides one of the layers that follow the result."""
     project = session.project
     button = widgets.button(text, tip, lambda: toggle_aid(project, aid))
     button.setCheckable(True)
@@ -56,7 +56,7 @@ class ClassifyPanel(TaskPanel):
         self._project.input(LIBRARY).changed.connect(self.refresh)
 
     def _offer_older_reject(self) -> None:
-        """Only a project that already rejects by confidence shows that setting."""
+        """Show the setting that rejects by confidence only in a project that already uses it."""
         self.picker.shared.show_row("reject", bool(self.picker.shared.values()["reject"]))
 
     def _summarise(self, cube: CubeLayer) -> Summary | None:

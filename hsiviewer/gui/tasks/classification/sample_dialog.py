@@ -34,7 +34,7 @@ class SplitForm(QWidget):
         self.kind.setCurrentIndex(self.kind.findData("drawn"))
 
     def values(self) -> tuple[str, float, int]:
-        """The kind, amount and seed that `split_labels` takes."""
+        """Return the kind, amount and seed that `split_labels` takes."""
         amount = self.amount.value() / (100 if self.unit.currentData() == "share" else 1)
         return self.kind.currentData(), amount, self.seed.value()
 

@@ -12,9 +12,13 @@ def _rows(accuracy: Accuracy) -> tuple[Row, ...]:
 
 
 def summarise(layer: ClassificationLayer | None) -> Summary | None:
-    if layer is None or (result := layer.result) is None:
+    """Summarise a map by its best score: on new ground, on all test pixels, or by cross-validation."""
+    if layer is None or layer.result is None:
         return None
-    near, far, estimate = result.accuracy, result.distant_accuracy, layer.estimate
+    result = layer.result
+    near = result.accuracy
+    far = result.distant_accuracy
+    estimate = layer.estimate
     if near and far and far.pixels < near.pixels:
         summary = Summary(
             f"{far.overall:.1%}",
@@ -26,7 +30,8 @@ def summarise(layer: ClassificationLayer | None) -> Summary | None:
         scored = f"Scored on {near.pixels:,} test pixels."
         summary = Summary(f"{near.overall:.1%}", "overall accuracy", _rows(near), details=(scored,))
     elif estimate:
-        accuracy, rows = estimate.accuracy, _rows(estimate.accuracy)
+        accuracy = estimate.accuracy
+        rows = _rows(estimate.accuracy)
         if estimate.range:
             rows = ("Likely between", "{:.0%} and {:.0%}".format(*estimate.range)), *rows
         scored = f"Scored on {accuracy.pixels:,} pixels of {estimate.left_out} left out in turn."

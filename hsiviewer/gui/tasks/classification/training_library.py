@@ -29,7 +29,8 @@ class TrainingLibrary(QWidget):
     def __init__(self, session: Session, picker: LibraryPicker) -> None:
         super().__init__()
         self._session = session
-        self._project, self._picker = session.project, picker
+        self._project = session.project
+        self._picker = picker
         self._library = session.project.input(LIBRARY)
         self.text = widgets.label(wrap=True)
         self.remove = widgets.icon_button(
@@ -47,7 +48,8 @@ class TrainingLibrary(QWidget):
         self._picker.take_classes(self._take, location)
 
     def _take(self, chosen: Spectra) -> None:
-        if (cube := self._project.active) is None:
+        cube = self._project.active
+        if cube is None:
             return
         match = match_names(chosen.names, cube.regions.classes, chosen.name)
         cube.regions.add_classes(match.classes)

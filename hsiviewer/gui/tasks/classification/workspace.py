@@ -32,6 +32,11 @@ def _has_class_at(position: int, cube: CubeLayer) -> bool:
     return position < len(cube.regions.classes)
 
 
+def _is_scored(cube: CubeLayer) -> bool:
+    layer = current_map(cube)
+    return layer is not None and layer.scored is not None
+
+
 class ClassifyWorkspace(Workspace):
     title = "Classify"
     about = "Paint a few regions, and get a class for every pixel"
@@ -46,7 +51,8 @@ class ClassifyWorkspace(Workspace):
         self.controller = ClassificationController(session, services.canvas)
         self.panel = ClassifyPanel(session, self.classes, self.controller)
         self.accuracy = AccuracyPanel(session, self._exporter.table, self.show_comparison)
-        self.explain, self.training = ExplainPanel(session), TrainingPanel()
+        self.explain = ExplainPanel(session)
+        self.training = TrainingPanel()
         self.comparison: CompareDialog | None = None
         self.check: CheckDialog | None = None
         self.details = {"Accuracy": self.accuracy, "Explain": self.explain, "Training": self.training}
@@ -61,7 +67,7 @@ class ClassifyWorkspace(Workspace):
                 "error map",
                 "Where the map differs from the labels that it was scored on",
                 self._export_errors,
-                lambda cube: (layer := current_map(cube)) and layer.scored,
+                _is_scored,
             ),
             export_command(
                 "objects",
@@ -95,7 +101,7 @@ class ClassifyWorkspace(Workspace):
             Command(
                 "Merge class into another",
                 partial(self._in_the_list, self.classes.offer_merge),
-                lambda cube: cube.regions.classes[1:],
+                lambda cube: len(cube.regions.classes) > 1,
             ),
         ]
         self.shortcuts = [
@@ -113,7 +119,7 @@ class ClassifyWorkspace(Workspace):
         self.library.added.connect(self.controller.suit_the_library)
 
     def _in_the_list(self, act: Callable[[], None]) -> None:
-        """For a command that goes on in the list of classes, which may be out of sight."""
+        """Bring the list of classes into sight, and then run a command that goes on in it."""
         self._services.show_dock("Analysis")
         self._services.show_task(self)
         act()
@@ -127,8 +133,9 @@ class ClassifyWorkspace(Workspace):
         self.show_training()
 
     def export(self, cube: CubeLayer) -> None:
-        """The layer's labels have the classes' present names and colours."""
-        if (layer := current_map(cube)) and layer.result:
+        """Write the layer's labels, which have the classes' present names and colours."""
+        layer = current_map(cube)
+        if layer and layer.result:
             self._exporter.write_map("map", layer.method, layer.labels, layer.result.origin)
 
     def _export_confidence(self, result: Classification) -> None:
@@ -175,11 +182,15 @@ class ClassifyWorkspace(Workspace):
         self.check.activateWindow()
 
     def show_training(self, losses: list[float] | None = None) -> None:
-        """The tab is there while a method trains, and while its result is the current one."""
-        details, cube = self._services.details, self._project.active
+        """Show the Training tab while a method trains or its result is the current one, and else hide it."""
+        details = self._services.details
+        cube = self._project.active
         result = self.result(cube) if cube else None
-        learned = {"loss": losses} if losses else result.learned if result else {}
-        learned = learned if self.shown else {}
+        learned: dict[str, list[float]] = {}
+        if self.shown and losses:
+            learned = {"loss": losses}
+        elif self.shown and result:
+            learned = result.learned
         if learned:
             self.training.show_learned(learned)
         elif details.currentWidget() is self.training:

@@ -11,6 +11,8 @@ def check_of(project: Project, cube: CubeLayer) -> Check | None:
 
 
 def keep_sample(project: Project, cube: CubeLayer, sample: Sample) -> None:
-    history, old = project.input(CHECKS), check_of(project, cube)
+    """Make this the cube's sample in the project, in place of any earlier one."""
+    history = project.input(CHECKS)
+    old = check_of(project, cube)
     others = [check for check in history.draft if check is not old]
     history.reset((*others, Check(cube.id, cube.name, sample)))

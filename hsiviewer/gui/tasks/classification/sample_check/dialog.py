@@ -41,19 +41,24 @@ _EARLIER_MAP = warning(
 
 
 class CheckDialog(QDialog):
+    """Draws a sample, asks for the class of each point, and shows the figures so far."""
+
     def __init__(self, session: Session, export: Callable[[str, Rows], None], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Check by random sample")
         self.resize(1330, 680)
-        self._session, self._project, self._export = session, session.project, export
+        self._session = session
+        self._project = session.project
+        self._export = export
         self.index = 0
-        """Of the point on show. After the last point it is their number."""
+        """The position of the point on show. After the last point, it is the number of points."""
         self._strata: object = None
         self._classes: tuple[LabelClass, ...] = ()
         self._drawn: tuple[LabelClass, ...] = ()
         """The cube's classes when the figures were last worked out."""
         self.class_buttons: list[QPushButton] = []
-        self.point, self.figures = PointView(session), Figures()
+        self.point = PointView(session)
+        self.figures = Figures()
         self._build()
         for position, digit in enumerate(_DIGITS):
             QShortcut(QKeySequence(digit), self, partial(self._choose, position)).setAutoRepeat(False)
@@ -70,7 +75,8 @@ class CheckDialog(QDialog):
         self.minimum = widgets.whole_box("Fewest points in a class", 2, 1000, MINIMUM)
         self.seed = widgets.whole_box("Seed", 0, 9999, 0)
         self.draw = widgets.button("Draw sample", "Draw random points from the present map", self._draw)
-        self.question, self.progress = widgets.label(wrap=True, bold=True), QProgressBar()
+        self.question = widgets.label(wrap=True, bold=True)
+        self.progress = QProgressBar()
         self.progress.setAccessibleName("Points answered")
         self.progress.setFormat("%v of %m answered")
         self.back = widgets.button("Back", "Go to the point before (Backspace)", self._go_back)
@@ -95,19 +101,23 @@ class CheckDialog(QDialog):
 
     @property
     def sample(self) -> Sample | None:
-        check = self._project.active and check_of(self._project, self._project.active)
+        cube = self._project.active
+        check = check_of(self._project, cube) if cube else None
         return check.sample if check else None
 
     def showEvent(self, event: QShowEvent | None) -> None:
         super().showEvent(event)
         self._refresh()
-        (self.point.view if self.sample else self.draw).setFocus()
+        focused = self.point.view if self.sample else self.draw
+        focused.setFocus()
 
     def _draw(self) -> None:
-        cube, layer = self._project.active, current_map(self._project.active)
+        cube = self._project.active
+        layer = current_map(self._project.active)
         if not (cube and layer and layer.result and self._may_discard()):
             return
-        mapped, result = layer.labels, layer.result
+        mapped = layer.labels
+        result = layer.result
         design = self.points.value(), self.minimum.value(), self.seed.value()
         self.point.view.setFocus()
         self._session.runner.submit(
@@ -118,20 +128,26 @@ class CheckDialog(QDialog):
         )
 
     def _may_discard(self) -> bool:
+        """Return whether the present sample may be replaced, and ask the user if it has answers."""
         answered = np.count_nonzero(self.sample.labels) if self.sample else 0
+        if not answered:
+            return True
         buttons = QMessageBox.StandardButton
         text = f"A new sample replaces this one and its answers ({answered:,} so far)."
-        return not answered or buttons.Discard == QMessageBox.warning(
+        choice = QMessageBox.warning(
             self, "Draw a new sample", text, buttons.Discard | buttons.Cancel, buttons.Cancel
         )
+        return choice == buttons.Discard
 
     def _choose(self, position: int) -> None:
         if position < len(self._classes):
             self._answer(self._classes[position])
 
     def _answer(self, answer: LabelClass | None) -> None:
-        """None skips the point. An answer counts only for a point that is on show."""
-        cube, sample, index = self._project.active, self.sample, self.index
+        """Record the class of the point on show, or skip it for None. Without such a point, do nothing."""
+        cube = self._project.active
+        sample = self.sample
+        index = self.index
         if cube and sample and self.point.pixel:
             self.index += 1
             answered = sample.with_answer(index, answer) if answer else sample.with_label(index, SKIPPED)
@@ -152,7 +168,9 @@ class CheckDialog(QDialog):
         sample = self.sample
         labels = sample.labels if sample else np.empty(0, int)
         if sample and sample.strata is not self._strata:
-            self._strata, self.index = sample.strata, [*labels, UNLABELLED].index(UNLABELLED)
+            self._strata = sample.strata
+            # Another sample starts at its first unanswered point, or past the end if it has none.
+            self.index = [*labels, UNLABELLED].index(UNLABELLED)
         self.progress.setRange(0, max(len(labels), 1))
         self.progress.setValue(int(np.count_nonzero(labels)))
         self.progress.setVisible(sample is not None)
@@ -164,7 +182,8 @@ class CheckDialog(QDialog):
         self._assess(sample)
 
     def _offer_classes(self, sample: Sample | None) -> None:
-        cube, layer = self._project.active, current_map(self._project.active)
+        cube = self._project.active
+        layer = current_map(self._project.active)
         classes: tuple[LabelClass, ...] = ()
         if cube and sample:
             # Classes that were removed are still offered, as long as the map or the sample has them.
@@ -186,7 +205,9 @@ class CheckDialog(QDialog):
         self._choices.setWidget(widgets.column(*self.class_buttons, None))
 
     def _ask(self, sample: Sample | None) -> None:
-        cube, asking = self._project.active, sample is not None and self.index < len(sample.rows)
+        """Show the current point and its question, or say why there is none."""
+        cube = self._project.active
+        asking = sample is not None and self.index < len(sample.rows)
         for button in (*self.class_buttons, self.skip):
             button.setEnabled(asking)
         if cube and sample and asking:
@@ -207,6 +228,7 @@ class CheckDialog(QDialog):
             self.point.clear()
 
     def _assess(self, sample: Sample | None) -> None:
+        """Work out the figures from the answers so far, in the background."""
         cube = self._project.active
         drawn = cube.regions.classes if cube else ()
         self._drawn = drawn

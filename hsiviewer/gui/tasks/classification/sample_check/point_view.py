@@ -15,8 +15,10 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.render.picture import render_patch, render_picture
 
-_REACH, _SHOWN_SIDE = 150, 41
-"""Pixels that are read on each side of the point, and those across the first view."""
+# This many pixels are read on each side of the point.
+_REACH = 150
+# The first view is this many pixels across.
+_SHOWN_SIDE = 41
 
 
 class PointView(QWidget):
@@ -24,14 +26,16 @@ class PointView(QWidget):
         super().__init__()
         self._session = session
         self.pixel: tuple[int, int] | None = None
-        """The one on show, and None while it is being read."""
-        self.view, self.image = plots.picture_view("The image about the point"), image_item()
+        """The row and column of the point on show, or None while it is being read."""
+        self.view = plots.picture_view("The image about the point")
+        self.image = image_item()
         self.box: pg.ViewBox = self.view.centralWidget
         self.ring = pg.ScatterPlotItem(brush=None, pxMode=True)
         self._frame = pg.PlotCurveItem(pen=plots.pen("w", width=1))
         for item in (self.image, self._frame, self.ring):
             self.box.addItem(item)
-        self._plot, self._curve = plots.plot("The point's spectrum"), spectrum_curve(widgets.text_colour())
+        self._plot = plots.plot("The point's spectrum")
+        self._curve = spectrum_curve(widgets.text_colour())
         self._plot.addItem(self._curve)
         self._plot.setFixedHeight(130)
         widgets.fill(self, widgets.column(self.view, self._plot))
@@ -43,7 +47,8 @@ class PointView(QWidget):
             item.clear()
 
     def show_point(self, layer: CubeLayer, row: int, column: int) -> None:
-        cube, display = layer.cube, layer.display
+        cube = layer.cube
+        display = layer.display
         window = Window.at(row, column).grown(_REACH, cube.size)
 
         def read(job: Job) -> tuple[np.ndarray, np.ndarray]:
