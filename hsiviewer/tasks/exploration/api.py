@@ -186,8 +186,10 @@ def profile(cube: CubeLike, start: tuple[int, int], end: tuple[int, int]) -> Spe
     >>> line.values.shape, line.names[-1]
     ((10, 200), 'row 5, column 9')
     """
-    (top, left), (bottom, right) = (map(operator.index, place) for place in (start, end))
-    return line_profile(open_cube(cube), (top, left), (bottom, right))[1]
+    start_row, start_column = map(operator.index, start)
+    end_row, end_column = map(operator.index, end)
+    _, spectra = line_profile(open_cube(cube), (start_row, start_column), (end_row, end_column))
+    return spectra
 
 
 def treat(spectra: SpectraLike, treatment: str = "none", *, smoothing: int = 1) -> Spectra:
@@ -224,12 +226,8 @@ def treat(spectra: SpectraLike, treatment: str = "none", *, smoothing: int = 1) 
     opened = spectra if isinstance(spectra, Spectra) else open_library(spectra)
     if treatment != "none":
         opened = replace(opened, quantity="", value_unit="")
-    return replace(
-        opened,
-        values=np.array(
-            [filter_spectrum(each, opened.bands, treatment, smoothing) for each in opened.values]
-        ),
-    )
+    values = [filter_spectrum(each, opened.bands, treatment, smoothing) for each in opened.values]
+    return replace(opened, values=np.array(values))
 
 
 def identify(
@@ -272,7 +270,8 @@ def identify(
     >>> best.index, best.name
     (3, 'row 5, column 3')
     """
-    opened, (row, column) = open_cube(cube), map(operator.index, at)
+    opened = open_cube(cube)
+    row, column = map(operator.index, at)
     spectra = library if isinstance(library, Spectra) else open_library(library, opened)
     with foreground() as job:
         return identify_pixel(Scene.of(opened), spectra, row, column, treatment, smoothing, job)

@@ -20,6 +20,8 @@ def _report(result: Any, notes: tuple[str, ...], output: Path, as_json: bool) ->
 
 
 def _transform_command(kind: str, about: str, usual: str) -> click.Command:
+    """Make the command of one transform. `usual` says how many components it keeps by default."""
+
     @click.command(kind, help=about, cls=outputs.WritingCommand)
     @click.argument("cube")
     @click.option("--components", type=int, metavar="N", help=f"How many to keep. Default: {usual}.")
@@ -119,9 +121,8 @@ def identify(cube: str, at: tuple[int, int], library: str, top: int, as_json: bo
     if as_json:
         print_json({"matches": [asdict(match) for match in matches], "notes": ranked.notes})
     else:
-        print_columns(
-            [["Spectrum", "Angle", "Bands"], *([m.name, f"{m.angle:.2f}°", str(m.bands)] for m in matches)]
-        )
+        rows = [[match.name, f"{match.angle:.2f}°", str(match.bands)] for match in matches]
+        print_columns([["Spectrum", "Angle", "Bands"], *rows])
 
 
 COMMANDS = (

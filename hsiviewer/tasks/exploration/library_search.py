@@ -58,34 +58,36 @@ def identify_pixel(
     scene: Scene, library: Spectra, row: int, column: int, treatment: str, smoothing: int, job: Job
 ) -> Matches:
     """Rank a library. A spectrum with under half as many usable bands as the fullest one is left out."""
-    bands, pixel = scene.cube.bands, scene.cube.spectrum(row, column)
+    bands = scene.cube.bands
+    pixel = scene.cube.spectrum(row, column)
     if not np.nan_to_num(pixel).any():
         raise DataError(f"The pixel at row {row}, column {column} has no data, or is zero in every band.")
     placed = library_on(scene.cube, library, job)
-    usable, values, found = np.isin(np.arange(len(bands)), scene.bands), placed.values, []
+    usable = np.isin(np.arange(len(bands)), scene.bands)
+    values = placed.values
+    found = []
     shared = usable & ~np.isnan(pixel) & ~np.isnan(values)
-    counts, own = shared.sum(axis=1), dict[bytes, np.ndarray]()
+    counts = shared.sum(axis=1)
+    # The pixel is treated once for each set of bands that it shares with some spectrum.
+    pixel_features: dict[bytes, np.ndarray] = {}
 
     def features(spectrum: np.ndarray, kept: np.ndarray) -> np.ndarray:
-        # Without its continuum a spectrum is near 1, and what tells is how far it dips.
-        return np.nan_to_num(
-            filter_spectrum(np.where(kept, spectrum, np.nan), bands, treatment, smoothing)
-            - (treatment == "continuum")
-        ).astype(float)
+        treated = filter_spectrum(np.where(kept, spectrum, np.nan), bands, treatment, smoothing)
+        if treatment == "continuum":
+            # Without its continuum a spectrum is near 1, and what tells is how far it dips.
+            treated = treated - 1
+        return np.nan_to_num(treated).astype(float)
 
-    for index in np.flatnonzero(counts >= max(counts.max() / 2, 2)).tolist():
-        if (key := shared[index].tobytes()) not in own:
-            own[key] = features(pixel, shared[index])
+    fewest_bands = max(counts.max() / 2, 2)
+    for index in np.flatnonzero(counts >= fewest_bands).tolist():
+        key = shared[index].tobytes()
+        if key not in pixel_features:
+            pixel_features[key] = features(pixel, shared[index])
+        own = pixel_features[key]
         theirs = features(values[index], shared[index])
-        cosine = own[key] @ theirs / (np.linalg.norm(own[key]) * np.linalg.norm(theirs) or 1)
-        found.append(
-            Match(
-                index,
-                library.names[index],
-                float(np.degrees(np.arccos(np.clip(cosine, -1, 1)))),
-                int(counts[index]),
-            )
-        )
+        cosine = own @ theirs / (np.linalg.norm(own) * np.linalg.norm(theirs) or 1)
+        angle = float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+        found.append(Match(index, library.names[index], angle, int(counts[index])))
     if not found:
         raise DataError(f"No spectrum of {library.name} shares two bands with that pixel.")
     # An angle does not depend on the scale.

@@ -1,4 +1,4 @@
-"""One whole transform or piece of band math, and the pixels that a threshold or a line selects."""
+"""The result of a transform or of band math, and the runs that make it."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -53,6 +53,7 @@ class Transform(Result):
 
     @property
     def kept(self) -> int:
+        """The number of components that were kept."""
         return int(self.origin.inputs["components"])
 
     @property
@@ -63,21 +64,16 @@ class Transform(Result):
     def summary(self) -> str:
         if self.variances is None:
             values = self.map.array[~np.isnan(self.map.array)]
-            return (
-                f"Values from {values.min():.4g} to {values.max():.4g}."
-                if len(values)
-                else "No pixel has a value."
-            )
+            if not len(values):
+                return "No pixel has a value."
+            return f"Values from {values.min():.4g} to {values.max():.4g}."
         kept = self.kept
         if self.origin.task == "pca":
-            return (
-                f"{kept} components hold "
-                f"{self.variances[:kept].sum() / (self.variances.sum() or 1):.2%} of the variance."
-            )
-        return (
-            f"{kept} components are kept. In {(self.variances > 2).sum()}, the signal is stronger than "
-            "the noise."
-        )
+            share = self.variances[:kept].sum() / (self.variances.sum() or 1)
+            return f"{kept} components hold {share:.2%} of the variance."
+        # The noise of an MNF component has variance 1, so above 2 the signal has more.
+        strong = (self.variances > 2).sum()
+        return f"{kept} components are kept. In {strong}, the signal is stronger than the noise."
 
     def describe(self) -> dict[str, Any]:
         return self.origin.describe() | {
@@ -101,7 +97,7 @@ class Transform(Result):
         return self.source is None
 
     def layer(self, job: Job) -> ScoreLayer | None:
-        """Of band math. Components are shown as a cube of their own."""
+        """Return the layer of band math. Components have none, being shown as a cube of their own."""
         if self.makes_cube:
             return None
         values = self.map.array

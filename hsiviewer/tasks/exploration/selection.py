@@ -10,12 +10,12 @@ _LONGEST_PROFILE = 2000
 
 
 def mask_between(values: np.ndarray, low: float, high: float, place: Georeference | None) -> LabelMap:
-    """Both ends count as inside."""
+    """Return the mask of the values from `low` to `high`. Both ends count as inside."""
     return LabelMap(((values >= low) & (values <= high)).astype(np.int32), (MASK,), place)
 
 
 def line_profile(cube: Cube, start: tuple[int, int], end: tuple[int, int]) -> tuple[np.ndarray, Spectra]:
-    """The spectra along a line, and the distance of each from its start, in pixels."""
+    """Return the distance of each pixel along a line from its start, in pixels, and their spectra."""
     for place in (start, end):
         cube.require_pixel(*place)
     count = min(int(np.abs(np.subtract(end, start)).max()) + 1, _LONGEST_PROFILE)

@@ -10,6 +10,7 @@ from hsiviewer.tasks.task import RESULT_FIELDS, StoredKind, Task
 
 
 def _recompute(source: Cube, kind: str, inputs: Mapping[str, Any], job: Job) -> Cube:
+    """Compute a stored transform's cube again from its source."""
     if kind == "math":
         return run_band_math(source, inputs["expression"], job).cube
     return run_transform(source, kind, int(inputs["components"]), job).cube
