@@ -22,11 +22,14 @@ from hsiviewer.sensing.shifted import plan_shifts, shifted_places
 from hsiviewer.solvers.randomness import normals
 
 MOST_DENSE_VALUES = 2**26
+"""The most values that a cube may have under the dense scheme, which transforms them all at once."""
+# These bound the memory, and were chosen by hand: the values in a group of bands, and the bytes in all.
 _VALUES_AT_ONCE = 2**21
 _MOST_BYTES = 4 * 2**30
 
 
 def require_fit(pattern: Pattern, size: Size) -> None:
+    """Raise a `DataError` if the pattern is larger than an image of this size."""
     if not pattern.anchors(size).area:
         raise DataError(
             f"The pattern spans {size_text(pattern.extent.size)} pixels, so it is larger than the image, "
@@ -37,7 +40,10 @@ def require_fit(pattern: Pattern, size: Size) -> None:
 def plan_acquisition(
     size: Size, rate: float, operator: str, snr_db: float | None, seed: int, pattern: Pattern | None
 ) -> Acquisition:
-    """With a pattern, `rate` is the virtual one."""
+    """Check a camera's settings, and plan its measurements under the uniform scheme.
+
+    With a pattern of several cells they are shifted measurements, and `rate` is the virtual one.
+    """
     if not isinstance(rate, numbers.Real) or not 0 < rate <= 1:
         raise UsageError(f"The rate must be above 0 and at most 1, such as 0.3 for 30%, not {rate!r}.")
     if operator not in OPERATORS:
@@ -62,7 +68,7 @@ def plan_acquisition(
 
 
 def with_scheme(taken: Acquisition, scheme: str, rate: float, depth: int) -> Acquisition:
-    """`depth` is the number of usable bands."""
+    """Return the plan under another scheme. `depth` is the number of usable bands."""
     if scheme not in SCHEMES:
         raise UsageError(f"There is no scheme '{scheme}'. {alternatives(str(scheme), list(SCHEMES))}")
     if scheme != "dense":
@@ -71,7 +77,8 @@ def with_scheme(taken: Acquisition, scheme: str, rate: float, depth: int) -> Acq
         raise UsageError(
             "The dense scheme is one convolution of the whole cube. It can be neither Gaussian nor shifted."
         )
-    if (values := taken.size[0] * taken.size[1] * depth) > MOST_DENSE_VALUES:
+    values = taken.size[0] * taken.size[1] * depth
+    if values > MOST_DENSE_VALUES:
         raise DataError(
             "The dense scheme transforms the whole cube at once, and takes up to "
             f"{MOST_DENSE_VALUES:,} values. "
@@ -81,15 +88,19 @@ def with_scheme(taken: Acquisition, scheme: str, rate: float, depth: int) -> Acq
 
 
 def acquire(cube: Cube, taken: Acquisition, job: Job, endmembers: Spectra | None = None) -> Measurements:
-    """Only the decorrelating scheme uses the endmembers."""
-    scene, mixing, notes = Scene.of(cube), None, []
+    """Simulate the planned measurements of a cube. Only the decorrelating scheme uses the endmembers."""
+    scene = Scene.of(cube)
+    mixing = None
+    notes = []
     if taken.scheme == "decorrelating":
         if endmembers is None:
             raise UsageError("The decorrelating scheme needs the endmembers (--endmembers).")
         mixing = MixingMatrix.of(endmembers, cube.bands, scene.bands)
-        scene, notes = Scene(cube, mixing.bands), [*mixing.notes, *mixing.require_independent()]
+        scene = Scene(cube, mixing.bands)
+        notes = [*mixing.notes, *mixing.require_independent()]
     channels = 1 if taken.scheme == "dense" else len(scene.bands)
-    if (needed := 12 * taken.count * channels + 64 * job.threads * cube.size[0] * cube.size[1]) > _MOST_BYTES:
+    needed = 12 * taken.count * channels + 64 * job.threads * cube.size[0] * cube.size[1]
+    if needed > _MOST_BYTES:
         raise DataError(
             f"Measuring {size_text(cube.size)} pixels would take {needed / 2**30:.1f} GB of memory. Up "
             f"to {cube.size[0] * cube.size[1] * _MOST_BYTES // needed:,} pixels would fit. {CROP_ADVICE}"
@@ -107,16 +118,17 @@ def acquire(cube: Cube, taken: Acquisition, job: Job, endmembers: Spectra | None
             return images.reshape(len(bands), -1) @ matrix.T
         return operator.forward(images.astype(np.float64)).astype(np.float32)
 
-    groups = np.array_split(
-        scene.bands, min(-(-valid.size * len(scene.bands) // _VALUES_AT_ONCE), len(scene.bands))
-    )
+    group_count = math.ceil(valid.size * len(scene.bands) / _VALUES_AT_ONCE)
+    groups = np.array_split(scene.bands, min(group_count, len(scene.bands)))
     values = np.vstack(job.map(measure, [scene.bands] if taken.scheme == "dense" else groups, "Measuring"))
     if taken.snr_db is not None:
+        # The noise is set against the root mean square of all the measurements.
         deviation = np.sqrt(np.square(values, dtype=np.float64).mean()) * 10 ** (-taken.snr_db / 20)
         for channel, row in enumerate(values):
             job.check()
             row += deviation * normals(taken.seed, f"noise {channel}", len(row))
     if mixing:
+        # The pseudo-inverse of the endmembers leaves one channel for each (Golbabaee et al.).
         values = (np.linalg.pinv(mixing.matrix.T) @ values).astype(np.float32)
     bands = cube.bands.keeping(scene.bands)
     return Measurements(
@@ -141,7 +153,11 @@ def take_in(
     wavelengths_nm: np.ndarray | None,
     snr_db: float | None,
 ) -> Measurements:
-    """`values = matrix @ pixels`, with (measurement, band) and (measurement, pixel); either may be turned."""
+    """Check a real camera's measurements, for which `values = matrix @ pixels`, and wrap them.
+
+    `values` has shape (measurement, band) and `matrix` (measurement, pixel), but either may be transposed.
+    With `column_major`, the matrix counts the pixels column by column.
+    """
     for name, array in (("measurements", values), ("sensing matrix", matrix)):
         if array.ndim != 2 or array.dtype.kind not in "buif" or not array.size:
             raise DataError(

@@ -14,6 +14,7 @@ from hsiviewer.solvers.iteration import Step
 from hsiviewer.solvers.priors import WAVELETS
 from hsiviewer.solvers.proximal import ppxa, primal_dual
 
+# Progress is shown at most this often. The value was chosen by hand.
 _SHOW_SECONDS = 0.15
 # A solver whose dual variables start at zero stands still at first.
 _FEWEST_STEPS = 5
@@ -29,7 +30,7 @@ def precision(default: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class SolverPreview:
-    """Published while a solver runs."""
+    """The estimate so far and each step's residual, which are published while a solver runs."""
 
     shown: Any
     residuals: tuple[float, ...]
@@ -38,26 +39,30 @@ class SolverPreview:
 def converge(
     steps: Iterator[Step], settings: Any, job: Job, show: Callable[[np.ndarray], Any]
 ) -> tuple[np.ndarray, tuple[float, ...]]:
-    """The last estimate, and each step's residual. `show` makes a value of its own from an estimate."""
+    """Run a solver until it settles or must stop. Return the last estimate, and each step's residual.
+
+    `show` turns an estimate into a preview, which must be a value of its own.
+    """
     residuals: list[float] = []
-    due, done = time.monotonic() + _SHOW_SECONDS, 0.0
+    due = time.monotonic() + _SHOW_SECONDS
+    done = 0.0
     for step in steps:
         residuals.append(step.residual)
         job.check()
         settled = step.residual <= settings.precision and len(residuals) >= _FEWEST_STEPS
         if settled or len(residuals) >= settings.iterations or job.wrapping_up:
             break
-        if (now := time.monotonic()) >= due:
-            # Residuals fall about geometrically.
-            closing = (
-                math.log(max(step.residual, settings.precision)) / math.log(settings.precision)
-                if settings.precision
-                else 0
-            )
+        now = time.monotonic()
+        if now >= due:
+            closing = 0.0
+            if settings.precision:
+                # Residuals fall about geometrically, so their logarithm tells how much of the way is done.
+                closing = math.log(max(step.residual, settings.precision)) / math.log(settings.precision)
             done = max(done, len(residuals) / settings.iterations, closing**3)
             job.report("Solving", done)
             if job.watched:
                 job.publish(SolverPreview(job.preview(show(step.estimate)), tuple(residuals)))
+            # A slow preview is made less often, so that it takes at most a sixth of the time.
             due = time.monotonic() + max(_SHOW_SECONDS, 5 * (time.monotonic() - now))
     return step.estimate, tuple(residuals)
 

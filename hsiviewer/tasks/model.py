@@ -16,6 +16,8 @@ from hsiviewer.learning.known_spectra import TrainingScene
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model(Readable):
+    """What a task has fitted or learned, in a form that can be saved and applied to other cubes."""
+
     task: ClassVar[str]
     resamples_cubes: ClassVar[bool] = True
     """Whether a cube is brought onto its bands before it is applied."""
@@ -26,28 +28,29 @@ class Model(Readable):
     settings: Any
     band_count: int
     bands: np.ndarray
-    """Which of the cube's `band_count` bands it reads."""
+    """The indices of the bands that it reads, among the cube's `band_count`."""
     wavelengths_nm: np.ndarray | None
     scene_sample: np.ndarray | None = field(default=None, kw_only=True)
-    """(pixel, band of its input), from all over the scene that it was fitted on. The first models lack it."""
+    """Spectra from all over the training scene, of shape (pixel, input band). The first models lack them."""
     fwhm_nm: np.ndarray | None = field(default=None, kw_only=True)
     band_names: tuple[str, ...] | None = field(default=None, kw_only=True)
-    """With the widths, they tell which bands of another cube are the same."""
+    """The bands' names. With their widths, they tell which bands of another cube are the same."""
 
     def __repr__(self) -> str:
         return f"<Model {self.method.name}: {len(self.bands)} bands>"
 
     def stored(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """What its file holds beyond these fields: entries of the manifest, and arrays."""
+        """Return what the model's file holds beyond the common fields: manifest entries, and arrays."""
         raise NotImplementedError
 
     @classmethod
     def from_stored(cls, base: "Model", manifest: dict[str, Any], arrays: Any, path: Path) -> Self:
+        """Rebuild a model from what `stored` returned. `base` has the common fields."""
         raise NotImplementedError
 
     @property
     def fields(self) -> tuple[Method, Any, int, np.ndarray, np.ndarray | None]:
-        """Those that every model has."""
+        """The positional fields that every model has, in the constructor's order."""
         return self.method, self.settings, self.band_count, self.bands, self.wavelengths_nm
 
     def with_details_of(self, bands: Bands) -> Self:
@@ -56,7 +59,7 @@ class Model(Readable):
 
     @property
     def typical_spectra(self) -> np.ndarray:
-        """(spectrum, used band), which show the scale of the data that it expects. Zero if unknown."""
+        """Spectra of shape (spectrum, used band) that show the scale it expects, or zero if unknown."""
         return np.zeros((1, 1))
 
     @property
@@ -66,7 +69,7 @@ class Model(Readable):
 
     @property
     def wanted_bands(self) -> Bands:
-        """A cube's, with those that it reads as the good ones."""
+        """The bands that a cube must have, with those that the model reads marked as good."""
         return Bands(
             np.isin(np.arange(self.band_count), self.bands),
             self.wavelengths_nm,
@@ -82,11 +85,11 @@ class Model(Readable):
         return self._made_up_scene()
 
     def _made_up_scene(self) -> TrainingScene | None:
-        """What stands in for a missing sample, if anything can."""
+        """Return a stand-in for a missing scene sample, or None if nothing can serve as one."""
         return None
 
     def scene_of(self, cube: Cube) -> Scene:
-        """The cube on this model's bands, which it must have."""
+        """Return the cube on this model's bands, or raise a `DataError` if it lacks them."""
         if difference := band_difference(self.wanted_bands, cube, "The model"):
             raise DataError(difference)
         bad = self.bands[~cube.bands.good[self.bands]]

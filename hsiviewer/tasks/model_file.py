@@ -24,7 +24,7 @@ def write_model(path: Path, model: Model, inputs: Iterable[Path] = ()) -> None:
 
 
 def model_parts(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The manifest and the arrays."""
+    """Return the manifest and the arrays that make up a model's file."""
     own, arrays = model.stored()
     manifest = {
         "version": FORMAT_VERSION,
@@ -45,6 +45,7 @@ def model_parts(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def is_model(location: Location) -> bool:
+    """Return whether the location is an archive that a task with methods wrote."""
     path = user_path(Recipe.parse(location).file)
     with read_errors(path, "NumPy archive"):
         return path.is_file() and zipfile.is_zipfile(path) and archive_task(path) in TASKS
@@ -56,6 +57,7 @@ def read_model(path: Path) -> Model:
 
 
 def model_from(manifest: dict[str, Any], arrays: Any, path: Path) -> Model:
+    """Rebuild a model from its manifest and arrays. `path` names the file in messages."""
     require_version(manifest["version"], FORMAT_VERSION, path)
     task = manifest["task"]
     kind = find_task(task).model if task in TASKS else None

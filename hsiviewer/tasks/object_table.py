@@ -67,7 +67,8 @@ class ObjectTable:
         """The headings of the spectra. Where two detectors overlap, a wavelength can come twice."""
         if self.wavelengths_nm is None:
             return [f"band {band}" for band in range(self.spectra.shape[1])]
-        names, seen = [], Counter[str]()
+        names = []
+        seen = Counter[str]()
         for wavelength in self.wavelengths_nm:
             name = f"{wavelength:.7g} nm"
             seen[name] += 1
@@ -75,6 +76,7 @@ class ObjectTable:
         return names
 
     def lines(self) -> Iterator[Sequence[object]]:
+        """Yield the table's heading, and then a line for each object."""
         yield [*COLUMNS, *self.band_names]
         for row, spectrum in zip(self.rows, self.spectra, strict=True):
             yield [*row.values(), *spectrum]
@@ -86,7 +88,7 @@ class ObjectTable:
 def measure_objects(
     labels: LabelMap, cube: Cube | None, rule: ObjectRule, job: Job, inputs: tuple[Path, ...] = ()
 ) -> ObjectTable:
-    """Without a cube, the spectra have no bands."""
+    """Find and measure a map's connected objects. Without a cube, their spectra have no bands."""
     job.report("Finding the objects")
     numbers = number_objects(labels, rule, job)
     rows = describe_objects(numbers, labels, job)

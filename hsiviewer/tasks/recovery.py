@@ -43,6 +43,7 @@ class Recovery(Result):
         return np.asarray(self.cube.to_array(), dtype)
 
     def evaluate(self, original: Cube, job: Job) -> "Recovery":
+        """Return the result with its signal-to-noise ratio against the original cube."""
         return replace(self, snr_db=snr_db(original, self.cube, job), inputs=self.inputs + original.files)
 
     def describe(self) -> dict[str, Any]:

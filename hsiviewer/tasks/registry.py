@@ -15,7 +15,7 @@ from hsiviewer.tasks.task import Task
 from hsiviewer.tasks.trial import Trial
 
 TASKS = tuple(task for task, name in PACKAGES.items() if find_spec(f"hsiviewer.tasks.{name}.methods"))
-"""Those that have methods to choose from."""
+"""The tasks that have methods to choose from."""
 
 
 def _module(task: str, name: str) -> Any:
@@ -36,6 +36,7 @@ def all_tasks() -> list[Task]:
 
 @cache
 def _built_in(task: str) -> tuple[Method, ...]:
+    """Return the `METHOD` of every module in the task's `methods` package, in the order of its groups."""
     package = _module(task, "methods")
     modules = [_module(task, f"methods.{each.name}") for each in pkgutil.iter_modules(package.__path__)]
     found = [module.METHOD for module in modules if hasattr(module, "METHOD")]
@@ -44,6 +45,7 @@ def _built_in(task: str) -> tuple[Method, ...]:
 
 
 def _check_plugin(method: Method, accepted: list[Method]) -> None:
+    """Raise an error unless a plugin's method has a known task, a free name and the shared settings."""
     if method.task not in TASKS:
         raise ValueError(f"its task must be one of {', '.join(TASKS)}, not '{method.task}'")
     others = [*_built_in(method.task), *(other for other in accepted if other.task == method.task)]
@@ -61,12 +63,12 @@ def plugin_methods() -> list[Method]:
 
 
 def methods_of(task: str) -> tuple[Method, ...]:
-    """In the order of the task's `GROUPS`, so the recommended method is the first. Plugins come last."""
+    """Return a task's methods in the order of its `GROUPS`: the recommended one first, and plugins last."""
     return (*_built_in(task), *(method for method in plugin_methods() if method.task == task))
 
 
 def find_method(task: str, name: str | None) -> Method:
-    """The named method, or the recommended one."""
+    """Return the named method, or the recommended one if the name is None."""
     known = {method.name: method for method in methods_of(task)}
     if name is None:
         return methods_of(task)[0]

@@ -28,7 +28,7 @@ _NOTEBOOK_PIXELS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A subclass has a `map` or a `cube`, or both, and says what it is `shown_on`."""
+    """What a run gives. A subclass has a `map` or a `cube`, or both, and says what it is `shown_on`."""
 
     origin: Provenance
     notes: tuple[Note, ...] = ()
@@ -36,14 +36,18 @@ class Result:
     inputs: tuple[Path, ...] = ()
     """The files that it was made from, which no output may replace."""
     unlike: float | None = None
-    """If a model was applied: the share of the pixels that are unlike its training data."""
+    """The share of the pixels that are unlike the training data, if a model was applied."""
     flag: str = ""
-    """If a model was applied and the result is of no use: why."""
+    """Why the result of an applied model is of no use, or "" if nothing speaks against it."""
 
     def __post_init__(self) -> None:
         missing = [note for note in self.origin.input_notes if note not in self.notes]
         object.__setattr__(self, "notes", (*missing, *self.notes))
-        if isinstance(data := self.analysed, Cube) and (found := bad_pixel_notes(data)):
+        data = self.analysed
+        if not isinstance(data, Cube):
+            return
+        found = bad_pixel_notes(data)
+        if found:
             others = without_codes(self.notes, BAD_PIXELS)
             object.__setattr__(self, "notes", (*found, *others))
 
@@ -74,7 +78,7 @@ class Result:
 
     @property
     def regions(self) -> LabelMap | None:
-        """Those that it was trained on."""
+        """The painted regions that it was trained on, if any."""
         return None
 
     @property
@@ -83,19 +87,24 @@ class Result:
         return False
 
     def novelty(self, job: Job | None = None) -> np.ndarray:
-        """float32 (row, column): above 1 where a pixel is unlike the training data, and NaN without data."""
+        """Return a float32 map that is above 1 where a pixel is unlike the training data.
+
+        It has shape (row, column), and is NaN without data.
+        """
         if job is None:
             with foreground() as own:
                 return self.novelty(own)
         return self._novelty(job)
 
     def _novelty(self, job: Job) -> np.ndarray:
-        model, cube = self.fitted_model, self.analysed
+        model = self.fitted_model
+        cube = self.analysed
         if model is None or model.training_scene is None or not isinstance(cube, Cube):
             raise DataError("This result has no training scene that its pixels could be compared with.")
         return model.training_scene.novelty_map(model.scene_of(cube), job)
 
     def layer(self, job: Job) -> Overlay | None:
+        """Return the overlay that shows the result, or None if it has none."""
         return None
 
     @property
@@ -104,18 +113,18 @@ class Result:
         return None
 
     def figures(self) -> dict[str, float | None]:
-        """Its numbers in a batch's table, by the names of their columns."""
+        """Return its numbers for a batch's table, by the names of their columns."""
         return {}
 
     def thumbnail(self) -> Thumbnail | None:
         return None
 
     def report(self) -> Iterator[str]:
-        """Pieces of HTML."""
+        """Yield its part of a report, as pieces of HTML."""
         return iter(())
 
     def save_map(self, path: Path, job: Job, keep: tuple[Path, ...] = ()) -> None:
-        """`keep` are further files that must not be replaced."""
+        """Write its map. `keep` lists files, beside its inputs, that must not be replaced."""
         write_map(path, self._product("map"), self.origin, self.inputs + keep)
 
     def save_cube(self, path: Path, job: Job, keep: tuple[Path, ...] = ()) -> None:
@@ -123,10 +132,13 @@ class Result:
 
     def save(self, path: Path, job: Job, keep: tuple[Path, ...] = ()) -> None:
         """Write its main product."""
-        (self.save_cube if self.makes_cube else self.save_map)(path, job, keep)
+        if self.makes_cube:
+            self.save_cube(path, job, keep)
+        else:
+            self.save_map(path, job, keep)
 
     def main_product(self) -> tuple[Cube | LabelMap | ScoreMap, tuple[str, ...]]:
-        """What `save` writes, and the names of its bands if they have any."""
+        """Return what `save` writes, and the names of its bands if they have any."""
         return self._product("cube" if self.makes_cube else "map"), ()
 
     def _product(self, name: str) -> Any:
@@ -135,9 +147,10 @@ class Result:
         return getattr(self, name)
 
     def _repr_png_(self) -> bytes:
-        """Its picture in a notebook."""
+        """Return its picture for a notebook."""
         with foreground() as job:
-            scene, layer = scene_of(self.shown_on, job), self.layer(job)
+            scene = scene_of(self.shown_on, job)
+            layer = self.layer(job)
             composite = Composite(scene.cube, first_display(scene), 1.0, (layer,) if layer else ())
             drawing = composite.drawing(None, job.check, _NOTEBOOK_PIXELS)
         return render_figure(drawing, _NOTEBOOK_PAGE, ".png")[0]

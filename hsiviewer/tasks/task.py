@@ -24,7 +24,7 @@ class StoredKind:
 
     types: tuple[type, ...] | type
     fields: str
-    """Their names, with spaces between."""
+    """The names of the stored fields, with spaces between."""
     dispensable: Mapping[str, str] = field(default_factory=dict)
     """The fields that it can be read without, and what a message calls them."""
     derived: Callable[[Any, Job], dict[str, Any]] = lambda value, job: {}
@@ -35,12 +35,14 @@ class StoredKind:
     """Computes a result's cube again, from its source and from the task and inputs of its provenance."""
 
     def parts(self, value: Any, job: Job) -> dict[str, Any]:
+        """Return the fields of a value that are to be stored, by name."""
         derived = self.derived(value, job)
         return {
             name: derived[name] if name in derived else getattr(value, name) for name in self.fields.split()
         }
 
     def made(self, fields: Mapping[str, Any]) -> Any:
+        """Rebuild a value from those of its stored fields that are present."""
         build: Any = self.build or self.types
         return build(**{name: fields[name] for name in self.fields.split() if name in fields})
 
@@ -60,7 +62,7 @@ class ProjectInput(Generic[T]):
     """What a project holds for a task, with undo: a template, say. It can be taken from cube to cube."""
 
     name: str
-    """In project files."""
+    """The name under which project files keep it."""
     title: str
     empty: T
     work: Callable[[T], tuple[object, ...]]
@@ -68,7 +70,7 @@ class ProjectInput(Generic[T]):
     settings: Callable[[T], object] = lambda value: None
     """The part that counts as a change only in a project that has a file."""
     autosaved: bool = True
-    """False for what can be computed again."""
+    """Whether it is autosaved. What can be computed again is not."""
     work_on: Callable[[T, int], str] = lambda value, cube_id: ""
     """Names the user's work that belongs to the cube of that id, as in "3 clicks". Empty if there is none."""
     without_cube: Callable[[T, int], T] = lambda value, cube_id: value
@@ -87,8 +89,10 @@ class ProjectInput(Generic[T]):
 
 @dataclass(frozen=True)
 class Task:
+    """How a task's values are stored, how its model is applied, and how it is warmed up."""
+
     kinds: Mapping[str, StoredKind] = field(default_factory=dict)
-    """By their names in project files."""
+    """The classes that it stores, by their names in project files."""
     inputs: tuple[ProjectInput[Any], ...] = ()
     model: type[Model] | None = None
     apply: Callable[[Any, Cube, Recorder, Job], Result] | None = None

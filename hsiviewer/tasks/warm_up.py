@@ -6,7 +6,7 @@ from hsiviewer.core import Cube, LabelMap
 
 
 def made_up_scene() -> tuple[Cube, LabelMap]:
-    """A tiny cube of two materials, and its labels."""
+    """Return a tiny cube of two materials, and its labels."""
     labels = np.repeat([1, 2], 32).reshape(8, 8)
     values = np.random.default_rng(0).random((8, 8, 6)) + labels[:, :, None]
     return Cube.from_array(values), LabelMap.from_array(labels)

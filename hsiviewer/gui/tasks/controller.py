@@ -14,12 +14,15 @@ from hsiviewer.project.layers import CubeLayer
 
 
 class Controller(QObject):
+    """Starts a task's jobs. A subclass defines `_start`, and `_missing_on` if it needs inputs."""
+
     converged = pyqtSignal(object, arguments=["residuals"])
-    """While a solver runs."""
+    """It is emitted while a solver runs, with the residuals so far."""
 
     def __init__(self, session: Session, task: str, **defaults: Value) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self.picker = MethodPicker(task, defaults)
         self.live = LiveUpdate(
             lambda: self._begin(live=True), lambda: not self.what_is_missing() and self._may_run_live()
@@ -27,11 +30,12 @@ class Controller(QObject):
         self.picker.changed.connect(self.live.outdate_soon)
 
     def what_is_missing(self) -> str:
-        """What the user has to do before it can run, if anything."""
+        """Return what the user has to do before the task can run, or "" if it is ready."""
         cube = self._project.active
         return "Open a cube first." if cube is None else self._missing_on(cube)
 
     def run(self) -> None:
+        """Start a run for the Run button, or tell the user what is missing."""
         self._session.run_asked.emit()
         if missing := self.what_is_missing():
             self._session.told.emit(missing, True)

@@ -12,17 +12,21 @@ from hsiviewer.tasks.result import Result
 
 
 def _same_ground(one: CubeLayer, other: CubeLayer) -> bool:
-    """Such as a cube and a crop of it, whose strokes would then count twice."""
-    recipes = one.cube.recipe, other.cube.recipe
-    if not (recipes[0] and recipes[1]):
+    """Return whether two cubes overlap in one file, as a cube and its crop do. Strokes would count twice."""
+    first = one.cube.recipe
+    second = other.cube.recipe
+    if not (first and second):
         return False
     areas = [(each.cube.within or [Window.whole(each.cube.size)])[0] for each in (one, other)]
-    same_file = (recipes[0].file, recipes[0].variable) == (recipes[1].file, recipes[1].variable)
+    same_file = (first.file, first.variable) == (second.file, second.variable)
     return same_file and bool(areas[0].overlap(areas[1]).area)
 
 
 def teachers(shown: CubeLayer, marked: Iterable[CubeLayer]) -> list[CubeLayer]:
-    """Of the marked cubes, the others that the shown one can learn from. Computed cubes stay apart."""
+    """Return the other marked cubes that the shown one can learn from.
+
+    Measurements and computed cubes neither teach nor learn. Of cubes on the same ground, only one counts.
+    """
     marked = list(marked)
     if shown.measurements or shown.origin:
         return []
@@ -38,10 +42,12 @@ class OtherCubes:
     """Keeps a task's mosaic, and knows whose results were made before the marks last changed."""
 
     def __init__(self, session: Session, has_result: Callable[[CubeLayer], object]) -> None:
-        self._session, self._has_result = session, has_result
+        self._session = session
+        self._has_result = has_result
         self.mosaics = Mosaics()
         self._edits = 0
         self._runs: dict[int, tuple[int, list[int]]] = {}
+        """For each cube's id, the count of edits at its last run, and the ids of its teachers then."""
 
         session.project.closed.connect(self._closed)
 
@@ -52,15 +58,18 @@ class OtherCubes:
         self._runs[cube.id] = self._edits, [each.id for each in others]
 
     def has_other_teachers(self, cube: CubeLayer, others: list[CubeLayer]) -> bool:
-        """Than at its last run, as when a marked cube was closed."""
+        """Return whether the cube's teachers differ from those of its last run, as when one was closed."""
         return cube.id in self._runs and self._runs[cube.id][1] != [each.id for each in others]
 
     def is_behind(self, cube: CubeLayer) -> bool:
-        return not self._has_result(cube) or self._runs.get(cube.id, (0, []))[0] < self._edits
+        """Return whether the cube has no result, or one from before the last edit."""
+        edits_at_last_run, _ = self._runs.get(cube.id, (0, []))
+        return not self._has_result(cube) or edits_at_last_run < self._edits
 
     def show_unlike(self, cube: CubeLayer, result: Result) -> None:
-        """A cube without marks of its own gets the layer of pixels that are unlike the marked cubes."""
-        project, runner = self._session.project, self._session.runner
+        """Give a cube without marks of its own the layer of pixels that are unlike the marked cubes."""
+        project = self._session.project
+        runner = self._session.runner
         runner.cancel_key(("unlike", cube.id))
         if result.unlike is None:
             project.set_aid(cube, "unlike", None)

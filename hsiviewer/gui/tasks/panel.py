@@ -21,13 +21,16 @@ class ResultPage(QWidget):
 class TaskPanel(QWidget):
     def __init__(self, session: Session, controller: Controller, run_tip: str) -> None:
         super().__init__()
-        self._project, self._controller, self.picker = session.project, controller, controller.picker
+        self._project = session.project
+        self._controller = controller
+        self.picker = controller.picker
         self.picker.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.run_button = widgets.run_button(run_tip, controller.run)
-        self.missing, self.summary = widgets.label(wrap=True), SummaryView()
+        self.missing = widgets.label(wrap=True)
+        self.summary = SummaryView()
 
     def lay_out(self, inputs: list[QWidget], running: list[QWidget]) -> None:
-        """Only the inputs scroll, so that Run and the summary stay in view. Keeps the texts up to date."""
+        """Arrange the tab, and keep its texts up to date. Only the inputs scroll, so Run stays in view."""
         parts = [
             widgets.column(*inputs, None),
             widgets.column(*running),
@@ -41,7 +44,8 @@ class TaskPanel(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        missing, cube = self._controller.what_is_missing(), self._project.active
+        missing = self._controller.what_is_missing()
+        cube = self._project.active
         summary = self._summarise(cube) if cube else None
         if cube and cube.measurements:
             summary = with_measurements(summary, cube.measurements)
@@ -50,5 +54,5 @@ class TaskPanel(QWidget):
         self.summary.present(summary)
 
     def _summarise(self, cube: CubeLayer) -> Summary | None:
-        """Of the cube's result, if it has one."""
+        """Return the summary of the cube's result, or None if it has none."""
         raise NotImplementedError

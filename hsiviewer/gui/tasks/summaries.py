@@ -9,8 +9,9 @@ from hsiviewer.tasks.result import Result
 
 
 def with_notes(summary: Summary, result: Result, more: tuple[str, ...] = ()) -> Summary:
-    """Adds the result's notes and `more`, each where it belongs, and the time that it took."""
-    notes, origin = (*more, *result.notes), result.origin
+    """Add the result's notes and `more` to the warnings or the details, and the time that it took."""
+    notes = (*more, *result.notes)
+    origin = result.origin
     return replace(
         summary,
         warnings=(*summary.warnings, *warnings_in(notes)),
@@ -19,8 +20,9 @@ def with_notes(summary: Summary, result: Result, more: tuple[str, ...] = ()) -> 
 
 
 def with_measurements(summary: Summary | None, measured: Measurements) -> Summary:
-    """Until there is a result, how they were taken is the summary. Then it is one of the details."""
-    line, taken = f"Measurements: {measured.summary()}.", measured.acquisition
+    """Add how the measurements were taken to a summary's details. Without a summary, that becomes one."""
+    line = f"Measurements: {measured.summary()}."
+    taken = measured.acquisition
     if summary:
         return replace(summary, details=(*summary.details, line))
     rows = [("Scheme", taken.scheme), ("Operator", taken.operator)]

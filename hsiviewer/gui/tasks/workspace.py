@@ -82,6 +82,8 @@ class Services:
 
 
 class Workspace:
+    """A task's tab, and what the task adds to the window's menus, tools and tabs under the image."""
+
     title: str
     about = ""
     """What the task does, in a line."""
@@ -91,20 +93,22 @@ class Workspace:
     panel: TaskPanel
 
     def __init__(self, services: Services) -> None:
-        self._services, self._project, self._exporter = services, services.session.project, services.exporter
+        self._services = services
+        self._project = services.session.project
+        self._exporter = services.exporter
         self.shown = False
         self.details: dict[str, QWidget] = {}
         """Its tabs under the image."""
         self.exports: list[Command] = []
-        """For the Export dialog, after its main product."""
+        """Its entries in the Export dialog, after its main product."""
         self.commands: list[Command] = []
-        """For the Analysis menu, while its tab is open."""
+        """Its entries in the Analysis menu, while its tab is open."""
         self.edits: list[Command] = []
-        """For the Edit menu, at all times."""
+        """Its entries in the Edit menu, which are there at all times."""
         self.shortcuts: list[Command] = []
-        """They have keys, but no entry in a menu."""
+        """Its commands that have keys, but no entry in a menu."""
         self.tools: list[Tool] = []
-        """Taking one up opens the tab, and leaving the tab puts it down."""
+        """Its tools on the canvas. Taking one up opens the tab, and leaving the tab puts it down."""
         self.inspectors: dict[QWidget, Callable[[tuple[int, int]], None]] = {}
         """The detail tabs that a click with the Inspect tool goes to, while they are open."""
         self.library_use: LibraryUse | None = None
@@ -117,11 +121,11 @@ class Workspace:
         return [self.controller.picker]
 
     def result(self, cube: CubeLayer) -> Any:
-        """The task's `Result` on that cube, or None."""
+        """Return the task's `Result` on that cube, or None."""
         raise NotImplementedError
 
     def origin(self, cube: CubeLayer) -> Provenance | None:
-        """Of what `export` writes, and whose command is copied."""
+        """Return the provenance of what `export` writes. Its command is the one that is copied."""
         result = self.result(cube)
         return result.origin if result else None
 
@@ -134,6 +138,7 @@ class Workspace:
         return export_command(*self.product, run, self.origin)
 
     def export(self, cube: CubeLayer) -> None:
+        """Ask for a file, and write the task's main product to it."""
         result = self.result(cube)
         self._exporter.export_map(
             self.product[0], result.origin.method, lambda path, keep, job: result.save(path, job, keep)
@@ -146,13 +151,19 @@ class Workspace:
     def on_result(
         self, text: str, act: Callable[[Any], object], when: Callable[[Any], object] = bool, about: str = ""
     ) -> Command:
-        """A command that acts on the active cube's result."""
+        """Make a command that acts on the active cube's result, and is enabled `when` that is true of it."""
 
         def run() -> None:
-            if self._project.active and (result := self.result(self._project.active)):
+            cube = self._project.active
+            result = self.result(cube) if cube else None
+            if result:
                 act(result)
 
-        return Command(text, run, lambda cube: (result := self.result(cube)) and when(result), about=about)
+        def is_enabled(cube: CubeLayer) -> bool:
+            result = self.result(cube)
+            return bool(result and when(result))
+
+        return Command(text, run, is_enabled, about=about)
 
     def export_of_result(
         self, what: str, about: str, act: Callable[[Any], object], when: Callable[[Any], object] = bool
