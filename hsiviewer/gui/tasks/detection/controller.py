@@ -25,13 +25,22 @@ from hsiviewer.tasks.detection.run import LEARNER, prepare_detection, run_detect
 from hsiviewer.tasks.detection.targets import ONLY_COUNTER_EXAMPLES, Target, placed_at_own_scale
 from hsiviewer.tasks.detection.task import SKETCH
 
-UNDER_TEMPLATE, ANY_CLASS = -1, 0
-_USUAL = {False: LEARNER, True: "mf-tv"}
-"""By whether the data are measurements."""
+# The choices of truth that name no class. Any other choice is a class's number.
+UNDER_TEMPLATE = -1
+ANY_CLASS = 0
+_DEFAULT_FOR_MEASUREMENTS = "mf-tv"
+
+
+def _default_method(has_measurements: bool) -> str:
+    return _DEFAULT_FOR_MEASUREMENTS if has_measurements else LEARNER
 
 
 def truth_mask(labels: np.ndarray, choice: int, target: Target | None) -> np.ndarray | None:
-    """None if it cannot be told which class is the target."""
+    """Return the mask of the class that is the target, or None if that class cannot be told.
+
+    With `UNDER_TEMPLATE`, it is the commonest class under the target's pixels. If none of those is labelled,
+    it is the map's only class.
+    """
     if choice == UNDER_TEMPLATE:
         under = labels[target.taken] if target and target.taken else labels[:0]
         numbers, counts = np.unique(under[under > 0], return_counts=True)
@@ -42,6 +51,8 @@ def truth_mask(labels: np.ndarray, choice: int, target: Target | None) -> np.nda
 
 
 class DetectionController(Controller):
+    """Runs the searches, and cuts and scores the result again when the threshold or the truth changes."""
+
     rule_changed = pyqtSignal(arguments=[])
 
     def __init__(self, session: Session) -> None:
@@ -60,12 +71,13 @@ class DetectionController(Controller):
         self._project.reference_changed.connect(self._revise)
 
     def learns(self) -> bool:
-        """Whether the chosen method uses each example and counter-example."""
+        """Return whether the chosen method uses each example and counter-example."""
         cube = self._project.active
         return self.picker.method.name == LEARNER and not (cube and cube.measurements)
 
     def _sketch_changed(self) -> None:
-        cube, draft = self._project.active, self._project.input(SKETCH).draft
+        cube = self._project.active
+        draft = self._project.input(SKETCH).draft
         cleared = self._was_ready and draft.template is None and not draft.is_pattern
         self._was_ready = draft.template is not None
         self._others.note_edit()
@@ -76,6 +88,7 @@ class DetectionController(Controller):
         self.live.outdate()
 
     def set_rule(self, **rule: Any) -> None:
+        """Set how the threshold is chosen, with the arguments of `Detection.cut`."""
         self.rule = rule
         self.rule_changed.emit()
         self._revise()
@@ -97,14 +110,15 @@ class DetectionController(Controller):
         return "Click a material (T), drag a box around an object (O), or take a class or a library spectrum."
 
     def _forget_level(self) -> None:
+        """Go back to the automatic threshold, since a level means nothing in another method's scores."""
         if self.rule["threshold"] == "level":
             self.rule = {"threshold": "auto"}
             self.rule_changed.emit()
 
     def _cube_changed(self) -> None:
         cube = self._project.active
-        if cube and self.picker.method.name == _USUAL[not cube.measurements]:
-            self.picker.choose(_USUAL[bool(cube.measurements)])
+        if cube and self.picker.method.name == _default_method(not cube.measurements):
+            self.picker.choose(_default_method(bool(cube.measurements)))
         self.live.stale = bool(cube and cube.measurements and not view_of(cube))
         if cube and self._marked_elsewhere(cube):
             self.live.stale = self._others.is_behind(cube)
@@ -112,13 +126,16 @@ class DetectionController(Controller):
         self.live.poke()
 
     def _marked_elsewhere(self, cube: CubeLayer) -> dict[Cube, Examples]:
+        """Return the examples of the other cubes that can teach a search in this one."""
         draft = self._project.input(SKETCH).draft
         marks = {} if draft.is_pattern or not self.picker.method.needs_labels else draft.marks
         marked = (each for each in self._project.cubes if each.id in marks)
         return {each.cube: marks[each.id] for each in teachers(cube, marked)}
 
     def prepare(self) -> None:
-        if self.live.shown and (cube := self._project.active) and not view_of(cube):
+        """Compute the active cube's features in the background, so that the first click need not wait."""
+        cube = self._project.active
+        if self.live.shown and cube and not view_of(cube):
             self._session.runner.submit(
                 lambda job: prepare_detection(cube.data, job.within("Features")),
                 lambda _: None,
@@ -133,19 +150,25 @@ class DetectionController(Controller):
         return begun and not self.is_held()
 
     def _start(self, cube: CubeLayer, method: Method, settings: Any, live: bool) -> None:
-        draft, runner, rule = self._project.input(SKETCH).draft, self._session.runner, self.rule
+        draft = self._project.input(SKETCH).draft
+        runner = self._session.runner
+        rule = self.rule
         settings = replace(settings, **rule)
 
-        elsewhere, mosaics = self._marked_elsewhere(cube), self._others.mosaics
+        elsewhere = self._marked_elsewhere(cube)
+        mosaics = self._others.mosaics
         self._others.note_run(cube)
         adapts = self._session.adapts
 
         def work(job: Job) -> DetectionView:
-            (_, *others), notes = matching([cube.cube, *elsewhere])
+            matched, notes = matching([cube.cube, *elsewhere])
+            others = matched[1:]
             own = {cube.cube: draft.marks[cube.id]} if cube.id in draft.marks else {}
-            marked, start = own | {each: elsewhere[each] for each in others}, draft.spectrum_start
+            marked = own | {each: elsewhere[each] for each in others}
+            start = draft.spectrum_start
             if others and (start or any(each.at or each.boxes for each in marked.values())):
-                start = start and placed_at_own_scale(start, cube.data, job)
+                if start:
+                    start = placed_at_own_scale(start, cube.data, job)
                 result = detect_across(cube.cube, marked, start, method, settings, job, 0, adapts, mosaics)
             else:
                 try:
@@ -157,20 +180,25 @@ class DetectionController(Controller):
                     if live and notes and not own:
                         raise Notice(f"{error} Click on {cube.name} itself.") from error
                     raise
-            return DetectionView.of(replace(result, notes=(*notes, *result.notes)) if notes else result)
+            if notes:
+                result = replace(result, notes=(*notes, *result.notes))
+            return DetectionView.of(result)
 
-        drafts: list[DetectionLayer] = []
+        draft_layer: DetectionLayer | None = None
 
         def show(partial: SolverPreview | MapTile) -> None:
+            nonlocal draft_layer
             if isinstance(partial, MapTile):
-                if not drafts:
-                    drafts.append(self._begin_draft(cube, method, partial))
-                partial.paint(drafts[0].values)
-                self._project.pixels_changed.emit(drafts[0], partial.window)
+                if draft_layer is None:
+                    draft_layer = self._begin_draft(cube, method, partial)
+                partial.paint(draft_layer.values)
+                self._project.pixels_changed.emit(draft_layer, partial.window)
                 return
             layer = detection_layer(cube) or DetectionLayer(name="", values=partial.shown)
-            layer.name, layer.edges = f"Scores: {method.name}", None
-            layer.values, layer.limits = partial.shown, score_limits(partial.shown)
+            layer.name = f"Scores: {method.name}"
+            layer.edges = None
+            layer.values = partial.shown
+            layer.limits = score_limits(partial.shown)
             self._project.bring_forward(cube, layer)
             if cube is self._project.active:
                 self.converged.emit(partial.residuals)
@@ -182,7 +210,9 @@ class DetectionController(Controller):
                 self._revise(cube)
 
         def stop(error: Exception | None) -> None:
-            if (layer := detection_layer(cube)) and layer.edges is None:
+            layer = detection_layer(cube)
+            # A layer without edges shows partial scores, which must not outlast their run.
+            if layer and layer.edges is None:
                 if layer.view:
                     self._present(cube, layer.view)
                 else:
@@ -190,19 +220,26 @@ class DetectionController(Controller):
 
         runner.cancel_key(("revise", cube.id))
         runner.cancel_key("prepare")
-        title, key = f"Detect in {cube.name} by {method.name}", ("detect", cube.id)
+        title = f"Detect in {cube.name} by {method.name}"
+        key = ("detect", cube.id)
         runner.submit(work, finish, title, key, (cube,), on_partial=show, on_stopped=stop)
 
     def _begin_draft(self, cube: CubeLayer, method: Method, first: MapTile) -> DetectionLayer:
-        """The last scores stay until a tile covers them, if they are on the same scale."""
-        values, name = map_array(cube.cube.size, np.float32), f"Scores: {method.name}"
+        """Return the layer into which a run's tiles are painted as they arrive.
+
+        The last scores stay until a tile covers them, if the same method made them.
+        """
+        values = map_array(cube.cube.size, np.float32)
+        name = f"Scores: {method.name}"
         layer = detection_layer(cube) or DetectionLayer(name="", values=values)
         if layer.name == name:
             values[:] = layer.values
         else:
             values[:] = np.nan
             layer.limits = (0.3, 1.0) if self.learns() else score_limits(first.values)
-        layer.name, layer.values, layer.edges = name, values, None
+        layer.name = name
+        layer.values = values
+        layer.edges = None
         self._project.bring_forward(cube, layer)
         return layer
 
@@ -213,9 +250,12 @@ class DetectionController(Controller):
         self._project.bring_forward(cube, layer, reveal=fresh)
 
     def _revise(self, cube: CubeLayer | None = None) -> None:
-        """Cut and score the present result anew."""
+        """Apply the threshold to the present result again, and score it against the truth."""
         cube = cube or self._project.active
-        if cube is None or (view := view_of(cube)) is None:
+        if cube is None:
+            return
+        view = view_of(cube)
+        if view is None:
             return
         rule = self.rule
         choice = self.truth_choice
@@ -230,7 +270,8 @@ class DetectionController(Controller):
                 return DetectionView.of(result.evaluate(None))
 
         def show(revised: DetectionView) -> None:
-            if (now := view_of(cube)) and now.result.found is revised.result.found:
+            current = view_of(cube)
+            if current and current.result.found is revised.result.found:
                 self._present(cube, revised)
 
         self._session.runner.submit(work, show, key=("revise", cube.id), owners=(cube,))
@@ -241,5 +282,6 @@ def detection_layer(cube: CubeLayer | None) -> DetectionLayer | None:
 
 
 def view_of(cube: CubeLayer | None) -> DetectionView | None:
+    """Return the cube's finished search as it is displayed, or None if it has none."""
     layer = detection_layer(cube)
     return layer.view if layer else None

@@ -13,6 +13,7 @@ from hsiviewer.gui.tasks.detection.controller import ANY_CLASS, UNDER_TEMPLATE, 
 from hsiviewer.gui.widgets import plots
 from hsiviewer.metrics.class_tables import Rows
 
+# The curves are thinned to this many points for drawing. It was chosen by hand.
 _MOST_POINTS = 2000
 
 
@@ -33,13 +34,17 @@ class _Curve(QWidget):
 
 
 class CurvesPanel(QWidget):
+    """Plots both curves, and lets the user choose which reference class is the target."""
+
     def __init__(
         self, session: Session, controller: DetectionController, export: Callable[[str, Rows], None]
     ) -> None:
         super().__init__()
-        self._project, self._export = session.project, export
+        self._project = session.project
+        self._export = export
         self._offered: LabelMap | None = None
-        self.roc, self.recall = _Curve("False-alarm rate", "Detection rate"), _Curve("Recall", "Precision")
+        self.roc = _Curve("False-alarm rate", "Detection rate")
+        self.recall = _Curve("Recall", "Precision")
         plots.log_axis(self.roc.plot, "bottom")
         self.truth = widgets.combo("Which reference class is the target", {})
         self.figures = widgets.label(wrap=True)
@@ -56,11 +61,14 @@ class CurvesPanel(QWidget):
         self._refresh()
 
     def _write(self) -> None:
-        if (view := view_of(self._project.active)) and view.result.accuracy:
+        view = view_of(self._project.active)
+        if view and view.result.accuracy:
             self._export("curves", view.result.accuracy.table())
 
     def _offer(self, reference: LabelMap | None) -> None:
-        self._offered, before = reference, self.truth.currentData()
+        """List the reference's classes as choices of truth, and go back to the automatic choice."""
+        self._offered = reference
+        before = self.truth.currentData()
         with widgets.silent(self.truth):
             self.truth.clear()
             self.truth.addItem("Automatic", UNDER_TEMPLATE)
@@ -84,24 +92,27 @@ class CurvesPanel(QWidget):
         if accuracy is None:
             for item in (self.roc.line, self.roc.point, self.recall.line, self.recall.point):
                 item.setData([], [])
-            self.figures.setText(
-                "Open a truth mask with File > Open, as reference labels."
-                if reference is None
-                else "Choose the class that is the target."
-                if view
-                else "The curves appear here after a run."
-            )
+            if reference is None:
+                advice = "Open a truth mask with File > Open, as reference labels."
+            elif view:
+                advice = "Choose the class that is the target."
+            else:
+                advice = "The curves appear here after a run."
+            self.figures.setText(advice)
             return
-        curves, least = accuracy.curves, 0.5 / accuracy.false[-1]
-        some = np.unique(np.linspace(0, len(curves["precision"]) - 1, _MOST_POINTS).astype(int))
-        found = curves["detection_rate"][some]
-        self.roc.line.setData(np.log10(np.maximum(curves["false_alarm_rate"][some], least)), found)
-        self.roc.point.setData([np.log10(max(accuracy.false_alarm_rate, least))], [accuracy.detection_rate])
-        self.roc.plot.setXRange(np.log10(least), 0, padding=0.04)
-        self.recall.line.setData(found, curves["precision"][some])
-        self.recall.point.setData(
-            [accuracy.detection_rate], [1 if accuracy.precision is None else accuracy.precision]
-        )
+        curves = accuracy.curves
+        # A logarithmic axis has no zero, so a rate of zero is drawn at half a false alarm.
+        least_rate = 0.5 / accuracy.false[-1]
+        drawn = np.unique(np.linspace(0, len(curves["precision"]) - 1, _MOST_POINTS).astype(int))
+        detection_rates = curves["detection_rate"][drawn]
+        false_alarm_rates = np.maximum(curves["false_alarm_rate"][drawn], least_rate)
+        self.roc.line.setData(np.log10(false_alarm_rates), detection_rates)
+        false_alarm_rate = max(accuracy.false_alarm_rate, least_rate)
+        self.roc.point.setData([np.log10(false_alarm_rate)], [accuracy.detection_rate])
+        self.roc.plot.setXRange(np.log10(least_rate), 0, padding=0.04)
+        self.recall.line.setData(detection_rates, curves["precision"][drawn])
+        precision = 1 if accuracy.precision is None else accuracy.precision
+        self.recall.point.setData([accuracy.detection_rate], [precision])
         self.figures.setText(
             f"Average precision {accuracy.average_precision:.3f}\nArea under the ROC {accuracy.auc:.4f}\n"
             f"Wrong pixels {accuracy.error_rate:.2%}"

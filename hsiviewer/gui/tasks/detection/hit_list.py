@@ -16,7 +16,10 @@ from hsiviewer.tasks.detection.hits import Hit, ObjectHit, corners_of
 from hsiviewer.tasks.detection.result import Detection, DetectionView
 
 _THUMBNAIL_SIDE = 34
-_LEAST_REACH, _MOST_REACH = 5, 60
+# A thumbnail shows a margin of `_LEAST_REACH` image pixels around its hit, and nothing further than
+# `_MOST_REACH` from the hit's position. Both were chosen by hand.
+_LEAST_REACH = 5
+_MOST_REACH = 60
 _VERDICTS: dict[int, bool] = {
     Qt.Key.Key_Return: True,
     Qt.Key.Key_Enter: True,
@@ -26,15 +29,19 @@ _VERDICTS: dict[int, bool] = {
 
 
 def surroundings(hit: Hit, result: Detection, margin: int) -> Window:
-    """A square about the hit."""
-    row, column, reach = hit.row, hit.column, math.sqrt(hit.pixels)
+    """Return a square that holds the hit and `margin` pixels around it, cut to the image."""
+    row = hit.row
+    column = hit.column
+    reach = math.sqrt(hit.pixels)
     if pattern := result.arrangement:
         corners = corners_of(hit, pattern)
-        (row, column), reach = corners.mean(axis=0), np.ptp(corners, axis=0).max() / 2
+        row, column = corners.mean(axis=0)
+        reach = np.ptp(corners, axis=0).max() / 2
     return Window.at(int(row), int(column)).grown(int(reach) + margin, result.data.size)
 
 
 def _columns(hit: Hit, result: Detection) -> dict[str, str]:
+    """Return the texts of a hit's row in the list, by their headings."""
     found = {"Row": str(hit.row), "Col.": str(hit.column), "Score": f"{hit.score:.3g}"}
     if isinstance(hit, ObjectHit):
         mirrored = " mirr." if hit.turn.startswith("mirrored") else ""
@@ -53,6 +60,8 @@ def _icon(rgba: np.ndarray) -> QIcon:
 
 
 class HitList(QTreeWidget):
+    """Lists the hits, best first, for the user to visit and to accept or reject."""
+
     chosen = pyqtSignal(object, int, arguments=["hit", "rank"])
     judged = pyqtSignal(object, bool, arguments=["hit", "accepted"])
 
@@ -78,9 +87,14 @@ class HitList(QTreeWidget):
         session.pictured.connect(self._pictured)
 
     def show_hits(self, view: DetectionView | None) -> None:
-        """During a review, the choice stays on its hit, or goes to the best one that is not yet judged."""
-        current, reviewing = self._current(), self._reviewing and self.hasFocus()
-        self._result = result = view.result if view else None
+        """Fill the list with the view's hits.
+
+        During a review, the selection stays on its hit, or goes to the best one that is not yet judged.
+        """
+        current = self._current()
+        reviewing = self._reviewing and self.hasFocus()
+        result = view.result if view else None
+        self._result = result
         self._done = list(view.confirmed) if view else []
         self._hits = result.hits[: len(self._done)] if result else []
         with widgets.silent(self):
@@ -95,19 +109,23 @@ class HitList(QTreeWidget):
         self._request_thumbnails()
         waiting = [rank for rank, done in enumerate(self._done) if not done]
         if reviewing and waiting:
-            same = [rank for rank in waiting if current and _apart(self._hits[rank], current) <= 2]
+            same = [rank for rank in waiting if current and _distance(self._hits[rank], current) <= 2]
             self.setCurrentItem(self.topLevelItem((same or waiting)[0]))
 
     def judge(self, accepted: bool) -> None:
-        item, hit = self.currentItem(), self._current()
+        """Accept or reject the selected hit, and select the next one that is not yet judged."""
+        item = self.currentItem()
+        hit = self._current()
         if not self.teaches:
             return
         if item is None or hit is None:
             # The user must have seen what they judge.
-            self.setCurrentItem(self.topLevelItem(self._done.index(False) if False in self._done else 0))
+            first_waiting = self._done.index(False) if False in self._done else 0
+            self.setCurrentItem(self.topLevelItem(first_waiting))
             self.setFocus()
             return
-        rank, self._reviewing = self.indexOfTopLevelItem(item), True
+        rank = self.indexOfTopLevelItem(item)
+        self._reviewing = True
         self._done[rank] = True
         item.setText(0, f"{rank + 1} {'✓' if accepted else '✗'}")
         self.setFocus()
@@ -138,7 +156,10 @@ class HitList(QTreeWidget):
         self._request_thumbnails()
 
     def _request_thumbnails(self) -> None:
-        cube, picture, result, hits = self._session.project.active, self._picture, self._result, self._hits
+        cube = self._session.project.active
+        picture = self._picture
+        result = self._result
+        hits = self._hits
         self._session.runner.cancel_key("thumbnails")
         if cube is None or picture is None or result is None or result.data is not cube.data:
             return
@@ -156,12 +177,13 @@ class HitList(QTreeWidget):
             # Otherwise the columns would be measured again for every icon.
             with QSignalBlocker(self.model()):
                 for rank, patch in enumerate(patches):
-                    if patch.size and (item := self.topLevelItem(rank)):
+                    item = self.topLevelItem(rank)
+                    if patch.size and item:
                         item.setIcon(0, _icon(patch))
             self.scheduleDelayedItemsLayout()
 
         self._session.runner.submit(work, show, key="thumbnails", owners=(cube,))
 
 
-def _apart(first: Hit, second: Hit) -> float:
+def _distance(first: Hit, second: Hit) -> float:
     return math.dist((first.row, first.column), (second.row, second.column))

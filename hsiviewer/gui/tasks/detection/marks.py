@@ -14,7 +14,8 @@ from hsiviewer.tasks.detection.hits import corners_of
 from hsiviewer.tasks.detection.result import TARGET
 from hsiviewer.tasks.detection.sketch import Sketch
 
-_WHITE, _REJECTED = (255, 255, 255), (255, 95, 60)
+_WHITE = (255, 255, 255)
+_REJECTED = (255, 95, 60)
 _MOST_RINGED = 30
 # More cells than this are outlined together, since their markers would cover the image.
 _MOST_MARKED_CELLS = 12
@@ -22,6 +23,7 @@ _LARGEST_RINGED_PATTERN = 5
 
 
 def marks_on(cube: CubeLayer, sketch: Sketch) -> tuple[Mark, ...]:
+    """Return the markers of the sketch's cells or examples, and the rings around small hits."""
     marks = []
     if sketch.is_pattern and len(sketch.cells) <= _MOST_MARKED_CELLS:
         for cell in sketch.cells:
@@ -35,7 +37,7 @@ def marks_on(cube: CubeLayer, sketch: Sketch) -> tuple[Mark, ...]:
 
 
 def _rings(cube: CubeLayer) -> list[Mark]:
-    """Around the hits of a pattern that is so small that its box could be overlooked."""
+    """Return rings around the hits of a pattern that is so small that its box could be overlooked."""
     layer = detection_layer(cube)
     result = layer.view.result if layer and layer.visible and layer.view else None
     pattern = result.arrangement if result and not result.found.objects else None
@@ -46,6 +48,7 @@ def _rings(cube: CubeLayer) -> list[Mark]:
 
 
 def _outlined_pixels(cube: CubeLayer, sketch: Sketch) -> np.ndarray:
+    """Return the (row, column) pairs of a large pattern's cells, or of the boxed objects' pixels."""
     if sketch.is_pattern and len(sketch.cells) > _MOST_MARKED_CELLS:
         return np.array([cell.at for cell in sketch.cells])
     taken = sketch.template.taken if sketch.template else None
@@ -55,7 +58,7 @@ def _outlined_pixels(cube: CubeLayer, sketch: Sketch) -> np.ndarray:
 
 
 class ObjectOutline:
-    """The edge of the object that was found in each box, or of a pattern of many cells."""
+    """Draws the edge of the object that was found in each box, or of a pattern of many cells."""
 
     def __init__(self, canvas: Canvas) -> None:
         self.line = pg.PlotCurveItem(pen=plots.pen(TARGET.colour, width=1.5), connect="pairs")
@@ -66,9 +69,9 @@ class ObjectOutline:
 
     def show(self, cube: CubeLayer | None, sketch: Sketch) -> None:
         layer = detection_layer(cube)
-        boxes = (
-            layer.edges if layer and layer.visible and layer.view and layer.view.result.arrangement else None
-        )
+        boxes = None
+        if layer and layer.visible and layer.view and layer.view.result.arrangement:
+            boxes = layer.edges
         self._rim.setData(*(boxes or ([], [])), connect="pairs")
         x = y = np.empty(0)
         places = _outlined_pixels(cube, sketch) if cube else np.empty((0, 2), int)

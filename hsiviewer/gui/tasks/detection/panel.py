@@ -25,21 +25,27 @@ from hsiviewer.tasks.detection.task import SKETCH
 
 
 def _offer_classes(menu: QMenu, session: Session, take: Callable[[LabelClass], None]) -> None:
+    """Add an entry to the menu for each class that is drawn on the active cube."""
     cube = session.project.active
     drawn = [entry for entry in cube.regions.classes if entry.number in cube.regions.counts] if cube else []
     for entry in drawn:
         menu.addAction(widgets.swatch(entry.colour), entry.name.replace("&", "&&"), partial(take, entry))
-    if not drawn and (hint := menu.addAction("No class is drawn yet (brush: B)")):
-        hint.setEnabled(False)
+    if not drawn:
+        hint = menu.addAction("No class is drawn yet (brush: B)")
+        if hint:
+            hint.setEnabled(False)
 
 
 def _description(sketch: Sketch) -> str:
-    examples, parts = sketch.examples, []
+    """Say in one line what the template was taken from."""
+    examples = sketch.examples
+    parts = []
     if examples.boxes and sketch.template and sketch.template.taken:
         boxes = "1 box" if len(examples.boxes) == 1 else f"{len(examples.boxes)} boxes"
         parts.append(f"{boxes}, with {plural(len(sketch.template.taken[0]), 'pixel')} of object (outlined)")
     elif sketch.template and (sketch.start or (len(examples.at) == 1 and not examples.not_at)):
-        name, pixels = sketch.template.pattern.names[0], sketch.template.pattern.pixels[0]
+        name = sketch.template.pattern.names[0]
+        pixels = sketch.template.pattern.pixels[0]
         parts.append(f"{name}, mean of {pixels:,} pixels" if pixels > 1 else name)
     if examples.at and (not parts or sketch.start or examples.boxes):
         parts.append(plural(len(examples.at), "example"))
@@ -50,6 +56,8 @@ def _description(sketch: Sketch) -> str:
 
 
 class TemplatePage(QWidget):
+    """Shows the template's spectrum, with the buttons that take another or clear it."""
+
     def __init__(self, session: Session, sketch_editor: SketchEditor) -> None:
         super().__init__()
         self._sketch = sketch_editor.sketch
@@ -82,23 +90,28 @@ class TemplatePage(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        target, examples = self._sketch.draft.template, self._sketch.draft.examples
+        target = self._sketch.draft.template
+        examples = self._sketch.draft.examples
         self.plot.setVisible(target is not None and not examples.boxes)
         self._actions.setVisible(target is not None or bool(examples.not_at))
         self.as_pattern.setVisible(bool(examples.boxes))
         self._sources.setVisible(not examples.boxes)
         widgets.set_text(self.name, _description(self._sketch.draft))
         if target:
-            spectrum, wavelengths_nm = target.pattern.spectra[0], target.pattern.wavelengths_nm
+            spectrum = target.pattern.spectra[0]
+            wavelengths_nm = target.pattern.wavelengths_nm
             show_spectrum(self.curve, Bands(np.ones(len(spectrum), bool), wavelengths_nm), spectrum)
 
 
 class PatternPage(QWidget):
+    """Shows the pattern's grid, with the choice of spectrum for new cells and the preset shapes."""
+
     def __init__(
         self, session: Session, sketch_editor: SketchEditor, rotations: QWidget, mirror: QWidget
     ) -> None:
         super().__init__()
-        self._session, self._sketch_editor = session, sketch_editor
+        self._session = session
+        self._sketch_editor = sketch_editor
         self.editor = PatternGrid(sketch_editor)
         self.source = widgets.menu_button(
             "", "The spectrum that a cell gets when you click it", self._offer_sources
@@ -123,8 +136,12 @@ class PatternPage(QWidget):
 
     def _use(self, swatch: Swatch | None) -> None:
         self._sketch_editor.swatch = swatch
-        self.source.setText(swatch.spectrum.names[0][:22].replace("&", "&&") if swatch else "Their pixel")
-        self.source.setIcon(widgets.swatch(swatch.colour) if swatch else widgets.icon("eyedropper"))
+        if swatch:
+            self.source.setText(swatch.spectrum.names[0][:22].replace("&", "&&"))
+            self.source.setIcon(widgets.swatch(swatch.colour))
+        else:
+            self.source.setText("Their pixel")
+            self.source.setIcon(widgets.icon("eyedropper"))
 
     def _offer_sources(self, menu: QMenu) -> None:
         menu.addAction(widgets.icon("eyedropper"), "Their pixel", lambda: self._use(None))
@@ -148,7 +165,6 @@ class DetectPanel(TaskPanel):
         use_tool: Callable[[str], None],
         save: Callable[[], None],
     ) -> None:
-
         super().__init__(session, controller, "Search the whole image")
         editors = self.picker.shared.editors
         self.modes = [QPushButton(widgets.icon(tool.icon), tool.title) for tool in tools]
@@ -162,7 +178,8 @@ class DetectPanel(TaskPanel):
             "folder-open-outline", "Open a saved template or pattern", sketch_editor.load
         )
         self.save = widgets.icon_button("content-save-outline", "Save the template or pattern", save)
-        self.rotations, self.mirror = editors["rotations"], editors["mirror"]
+        self.rotations = editors["rotations"]
+        self.mirror = editors["mirror"]
         for tick, text in ((self.rotations, "Rotations"), (self.mirror, "Mirror image")):
             assert isinstance(tick, QCheckBox)
             tick.setText(text)
@@ -179,7 +196,8 @@ class DetectPanel(TaskPanel):
 
     def refresh(self) -> None:
         super().refresh()
-        cube, draft = self._project.active, self._project.input(SKETCH).draft
+        cube = self._project.active
+        draft = self._project.input(SKETCH).draft
 
         self.template.setVisible(not draft.is_pattern)
         self.pattern.setVisible(draft.is_pattern)

@@ -22,6 +22,8 @@ _LARGEST_SIDE = 26
 
 
 class PatternGrid(QWidget):
+    """Draws the pattern's cells as squares, and edits them by mouse and keyboard."""
+
     released = pyqtSignal(arguments=[])
 
     def __init__(self, sketch_editor: SketchEditor) -> None:
@@ -41,12 +43,15 @@ class PatternGrid(QWidget):
         sketch_editor.sketch.changed.connect(self._refit)
 
     def square(self, pixel: Pixel) -> QRectF:
+        """Return where an image pixel's square lies in the widget."""
         rows, columns = self._shown.size
         side = min(self.height() / rows, self.width() / columns, _LARGEST_SIDE)
-        left, top = (self.width() - side * columns) / 2, (self.height() - side * rows) / 2
-        return QRectF(
-            left + side * (pixel[1] - self._shown.left), top + side * (pixel[0] - self._shown.top), side, side
-        )
+        left = (self.width() - side * columns) / 2
+        top = (self.height() - side * rows) / 2
+        row, column = pixel
+        x = left + side * (column - self._shown.left)
+        y = top + side * (row - self._shown.top)
+        return QRectF(x, y, side, side)
 
     def _pixel_at(self, position: QPointF) -> Pixel:
         origin = self.square((0, 0))
@@ -61,7 +66,8 @@ class PatternGrid(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        painter, cells = QPainter(self), self._sketch_editor.cells
+        painter = QPainter(self)
+        cells = self._sketch_editor.cells
         painter.fillRect(self.rect(), widgets.theme_colour(QPalette.ColorRole.Base))
         if not cells:
             painter.setPen(widgets.text_colour(170))
@@ -92,18 +98,22 @@ class PatternGrid(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and self._sketch_editor.cells:
-            self._focus = pixel = self._pixel_at(event.position())
+            pixel = self._pixel_at(event.position())
+            self._focus = pixel
             if event.button() == Qt.MouseButton.RightButton:
                 self._sketch_editor.remove(pixel)
             elif event.button() == Qt.MouseButton.LeftButton:
-                self.held, self._moved = pixel, False
+                self.held = pixel
+                self._moved = False
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event is None:
             return
         pixel = self._pixel_at(event.position())
         if self.held and self._sketch_editor.move(self.held, pixel, self._moved):
-            self.held, self._focus, self._moved = pixel, pixel, True
+            self.held = pixel
+            self._focus = pixel
+            self._moved = True
         index = self._sketch_editor.index_at(pixel)
         swatch = None if index is None else self._sketch_editor.cells[index].swatch
         first = " Scores lie at this cell." if index == 0 else ""
@@ -111,7 +121,8 @@ class PatternGrid(QWidget):
         self.setToolTip(widgets.tooltip(f"{swatch.spectrum.names[0]}.{first}" if swatch else usage))
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        held, self.held = self.held, None
+        held = self.held
+        self.held = None
         if held and not self._moved:
             self._sketch_editor.put(held)
         self._refit()
@@ -120,16 +131,14 @@ class PatternGrid(QWidget):
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event is None or not self._sketch_editor.cells:
             return
-        here = (
-            self._focus
-            if self._focus and self._shown.contains(*self._focus)
-            else self._sketch_editor.cells[0].at
-        )
+        if self._focus and self._shown.contains(*self._focus):
+            here = self._focus
+        else:
+            here = self._sketch_editor.cells[0].at
         if step := _STEPS.get(event.key()):
             there = here[0] + step[0], here[1] + step[1]
-            if not event.modifiers() & Qt.KeyboardModifier.ShiftModifier or self._sketch_editor.move(
-                here, there, False
-            ):
+            moves_cell = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            if not moves_cell or self._sketch_editor.move(here, there, extend=False):
                 here = there
         elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return):
             self._sketch_editor.put(here)

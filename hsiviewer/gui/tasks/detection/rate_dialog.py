@@ -20,6 +20,8 @@ from hsiviewer.tasks.registry import methods_of
 
 
 class RateDialog(ChartDialog):
+    """Simulates measurements of the cube at several rates, and compares the detectors on them."""
+
     def __init__(
         self,
         session: Session,
@@ -47,13 +49,14 @@ class RateDialog(ChartDialog):
         self.measure.currentIndexChanged.connect(self.redraw)
 
     def prepare(self, cube: CubeLayer) -> tuple[Callable[[Job], RateSweep], str]:
-        draft, form, picker = self._session.project.input(SKETCH).draft, self.form, self._controller.picker
+        draft = self._session.project.input(SKETCH).draft
+        form = self.form
+        picker = self._controller.picker
         if cube.measurements or not draft.ready:
             raise UsageError("This needs a whole cube, and a template or pattern in the Detect tab.")
+        words = self.rates.text().replace(",", " ").replace("%", " ").split()
         try:
-            rates = [
-                float(word) / 100 for word in self.rates.text().replace(",", " ").replace("%", " ").split()
-            ]
+            rates = [float(word) / 100 for word in words]
         except ValueError:
             raise UsageError("Write the rates as percentages, such as 5, 10, 30.") from None
         names = [method.name for method in self.methods.chosen()]

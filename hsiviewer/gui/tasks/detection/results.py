@@ -24,6 +24,8 @@ _ZOOM_MARGIN = 12
 
 
 class DetectionsPanel(ResultPage):
+    """Lets the user set the threshold on the scores' histogram, and review the hits above it."""
+
     def __init__(
         self,
         session: Session,
@@ -33,7 +35,9 @@ class DetectionsPanel(ResultPage):
         export: Callable[[], object],
     ) -> None:
         super().__init__()
-        self._project, self._canvas, self._controller = session.project, canvas, controller
+        self._project = session.project
+        self._canvas = canvas
+        self._controller = controller
         self._view: DetectionView | None = None
         self.plot = plots.plot("Histogram of the scores")
         self.plot.setToolTip("Pixels by score, on a logarithmic scale. Drag the line to set the threshold.")
@@ -129,6 +133,7 @@ class DetectionsPanel(ResultPage):
             self.plot.setXRange(min(view.bins[0], result.threshold), max(view.bins[-1], result.threshold))
 
     def _offer_verdicts(self) -> None:
+        """Enable Accept and Reject only if a verdict would teach the detector."""
         result = self._view.result if self._view else None
         is_pattern = bool(result and result.arrangement and not result.found.objects)
         self.table.teaches = bool(result and result.hits) and self._controller.learns() and not is_pattern
@@ -136,6 +141,8 @@ class DetectionsPanel(ResultPage):
             button.setEnabled(self.table.teaches)
 
     def _visit(self, hit: Hit, rank: int) -> None:
-        if (cube := self._project.active) and self._view:
+        """Zoom to a hit, and mark it with its rank."""
+        cube = self._project.active
+        if cube and self._view:
             self._canvas.show_window(surroundings(hit, self._view.result, _ZOOM_MARGIN))
             self._project.set_marks(cube, "hit", (Mark(hit.row, hit.column, (255, 255, 255), 34, str(rank)),))

@@ -34,7 +34,7 @@ def _template(spectra: Spectra) -> Pattern:
 
 
 def _emptied(draft: Sketch) -> Sketch:
-    """For a new search. The pattern's cells stay for later."""
+    """Return the sketch that a new search starts from. The pattern's cells stay for later."""
     return Sketch(cells=draft.cells, home=draft.home)
 
 
@@ -43,14 +43,19 @@ def _has_boxes(draft: Sketch) -> bool:
 
 
 class SketchEditor:
+    """Makes every edit to the sketch, for the tools, the pattern's grid and the panel's buttons."""
+
     def __init__(
         self, session: Session, canvas: Canvas, opener: Opener, library_picker: LibraryPicker
     ) -> None:
-        self._session, self._project, self._canvas = session, session.project, canvas
-        self._opener, self._library_picker = opener, library_picker
+        self._session = session
+        self._project = session.project
+        self._canvas = canvas
+        self._opener = opener
+        self._library_picker = library_picker
         self.sketch = session.project.input(SKETCH)
         self.swatch: Swatch | None = None
-        """What new cells take. None means their pixel's spectrum."""
+        """The spectrum that new cells take. With None, each takes its own pixel's."""
         self._picture: Picture | None = None
         self._waiting: list[Callable[[], None]] = []
         """Marks are taken in turn, so that each is a step of Undo however quickly they come."""
@@ -71,18 +76,18 @@ class SketchEditor:
         """Add an example or a counter-example to the search."""
 
         def add(draft: Sketch) -> Sketch:
-            examples = draft.examples
-            return replace(
-                draft, examples=replace(examples.marked(pixel, wanted), side=side or examples.side)
-            )
+            examples = draft.examples.marked(pixel, wanted)
+            examples = replace(examples, side=side or draft.examples.side)
+            return replace(draft, examples=examples)
 
         self._teach(add, pixel)
 
     def start_with(self, pixel: Pixel, side: int) -> None:
+        """Start a new search from one example, averaged over a square of `side` pixels."""
         self._teach(lambda draft: replace(_emptied(draft), examples=Examples((pixel,), side=side)), pixel)
 
     def add_box(self, box: Window) -> None:
-        """The first box starts a new search."""
+        """Add a box around an object. The first box starts a new search."""
 
         def add(draft: Sketch) -> Sketch:
             kept = draft if _has_boxes(draft) else _emptied(draft)
@@ -102,7 +107,8 @@ class SketchEditor:
 
     def object_as_pattern(self) -> None:
         """Lay the object's cells out where it lies."""
-        if (template := self.sketch.draft.template) and template.taken:
+        template = self.sketch.draft.template
+        if template and template.taken:
             first = self.sketch.draft.examples.boxes[0]
             inside = np.array([place for place in np.transpose(template.taken) if first.contains(*place)])
             self.set_cells(tuple(Cell((row, column)) for row, column in object_cells(inside).tolist()))
@@ -138,9 +144,13 @@ class SketchEditor:
 
     def put(self, pixel: Pixel) -> None:
         """Add a cell, or give the one that is there the current spectrum."""
-        cells, index = list(self.cells), self.index_at(pixel)
-        start = len(cells) if index is None else index
-        cells[start : start + 1] = [Cell.of(pixel, self.swatch)]
+        cells = list(self.cells)
+        index = self.index_at(pixel)
+        cell = Cell.of(pixel, self.swatch)
+        if index is None:
+            cells.append(cell)
+        else:
+            cells[index] = cell
         self.set_cells(tuple(cells))
 
     def remove(self, pixel: Pixel) -> None:
@@ -148,8 +158,12 @@ class SketchEditor:
             self.set_cells(tuple(cell for cell in self.cells if cell.at != pixel))
 
     def move(self, start: Pixel, end: Pixel, extend: bool) -> bool:
-        """False if there is no such cell, or its way is blocked."""
-        cube, index = self._project.active, self.index_at(start)
+        """Move a cell. Return False if there is none at `start`, or if `end` is taken.
+
+        With `extend`, the move joins the last step of Undo.
+        """
+        cube = self._project.active
+        index = self.index_at(start)
         if cube is None or index is None or self.index_at(end) is not None:
             return False
         cell = self.cells[index]
@@ -159,10 +173,12 @@ class SketchEditor:
         return True
 
     def grab(self, window: Window) -> None:
+        """Replace the pattern with one that has a cell at every pixel of the window."""
         if window.area > MOST_CELLS:
             self._refuse(window.area)
         elif window.area:
-            rows, columns = range(window.top, window.bottom), range(window.left, window.right)
+            rows = range(window.top, window.bottom)
+            columns = range(window.left, window.right)
             self.set_cells(tuple(Cell((row, column)) for row in rows for column in columns))
 
     def preset(self, name: str, spacing: int) -> None:
@@ -176,6 +192,8 @@ class SketchEditor:
             self.sketch.edit(replace(self.sketch.draft, is_pattern=True, cells=cells), extend)
 
     def load(self, location: str | None = None) -> None:
+        """Open a saved template or pattern. A pattern is laid out in the middle of the view."""
+
         def check(pattern: Pattern) -> None:
             spectra = spectra_of(pattern)
             self._library_picker.check_scale(
@@ -186,15 +204,14 @@ class SketchEditor:
             if len(pattern) == 1:
                 self._start(Target(pattern))
                 return
-            (row, column), extent = self._centre(), pattern.extent
-            self.set_cells(
-                cells_of(
-                    pattern,
-                    (row - (extent.top + extent.bottom) // 2, column - (extent.left + extent.right) // 2),
-                )
-            )
+            row, column = self._centre()
+            extent = pattern.extent
+            row -= (extent.top + extent.bottom) // 2
+            column -= (extent.left + extent.right) // 2
+            self.set_cells(cells_of(pattern, (row, column)))
 
-        if location := location or self._opener.ask("Open a pattern", "Patterns (*.json);;All files (*)"):
+        location = location or self._opener.ask("Open a pattern", "Patterns (*.json);;All files (*)")
+        if location:
             self._opener.load(location, lambda chosen, job: read_pattern(Path(chosen)), check)
 
     def _refuse(self, count: int) -> None:
@@ -203,9 +220,13 @@ class SketchEditor:
         )
 
     def _centre(self) -> Pixel:
+        """Return the pixel in the middle of the part of the image that is in view."""
         cube = self._project.active
-        seen = self._canvas.visible_window.overlap(Window.whole(cube.cube.size)) if cube else Window.at(0, 0)
-        return (seen.top + seen.bottom) // 2, (seen.left + seen.right) // 2
+        if cube:
+            visible = self._canvas.visible_window.overlap(Window.whole(cube.cube.size))
+        else:
+            visible = Window.at(0, 0)
+        return (visible.top + visible.bottom) // 2, (visible.left + visible.right) // 2
 
     def _class_mean(self, cube: CubeLayer, entry: LabelClass) -> Callable[[Job], Target]:
         labels = cube.regions.snapshot().array
@@ -213,6 +234,7 @@ class SketchEditor:
         return lambda job: from_region(cube.data, labels == entry.number, entry.name, job)
 
     def _teach(self, change: Callable[[Sketch], Sketch], newest: Pixel | None = None) -> None:
+        """Queue a change to the examples, and start on it if no other is waiting."""
         if cube := self._project.active:
             self._waiting.append(
                 lambda: self._read_marks(cube, change(self.sketch.draft.moved_to(cube.id)), newest)
@@ -226,11 +248,17 @@ class SketchEditor:
             self._waiting[0]()
 
     def _read_marks(self, cube: CubeLayer, marked: Sketch, newest: Pixel | None) -> None:
-        examples, start = marked.examples, marked.start
+        """Read the template of the changed sketch in the background, and then make it the draft.
+
+        The change is refused if the pixel that was just clicked, `newest`, has no data.
+        """
+        examples = marked.examples
+        start = marked.start
 
         def work(job: Job) -> Target | None:
             if newest and not cube.scene.read(Window.at(*newest)).valid.all():
-                raise DataError("{} has no data at row {}, column {}.".format(cube.name, *newest))
+                row, column = newest
+                raise DataError(f"{cube.name} has no data at row {row}, column {column}.")
             if examples.at or examples.boxes or start:
                 return from_examples(cube.data, examples, start, job)
             taught = any(each.at or each.boxes for _, each in marked.elsewhere)
@@ -254,6 +282,7 @@ class SketchEditor:
         self._picture = picture
 
     def _colour_at(self, pixel: Pixel) -> Colour:
+        """Return the colour in which the picture shows a pixel, or its nearest one."""
         picture = self._picture
         if picture is None:
             return _UNREAD
@@ -276,7 +305,10 @@ class SketchEditor:
         self._session.runner.submit(work, settle, key="retake template", owners=(home,))
 
     def _changed(self) -> None:
-        cube, cells, runner = self._project.active, self.cells, self._session.runner
+        """Read the spectra of the cells that have none yet. If that fails, drop those cells."""
+        cube = self._project.active
+        cells = self.cells
+        runner = self._session.runner
 
         runner.cancel_key("cells")
         colours = {cell.at: self._colour_at(cell.at) for cell in cells if cell.swatch is None}

@@ -7,7 +7,8 @@ from hsiviewer.tasks.detection.result import Detection
 
 
 def summarise(result: Detection) -> Summary:
-    count, accuracy = len(result.hits), result.accuracy
+    count = len(result.hits)
+    accuracy = result.accuracy
     kind = "object" if result.found.objects else "place"
     rows = [("Threshold", f"{result.threshold:.3g}")]
     if not result.found.objects:

@@ -21,11 +21,15 @@ from hsiviewer.project.layers import CubeLayer
 from hsiviewer.project.shapes import Point
 from hsiviewer.tasks.detection.examples import Pixel
 
+# How near a click must be to take hold of a cell, and how far the mouse must go to drag. Both were chosen by
+# hand.
 _REACH_SCREEN_PIXELS = 6
 _DRAG_SCREEN_PIXELS = 4
 
 
 class TemplateTool(Tool):
+    """Takes clicked pixels as examples and counter-examples of a material."""
+
     title = "Template"
     icon = "target"
     shortcut = "T"
@@ -35,18 +39,18 @@ class TemplateTool(Tool):
     def __init__(
         self, session: Session, canvas: Canvas, sketch_editor: SketchEditor, learns: Callable[[], bool]
     ) -> None:
-        """Unless the method `learns` from examples, a click without Shift replaces the template."""
+        """A click without Shift starts a new search, unless `learns()` says that the method learns."""
         super().__init__(session, canvas)
-        self._sketch_editor, self.history, self._learns = sketch_editor, sketch_editor.sketch, learns
+        self._sketch_editor = sketch_editor
+        self.history = sketch_editor.sketch
+        self._learns = learns
         self.average = widgets.average_box()
         self.options = widgets.row(widgets.label("Average"), self.average)
 
     def click(self, row: int, column: int) -> None:
-        held, side, editor = (
-            QApplication.keyboardModifiers(),
-            int(self.average.currentData()),
-            self._sketch_editor,
-        )
+        held = QApplication.keyboardModifiers()
+        side = int(self.average.currentData())
+        editor = self._sketch_editor
         if held & Qt.KeyboardModifier.AltModifier:
             editor.mark((row, column), False)
         elif (self._learns() or held & Qt.KeyboardModifier.ShiftModifier) and not editor.has_boxes:
@@ -67,36 +71,44 @@ class _FrameTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas, sketch_editor: SketchEditor) -> None:
         super().__init__(session, canvas)
-        self._sketch_editor, self.history = sketch_editor, sketch_editor.sketch
+        self._sketch_editor = sketch_editor
+        self.history = sketch_editor.sketch
         self._start: Point | None = None
         self._dragged = False
         self._frame = pg.PlotCurveItem(pen=plots.pen("w", width=1.5, style=Qt.PenStyle.DashLine))
         canvas.add(self._frame, MARKS + 2)
 
     def press(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
-        self._start, self._dragged = point, False
+        self._start = point
+        self._dragged = False
 
     def _has_moved(self, point: Point) -> bool:
+        """Return whether the mouse has gone far enough since the press to count as a drag."""
         least = _DRAG_SCREEN_PIXELS * self.canvas.screen_pixel
         return self._start is not None and (self._dragged or math.dist(point, self._start) >= least)
 
     def drag(self, point: Point) -> None:
         if self._start and self._has_moved(point):
-            self._dragged, corners = True, shapes.rectangle(self._start, point)
+            self._dragged = True
+            corners = shapes.rectangle(self._start, point)
             rows, columns = np.array(corners + corners[:1]).T
             self._frame.setData(columns, rows)
 
     def cancel(self) -> bool:
-        drawing, self._start = self._start is not None, None
+        drawing = self._start is not None
+        self._start = None
         self._frame.setData([], [])
         return drawing
 
 
 def _framed(start: Point, end: Point, cube: CubeLayer) -> Window:
+    """Return the part of the cube that lies in the rectangle between two corners."""
     return Window.around(*np.array([start, end]).T).overlap(Window.whole(cube.cube.size))
 
 
 class ObjectTool(_FrameTool):
+    """Takes a dragged box as an example of an object, and later clicks as further marks."""
+
     title = "Object"
     icon = "selection-search"
     shortcut = "O"
@@ -104,16 +116,21 @@ class ObjectTool(_FrameTool):
 
     def release(self, point: Point) -> None:
         self.drag(point)
-        start, dragged, cube = self._start, self._dragged, self.project.active
+        start = self._start
+        dragged = self._dragged
+        cube = self.project.active
         self.cancel()
         if start is None or cube is None:
             return
-        if dragged and (box := _framed(start, point, cube)).area:
+        if not dragged:
+            rejects = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
+            self._mark(start, wanted=not rejects)
+            return
+        box = _framed(start, point, cube)
+        if box.area:
             self._sketch_editor.add_box(box)
-        elif dragged:
-            self.session.fail(DataError("That box lies outside the image."))
         else:
-            self._mark(start, not QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier)
+            self.session.fail(DataError("That box lies outside the image."))
 
     def right_click(self, point: Point) -> None:
         self._mark(point, False)
@@ -126,6 +143,8 @@ class ObjectTool(_FrameTool):
 
 
 class PatternTool(_FrameTool):
+    """Adds, moves and removes a pattern's cells on the image."""
+
     title = "Pattern"
     icon = "checkerboard"
     shortcut = "A"
@@ -133,15 +152,13 @@ class PatternTool(_FrameTool):
     _held: Pixel | None = None
 
     def _cell_near(self, point: Point, screen_pixels: float) -> Pixel | None:
+        """Return the nearest cell, if the point is on it or within `screen_pixels` of its centre."""
         places = [cell.at for cell in self._sketch_editor.cells]
         if not places:
             return None
         distances = np.abs(np.array(places) + 0.5 - point).max(axis=1)
-        return (
-            places[distances.argmin()]
-            if distances.min() <= max(0.5, screen_pixels * self.canvas.screen_pixel)
-            else None
-        )
+        reach = max(0.5, screen_pixels * self.canvas.screen_pixel)
+        return places[distances.argmin()] if distances.min() <= reach else None
 
     def press(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
         super().press(point, modifiers)
@@ -152,19 +169,25 @@ class PatternTool(_FrameTool):
         if self._held is None:
             super().drag(point)
         elif pixel and self._has_moved(point) and self._sketch_editor.move(self._held, pixel, self._dragged):
-            self._held, self._dragged = pixel, True
+            self._held = pixel
+            self._dragged = True
 
     def release(self, point: Point) -> None:
         self.drag(point)
-        start, held, dragged, cube = self._start, self._held, self._dragged, self.project.active
+        start = self._start
+        held = self._held
+        dragged = self._dragged
+        cube = self.project.active
         self.cancel()
         if start is None or cube is None:
             return
         window = _framed(start, point, cube)
         if dragged and held is None and window.area > 1:
             self._sketch_editor.grab(window)
-        elif not (dragged and held) and (pixel := self.canvas.pixel_at(start)):
-            self._sketch_editor.put(pixel)
+        elif not (dragged and held):
+            pixel = self.canvas.pixel_at(start)
+            if pixel:
+                self._sketch_editor.put(pixel)
 
     def right_click(self, point: Point) -> None:
         if pixel := self._cell_near(point, _REACH_SCREEN_PIXELS):

@@ -28,7 +28,9 @@ class DetectWorkspace(Workspace):
 
     def __init__(self, services: Services) -> None:
         super().__init__(services)
-        session, canvas, exporter = services.session, services.canvas, services.exporter
+        session = services.session
+        canvas = services.canvas
+        exporter = services.exporter
         self._view: DetectionView | None = None
         self.sketch_editor = SketchEditor(session, canvas, services.opener, services.library_picker)
         self.controller = DetectionController(session)
@@ -112,12 +114,14 @@ class DetectWorkspace(Workspace):
         return box if self.sketch_editor.has_boxes else template
 
     def _tool_changed(self) -> None:
-        if (tool := self._services.canvas.tool) in self.tools:
+        tool = self._services.canvas.tool
+        if tool in self.tools:
             self.panel.modes[self.tools.index(tool)].setChecked(True)
             self.sketch_editor.show_pattern(isinstance(tool, PatternTool))
 
     def _sketch_changed(self) -> None:
-        tool, is_pattern = self._services.canvas.tool, self._project.input(SKETCH).draft.is_pattern
+        tool = self._services.canvas.tool
+        is_pattern = self._project.input(SKETCH).draft.is_pattern
         if tool not in self.tools:
             self.panel.modes[self.tools.index(self._tool_for_sketch())].setChecked(True)
         elif isinstance(tool, PatternTool) != is_pattern:
@@ -126,7 +130,8 @@ class DetectWorkspace(Workspace):
 
     def _layers_changed(self) -> None:
         cube = self._project.active
-        if (view := view_of(cube)) is not self._view:
+        view = view_of(cube)
+        if view is not self._view:
             self._view = view
             self.convergence.finish(view.result.residuals if view else (), self._services.details)
             if cube and self.results.table.currentItem() is None:
@@ -134,7 +139,9 @@ class DetectWorkspace(Workspace):
         self._mark()
 
     def _mark(self) -> None:
-        cube, sketch = self._project.active, self._project.input(SKETCH).draft
+        """Draw the sketch's markers and outlines while the tab is shown, and remove them otherwise."""
+        cube = self._project.active
+        sketch = self._project.input(SKETCH).draft
         self.outline.show(cube if self.shown else None, sketch)
         if cube:
             self._project.set_marks(cube, "detect", marks_on(cube, sketch) if self.shown else ())
@@ -157,7 +164,8 @@ class DetectWorkspace(Workspace):
         )
 
     def _save(self) -> None:
-        cube, draft = self._project.active, self._project.input(SKETCH).draft
+        cube = self._project.active
+        draft = self._project.input(SKETCH).draft
         if cube and draft.ready:
             self._exporter.export(
                 "pattern" if draft.is_pattern else "template",
