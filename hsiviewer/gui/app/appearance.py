@@ -10,7 +10,7 @@ from hsiviewer.gui.widgets.theme import is_dark, text_colour
 
 THEMES = {"system": "Like the desktop", "light": "Light", "dark": "Dark"}
 _GREYS = {"light": ("#efefef", "#ffffff", "#000000"), "dark": ("#353535", "#232323", "#f0f0f0")}
-"""Of the window, of lists and plots, and of text."""
+"""Each theme's colours for the window, for lists and plots, and for text."""
 
 # Fusion outlines them with a darker shade of the window, which is lost on a dark list.
 _EMPTY_BOXES = "QAbstractItemView::indicator:unchecked { border: 1px solid #8c8c8c; margin: 1px; }"
@@ -19,7 +19,8 @@ Role = QPalette.ColorRole
 
 
 def chosen_theme() -> str:
-    return theme if (theme := QSettings().value("theme")) in THEMES else "system"
+    theme = QSettings().value("theme")
+    return theme if theme in THEMES else "system"
 
 
 def choose_theme(theme: str) -> None:
@@ -29,7 +30,8 @@ def choose_theme(theme: str) -> None:
 
 def palette_of(theme: str) -> QPalette:
     window, base, text = map(QColor, _GREYS[theme])
-    palette, faint = QPalette(window, window), QColor("#8c8c8c")
+    palette = QPalette(window, window)
+    faint = QColor("#8c8c8c")
     for role in (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText):
         palette.setColor(role, text)
         palette.setColor(QPalette.ColorGroup.Disabled, role, faint)
@@ -45,7 +47,8 @@ def palette_of(theme: str) -> QPalette:
 
 
 def _apply_theme() -> None:
-    app, theme = cast(QApplication, QApplication.instance()), chosen_theme()
+    app = cast(QApplication, QApplication.instance())
+    theme = chosen_theme()
     # The roles that a palette does not set follow the desktop.
     palette = QPalette() if theme == "system" else palette_of(theme)
     app.setPalette(palette)
@@ -60,6 +63,7 @@ def _apply_theme() -> None:
 
 
 def dress(app: QApplication) -> None:
+    """Give the application its names, its style and the chosen theme."""
     app.setApplicationName("hsiviewer")
     app.setOrganizationName("hsiviewer")
     app.setDesktopFileName("hsiviewer")

@@ -27,6 +27,7 @@ class Application(QApplication):
         return True
 
     def _hand_over(self) -> None:
-        given, self._given = self._given, []
+        given = self._given
+        self._given = []
         if given:
             self.files_given.emit(given)

@@ -11,7 +11,7 @@ from hsiviewer.tasks.model_file import read_model
 from hsiviewer.tasks.result import Result
 
 _Applied = tuple[Result, Overlay | None, Overlay | None, Scene | None]
-"""With its layer, that of its unlike pixels, and the cube that it made."""
+"""The result, its layer, the layer of its unlike pixels, and the cube that it made."""
 
 
 def choose_model(session: Session, ask: Ask) -> None:
@@ -20,15 +20,20 @@ def choose_model(session: Session, ask: Ask) -> None:
 
 
 def apply_saved_model(session: Session, chosen: str) -> None:
+    """Apply the model in a file to the active cube in the background, and show what it makes."""
     if (cube := session.project.active) is None:
         return
-    path, image, project = user_path(chosen), cube.cube, session.project
+    path = user_path(chosen)
+    image = cube.cube
+    project = session.project
 
     def work(job: Job) -> _Applied:
         result = apply_model(read_model(path), image, job)
+        layer = result.layer(job)
         if result.makes_cube:
-            return result, result.layer(job), None, scene_of(result.shown_on, job)
-        return result, result.layer(job), None if result.unlike is None else unlike_layer(result, job), None
+            return result, layer, None, scene_of(result.shown_on, job)
+        unlike = None if result.unlike is None else unlike_layer(result, job)
+        return result, layer, unlike, None
 
     def done(applied: _Applied) -> None:
         result, layer, unlike, made = applied
@@ -41,11 +46,10 @@ def apply_saved_model(session: Session, chosen: str) -> None:
             if layer:
                 project.bring_forward(cube, layer)
             project.set_aid(cube, "unlike", unlike)
-        opening = (
-            f"{path.name} is flagged on {cube.name}."
-            if result.flag
-            else f"Applied {path.name} to {cube.name}."
-        )
+        if result.flag:
+            opening = f"{path.name} is flagged on {cube.name}."
+        else:
+            opening = f"Applied {path.name} to {cube.name}."
         session.told.emit(" ".join((opening, *result.notes)), bool(result.flag))
 
     session.runner.submit(work, done, f"Apply {path.name}", owners=(cube,))

@@ -23,15 +23,18 @@ _EVERY_MS = 1000
 _RETRY_SECONDS = 3.0
 
 
-def _locked(path: Path) -> QLockFile | None:
-    """None if a running process has it."""
+def _try_lock(path: Path) -> QLockFile | None:
+    """Lock an autosave's file. Return None if a running process holds its lock."""
     lock = QLockFile(f"{path}.lock")
     lock.setStaleLockTime(0)
     return lock if lock.tryLock(0) else None
 
 
-def _deleted(path: Path) -> bool:
-    """Windows refuses while any program, such as a virus scanner, has it open."""
+def _try_delete(path: Path) -> bool:
+    """Delete a file, and return whether that worked.
+
+    Windows refuses while any program, such as a virus scanner, has it open.
+    """
     try:
         path.unlink(missing_ok=True)
     except OSError:
@@ -39,10 +42,22 @@ def _deleted(path: Path) -> bool:
     return True
 
 
+def _lock_first(paths: list[Path]) -> tuple[Path, QLockFile] | None:
+    """Lock the first of the files that no running process holds, and return it with its lock."""
+    for path in paths:
+        if lock := _try_lock(path):
+            return path, lock
+    return None
+
+
 class Autosave(QTimer):
+    """A timer that writes unsaved work to a file of its own, which it keeps locked while it runs."""
+
     def __init__(self, session: Session, projects: ProjectFiles, window: QWidget) -> None:
         super().__init__(window)
-        self._session, self._projects, self._window = session, projects, window
+        self._session = session
+        self._projects = projects
+        self._window = window
         self.path = platformdirs.user_state_path("hsiviewer") / "autosave" / f"{uuid.uuid4().hex}{ENDING}"
         self._lock: QLockFile | None = None
         self._failed_at: float | None = None
@@ -51,10 +66,12 @@ class Autosave(QTimer):
         self.start(_EVERY_MS)
 
     def _consider(self) -> None:
+        """Write the autosave if one is due, or delete it if no work is at risk."""
         state = self._session.save_state
         if self._projects.remaining.pending or (self._ticket and self._ticket.state is State.RUNNING):
             return
-        if not (work := state.work_at_risk()):
+        work = state.work_at_risk()
+        if not work:
             self.discard()
             state.autosaved(work)
             return
@@ -66,8 +83,9 @@ class Autosave(QTimer):
         except OSError as error:
             self._failed(DataError(f"{self.path.parent} cannot be made: {error.strerror}."))
             return
-        self._lock = self._lock or _locked(self.path)
-        path, document = self.path, self._projects.document(results=False)
+        self._lock = self._lock or _try_lock(self.path)
+        path = self.path
+        document = self._projects.document(results=False)
 
         def write(job: Job) -> Exception | None:
             try:
@@ -98,16 +116,20 @@ class Autosave(QTimer):
 
     def discard(self) -> None:
         # While the lock is kept, the timer tries again.
-        if self._lock and _deleted(self.path):
+        if self._lock and _try_delete(self.path):
             self._lock.unlock()
             self._lock = None
 
     def offer(self) -> None:
-        """The newest work that an earlier process left behind. The question does not hold up the window."""
+        """Offer to restore the newest work that an earlier process left behind.
+
+        The question does not hold up the window.
+        """
         left = sorted(self.path.parent.glob(f"*{ENDING}"), key=lambda path: -path.stat().st_mtime)
-        path, lock = next(((path, lock) for path in left if (lock := _locked(path))), (None, None))
-        if path is None or lock is None:
+        newest = _lock_first(left)
+        if newest is None:
             return
+        path, lock = newest
         when: str = QDateTime.fromSecsSinceEpoch(int(path.stat().st_mtime)).toString("d MMMM, HH:mm")
         text = f"hsiviewer ended with drawn work that was not saved ({when}). Restore it?"
         box = QMessageBox(
@@ -128,7 +150,7 @@ class Autosave(QTimer):
                 )
                 return
             if answer == Button.Discard:
-                if not _deleted(path):
+                if not _try_delete(path):
                     self._session.tell("That work cannot be deleted now, and will be offered again.")
                 self.offer()
             lock.unlock()
@@ -142,4 +164,5 @@ class Autosave(QTimer):
             lock.unlock()
             return
         self.discard()
-        self.path, self._lock = path, lock
+        self.path = path
+        self._lock = lock

@@ -19,9 +19,14 @@ from hsiviewer.project.layers import CubeLayer
 
 
 class CubeEditor:
+    """Carries out the Cube menu's edits. A crop or a correction adds a cube, and the others change it."""
+
     def __init__(self, session: Session, canvas: Canvas, ask: Ask, dialog_parent: QWidget) -> None:
-        self._session, self._project, self._canvas = session, session.project, canvas
-        self._ask, self._parent = ask, dialog_parent
+        self._session = session
+        self._project = session.project
+        self._canvas = canvas
+        self._ask = ask
+        self._parent = dialog_parent
 
     def wavelengths(self, cube: CubeLayer) -> None:
         dialog = WavelengthDialog(self._session, self._parent, cube, self._ask)
@@ -58,17 +63,18 @@ class CubeEditor:
         dialog.deleteLater()
 
     def _apply(self, cube: CubeLayer, steps: list[Step], use: Callable[[Scene], object]) -> None:
+        """Apply recipe steps in the background, hand the scene to `use`, and show the notes that are new."""
         before = cube.cube
 
         def edit(job: Job) -> tuple[Scene, list[Note]]:
             scene = Scene.of(follow(before, steps))
-            said = before.notes + bad_pixel_notes(before)
-            return scene, [
-                note for note in scene.cube.notes + bad_pixel_notes(scene.cube) if note not in said
-            ]
+            old_notes = before.notes + bad_pixel_notes(before)
+            notes = scene.cube.notes + bad_pixel_notes(scene.cube)
+            return scene, [note for note in notes if note not in old_notes]
 
         def show(edited: tuple[Scene, list[str]]) -> None:
-            use(edited[0])
-            self._session.tell(*edited[1])
+            scene, new_notes = edited
+            use(scene)
+            self._session.tell(*new_notes)
 
         self._session.runner.submit(edit, show, f"Edit {cube.name}", owners=(cube,))

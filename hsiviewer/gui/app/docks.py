@@ -10,11 +10,11 @@ from hsiviewer.gui import widgets
 Area = Qt.DockWidgetArea
 _LAYOUT_VERSION = 2
 _IMAGE_SHARE = 0.505
-"""Of the window's area, which the default layout leaves to the image."""
+"""The share of the window's area that the default layout leaves to the image."""
 
 
 class _Dock(QDockWidget):
-    """The style's own icons for its buttons are black, and are lost in the dark theme."""
+    """A dock with our icons on its buttons, since the style's are black and lost in the dark theme."""
 
     def event(self, event: QEvent | None) -> bool:
         handled = super().event(event)
@@ -26,7 +26,10 @@ class _Dock(QDockWidget):
 
 
 class Docks(dict[str, QDockWidget]):
-    """By their titles. At first there is one column beside the image, and one strip under it."""
+    """Holds the docks by their titles.
+
+    At first there is one column beside the image, and one strip under it.
+    """
 
     def __init__(
         self,
@@ -38,7 +41,9 @@ class Docks(dict[str, QDockWidget]):
         details: QTabWidget,
     ) -> None:
         super().__init__()
-        self._window, self._shown, self._first_layout = window, False, QByteArray()
+        self._window = window
+        self._shown = False
+        self._first_layout = QByteArray()
         self._before_hiding: QByteArray | None = None
         self._of_tasks = of_tasks
         window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
@@ -56,8 +61,9 @@ class Docks(dict[str, QDockWidget]):
         details.setCornerWidget(self.enlarge)
 
     def _add(self, title: str, content: QWidget, area: Area, titled: bool = True) -> None:
-        """Tabs or a heading of its own can stand for the title bar."""
-        self[title] = dock = _Dock(title, self._window)
+        """Add a dock. One whose content has tabs or a heading of its own need not be `titled`."""
+        dock = _Dock(title, self._window)
+        self[title] = dock
         dock.setObjectName(title)
         dock.setWidget(content)
         if not titled:
@@ -82,20 +88,21 @@ class Docks(dict[str, QDockWidget]):
                 dock.hide()
 
     def bring_up(self, title: str) -> None:
-        """If all are hidden, the others come back with it."""
+        """Show a dock in front. If all are hidden, the others come back with it."""
         if self.all_hidden:
             self.toggle_all()
         self[title].show()
         self[title].raise_()
 
     def note_first_layout(self) -> None:
-        """Once the toolbar is in place too."""
+        """Keep the present layout for `reset`. Call this once the toolbar is in place too."""
         self._first_layout = self._window.saveState(_LAYOUT_VERSION)
 
     def set_shown(self, shown: bool) -> None:
-        """They come back as they were left."""
+        """Show or hide all docks. They come back as they were left."""
         self.remember()
-        self._shown, self._before_hiding = shown, None
+        self._shown = shown
+        self._before_hiding = None
         for dock in self.values():
             dock.setVisible(shown)
         if shown:
@@ -113,7 +120,10 @@ class Docks(dict[str, QDockWidget]):
         self._arrange()
 
     def _arrange(self) -> None:
-        window, analysis, strip = self._window, self["Analysis"], [self["Layers"], self["Details"]]
+        """Give the docks their default visibility and sizes."""
+        window = self._window
+        analysis = self["Analysis"]
+        strip = [self["Layers"], self["Details"]]
         for title, dock in self.items():
             dock.setVisible(title not in self._of_tasks)
         letter = window.fontMetrics().averageCharWidth()
@@ -129,7 +139,7 @@ class Docks(dict[str, QDockWidget]):
         return style.pixelMetric(QStyle.PixelMetric.PM_DockWidgetSeparatorExtent) if style else 0
 
     def _strip_height(self, image_width: int) -> int:
-        """What is left under an image that has its share."""
+        """Return the height that is left under an image that has its share, up to 28% of the window's."""
         window = self._window
         bars = window.menuWidget(), window.findChild(QToolBar), window.statusBar()
         room = window.height() - sum(bar.sizeHint().height() for bar in bars if bar) - self._gap
@@ -137,8 +147,9 @@ class Docks(dict[str, QDockWidget]):
         return max(min(room - image, window.height() * 28 // 100), 1)
 
     def _enlarge(self) -> None:
-        """To half the window, for a large table or a close look at a plot; and from there back."""
-        details, half = self["Details"], self._window.height() // 2
+        """Enlarge the details to half the window for a large table or a plot, or shrink them back."""
+        details = self["Details"]
+        half = self._window.height() // 2
         image = self._window.centralWidget()
         is_large = details.height() > 0.8 * half
         height = self._strip_height(image.width()) if is_large and image else half

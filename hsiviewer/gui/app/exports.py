@@ -22,6 +22,8 @@ def _choice(action: QAction) -> Choice:
 
 
 class Exports:
+    """Makes an action for everything that can be exported, and offers the enabled ones in a dialog."""
+
     def __init__(
         self,
         menus: Menus,
@@ -32,7 +34,10 @@ class Exports:
         layers: LayersPanel,
         dialog_parent: QWidget,
     ) -> None:
-        self._menus, self._tabs, self._figures, self._parent = menus, tabs, figures, dialog_parent
+        self._menus = menus
+        self._tabs = tabs
+        self._figures = figures
+        self._parent = dialog_parent
         self._of_task = {task: self._add(task.main_export, *task.exports) for task in tabs.all}
         about = "The image and its layers with a legend, as PDF, SVG or PNG"
         figure = menus.add_on_cube(None, "Export figure…", figures.export_map, "Ctrl+P", about=about)
@@ -79,7 +84,7 @@ class Exports:
         return [self._menus.keep_outside(self._menus.add_command(None, each), _PLACE) for each in commands]
 
     def offer(self) -> None:
-        """The open tab's result comes first."""
+        """Ask what to export, with the open tab's results listed first, and export it."""
         self._menus.refresh()
         current = self._tabs.current
         pictures = [each for each in self._pictures if each is not self._plot or self._figures.shown_plot]

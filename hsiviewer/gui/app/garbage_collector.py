@@ -12,9 +12,10 @@ _FULL_SECONDS = 20
 
 
 class GarbageCollector(QTimer):
-    """A full collection takes long enough to be felt, so it waits for a calm moment.
+    """A timer that takes the place of Python's automatic collection.
 
-    The timer also wakes the interpreter, which is when it sees a signal.
+    A full collection takes long enough to be felt, so it waits for a calm moment. The timer also wakes the
+    interpreter, which is when it sees a signal.
     """
 
     def __init__(self, idle: Callable[[], bool]) -> None:
@@ -22,12 +23,13 @@ class GarbageCollector(QTimer):
         gc.disable()
         # What exists by now lasts as long as the window, so collections need not look at it.
         gc.freeze()
-        self._idle, self._due = idle, time.monotonic() + _FULL_SECONDS
+        self._idle = idle
+        self._due = time.monotonic() + _FULL_SECONDS
         self.timeout.connect(self._collect)
         self.start(_EVERY_MS)
 
     def hurry(self) -> None:
-        """For a closed cube, whose file Windows keeps locked until it is collected."""
+        """Collect soon after a cube is closed, since Windows keeps its file locked until then."""
         self._due = time.monotonic() + _EVERY_MS / 1000
 
     def _collect(self) -> None:

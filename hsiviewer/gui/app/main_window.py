@@ -58,6 +58,8 @@ from hsiviewer.project.layers import CubeLayer, Mark
 
 
 class _Centre(QStackedWidget):
+    """Holds the welcome page and the image, with the banner floating over whichever is shown."""
+
     def __init__(self) -> None:
         super().__init__()
         self.banner = Banner(self)
@@ -68,6 +70,8 @@ class _Centre(QStackedWidget):
 
 
 class MainWindow(QMainWindow):
+    """Builds the window's parts, and connects them to each other."""
+
     ended = pyqtSignal(arguments=[])
 
     def __init__(self) -> None:
@@ -76,7 +80,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.hands_work_back = False
         """Whether a script gets the project when the window closes, so that nothing is lost."""
-        self.session = session = Session()
+        session = Session()
+        self.session = session
         self.opener = Opener(session, self)
         self.exporter = Exporter(session, self)
         self.canvas = Canvas(session)
@@ -84,14 +89,16 @@ class MainWindow(QMainWindow):
         self.library_picker = LibraryPicker(session, self.opener, self)
         self.editor = CubeEditor(session, self.canvas, self.opener.ask, self)
         self.legend = Legend(session, self.canvas)
-        self.second, self.inset = SecondView(session, self.canvas), Inset(session, self.canvas)
+        self.second = SecondView(session, self.canvas)
+        self.inset = Inset(session, self.canvas)
         self.batch: BatchDialog | None = None
         self._add_tasks()
         self.figures = Figures(session, self.canvas, self.legend, self.details, self.exporter, self)
         self.projects = ProjectFiles(session, self.opener, self.exporter, self.tabs, self.canvas, self)
         self.autosave = Autosave(session, self.projects, self)
         self._add_centre()
-        self.layers, self.display = LayersPanel(session, self.projects.close_cube), DisplayPanel(session)
+        self.layers = LayersPanel(session, self.projects.close_cube)
+        self.display = DisplayPanel(session)
         panels = {title: panel for each in self.extensions for title, panel in each.docks.items()}
         self.docks = Docks(self, self.layers, self.display, panels, self.tabs.widget, self.details)
         tools = [tool for task in self.tabs.all for tool in task.tools]
@@ -152,7 +159,8 @@ class MainWindow(QMainWindow):
         for extension in self.extensions:
             for title, page in extension.pages.items():
                 self.details.setTabVisible(self.details.addTab(page, title), False)
-        self.metadata, self.jobs = MetadataPanel(session), JobsPanel(session)
+        self.metadata = MetadataPanel(session)
+        self.jobs = JobsPanel(session)
         self.details.addTab(self.metadata, "Metadata")
         self.details.addTab(self.jobs, "Jobs")
         for plot in self.details.findChildren(Plot):
@@ -174,7 +182,8 @@ class MainWindow(QMainWindow):
     def _add_menus(self) -> None:
         bar = QMenuBar(self)
         self.setMenuBar(bar)
-        self.menus = menus = Menus(bar, self.session.project, self.tabs, self.canvas)
+        menus = Menus(bar, self.session.project, self.tabs, self.canvas)
+        self.menus = menus
         files = menus.menu("&File")
         exports = Exports(menus, self.exporter, self.figures, self.projects, self.tabs, self.layers, self)
         on_toolbar = [
@@ -206,10 +215,12 @@ class MainWindow(QMainWindow):
         return self._extensions_by_name["exploration"]
 
     def on_cube(self, act: Callable[[CubeLayer], object]) -> None:
+        """Call `act` with the active cube, if there is one."""
         if cube := self.session.project.active:
             act(cube)
 
     def go_to(self, cube: CubeLayer) -> None:
+        """Ask for a pixel, centre the view on it and mark it."""
         dialog = GoToDialog(cube.cube, self)
         if dialog.exec():
             if self.canvas.zoomed_window is None:
@@ -235,7 +246,7 @@ class MainWindow(QMainWindow):
             self.on_cube(lambda cube: self.session.project.set_marks(cube, "go to", ()))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        """It may have to wait for a save, so it ends the application itself."""
+        """Quit once the work is safe. The event is ignored, since a save may have to be waited for."""
         if event:
             event.ignore()
         if self.hands_work_back:
@@ -262,8 +273,10 @@ class MainWindow(QMainWindow):
 
     def childEvent(self, event: QChildEvent | None) -> None:
         # Qt makes the tabs of stacked docks itself.
-        if event and event.polished() and isinstance(bar := event.child(), QTabBar):
-            bar.setAccessibleName("Panels")
+        if event and event.polished():
+            child = event.child()
+            if isinstance(child, QTabBar):
+                child.setAccessibleName("Panels")
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and _dropped_files(event):
@@ -275,6 +288,7 @@ class MainWindow(QMainWindow):
             self.opener.open(_dropped_files(event))
 
     def _inspected(self, row: int, column: int) -> None:
+        """Hand a clicked pixel to an extension, or else to the open detail page, or else toggle its pin."""
         page = self.details.currentWidget()
         if any(extension.inspect((row, column)) for extension in self.extensions):
             return
@@ -284,11 +298,15 @@ class MainWindow(QMainWindow):
             self.spectra.toggle_pin(row, column)
 
     def show_state(self) -> None:
-        cube, path = self.session.project.active, self.projects.path
+        """Update the title, its mark for unsaved work, and the cube's position in the status bar."""
+        cube = self.session.project.active
+        path = self.projects.path
         names = [cube.name] if cube else []
-        self.setWindowTitle(
-            " - ".join([*names, *([path.stem] if path else []), "hsiviewer"]).replace("[*]", "") + "[*]"
-        )
+        if path:
+            names.append(path.stem)
+        title = " - ".join([*names, "hsiviewer"])
+        # Qt puts its mark for unsaved work wherever the title has "[*]".
+        self.setWindowTitle(title.replace("[*]", "") + "[*]")
         self.setWindowModified(self.projects.unsaved)
         self.status.show_position(self.projects.remaining.pending)
 

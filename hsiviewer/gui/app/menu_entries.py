@@ -48,7 +48,7 @@ def _offer_recent(menu: QMenu, opener: Opener, open_sample: QAction) -> None:
 
 
 def add_opening(menus: Menus, menu: QMenu, opener: Opener, extensions: list[Extension]) -> QAction:
-    """Returns Open."""
+    """Add the commands that open files, and return Open for the toolbar."""
     about = "A cube, a product, a project, labels, a library or a saved model"
     main = menus.add(menu, "Open…", opener.choose_files, "Ctrl+O", "folder-open-outline", about=about)
     open_sample = menus.add(None, "Open the sample scene", lambda: opener.open([sample.CUBE]))
@@ -72,7 +72,7 @@ def add_opening(menus: Menus, menu: QMenu, opener: Opener, extensions: list[Exte
 
 
 def add_saving(menus: Menus, menu: QMenu, projects: ProjectFiles, export: Action) -> list[QAction]:
-    """Returns Save and Export."""
+    """Add the commands that save and export, and return Save and Export for the toolbar."""
     save = menus.add(menu, "Save project", projects.save, "Ctrl+S", "content-save-outline", any_cube)
     menus.add(menu, "Save project as…", lambda: projects.save(ask=True), "Ctrl+Shift+S", when=any_cube)
     about = "A map, a figure, a report, a model, regions, spectra or the cube"
@@ -102,7 +102,7 @@ def add_edit_menu(menus: Menus, figures: Figures, tabs: TaskTabs, tools: QAction
 
 
 def add_zooming(menus: Menus, menu: QMenu, canvas: Canvas, go_to: Callable[[CubeLayer], None]) -> QAction:
-    """Returns Fit."""
+    """Add the commands that move the view, and return Fit for the toolbar."""
     main = menus.add(menu, "Fit the image", canvas.fit, "Ctrl+0", "fit-to-screen-outline", any_cube)
     menus.add(menu, "Zoom in", lambda: canvas.zoom(1.5), "Ctrl++ Ctrl+=", when=any_cube)
     menus.add(menu, "Zoom out", lambda: canvas.zoom(1 / 1.5), "Ctrl+-", when=any_cube)
@@ -133,7 +133,8 @@ def add_layout(menus: Menus, menu: QMenu, second: SecondView, inset: Inset, dock
     overview.setCheckable(True)
     overview.setChecked(True)
     menu.addSeparator()
-    themes, group = QMenu("Theme", menu), QActionGroup(menu)
+    themes = QMenu("Theme", menu)
+    group = QActionGroup(menu)
     for theme, title in appearance.THEMES.items():
         action = menus.add(themes, title, partial(appearance.choose_theme, theme))
         group.addAction(action)
@@ -173,7 +174,7 @@ def add_analysis_menu(
     batch: Action,
 ) -> None:
     def origin_on_view(cube: CubeLayer) -> Provenance | None:
-        """Of the band math on top, or else of the tab's result, or else of the cube itself."""
+        """Return the provenance of the band math on top, or else of the tab's result or of the cube."""
         on_top = next((layer.result for layer in reversed(cube.maps) if layer.visible), None)
         if on_top and not on_top.has_tab:
             return on_top.origin
@@ -204,10 +205,11 @@ def add_analysis_menu(
 
 
 def add_help_menu(menus: Menus, tour: Action, dialog_parent: QWidget) -> QAction:
-    """Returns the search for a command."""
+    """Add the Help menu, and return the search for a command for the toolbar."""
     about = f"hsiviewer {VERSION}\n\nFree software under the GNU GPL, version 3 or later.\n\n"
     about += f"Sample: {sample.CREDIT}."
-    menu, manual = menus.menu("&Help"), cache(lambda: ManualWindow(dialog_parent))
+    menu = menus.menu("&Help")
+    manual = cache(lambda: ManualWindow(dialog_parent))
     menus.add(menu, "Manual", lambda: manual().bring_up(), "F1", about="Help on every task and file format")
     menus.add(menu, "Tutorial", lambda: manual().bring_up(TUTORIAL), about="A first map, target and figure")
     menus.add(menu, "Tour of the sample scene", tour)

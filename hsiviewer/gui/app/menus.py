@@ -20,6 +20,7 @@ def any_cube(cube: CubeLayer) -> bool:
 
 
 def _actions_in(holder: QMenu | QMenuBar, place: str) -> Iterator[tuple[QAction, str]]:
+    """Yield each action in a menu and its submenus, with its place, such as "View > Theme" for a theme."""
     for action in holder.actions():
         if (menu := action.menu()) is not None:
             title = action.text().replace("&", "")
@@ -29,8 +30,13 @@ def _actions_in(holder: QMenu | QMenuBar, place: str) -> Iterator[tuple[QAction,
 
 
 class Menus:
+    """Holds every action, with the condition on the active cube under which it is enabled."""
+
     def __init__(self, bar: QMenuBar, project: Project, tabs: TaskTabs, canvas: Canvas) -> None:
-        self._bar, self._project, self._tabs, self._canvas = bar, project, tabs, canvas
+        self._bar = bar
+        self._project = project
+        self._tabs = tabs
+        self._canvas = canvas
         self.conditions: dict[QAction, Condition] = {}
         self._ticks: dict[QAction, Condition] = {}
         self._owners: dict[QAction, Workspace] = {}
@@ -63,6 +69,11 @@ class Menus:
         when: Condition | None = None,
         about: str = "",
     ) -> QAction:
+        """Make an action, and add it to `menu` if one is given.
+
+        `keys` holds shortcuts with spaces between them. With `when`, the action is enabled only while there
+        is an active cube for which that holds.
+        """
         action = QAction(text, self._bar)
         action.setWhatsThis(about)
         action.setShortcuts([QKeySequence(key) for key in keys.split()])
@@ -77,7 +88,7 @@ class Menus:
         return action
 
     def add_for(self, task: Workspace, menu: QMenu, commands: list[Command]) -> None:
-        """They are there while the task's tab is the current one."""
+        """Add commands that are visible only while the task's tab is the current one."""
         for command in commands:
             self._owners[self.add_command(menu, command)] = task
 
@@ -85,20 +96,26 @@ class Menus:
         return self.add(menu, command.text, command.run, command.keys, "", command.when, command.about)
 
     def keep_outside(self, action: QAction, place: str) -> QAction:
-        """It is in no menu, but its keys work and the search finds it. `place` says where else it is."""
+        """Keep an action that is in no menu, so that its keys work and the search finds it.
+
+        `place` says where else the user finds it.
+        """
         self._outside[action] = place
         if window := self._bar.window():
             window.addAction(action)
         return action
 
     def entries(self) -> list[Entry]:
-        """Every command, for the search. One of another task opens that task's tab."""
+        """List every command for the search. Running one of another task opens that task's tab."""
         self.refresh()
-        cube, found = self._project.active, []
-        for action, place in (dict(_actions_in(self._bar, "")) | self._outside).items():
+        cube = self._project.active
+        found = []
+        places = dict(_actions_in(self._bar, "")) | self._outside
+        for action, place in places.items():
             enabled = action.isEnabled()
             if task := self._owners.get(action):
-                enabled, place = bool(cube and self.conditions[action](cube)), f"{place}, in {task.title}"
+                enabled = bool(cube and self.conditions[action](cube))
+                place = f"{place}, in {task.title}"
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             title = action.text().replace("&&", "&")
             found.append(Entry(title, place, keys, action.whatsThis(), enabled, partial(self._run, action)))
@@ -119,12 +136,16 @@ class Menus:
         when: Condition = any_cube,
         about: str = "",
     ) -> QAction:
-        return self.add(
-            menu, text, lambda: self._project.active and act(self._project.active), keys, icon, when, about
-        )
+        """Make an action that calls `act` with the active cube."""
+
+        def run() -> None:
+            if cube := self._project.active:
+                act(cube)
+
+        return self.add(menu, text, run, keys, icon, when, about)
 
     def tick(self, action: QAction, when: Condition) -> None:
-        """The action is ticked while that holds for the active cube."""
+        """Keep the action ticked while `when` holds for the active cube."""
         action.setCheckable(True)
         self._ticks[action] = when
 
@@ -135,10 +156,14 @@ class Menus:
         return self._tabs.edited(cube).redo_title or ""
 
     def _travel(self, back: bool) -> None:
+        """Give up any half-drawn shape, and then undo or redo one step."""
         self._canvas.tool.cancel()
         if cube := self._project.active:
             edited = self._tabs.edited(cube)
-            (edited.undo if back else edited.redo)()
+            if back:
+                edited.undo()
+            else:
+                edited.redo()
 
     def refresh(self) -> None:
         cube = self._project.active

@@ -25,12 +25,12 @@ from hsiviewer.system import file_name
 
 Button = QMessageBox.StandardButton
 _Read = tuple[Document, list[CubeLayer], ProjectFile | None] | MissingFileError
-"""With the file, if its other cubes are still to be read."""
+"""The document, its layers, and the file if other cubes are still to be read; or what is missing."""
 
 
 class ProjectFiles(QObject):
     changed = pyqtSignal(arguments=[])
-    """The project's file, or whether it is saved."""
+    """Emitted when the project gets another file, or is saved."""
 
     def __init__(
         self,
@@ -46,7 +46,9 @@ class ProjectFiles(QObject):
         self._project = session.project
         self._opener = opener
         self._exporter = exporter
-        self._tabs, self._canvas, self._parent = tabs, canvas, dialog_parent
+        self._tabs = tabs
+        self._canvas = canvas
+        self._parent = dialog_parent
         self._last_write = threading.Event()
         """Set once every save that was asked for has ended."""
         self._last_write.set()
@@ -61,24 +63,29 @@ class ProjectFiles(QObject):
         return self._session.save_state.unsaved
 
     def document(self, results: bool = True) -> Document:
+        """Return the project as it would be saved, after reading any cubes that are still pending."""
         self.remaining.finish()
         choices = self._tabs.state() | {"in view": self._canvas.zoomed_window}
         return Document.of(self._project, choices, results)
 
     def save(self, then: Callable[[], object] = lambda: None, ask: bool = False) -> None:
-        """`then` is called once it is saved, unless another project is open by then."""
+        """Save the project, and then call `then` unless another project is open by that time."""
         self.remaining.when_done(lambda: self._save(then, ask))
 
     def _save(self, then: Callable[[], object], ask: bool) -> None:
-        state, exporter = self._session.save_state, self._exporter
+        state = self._session.save_state
+        exporter = self._exporter
         path = state.destination
         if path is None or ask:
             name = path.name if path else exporter.stem() + ENDING
             path = exporter.ask("project", name, {ENDING: "Project"}, "Save")
         if path is None or state is not self._session.save_state:
             return
-        document, keep, save = self.document(), exporter.inputs(), state.begin_save(path)
-        earlier, written = self._last_write, threading.Event()
+        document = self.document()
+        keep = exporter.inputs()
+        save = state.begin_save(path)
+        earlier = self._last_write
+        written = threading.Event()
         self._last_write = written
 
         def work(job: Job) -> None:
@@ -105,7 +112,7 @@ class ProjectFiles(QObject):
         )
 
     def unless_kept(self, then: Callable[[], object]) -> None:
-        """Go on once the work is saved or given up."""
+        """Call `then` once the work is saved or given up, asking the user if it has unsaved changes."""
         if self.remaining.awaited:
             # A save that was asked for may be among those that wait.
             self.remaining.when_done(lambda: self.unless_kept(then))
@@ -134,14 +141,13 @@ class ProjectFiles(QObject):
             self.close()
             return
         lost = self._session.save_state.lost_with(cube)
-        question = f"Closing {cube.name} takes your work on it out of the project: {', '.join(lost)}."
-        buttons = Button.Discard | Button.Cancel
-        if (
-            not lost
-            or QMessageBox.warning(self._parent, "Close the cube?", question, buttons, Button.Cancel)
-            == Button.Discard
-        ):
-            self._project.close_cube(cube)
+        if lost:
+            question = f"Closing {cube.name} takes your work on it out of the project: {', '.join(lost)}."
+            buttons = Button.Discard | Button.Cancel
+            answer = QMessageBox.warning(self._parent, "Close the cube?", question, buttons, Button.Cancel)
+            if answer != Button.Discard:
+                return
+        self._project.close_cube(cube)
 
     def close(self) -> None:
         self.unless_kept(lambda: self._show(Document(()), [], None))
@@ -156,11 +162,13 @@ class ProjectFiles(QObject):
         then: Callable[[Document], object],
         moved: dict[str, str | None] | None = None,
     ) -> None:
-        """`path` is where Save will write. Without one, the work counts as not saved.
+        """Read the project in `source` in the background, and show it.
 
-        `then` gets the document once all its cubes have been read.
+        `path` is where Save will write. Without one, the work counts as not saved. `then` gets the document
+        once all its cubes have been read. `moved` holds the user's answers for files that were missing.
         """
-        state, earlier = self._session.save_state, self._last_write
+        state = self._session.save_state
+        earlier = self._last_write
         given_up = state.snapshot()
 
         def work(job: Job) -> _Read:
@@ -211,21 +219,22 @@ class ProjectFiles(QObject):
             ):
                 show(*found)
             else:
+                # The user has gone on working while the file was read, so ask again.
                 self.unless_kept(lambda: show(*found))
 
         self._session.runner.submit(work, done, f"Open {source.name}", "open project")
 
     def show(self, document: Document) -> None:
-        """One that has no file."""
+        """Show a document that has no file."""
         self._show(document, document.layers(), None)
 
     def _show(self, document: Document, layers: list[CubeLayer], path: Path | None) -> None:
         self.remaining.abandon()
         self._tabs.restore(document.choices)
         document.fill(self._project, layers)
-        seen = document.choices.get("in view")
-        if isinstance(seen, Window):
-            self._canvas.show_window(seen)
+        in_view = document.choices.get("in view")
+        if isinstance(in_view, Window):
+            self._canvas.show_window(in_view)
         self._session.save_state = SaveState(self._project, path)
         self.changed.emit()
 
@@ -233,7 +242,8 @@ class ProjectFiles(QObject):
         self.remaining.when_done(self._report)
 
     def _report(self) -> None:
-        exporter, document = self._exporter, self.document()
+        exporter = self._exporter
+        document = self.document()
         name = self.path.stem if self.path else exporter.stem()
         exporter.export(
             "report",

@@ -21,14 +21,18 @@ _Rest = tuple[Document, list[CubeLayer]]
 
 
 class _Reading:
+    """One reading of a project's other cubes, which either thread may ask for."""
+
     def __init__(self, file: ProjectFile, shown: Document, on_done: Callable[[Document], None]) -> None:
-        self._file, self._shown, self.on_done = file, shown, on_done
+        self._file = file
+        self._shown = shown
+        self.on_done = on_done
         self._lock = threading.Lock()
         self._rest: _Rest | None = None
         self.may_begin = threading.Event()
 
     def rest(self, job: Job) -> _Rest:
-        """It is read once, whoever asks."""
+        """Return the whole document and the layers that are not shown yet. Only the first call reads."""
         with self._lock:
             if self._rest is None:
                 try:
@@ -43,6 +47,8 @@ class _Reading:
 
 
 class RemainingCubes(QObject):
+    """Adds a project's other cubes once they are read, and holds back whatever needs them all."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -56,11 +62,13 @@ class RemainingCubes(QObject):
 
     @property
     def awaited(self) -> bool:
+        """Whether a call is waiting for the cubes."""
         return bool(self._waiting)
 
     def begin(self, file: ProjectFile, shown: Document, on_done: Callable[[Document], None]) -> None:
-        """`on_done` gets the whole document, once its cubes are in the project."""
-        self._reading = reading = _Reading(file, shown, on_done)
+        """Start reading. `on_done` gets the whole document, once its cubes are in the project."""
+        reading = _Reading(file, shown, on_done)
+        self._reading = reading
 
         def work(job: Job) -> _Rest:
             # Reading holds Python's lock for much of the time, which would delay the first picture.
@@ -71,21 +79,25 @@ class RemainingCubes(QObject):
         self._session.runner.submit(work, self._add, key=_KEY)
 
     def when_done(self, then: Callable[[], object]) -> None:
-        """At once if nothing is pending, and never if another project is opened first."""
+        """Call `then` once all cubes are read, which may be at once.
+
+        It is never called if another project is opened first.
+        """
         if self._reading:
             self._waiting.append(then)
         else:
             then()
 
     def finish(self) -> None:
-        """For a caller that cannot wait for the event loop."""
+        """Read the cubes now, for a caller that cannot wait for the event loop."""
         if self._reading:
             with foreground(1) as job:
                 self._add(self._reading.rest(job))
 
     def abandon(self) -> None:
         self._session.runner.cancel_key(_KEY)
-        self._reading, self._waiting = None, []
+        self._reading = None
+        self._waiting = []
 
     def _pictured(self) -> None:
         if self._reading:
@@ -93,11 +105,13 @@ class RemainingCubes(QObject):
             QTimer.singleShot(0, self._reading.may_begin.set)
 
     def _add(self, rest: _Rest) -> None:
-        reading, waiting = self._reading, self._waiting
+        reading = self._reading
+        waiting = self._waiting
         assert reading
         self.abandon()
+        document, layers = rest
         with self._session.save_state.reading_on():
-            rest[0].complete(self._session.project, rest[1])
-        reading.on_done(rest[0])
+            document.complete(self._session.project, layers)
+        reading.on_done(document)
         for then in waiting:
             then()

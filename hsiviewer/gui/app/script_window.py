@@ -19,12 +19,16 @@ from hsiviewer.gui.app.main_window import MainWindow
 from hsiviewer.gui.app.warm_up import start_warm_up
 from hsiviewer.project.document import Document
 
+# This is the shells' exit status for Ctrl+C: 128 plus the number of SIGINT.
 _INTERRUPTED = 130
 
 
 @cache
 def _own_application() -> QApplication:
-    """Kept until the process ends, since fonts and icons do not survive their application."""
+    """Make an application for a script that has none.
+
+    It is kept until the process ends, since fonts and icons do not survive their application.
+    """
     before = locale.setlocale(locale.LC_ALL)
     app = QApplication(sys.argv[:1])
     # Qt takes on the desktop's locale, which would change how the script writes numbers and dates.
@@ -35,6 +39,7 @@ def _own_application() -> QApplication:
 
 @contextmanager
 def _application() -> Iterator[None]:
+    """Make sure that there is an application, and lend it our names while the window is open."""
     if threading.current_thread() is not threading.main_thread():
         raise UsageError("The window can be opened only from the main thread.")
     app: QCoreApplication = QApplication.instance() or _own_application()
@@ -54,6 +59,7 @@ def _application() -> Iterator[None]:
 
 @contextmanager
 def _collecting_on_this_thread() -> Iterator[None]:
+    """Turn automatic garbage collection off, and collect what is left of the window at the end."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -77,7 +83,8 @@ def _interrupt(loop: QEventLoop) -> None:
 
 
 def _show(document: Document) -> Document:
-    window, loop = MainWindow(), QEventLoop()
+    window = MainWindow()
+    loop = QEventLoop()
     with ExitStack() as undo:
         for step in (window.deleteLater, window.hide, window.session.quit, window.autosave.stop):
             undo.callback(step)
@@ -86,7 +93,8 @@ def _show(document: Document) -> Document:
         undo.callback(setattr, sys, "excepthook", sys.excepthook)
         sys.excepthook = lambda kind, error, trace: window.session.fail(error)
         # None is a handler from outside Python, which could not be put back.
-        if (handler := signal.getsignal(signal.SIGINT)) is not None:
+        handler = signal.getsignal(signal.SIGINT)
+        if handler is not None:
             undo.callback(signal.signal, signal.SIGINT, handler)
             signal.signal(signal.SIGINT, lambda *_: _interrupt(loop))
         window.hands_work_back = True
@@ -100,6 +108,6 @@ def _show(document: Document) -> Document:
 
 
 def show_until_closed(document: Document) -> Document:
-    """Returns the project as it is by then."""
+    """Show a document in the window, and return the project as it is when the window closes."""
     with _application(), _collecting_on_this_thread():
         return _show(document)

@@ -9,26 +9,25 @@ from hsiviewer.gui.tasks.workspace import LibraryUse, Workspace
 
 
 def spectra_uses(tabs: TaskTabs, extensions: list[Extension], location: str) -> list[Choice]:
-    """The first is the one that suits the open tab."""
+    """List what can be done with the file at `location`. The first choice suits the open tab."""
 
     def hand_to(task: Workspace, use: LibraryUse) -> None:
         tabs.show(task)
         use.take(location)
 
-    uses = {
-        task: Choice(use.title, use.about, partial(hand_to, task, use))
-        for task in tabs.all
-        if (use := task.library_use)
-    }
-    if location.lower().endswith(".json"):
-        return [
-            choice for task, choice in uses.items() if task.library_use and task.library_use.takes_patterns
-        ]
-    without_tab = [
-        Choice(use.title, use.about, partial(use.take, location))
-        for extension in extensions
-        if (use := extension.library_use)
-    ]
+    is_pattern = location.lower().endswith(".json")
+    uses = {}
+    for task in tabs.all:
+        use = task.library_use
+        if use and (use.takes_patterns or not is_pattern):
+            uses[task] = Choice(use.title, use.about, partial(hand_to, task, use))
+    if is_pattern:
+        return list(uses.values())
+    without_tab = []
+    for extension in extensions:
+        use = extension.library_use
+        if use:
+            without_tab.append(Choice(use.title, use.about, partial(use.take, location)))
     use = tabs.current.library_use
     usual = [uses.pop(tabs.current)] if use and use.usual else []
     return [*usual, *without_tab, *uses.values()]

@@ -34,8 +34,9 @@ class StatusBar(QStatusBar):
         session.project.active_changed.connect(lambda: self._show_pixel(None, None), first=True)
 
     def show_position(self, opening: bool) -> None:
-        """`opening` is whether more cubes of the project are still being read."""
-        cubes, active = self._session.project.cubes, self._session.project.active
+        """Say which cube is shown, or with `opening`, that the project's other cubes are being read."""
+        cubes = self._session.project.cubes
+        active = self._session.project.active
         if opening:
             self.position.setText("Opening the other cubes…")
         elif active in cubes and len(cubes) > 1:
@@ -44,7 +45,8 @@ class StatusBar(QStatusBar):
             self.position.clear()
 
     def _show_pixel(self, pixel: tuple[int, int] | None, spectrum: np.ndarray | None) -> None:
-        cube, self._hovered = self._session.project.active, (pixel, spectrum)
+        cube = self._session.project.active
+        self._hovered = (pixel, spectrum)
         if cube is None or pixel is None or spectrum is None:
             self.readout.setText(cube.cube.credit if cube else "")
             return
@@ -55,15 +57,18 @@ class StatusBar(QStatusBar):
         values = spectrum[list(cube.display.bands)]
         parts.append("no data" if np.isnan(values).any() else ", ".join(f"{value:.5g}" for value in values))
         for layer in reversed(cube.overlays):
-            if (layer.visible or layer is cube.reference) and (text := layer.describe(*pixel)):
-                parts.append(f"{layer.name.partition(':')[0]}: {text}")
+            if layer.visible or layer is cube.reference:
+                text = layer.describe(*pixel)
+                if text:
+                    parts.append(f"{layer.name.partition(':')[0]}: {text}")
         self.readout.setText("   |   ".join(parts))
 
     def _show_job(self) -> None:
         running = self._session.runner.visible
         self._running.setVisible(bool(running))
         if running:
-            ticket, fraction = running[-1], running[-1].progress.fraction
+            ticket = running[-1]
+            fraction = ticket.progress.fraction
             others = f" (and {len(running) - 1} more)" if len(running) > 1 else ""
             self.job.setText(f"{ticket.title[:60]}: {progress_text(ticket)}{others}")
             self.progress.setRange(0, 0 if fraction is None else 100)

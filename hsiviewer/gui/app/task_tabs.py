@@ -25,7 +25,10 @@ def build_parts(declared_as: str, services: Services) -> dict[str, Any]:
     found = {}
     for package in PACKAGES.values():
         name = f"hsiviewer.gui.tasks.{package}.workspace"
-        if find_spec(name) and (kind := getattr(importlib.import_module(name), declared_as, None)):
+        if not find_spec(name):
+            continue
+        kind = getattr(importlib.import_module(name), declared_as, None)
+        if kind:
             found[package] = kind(services)
     return found
 
@@ -37,7 +40,8 @@ class TaskTabs(QObject):
 
     def __init__(self, services: Services) -> None:
         super().__init__()
-        self._services, self._details = services, services.details
+        self._services = services
+        self._details = services.details
         self.by_name: dict[str, Workspace] = build_parts("WORKSPACE", services)
         self.all = list(self.by_name.values())
         self.current = self.all[0]
@@ -53,10 +57,13 @@ class TaskTabs(QObject):
         services.session.project.layers_changed.connect(self._follow_result)
 
     def show(self, task: Workspace) -> None:
+        """Make a task the current one, with its detail tabs."""
         self.wanted.emit()
         if task.shown:
             return
-        before, self.current, task.shown = self.current, task, True
+        before = self.current
+        self.current = task
+        task.shown = True
         self.widget.setCurrentIndex(self.all.index(task))
         self._show_details()
         if before is not task:
@@ -67,14 +74,16 @@ class TaskTabs(QObject):
         self.changed.emit()
 
     def edited(self, cube: CubeLayer) -> History[Any] | Regions:
-        """What Undo works on: whatever the tool edits, and with a tool that only looks, the tab's input."""
-        tool, task = self._services.canvas.tool, self.current
+        """Return what Undo works on: whatever the tool edits, or the tab's input if the tool only looks."""
+        tool = self._services.canvas.tool
+        task = self.current
         if type(tool) in (Tool, Inspect):
-            return (task.tools[0].history if task.tools else task.history) or cube.regions
+            history = task.tools[0].history if task.tools else task.history
+            return history or cube.regions
         return tool.history or cube.regions
 
     def state(self) -> dict[str, Any]:
-        """For a project."""
+        """Return what a project keeps of the tabs: the methods' settings, and which tab is open."""
         methods = {picker.task: picker.state() for task in self.all for picker in task.pickers}
         return {"methods": methods, "task": self.current.title}
 
@@ -86,7 +95,7 @@ class TaskTabs(QObject):
                 picker.restore(state["methods"][picker.task])
 
     def _show_details(self) -> None:
-        """Only the current task's tabs."""
+        """Show the current task's detail tabs, and hide those of the others."""
         if self._details.tabText(self._details.currentIndex()) != "Jobs":
             self._details.setCurrentWidget(self._services.spectra)
         for task in self.all:
@@ -97,7 +106,9 @@ class TaskTabs(QObject):
 
     def _follow_result(self) -> None:
         """The task's own tab replaces the spectra when it first has something to show, and not before."""
-        cube, spectra, before = self._services.session.project.active, self._services.spectra, self._filled
+        cube = self._services.session.project.active
+        spectra = self._services.spectra
+        before = self._filled
         pages = [page for page in self.current.details.values() if isinstance(page, ResultPage)]
         self._filled = next((page for page in pages if cube and page.has_result(cube)), None)
         if self._filled is not before and self._details.currentWidget() is (before or spectra):

@@ -25,7 +25,8 @@ class ToolBar(QToolBar):
         self.setStyleSheet(_CURRENT_TOOL)
         self._canvas = canvas
         self.group = QActionGroup(self)
-        self.tools = {tool.title: tool for tool in (*(kind(session, canvas) for kind in _TOOLS), *others)}
+        own = [kind(session, canvas) for kind in _TOOLS]
+        self.tools = {tool.title: tool for tool in (*own, *others)}
         self.tool_actions = {title: self._action(tool) for title, tool in self.tools.items()}
         # In a narrow window it takes a second line, for which the buttons are high enough.
         self._hint = widgets.label(wrap=True, faint=True)
@@ -48,6 +49,7 @@ class ToolBar(QToolBar):
         self.group.setEnabled(enabled)
 
     def arrange(self, *groups: list[QAction]) -> None:
+        """Lay out the groups of actions, then the tools, then the current tool's options."""
         for actions in (*groups, self.group.actions()):
             self.addActions(actions)
             self.addSeparator()
@@ -63,7 +65,7 @@ class ToolBar(QToolBar):
         return action
 
     def use(self, title: str) -> None:
-        """Also while there is no cube, when the actions would ignore a trigger."""
+        """Switch to a tool. This works without a cube too, when its action would ignore a trigger."""
         tool = self.tools[title]
         self.tool_actions[title].setChecked(True)
         self._hint.setText(tool.hint)

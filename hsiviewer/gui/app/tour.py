@@ -25,7 +25,8 @@ class Tour(QFrame):
         self._steps = [step for task in tabs.all for step in task.tour_steps]
         self._steps.append(_LAST_STEP)
         self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.text, self.count = widgets.label(wrap=True), widgets.label(bold=True)
+        self.text = widgets.label(wrap=True)
+        self.count = widgets.label(bold=True)
         self.back = widgets.button("Back", "The step before", lambda: self._show(self.step - 1))
         self.next = widgets.button("Next", "The next step", lambda: self._show(self.step + 1))
         strip = widgets.row(

@@ -7,7 +7,10 @@ from hsiviewer.tasks.registry import all_tasks
 
 
 def prepare_defaults(job: Job) -> None:
-    """Methods read every cube as float32, so one small scene stands for all data types."""
+    """Run each task's warm-up.
+
+    Methods read every cube as float32, so one small scene stands for all data types.
+    """
     # The first colour map imports matplotlib, which would stall the window's thread.
     colour_table("magma")
     for task in all_tasks():
@@ -15,7 +18,10 @@ def prepare_defaults(job: Job) -> None:
 
 
 def start_warm_up(session: Session, after_picture: bool) -> None:
-    """With `after_picture` it lets the cube that is being opened appear first, which it would slow down."""
+    """Start the warm-up in the background.
+
+    With `after_picture` it waits for the cube that is being opened to appear, which it would slow down.
+    """
 
     def start() -> None:
         session.runner.submit(prepare_defaults, lambda _: None, "Prepare the default methods")
