@@ -12,6 +12,7 @@ from hsiviewer.project.input_files import write_unsaved_inputs
 
 
 def copy_command(session: Session, origin: Provenance) -> None:
+    """Copy the command that repeats a result, after writing any of its inputs that are in no file."""
     name = f"{datetime.datetime.now():%Y-%m-%d-%H%M}-{origin.task}-{secrets.token_hex(2)}"
     folder = platformdirs.user_data_path("hsiviewer") / "commands" / name
     runnable = origin.with_inputs_in(folder)

@@ -27,10 +27,12 @@ _MAP_TITLES = {ending: entry.title for ending, entry in MAP_FORMATS.items()}
 _CSV = {".csv": "CSV table"}
 
 Write = Callable[[Path, tuple[Path, ...], Job], None]
-"""Takes the target, and the files that must not be overwritten."""
+"""A function that writes a file, given its path and the files that must not be overwritten."""
 
 
 class Exporter:
+    """Suggests a name for each kind of export, asks where it goes, and writes it."""
+
     def __init__(self, session: Session, window: QWidget) -> None:
         self._session = session
         self._window = window
@@ -46,13 +48,18 @@ class Exporter:
     def write_cube(
         self, what: str, cube: Cube, origin: Provenance | None, names: tuple[str, ...] = ()
     ) -> None:
-        name = f"{self.stem()}-{origin.method or origin.task if origin and not names else what}.hdr"
+        suffix = what
+        if origin and not names:
+            suffix = origin.method or origin.task
+        name = f"{self.stem()}-{suffix}.hdr"
         self.export(
             what, name, CUBE_TITLES, lambda path, keep, job: write_cube(path, cube, job, origin, names, keep)
         )
 
     def layer(self, layer: Layer | None) -> None:
-        cube, made = self._session.project.active, layer.result if isinstance(layer, Overlay) else None
+        """Export a layer in the way that suits its kind."""
+        cube = self._session.project.active
+        made = layer.result if isinstance(layer, Overlay) else None
         if cube and layer is cube:
             self.cube()
         elif cube and layer is cube.drawn:
@@ -72,7 +79,9 @@ class Exporter:
 
     def regions(self) -> None:
         if cube := self._session.project.active:
-            labels, revision, state = cube.regions.snapshot(), cube.regions.revision, self._session.save_state
+            labels = cube.regions.snapshot()
+            revision = cube.regions.revision
+            state = self._session.save_state
 
             self.export(
                 "regions",
@@ -83,11 +92,12 @@ class Exporter:
             )
 
     def spectra(self) -> None:
-        """The pinned spectra, and each class's mean and standard deviation."""
+        """Export the pinned spectra, and each class's mean and standard deviation."""
         cube = self._session.project.active
         if cube is None:
             return
-        labels, pins = cube.regions.snapshot(), cube.pins
+        labels = cube.regions.snapshot()
+        pins = cube.pins
 
         def write(path: Path, keep: tuple[Path, ...], job: Job) -> None:
             columns = [(pin.name, pin.spectrum) for pin in pins]
@@ -96,8 +106,10 @@ class Exporter:
                     (f"{entry.of.name} mean", entry.mean),
                     (f"{entry.of.name} deviation", entry.deviation),
                 ]
-            values = np.array([values for _, values in columns], np.float32).reshape(-1, cube.cube.shape[2])
-            write_library(path, Spectra.of_cube(cube.cube, values, [name for name, _ in columns]), keep)
+            names = [name for name, _ in columns]
+            values = np.array([spectrum for _, spectrum in columns], np.float32)
+            values = values.reshape(-1, cube.cube.shape[2])
+            write_library(path, Spectra.of_cube(cube.cube, values, names), keep)
 
         self.export("spectra", f"{self.stem()}-spectra.csv", LIBRARY_TITLES, write)
 
@@ -117,17 +129,28 @@ class Exporter:
         self.export(what, f"{self.stem()}-{suffix}.tif", _MAP_TITLES, write)
 
     def inputs(self) -> tuple[Path, ...]:
-        """The open files, which must not be overwritten."""
+        """Return the open files, which must not be overwritten."""
         keep = tuple(path for library in self._session.project.libraries.draft for path in library.files)
         for cube in self._session.project.cubes:
-            keep += cube.cube.files + (cube.reference.labels.files if cube.reference else ())
+            keep += cube.cube.files
+            if cube.reference:
+                keep += cube.reference.labels.files
         return keep
 
     def stem(self) -> str:
+        """Return the start of a suggested file name, which is made from the active cube's name."""
         cube = self._session.project.active
-        return re.sub(r"[^\w.-]+", "-", Path(cube.name.removeprefix("sample:")).stem) if cube else "scene"
+        if cube is None:
+            return "scene"
+        stem = Path(cube.name.removeprefix("sample:")).stem
+        return re.sub(r"[^\w.-]+", "-", stem)
 
     def ask(self, what: str, name: str, formats: dict[str, str], verb: str = "Export") -> Path | None:
+        """Ask for a file to write, and return None if the user cancels.
+
+        `formats` holds the formats' titles by their endings. A name without one of these gets the ending of
+        the chosen format.
+        """
         filters = {f"{title} (*{ending})": ending for ending, title in formats.items()}
         folder = Path(QSettings().value("export folder", "", str))
         text, chosen = QFileDialog.getSaveFileName(
@@ -156,6 +179,7 @@ class Exporter:
         write: Write,
         written: Callable[[], None] = lambda: None,
     ) -> None:
+        """Ask for a file, call `write` in the background, and call `written` once that has succeeded."""
         path = self.ask(what, name, formats)
         if path is None:
             return

@@ -29,13 +29,20 @@ class Figures:
         exporter: Exporter,
         dialog_parent: QWidget,
     ) -> None:
-        self._session, self._canvas, self._legend, self._details = session, canvas, legend, details
-        self._exporter, self._parent = exporter, dialog_parent
+        self._session = session
+        self._canvas = canvas
+        self._legend = legend
+        self._details = details
+        self._exporter = exporter
+        self._parent = dialog_parent
 
     def _map_source(self, cube: CubeLayer) -> Source:
+        """Return a source of the map as it is now. It draws the whole and the view at most once each."""
         view = cube.composite()
-        seen = self._canvas.visible_window.overlap(Window.whole(cube.cube.size))
-        drawn = cache(lambda in_view: view.drawing(seen if in_view and seen.area else None, lambda: None))
+        visible = self._canvas.visible_window.overlap(Window.whole(cube.cube.size))
+        drawn = cache(
+            lambda in_view: view.drawing(visible if in_view and visible.area else None, lambda: None)
+        )
         return lambda in_view, job: drawn(in_view)
 
     def export_map(self, cube: CubeLayer) -> None:
@@ -46,10 +53,11 @@ class Figures:
 
     @property
     def shown_plot(self) -> plots.Plot | None:
+        """The first plot that is visible in the open detail tab, if there is one."""
         page = self._details.currentWidget()
-        return (
-            next((plot for plot in page.findChildren(plots.Plot) if plot.isVisible()), None) if page else None
-        )
+        if not page:
+            return None
+        return next((plot for plot in page.findChildren(plots.Plot) if plot.isVisible()), None)
 
     def export_plot(self, plot: plots.Plot | None, copy: bool = False) -> None:
         if plot is None:
@@ -61,15 +69,17 @@ class Figures:
         else:
             self._export(lambda in_view, job: drawing, "", None)
 
-    def _export(self, source: Source, title: str, placed: bool | None) -> None:
-        dialog = FigureDialog(self._session, self._parent, source, title, placed)
+    def _export(self, source: Source, title: str, georeferenced: bool | None) -> None:
+        dialog = FigureDialog(self._session, self._parent, source, title, georeferenced)
         accepted = dialog.exec()
         dialog.deleteLater()
         if not accepted:
             return
-        page, in_view = dialog.page(), dialog.in_view
+        page = dialog.page()
+        in_view = dialog.in_view
 
         def write(path: Path, keep: tuple[Path, ...], job: Job) -> None:
-            write_bytes(path, render_figure(source(in_view, job), page, path.suffix.lower())[0], keep)
+            content, _ = render_figure(source(in_view, job), page, path.suffix.lower())
+            write_bytes(path, content, keep)
 
         self._exporter.export("figure", f"{self._exporter.stem()}-figure.pdf", FIGURE_TITLES, write)

@@ -26,6 +26,8 @@ _HOW_TO_PICK = "{0}-click picks several, and {0}+A all.".format("Cmd" if is_maco
 
 
 class LibraryDialog(QDialog):
+    """Lists a library's spectra with a search, and plots those that are selected."""
+
     def __init__(self, library: Spectra, several: bool, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(library.name)
@@ -59,9 +61,9 @@ class LibraryDialog(QDialog):
         return sorted(self.names.row(item) for item in self.names.selectedItems())
 
     def _narrow(self, text: str) -> None:
-        shown = [
-            all(word in name.casefold() for word in text.casefold().split()) for name in self._library.names
-        ]
+        """Hide the spectra whose names lack any of the words."""
+        words = text.casefold().split()
+        shown = [all(word in name.casefold() for word in words) for name in self._library.names]
         for row, matches in enumerate(shown):
             self.names.setRowHidden(row, not matches)
         if any(shown) and self.names.selectionMode() == QListWidget.SelectionMode.SingleSelection:
@@ -75,7 +77,7 @@ class LibraryDialog(QDialog):
 
 
 def pick_spectra(library: Spectra, several: bool, parent: QWidget) -> Spectra | None:
-    """None if the user cancels."""
+    """Ask which of a library's spectra to use, and return None if the user cancels."""
     if len(library) == 1:
         return library
     dialog = LibraryDialog(library, several, parent)
@@ -85,7 +87,10 @@ def pick_spectra(library: Spectra, several: bool, parent: QWidget) -> Spectra | 
 
 
 def _pick_classes(library: Spectra, parent: QWidget) -> Spectra | None:
-    """The spectra, named by their classes. None if the user cancels."""
+    """Ask what tells a spectrum's class, and return the spectra named by their classes.
+
+    Return None if the user cancels.
+    """
     field = _OWN_NAMES
     if fields := class_fields(library):
         choices = [f"{each} ({len(set(library.attributes[each]) - {''})} classes)" for each in fields]
@@ -100,16 +105,19 @@ def _pick_classes(library: Spectra, parent: QWidget) -> Spectra | None:
 
 class LibraryPicker:
     def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
-        self._session, self._opener, self._window = session, opener, window
+        self._session = session
+        self._opener = opener
+        self._window = window
 
     def take(
         self, use: Callable[[Spectra], None], location: str | None = None, several: bool = False
     ) -> None:
         """Let the user pick one spectrum, or `several`. Without a location, it asks for the library."""
         cube = self._session.project.active
-        if cube is None or not (
-            location := location or self._opener.ask("Open a spectral library", LIBRARY_FILTER)
-        ):
+        if cube is None:
+            return
+        location = location or self._opener.ask("Open a spectral library", LIBRARY_FILTER)
+        if not location:
             return
 
         def pick(library: Spectra) -> None:
@@ -120,7 +128,7 @@ class LibraryPicker:
         self._opener.load(location, lambda chosen, job: api.open_library(chosen, cube.data), pick)
 
     def take_classes(self, use: Callable[[Spectra], None], location: str = "") -> None:
-        """Asks for what tells a library's classes; and without a `location`, for the library."""
+        """Let the user take classes from a library. Without a location, it asks for the library."""
 
         def pick(library: Spectra) -> None:
             try:
@@ -130,11 +138,17 @@ class LibraryPicker:
                 self._session.fail(error)
 
         cube = self._session.project.active
-        if cube and (location := location or self._opener.ask("Take classes from a library", LIBRARY_FILTER)):
+        if cube is None:
+            return
+        location = location or self._opener.ask("Take classes from a library", LIBRARY_FILTER)
+        if location:
             self._opener.load(location, lambda chosen, job: api.open_library(chosen, cube.data), pick)
 
     def check_scale(self, spectra: Spectra, use: Callable[[Spectra], None]) -> None:
-        """Hands on the spectra, scaled if the user wants that, unless they do not fit the cube's bands."""
+        """Hand the spectra to `use`, after offering to scale them if their units seem not to be the cube's.
+
+        Spectra that do not fit the cube's bands give an error instead.
+        """
         cube = self._session.project.active
         if cube is None:
             return
@@ -148,12 +162,11 @@ class LibraryPicker:
             self._session.tell(*(note for note in placed.notes if note.code == QUANTITY_MISMATCH))
             scale = 1.0
             if mismatch:
-                question = f"{mismatch[1]}\n\nMultiply by {mismatch[0]:g}?"
-                if (
-                    QMessageBox.question(self._window, "Other units?", question)
-                    == QMessageBox.StandardButton.Yes
-                ):
-                    scale = mismatch[0]
+                factor, finding = mismatch
+                question = f"{finding}\n\nMultiply by {factor:g}?"
+                answer = QMessageBox.question(self._window, "Other units?", question)
+                if answer == QMessageBox.StandardButton.Yes:
+                    scale = factor
             use(replace(spectra, values=spectra.values * scale))
 
         self._session.runner.submit(work, ask, "Check the spectra", owners=(cube,))

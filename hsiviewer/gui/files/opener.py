@@ -45,6 +45,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class _Opened:
+    """What a file turned out to hold. Only the fields that apply to it are set."""
+
     scene: Scene | None = None
     labels: LabelMap | None = None
     notes: tuple[Note, ...] = ()
@@ -54,13 +56,15 @@ class _Opened:
     model: str = ""
     regions: LabelMap | None = None
     unclear: Inventory | None = None
-    """Of a file that the user has to say more about."""
+    """The contents of a file that the user has to say more about."""
     references: list[Step] | None = None
-    """Of a capture, to be offered before it is shown."""
+    """The steps that apply a capture's references, which are offered before it is shown."""
 
 
 @dataclass(frozen=True)
 class _Fields:
+    """The fields of a vector file that could hold the classes, for the user to choose from."""
+
     choices: list[ClassChoice]
 
 
@@ -75,7 +79,11 @@ def _is_saved_model(location: str) -> bool:
 
 
 def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
-    """A file of one band of class numbers is taken as labels for the current cube; any other as a cube."""
+    """Find out what a file holds, and read it.
+
+    A file with one band of class numbers is taken as labels for the `current` cube. With `ask`, a capture
+    that comes with references is not opened yet, so that they can be offered first.
+    """
     product = is_product(location)
     if not product and is_regions(location):
         if current is None:
@@ -98,21 +106,16 @@ def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
         return _Opened(unclear=inventory(location))
     if isinstance(cube, Measurements):
         shown = Scene(back_projection(cube, job), cube.measured_bands)
-        return _Opened(
-            shown,
-            None,
-            (
-                remark(
-                    "back-projection",
-                    "The picture is only the measurements' back-projection, so it is noisy.",
-                ),
-            ),
-            cube,
+        note = remark(
+            "back-projection", "The picture is only the measurements' back-projection, so it is noisy."
         )
-    if references := offered_references(cube) if ask else []:
+        return _Opened(scene=shown, notes=(note,), measurements=cube)
+    references = offered_references(cube) if ask else []
+    if references:
         return _Opened(references=references)
     notes = cube.notes
-    if current and cube.shape[2] == 1 and (labels := _as_labels(location, current)):
+    labels = _as_labels(location, current) if current and cube.shape[2] == 1 else None
+    if current and labels:
         try:
             labels = api.open_labels(labels, current)
         except DataError as error:
@@ -130,10 +133,12 @@ def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
         )
     scene = Scene.of(cube)
     notes += bad_pixel_notes(cube)
-    return _Opened(scene, _as_labels(companions[0], cube) if len(companions) == 1 else None, notes)
+    labels = _as_labels(companions[0], cube) if len(companions) == 1 else None
+    return _Opened(scene, labels, notes)
 
 
 def _as_labels(location: str, cube: Cube) -> LabelMap | None:
+    """Read a file as labels of the cube's size, or return None if it holds none."""
     try:
         return read_labels(location, cube.size)
     except DataError:
@@ -141,6 +146,8 @@ def _as_labels(location: str, cube: Cube) -> LabelMap | None:
 
 
 class Opener(QObject):
+    """Opens whatever the user gives, asks what a file leaves unclear, and keeps the recent files."""
+
     recent_changed = pyqtSignal(arguments=[])
     project_given = pyqtSignal(str, object, arguments=["location", "then"])
     model_given = pyqtSignal(str, arguments=["location"])
@@ -158,7 +165,10 @@ class Opener(QObject):
         return QSettings().value("recent", [], list)
 
     def choose_files(self) -> None:
-        """A single file that has several uses is asked about. Dropped files get the usual one."""
+        """Ask for files, and open them.
+
+        If a single file has several uses, the user chooses one. Dropped files get the usual use.
+        """
         filters = ";;".join((_filters(), FOLDER, RAW, MEASURED))
         locations, kind = QFileDialog.getOpenFileNames(self._window, "Open", self._folder(), filters)
         if not locations:
@@ -179,17 +189,21 @@ class Opener(QObject):
             self.open([folder])
 
     def ask(self, title: str, filters: str) -> str:
+        """Ask for one file, and return an empty string if the user cancels."""
         return QFileDialog.getOpenFileName(self._window, title, self._folder(), filters)[0]
 
     def open(self, locations: list[str], original: CubeLayer | None = None) -> None:
-        """One after another, so that a label map finds the cube that was named before it.
+        """Open files one after another, so that a label map finds the cube that was named before it.
 
         `original` is the cube that they were made from, whose reference labels then hold for them too.
         """
         self._open(locations, original, None)
 
     def _open(self, locations: list[str], original: CubeLayer | None, newest: CubeLayer | None) -> None:
-        """`newest` is the cube that was opened last. Of many, only the last one is shown."""
+        """Open the files as one cube if they make one, and otherwise each by itself.
+
+        `newest` is the cube that was opened last. Of many, only the last one is shown.
+        """
         if may_be_one_cube(locations):
             self.load(
                 locations[0],
@@ -207,13 +221,15 @@ class Opener(QObject):
         ask: bool = True,
         offer_uses: bool = False,
     ) -> None:
+        """Open the first of the files, and go on with the rest once that is done."""
         project = self._session.project
         newest = newest if newest in project.cubes else None
         if not locations:
             if newest:
                 project.activate(newest)
             return
-        location, rest = locations[0], locations[1:]
+        location = locations[0]
+        rest = locations[1:]
         if is_project(location):
             self.project_given.emit(location, lambda: self.open(rest))
             return
@@ -224,15 +240,16 @@ class Opener(QObject):
                 steps = opened.references if wants_references(self._window, opened.references) else []
                 self._open_each([with_steps(location, *steps), *rest], original, newest, ask=False)
                 return
-            if offer_uses and current and len(uses := self._uses(location, opened, current)) > 1:
-                choose_and_run(self._window, f"Open {short_name(location)}", {"Use it as": uses}, "Open")
-                return
+            if offer_uses and current:
+                uses = self._uses(location, opened, current)
+                if len(uses) > 1:
+                    choose_and_run(self._window, f"Open {short_name(location)}", {"Use it as": uses}, "Open")
+                    return
             if (opened.spectra or opened.model) and newest in project.cubes:
                 project.activate(newest)
             added = self._show(opened, current, original)
-            self._open(
-                self._ask_how(opened.unclear) + rest if opened.unclear else rest, None, added or newest
-            )
+            clarified = self._ask_how(opened.unclear) if opened.unclear else []
+            self._open(clarified + rest, None, added or newest)
 
         self.load(
             location,
@@ -243,6 +260,7 @@ class Opener(QObject):
         )
 
     def _uses(self, location: str, opened: _Opened, cube: CubeLayer) -> list[Choice]:
+        """List what an opened file could be used as on the cube, with the usual use first."""
         labels = opened.regions or opened.labels
         if opened.spectra:
             return self.spectra_uses(opened.spectra)
@@ -275,12 +293,13 @@ class Opener(QObject):
             self._import(location)
 
     def _import(self, location: str) -> None:
-        """Also for a file that would open without a question."""
+        """Ask how to read a file, even one that would open without a question."""
         self.load(
             location, lambda chosen, job: inventory(chosen), lambda found: self.open(self._ask_how(found))
         )
 
     def _ask_how(self, found: Inventory) -> list[str]:
+        """Ask how to read a file. Return its location in a list, which is empty if the user cancels."""
         dialog = ImportDialog(self._session, self._window, found)
         locations = [dialog.location] if dialog.exec() else []
         dialog.deleteLater()
@@ -295,7 +314,10 @@ class Opener(QObject):
     def choose_labels(self, for_training: bool) -> None:
         cube = self._session.project.active
         title = "Import training labels" if for_training else "Open reference labels"
-        if cube and (location := self.ask(title, _filters())):
+        if cube is None:
+            return
+        location = self.ask(title, _filters())
+        if location:
             self.load(
                 location,
                 lambda chosen, job: api.open_labels(chosen, cube.cube),
@@ -322,14 +344,17 @@ class Opener(QObject):
         skip: Callable[[], None] = lambda: None,
         as_labels: bool = False,
     ) -> None:
-        """Ask which variable or class field is meant where the file has several, and whether 0 is a class.
+        """Call `read` in the background, and hand what it returns to `show`.
 
-        `skip` is called if it is not opened.
+        Where the file has several variables, the user is asked which is meant. With `as_labels` they may also
+        be asked for the class field, and whether 0 is a class. `skip` is called if the user declines or the
+        reading fails.
         """
 
         def work(job: Job) -> T | AmbiguousError | _Fields:
             job.report("Reading")
-            if as_labels and (choices := class_choices(location)):
+            choices = class_choices(location) if as_labels else []
+            if choices:
                 return _Fields(choices)
             try:
                 return read(location, job)
@@ -365,7 +390,7 @@ class Opener(QObject):
     def _show(
         self, opened: _Opened, current: CubeLayer | None, original: CubeLayer | None
     ) -> CubeLayer | None:
-        """Returns the cube, if it is one."""
+        """Put what was opened into the project, and return the new cube if there is one."""
         project = self._session.project
         notes = opened.notes
         if opened.spectra:

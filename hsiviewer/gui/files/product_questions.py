@@ -19,12 +19,14 @@ def _agrees(window: QWidget, title: str, question: str) -> bool:
 
 
 def wants_references(window: QWidget, references: list[Step]) -> bool:
+    """Ask whether to apply the references that came with a capture."""
     found = "\n".join(f"{key.capitalize()}: {Path(file).name}" for key, file in references)
     question = f"This capture comes with references.\n\n{found}\n\nApply them? No file is changed."
     return _agrees(window, "References", question)
 
 
 def is_zero_a_class(window: QWidget, name: str) -> bool:
+    """Ask whether the pixels of 0 in a label map are a class, or unlabelled."""
     question = (
         f"{name} has pixels of 0, but marks missing data with another value.\n\n"
         "Is 0 a class? If not, those pixels are unlabelled."
