@@ -13,7 +13,7 @@ _SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 
 def require_screen() -> None:
-    """Without one, or without its libraries, Qt would abort the process."""
+    """Raise an error if there is no screen or Qt's libraries are missing, since Qt would abort."""
     if sys.platform == "linux" and not any(os.environ.get(name) for name in _SCREEN_VARIABLES):
         raise HsiError(
             "There is no screen to open the window on. 'hsiviewer --help' lists commands that need none."
@@ -24,11 +24,11 @@ def require_screen() -> None:
 
 
 def _exit_at_once(status: int) -> None:
-    """Python would wait for the threads that are still compiling or fitting."""
+    """End the process now. Python's own exit would wait for threads that are compiling or fitting."""
     from PyQt6.QtCore import QSettings
 
     QSettings().sync()
-    # Among them is the removal of temporary folders.
+    # `os._exit` skips the exit handlers, among which is the removal of temporary folders.
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError, ValueError):

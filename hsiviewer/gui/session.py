@@ -21,6 +21,8 @@ class Notice(DataError):
 
 
 class Session(QObject):
+    """Holds the project and the runner, and carries the signals that widgets send to each other."""
+
     told = pyqtSignal(str, bool, arguments=["message", "is_error"])
     run_asked = pyqtSignal(arguments=[])
     """The user pressed Run, or its key."""
@@ -51,6 +53,7 @@ class Session(QObject):
         self.adaptation_changed.emit()
 
     def tell(self, *sentences: str) -> None:
+        """Show the sentences as one message that is no error. Empty ones are left out."""
         if message := " ".join(filter(None, sentences)):
             self.told.emit(message, False)
 
@@ -58,6 +61,7 @@ class Session(QObject):
         self.told.emit(message_for(error), not isinstance(error, Notice))
 
     def hover(self, pixel: tuple[int, int] | None) -> None:
+        """Read a pixel's spectrum in the background, and announce it with `hovered`."""
         cube = self.project.active
         if pixel is None or cube is None:
             self.runner.cancel_key("hover")
@@ -75,7 +79,7 @@ class Session(QObject):
             self.runner.cancel(self.runner.visible[-1])
 
     def close(self, patience: float | None = None) -> bool:
-        """As `Runner.close`."""
+        """Close the runner, with the argument and the result of `Runner.close`."""
         ended = self.runner.close(patience)
         self._progress.stop()
         return ended
@@ -99,11 +103,12 @@ class Session(QObject):
 
 
 def progress_text(ticket: Ticket) -> str:
+    """Describe a job's stage and the time that is left, or else how it ended."""
     if ticket.state is not State.RUNNING:
         return f"{ticket.state.value} after {ticket.seconds:.2f} s"
     left = ticket.progress.seconds_left
     if left is None:
         return ticket.progress.stage
-    return f"{ticket.progress.stage}, " + (
-        f"{math.ceil(left)} s left" if left < 90 else f"{round(left / 60)} min left"
-    )
+    if left < 90:
+        return f"{ticket.progress.stage}, {math.ceil(left)} s left"
+    return f"{ticket.progress.stage}, {round(left / 60)} min left"

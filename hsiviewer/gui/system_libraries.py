@@ -46,28 +46,37 @@ def _loads(library: str) -> bool:
 
 
 def missing_libraries(x11: bool) -> list[tuple[str, ...]]:
+    """Return the entries of the libraries that cannot be loaded, with those for X11 if `x11` is set."""
     if sys.platform != "linux":
         return []
     return [entry for entry in _ALWAYS + (_FOR_X11 if x11 else ()) if not _loads(entry[0])]
 
 
 def install_command(missing: list[tuple[str, ...]]) -> str:
-    """For this machine's package manager; Debian's if it has none that we know."""
+    """Return the command that installs the libraries with this machine's package manager.
+
+    It is Debian's command if the machine has no package manager that we know.
+    """
     column = next((i for i, line in enumerate(_INSTALLERS) if shutil.which(line.split()[0])), 0)
-    return " ".join([_INSTALLERS[column], *sorted({entry[column + 1] for entry in missing})])
+    packages = sorted({entry[column + 1] for entry in missing})
+    return " ".join([_INSTALLERS[column], *packages])
 
 
 def require_libraries() -> None:
-    """Qt would abort the process, with advice that names at most one of them."""
+    """Raise an error that names every missing library.
+
+    Qt would abort the process, with advice that names at most one of them.
+    """
     from hsiviewer.errors import HsiError
 
-    platform = os.environ.get("QT_QPA_PLATFORM") or (
-        "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
-    )
+    default_platform = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+    platform = os.environ.get("QT_QPA_PLATFORM") or default_platform
     if missing := missing_libraries(platform.startswith("xcb")):
         names = ", ".join(entry[0] for entry in missing)
         raise HsiError(f"The window needs {names}. Install with:\n  sudo {install_command(missing)}")
 
 
-if __name__ == "__main__" and (_missing := missing_libraries(x11=True)):
-    print(install_command(_missing))
+if __name__ == "__main__":
+    _missing = missing_libraries(x11=True)
+    if _missing:
+        print(install_command(_missing))
