@@ -25,20 +25,24 @@ class ConvergencePanel(QWidget):
         self.show_residuals(())
 
     def follow(self, residuals: Sequence[float], tabs: QTabWidget) -> None:
-        """For a running solver. The tab comes up once, after which the user may look elsewhere."""
+        """Show a running solver's residuals.
+
+        The tab comes up once, after which the user may look elsewhere.
+        """
         self.show_residuals(residuals)
         if self._displaced is None and tabs.isTabVisible(tabs.indexOf(self)):
             self._displaced = tabs.currentWidget()
             tabs.setCurrentWidget(self)
 
     def finish(self, residuals: Sequence[float], tabs: QTabWidget) -> None:
-        """Gives way again to the tab that was open before."""
+        """Show the final residuals, and give way again to the tab that was open before."""
         self.show_residuals(residuals)
         if self._displaced is not None and tabs.currentWidget() is self:
             tabs.setCurrentWidget(self._displaced)
         self._displaced = None
 
     def show_residuals(self, residuals: Sequence[float]) -> None:
+        # The floor keeps a residual of zero on the logarithmic axis.
         self.curve.setData(np.arange(len(residuals)) + 1, np.log10(np.maximum(residuals, 1e-9)))
         self.caption.setText(
             f"After {len(residuals):,} iterations, a step changes the estimate by {residuals[-1]:.2g}."

@@ -23,6 +23,8 @@ _GREY = (130, 130, 130)
 
 
 class _Channel(QWidget):
+    """The band slider and the histogram of one colour channel."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.name = widgets.label()
@@ -88,8 +90,12 @@ class DisplayPanel(QWidget):
         QPainter(self).fillRect(0, 0, self.width(), 1, widgets.text_colour(45))
 
     def _unfold(self) -> None:
-        """A single band keeps its slider when the rest is folded, for stepping through the bands."""
-        cube, is_open = self._project.active, self.fold.isChecked()
+        """Show the controls that are unfolded.
+
+        A single band keeps its slider when the rest is folded, for stepping through the bands.
+        """
+        cube = self._project.active
+        is_open = self.fold.isChecked()
         shown = len(cube.display.bands) if cube else 0
         self._controls.setVisible(is_open)
         for index, channel in enumerate(self.channels):
@@ -120,7 +126,8 @@ class DisplayPanel(QWidget):
         cube = self._project.active
         if cube is None:
             return
-        display, bands = cube.display, cube.cube.bands
+        display = cube.display
+        bands = cube.cube.bands
         single = display.mode == "single"
         sliders = [channel.slider for channel in self.channels]
         with widgets.silent(self.mode, self.colour_map, self.stretch, self.percent, *sliders):
@@ -146,6 +153,7 @@ class DisplayPanel(QWidget):
         self._offer_presets(cube)
 
     def _offer_presets(self, cube: CubeLayer) -> None:
+        """Enable true colour and infrared only if the cube has the bands for them."""
         model = self.mode.model()
         assert isinstance(model, QStandardItemModel)
         for mode in ("true", "infrared"):

@@ -31,20 +31,18 @@ class JobsPanel(QWidget):
             self._items[ticket] = QTreeWidgetItem([ticket.title])
             self.table.insertTopLevelItem(0, self._items[ticket])
             self.table.setCurrentItem(self._items[ticket])
-            for old in [old for old in self._items if old.state is not State.RUNNING][:-_MOST_LISTED]:
+            ended = [old for old in self._items if old.state is not State.RUNNING]
+            for old in ended[:-_MOST_LISTED]:
                 self.table.takeTopLevelItem(self.table.indexOfTopLevelItem(self._items.pop(old)))
         self._items[ticket].setText(1, progress_text(ticket))
         self._enable()
 
     def _selected(self) -> Ticket | None:
-        return next(
-            (
-                ticket
-                for ticket in self._runner.visible
-                if self._items.get(ticket) is self.table.currentItem()
-            ),
-            None,
-        )
+        """Return the selected job if it is still running."""
+        for ticket in self._runner.visible:
+            if self._items.get(ticket) is self.table.currentItem():
+                return ticket
+        return None
 
     def _enable(self) -> None:
         self.cancel.setEnabled(self._selected() is not None)

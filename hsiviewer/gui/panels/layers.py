@@ -18,7 +18,8 @@ class LayersPanel(QWidget):
 
     def __init__(self, session: Session, close_cube: Callable[[CubeLayer], None]) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._close_cube = close_cube
         self.layers: list[Layer] = []
         self._painted: dict[CubeLayer, bool] = {}
@@ -50,7 +51,9 @@ class LayersPanel(QWidget):
         active = self._project.active
         layers: list[Layer] = []
         for cube in self._project.cubes:
-            layers += [*reversed(cube.overlays), cube] if cube is active else [cube]
+            if cube is active:
+                layers += reversed(cube.overlays)
+            layers.append(cube)
         changed = layers != self.layers
         with widgets.silent(self.list):
             if changed:
@@ -69,10 +72,12 @@ class LayersPanel(QWidget):
                 self.list.scrollToItem(self.list.item(layers.index(layer)))
 
     def _mark_painted(self) -> None:
+        """Give the cubes that have drawn regions an icon of their own."""
         for row, layer in enumerate(self.layers):
             if not isinstance(layer, CubeLayer):
                 continue
-            item, painted = self.list.item(row), bool(layer.regions.counts)
+            item = self.list.item(row)
+            painted = bool(layer.regions.counts)
             if item and painted != self._painted.get(layer):
                 self._painted[layer] = painted
                 tip = layer.cube.location + (" (has drawn regions)" if painted else "")
@@ -81,13 +86,16 @@ class LayersPanel(QWidget):
                     item.setToolTip(widgets.tooltip(tip))
 
     def _rebuild(self, layers: list[Layer]) -> None:
-        active, selected = self._project.active, self.selected
+        """List the layers, and select a visible new one, or else the last selection or the active cube."""
+        active = self._project.active
+        selected = self.selected
         added = [
             layer for layer in layers if active and layer in active.overlays[:-1] and layer not in self.layers
         ]
         stays = selected in layers and (selected is active or isinstance(selected, Overlay))
         chosen = next((layer for layer in added if layer.visible), selected if stays else active)
-        self.layers, self._painted = layers, {}
+        self.layers = layers
+        self._painted = {}
         self.list.clear()
         for layer in layers:
             item = QListWidgetItem(layer.name, self.list)
@@ -119,7 +127,9 @@ class LayersPanel(QWidget):
             self._project.show(self.selected, opacity=percent / 100)
 
     def _offer_commands(self, menu: QMenu) -> None:
-        project, layer, cube = self._project, self.selected, self._project.active
+        project = self._project
+        layer = self.selected
+        cube = self._project.active
         if isinstance(layer, CubeLayer):
             cube = layer
         if layer is None or cube is None:
@@ -160,7 +170,8 @@ class LayersPanel(QWidget):
         self._session.tell(*notes)
 
     def _remove(self) -> None:
-        layer, cube = self.selected, self._project.active
+        layer = self.selected
+        cube = self._project.active
         if isinstance(layer, CubeLayer):
             self._close_cube(layer)
         elif cube and isinstance(layer, Overlay):

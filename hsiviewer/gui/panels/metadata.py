@@ -6,6 +6,7 @@ from hsiviewer.core.screening import bad_pixel_notes
 from hsiviewer.gui import widgets
 from hsiviewer.gui.session import Session
 from hsiviewer.io.description import description_lines
+from hsiviewer.jobs.job import Job
 
 
 class MetadataPanel(QWidget):
@@ -30,17 +31,18 @@ class MetadataPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        if self.isVisible() and (layer := self._session.project.active):
+        layer = self._session.project.active
+        if self.isVisible() and layer:
             cube = layer.cube
-            others = [*(("Note", note) for note in cube.notes), *cube.metadata]
-            others += [("Made by", layer.origin.command("cube.hdr"))] if layer.origin else []
-            self._session.runner.submit(
-                lambda job: (
-                    description_lines(cube) + [("Note", note) for note in bad_pixel_notes(cube)] + others
-                ),
-                self._show,
-                key="metadata",
-            )
+            others: list[tuple[str, str]] = [("Note", note) for note in cube.notes]
+            others += cube.metadata
+            if layer.origin:
+                others.append(("Made by", layer.origin.command("cube.hdr")))
+
+            def describe(job: Job) -> list[tuple[str, str]]:
+                return description_lines(cube) + [("Note", note) for note in bad_pixel_notes(cube)] + others
+
+            self._session.runner.submit(describe, self._show, key="metadata")
 
     def _show(self, lines: list[tuple[str, str]]) -> None:
         self.lines = lines

@@ -29,17 +29,23 @@ from hsiviewer.preprocessing.spectral_filters import TREATMENTS, filter_spectrum
 from hsiviewer.project.class_spectra import ClassSpectrum, class_spectra
 from hsiviewer.render.colours import CHANNEL_COLOURS
 
+# The classes' spectra are computed once the regions have been still for `_SETTLE_MS`, and after any job that
+# is younger than `_YIELD_SECONDS`. Both were chosen by hand.
 _SETTLE_MS = 120
 _YIELD_SECONDS = 0.6
 
 
 def _spread(bands: Bands, entry: ClassSpectrum, unit: str) -> QGraphicsPathItem:
+    """Return a shaded area of one standard deviation around a class's mean, with the curve's gaps."""
     path = QPainterPath()
     positions = bands.positions(unit)
     low, high = entry.mean - entry.deviation, entry.mean + entry.deviation
-    for run in np.split(np.arange(len(bands)), np.flatnonzero(~joined_to_next(bands, entry.mean)) + 1):
+    run_starts = np.flatnonzero(~joined_to_next(bands, entry.mean)) + 1
+    for run in np.split(np.arange(len(bands)), run_starts):
         if len(run) > 1:
-            path.addPath(pg.arrayToQPath(positions[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]))
+            # The outline goes out along the lower edge, and back along the upper one.
+            back = run[::-1]
+            path.addPath(pg.arrayToQPath(positions[np.r_[run, back]], np.r_[low[run], high[back]]))
     item = QGraphicsPathItem(path)
     item.setPen(pg.mkPen(None))
     item.setBrush(pg.mkBrush(*entry.of.colour, 50))
@@ -51,7 +57,8 @@ class SpectraPanel(QWidget):
 
     def __init__(self, session: Session, export: Callable[[], None], mark_bad: Callable[[], None]) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self.plot = plots.plot("Spectra")
         self.plot.getAxis("left").setWidth(52)
         self._legend = plots.add_legend(self.plot)
@@ -81,7 +88,7 @@ class SpectraPanel(QWidget):
             "Smoothing", {"1": "No smoothing"} | {str(n): f"Smooth over {n} bands" for n in (5, 9, 15, 25)}
         )
         for choice in (self.kind, self.smoothing):
-            choice.currentIndexChanged.connect(self._retreat)
+            choice.currentIndexChanged.connect(self._treatment_chosen)
         self.unit = widgets.combo("Spectral unit", SPECTRAL_UNITS)
         self.unit.setMinimumContentsLength(3)
         self.unit.currentIndexChanged.connect(self._unit_changed)
@@ -104,9 +111,11 @@ class SpectraPanel(QWidget):
 
     @property
     def treatment(self) -> tuple[str, int]:
+        """The key of the chosen treatment, and the number of bands to smooth over."""
         return self.kind.currentData(), int(self.smoothing.currentData())
 
     def overlay(self, spectra: list[PickedSpectrum]) -> None:
+        """Draw these spectra as dashed curves, in place of those that were given before."""
         self._overlaid = spectra
         self._draw_pins()
 
@@ -145,13 +154,14 @@ class SpectraPanel(QWidget):
         self._draw_axis()
         self._draw_curves()
 
-    def _retreat(self) -> None:
+    def _treatment_chosen(self) -> None:
         self._draw_curves()
         self._label_values()
         self.plot.enableAutoRange(axis="y")
         self.treatment_changed.emit()
 
     def _marker(self, channel: int) -> pg.InfiniteLine:
+        """Add the line that marks a channel's band, and that can be dragged to change it."""
         line = pg.InfiniteLine(movable=True)
         line.setCursor(Qt.CursorShape.SizeHorCursor)
         line.setToolTip("Drag to change the band shown")
@@ -163,9 +173,11 @@ class SpectraPanel(QWidget):
         return line
 
     def _marker_dragged(self, channel: int) -> None:
-        if (cube := self._project.active) and channel < len(cube.display.bands):
+        cube = self._project.active
+        if cube and channel < len(cube.display.bands):
             positions = cube.cube.bands.positions(self.unit.currentData())[cube.scene.bands]
-            band = int(cube.scene.bands[np.abs(positions - self.markers[channel].value()).argmin()])
+            nearest = np.abs(positions - self.markers[channel].value()).argmin()
+            band = int(cube.scene.bands[nearest])
             self._project.set_display(cube, cube.display.with_band(channel, band))
 
     def _place_markers(self) -> None:
@@ -183,7 +195,8 @@ class SpectraPanel(QWidget):
         for key in ("class spectra", "first spectrum"):
             self._session.runner.cancel_key(key)
         self.cursor_curve.setData([], [], connect="all")
-        self._cursor, self._overlaid = None, []
+        self._cursor = None
+        self._overlaid = []
         self._show_summaries([])
         cube = self._project.active
         self.unit.setEnabled(cube is not None and cube.cube.wavelengths_nm is not None)
@@ -206,7 +219,8 @@ class SpectraPanel(QWidget):
 
     def _show_cursor(self, pixel: object, spectrum: np.ndarray | None) -> None:
         # The last spectrum stays when the cursor leaves, since it leaves to drag a marker over it.
-        if spectrum is not None and (cube := self._project.active):
+        cube = self._project.active
+        if spectrum is not None and cube:
             self._cursor = spectrum
             self._show(self.cursor_curve, cube.cube.bands, spectrum)
 
@@ -215,7 +229,8 @@ class SpectraPanel(QWidget):
         for curve in self.pin_curves + self.library_curves:
             self.plot.removeItem(curve)
         self._legend.clear()
-        self.pin_curves, self.library_curves = [], []
+        self.pin_curves = []
+        self.library_curves = []
         for member in self._overlaid:
             curve = spectrum_curve(member.colour, style=Qt.PenStyle.DashLine)
             self.library_curves.append(curve)
@@ -247,7 +262,10 @@ class SpectraPanel(QWidget):
             self._project.set_pins(cube, ())
 
     def _summarise_when_calm(self) -> None:
-        """After a stroke the map comes first, but a long job does not hold up the plot."""
+        """Compute the classes' spectra, unless a job has only just begun.
+
+        After a stroke the map comes first, but a long job does not hold up the plot.
+        """
         if any(time.monotonic() - ticket.began < _YIELD_SECONDS for ticket in self._session.runner.visible):
             self._settle.start(_SETTLE_MS)
         else:
@@ -278,11 +296,9 @@ class SpectraPanel(QWidget):
             self._show(curve, cube.cube.bands, entry.mean)
             curve.setObjectName(entry.of.name)
             curve.setZValue(1)
-            self.class_items += (
-                [curve, _spread(cube.cube.bands, entry, self.unit.currentData())]
-                if self.show_spread.isChecked() and self.treatment[0] == "none"
-                else [curve]
-            )
+            self.class_items.append(curve)
+            if self.show_spread.isChecked() and self.treatment[0] == "none":
+                self.class_items.append(_spread(cube.cube.bands, entry, self.unit.currentData()))
         for item in self.class_items:
             self.plot.addItem(item)
 
