@@ -28,15 +28,18 @@ class BadBandsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Bad bands")
         self.resize(900, 460)
-        self._bands, self.bad = cube.cube.bands, ~cube.cube.bands.good
-        self._noisy = self._before = self.bad
+        self._bands = cube.cube.bands
+        self.bad = ~cube.cube.bands.good
+        self._noisy = self.bad
+        self._before_drag = self.bad
         self._shades: list[pg.LinearRegionItem] = []
         self.plot = plots.plot("The typical spectrum, with its bad bands")
         label_axis(self.plot, self._bands)
         self.plot.setXRange(self._bands.axis.min(), self._bands.axis.max())
         box = self.plot.getViewBox()
         box.setMouseEnabled(y=False)
-        box.mouseDragEvent, box.mouseClickEvent = self._dragged, self._clicked
+        box.mouseDragEvent = self._dragged
+        box.mouseClickEvent = self._clicked
         self.listed = widgets.line_edit("Bad bands, from 0")
         self.listed.textEdited.connect(self._typed)
         self.suggest = widgets.button(
@@ -56,28 +59,34 @@ class BadBandsDialog(QDialog):
         self.finished.connect(lambda: session.runner.cancel_key("band quality"))
 
     def _show_quality(self, found: tuple[np.ndarray, np.ndarray]) -> None:
-        self._noisy = found[1] < LEAST_SIGNAL
+        typical, signal = found
+        self._noisy = signal < LEAST_SIGNAL
         self.suggest.setEnabled(True)
-        add_spectrum(self.plot, self._bands, found[0], widgets.text_colour())
+        add_spectrum(self.plot, self._bands, typical, widgets.text_colour())
 
     def _band_at(self, position: Any) -> int:
-        return self._bands.nearest(
-            self.plot.getViewBox().mapSceneToView(position).x(), np.arange(len(self.bad))
-        )
+        x = self.plot.getViewBox().mapSceneToView(position).x()
+        return self._bands.nearest(x, np.arange(len(self.bad)))
 
     def _clicked(self, event: Any) -> None:
         event.accept()
-        self._mark(self.bad ^ (np.arange(len(self.bad)) == self._band_at(event.scenePos())))
+        clicked = np.arange(len(self.bad)) == self._band_at(event.scenePos())
+        self._mark(self.bad ^ clicked)
 
     def _dragged(self, event: Any, axis: int | None = None) -> None:
+        """Mark the bands under a drag, or unmark them if the drag began on a bad band."""
         if event.button() != Qt.MouseButton.LeftButton or axis is not None:
             pg.ViewBox.mouseDragEvent(self.plot.getViewBox(), event, axis)
             return
         event.accept()
-        self._before = self.bad if event.isStart() else self._before
-        first, axis_nm = self._band_at(event.buttonDownScenePos()), self._bands.axis
-        low, high = sorted(axis_nm[[first, self._band_at(event.scenePos())]])
-        self._mark(np.where((axis_nm >= low) & (axis_nm <= high), ~self._before[first], self._before))
+        if event.isStart():
+            self._before_drag = self.bad
+        first = self._band_at(event.buttonDownScenePos())
+        last = self._band_at(event.scenePos())
+        axis_nm = self._bands.axis
+        low, high = sorted(axis_nm[[first, last]])
+        dragged_over = (axis_nm >= low) & (axis_nm <= high)
+        self._mark(np.where(dragged_over, ~self._before_drag[first], self._before_drag))
 
     def _typed(self, text: str) -> None:
         try:

@@ -46,6 +46,8 @@ def _figure_text(name: str, value: float) -> str:
 
 
 class BatchDialog(QDialog):
+    """Collects a model, cubes and options, runs the batch, and lists each cube's outcome as it arrives."""
+
     def __init__(self, session: Session, ask: Ask, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Apply a model to many cubes")
@@ -100,7 +102,8 @@ class BatchDialog(QDialog):
         )
         self.remove = widgets.button("Remove", "Take the selected cubes off the list", self._remove)
         self.run_button = widgets.button("Run", "Start or stop the batch", self._run_or_stop, "play")
-        self.message, self.progress = widgets.label(wrap=True), QProgressBar()
+        self.message = widgets.label(wrap=True)
+        self.progress = QProgressBar()
         self.progress.setAccessibleName("Progress")
         self.open_table = widgets.button(
             "Open table", "The summary, with a row for each cube", lambda: self._open(self._written.summary)
@@ -155,15 +158,19 @@ class BatchDialog(QDialog):
                 item.setToolTip(column, "")
             for role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.ForegroundRole):
                 item.setData(1, role, None)
-        self._headings, self._written = list(_HEADINGS), Outcomes()
+        self._headings = list(_HEADINGS)
+        self._written = Outcomes()
         self.table.setColumnCount(len(_HEADINGS))
 
     def _run_or_stop(self) -> None:
         if self._ticket and self._running:
             self._session.runner.cancel(self._ticket)
             return
-        model, folder, address = (field.text().strip() for field in (self.model, self.folder, self.scheduler))
-        cubes, options = list(self._rows), self._options()
+        model = self.model.text().strip()
+        folder = self.folder.text().strip()
+        address = self.scheduler.text().strip()
+        cubes = list(self._rows)
+        options = self._options()
         if not (model and folder and cubes):
             self.message.setText("Choose a model and an output folder, and add some cubes.")
             return
@@ -177,7 +184,8 @@ class BatchDialog(QDialog):
                 return run_batch(loaded, cubes, user_path(folder), options, job)
 
         def done(outcomes: Outcomes) -> None:
-            self._written, pages = outcomes, len(outcomes.contact_sheets)
+            self._written = outcomes
+            pages = len(outcomes.contact_sheets)
             more = f" The contact sheet has {pages} pages, in the output folder." if pages > 1 else ""
             self.message.setText(outcomes.tally + more)
             self._show_progress()
@@ -209,6 +217,7 @@ class BatchDialog(QDialog):
         self.progress.setValue(self.progress.value() + 1)
 
     def _column(self, name: str) -> int:
+        """Return the index of the column with this heading, adding the column if it is new."""
         if name not in self._headings:
             self._headings.append(name)
             self.table.setHeaderLabels(self._headings)

@@ -31,6 +31,8 @@ from hsiviewer.render.charts import Chart
 
 
 class MethodList(QListWidget):
+    """Lists methods, each with a check box."""
+
     def __init__(self, methods: list[Method], ticked: tuple[str, ...]) -> None:
         super().__init__()
         self._methods = methods
@@ -46,7 +48,10 @@ class MethodList(QListWidget):
 
 
 class ChartDialog(QDialog):
-    """Its `comparison` has `notes`, `table()` and `readable()`."""
+    """The base of the dialogs that compare methods. A subclass gives `prepare` and `chart`.
+
+    The work's result becomes `comparison`, which must have `notes`, `table()` and `readable()`.
+    """
 
     def __init__(
         self, title: str, session: Session, export: Callable[[str, Rows], None], parent: QWidget
@@ -94,17 +99,19 @@ class ChartDialog(QDialog):
         widgets.fill(self, widgets.row(settings, results, margin=10))
 
     def prepare(self, cube: CubeLayer) -> tuple[Callable[[Job], Any], str]:
-        """The work, and a sentence about its input. May raise `HsiError`."""
+        """Return the work, and a sentence about its input. Raise `HsiError` if it cannot be run."""
         raise NotImplementedError
 
     def chart(self) -> Chart:
+        """Return the chart of the present `comparison`."""
         raise NotImplementedError
 
     def _run_or_stop(self) -> None:
         if self._ticket and self._ticket.state is State.RUNNING:
             self._session.runner.cancel(self._ticket)
             return
-        if (cube := self._session.project.active) is None:
+        cube = self._session.project.active
+        if cube is None:
             self.message.setText("Open a cube first.")
             return
         try:
@@ -134,8 +141,13 @@ class ChartDialog(QDialog):
         running = ticket is not None and ticket.state is State.RUNNING
         self.run_button.setText("Stop" if running else "Run")
         self.run_button.setIcon(widgets.icon("stop" if running else "play"))
-        done = ticket is not None and ticket.state is State.DONE
-        self.progress.setValue(100 if done else round(100 * (ticket.progress.fraction or 0)) if ticket else 0)
+        if ticket is None:
+            percent = 0
+        elif ticket.state is State.DONE:
+            percent = 100
+        else:
+            percent = round(100 * (ticket.progress.fraction or 0))
+        self.progress.setValue(percent)
         self.export.setEnabled(self.comparison is not None)
 
     def redraw(self) -> None:
@@ -159,7 +171,10 @@ class ChartDialog(QDialog):
         self.plot.setLabel("left", chart.y_title)
         ends = -0.5, max(len(chart.ticks), 1) - 0.5
         for series in chart.series:
-            x, y, pen = series.x, series.percent, plots.pen(series.colour, width=2)
+            x = series.x
+            y = series.percent
+            pen = plots.pen(series.colour, width=2)
+            # A series that has no place on the axis is drawn as a level line across the chart.
             if np.isnan(x).any():
                 pen.setStyle(Qt.PenStyle.DashLine)
                 self.plot.plot(ends, [y[0]] * 2, pen=pen, name=series.name)

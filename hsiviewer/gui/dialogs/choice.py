@@ -55,14 +55,16 @@ class ChoiceDialog(QDialog):
 
     @property
     def chosen(self) -> Choice:
-        """On a heading, the first choice under it."""
+        """The selected choice, or the first one under a selected heading."""
         current = self.table.currentItem()
         return next(choice for item, choice in self.rows if current in (item, item.parent()))
 
 
 def choose_and_run(parent: QWidget, title: str, groups: Mapping[str, Sequence[Choice]], verb: str) -> None:
+    """Offer the choices under their headings, and run the chosen one unless the user cancels."""
     dialog = ChoiceDialog(parent, title, groups, verb)
-    accepted, chosen = dialog.exec(), dialog.chosen
+    accepted = dialog.exec()
+    chosen = dialog.chosen
     dialog.deleteLater()
     if accepted:
         chosen.run()

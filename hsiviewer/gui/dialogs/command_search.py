@@ -24,7 +24,10 @@ class Entry:
 
 
 def matching(entries: Sequence[Entry], query: str) -> list[Entry]:
-    """Those with every word. What can be run comes first, and then what has the words in its title."""
+    """Return the entries that have every word of the query.
+
+    Those that can be run come first, and then those that have the words in their titles.
+    """
     words = query.casefold().split()
 
     def rank(entry: Entry) -> tuple[bool, int, int]:
@@ -87,12 +90,10 @@ class CommandSearch(QDialog):
     def _explain(self) -> None:
         if chosen := self.chosen:
             self.about.setText(chosen.about)
+        elif self.found:
+            self.about.setText("Grey commands need a cube or a result first.")
         else:
-            self.about.setText(
-                "Grey commands need a cube or a result first."
-                if self.found
-                else "No command has these words."
-            )
+            self.about.setText("No command has these words.")
 
     def _take(self) -> None:
         if self.chosen:

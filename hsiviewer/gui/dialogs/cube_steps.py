@@ -15,10 +15,12 @@ from hsiviewer.io.readers.cubes import follow
 from hsiviewer.project.layers import CubeLayer
 
 Ask = Callable[[str, str], str]
-"""For a file, given a title and filters."""
+"""A function that asks for a file, given a title and filters."""
 
 
 class StepDialog(PreviewDialog):
+    """The base of the dialogs whose form describes steps of a recipe, with a preview of their effect."""
+
     def __init__(
         self, session: Session, parent: QWidget, cube: CubeLayer, title: str, accept: str, about: str
     ) -> None:
@@ -29,7 +31,8 @@ class StepDialog(PreviewDialog):
         raise NotImplementedError
 
     def maker(self) -> Maker:
-        cube, steps = self._cube.cube, self.steps()
+        cube = self._cube.cube
+        steps = self.steps()
         return lambda job: follow(cube, steps)
 
     def file_field(self, title: str, hint: str, ask: Ask) -> QLineEdit:
@@ -50,10 +53,8 @@ class WavelengthDialog(StepDialog):
         bands = cube.cube.bands
         ends = (400, 1000) if bands.wavelengths_nm is None else bands.positions(bands.unit)[[0, -1]]
         ends = np.divide(ends, bands.listed_factor)
-        self.first, self.last = (
-            widgets.decimal_box(name, 0.0001, 1e6, end, 4, "")
-            for name, end in zip(("First band", "Last band"), ends, strict=True)
-        )
+        self.first = widgets.decimal_box("First band", 0.0001, 1e6, ends[0], 4, "")
+        self.last = widgets.decimal_box("Last band", 0.0001, 1e6, ends[1], 4, "")
         for box in (self.first, self.last):
             self.form.addRow(box.accessibleName(), box)
             box.valueChanged.connect(self.changed)
@@ -67,6 +68,7 @@ class WavelengthDialog(StepDialog):
         self.form.addRow("Unit", self.unit)
 
     def _ends(self) -> str:
+        """Return the first and last wavelengths as a recipe writes evenly spaced ones."""
         return f"{self.first.value():f}..{self.last.value():f}"
 
     def steps(self) -> list[Step]:
@@ -92,18 +94,20 @@ class CropDialog(StepDialog):
             "The part opens as a cube of its own, with its regions and reference labels. Nothing is copied."
         )
         super().__init__(session, parent, cube, "Crop", "Crop", about)
-        (rows, columns), axis = cube.cube.size, cube.cube.bands.axis
-        self._whole, self._visible = Window.whole(cube.cube.size), visible
-        self.top, self.bottom = (widgets.whole_box(f"{end} row", 0, rows - 1, 0) for end in ("First", "Last"))
-        self.left, self.right = (
-            widgets.whole_box(f"{end} column", 0, columns - 1, 0) for end in ("First", "Last")
-        )
+        rows, columns = cube.cube.size
+        axis = cube.cube.bands.axis
+        self._whole = Window.whole(cube.cube.size)
+        self._visible = visible
+        self.top = widgets.whole_box("First row", 0, rows - 1, 0)
+        self.bottom = widgets.whole_box("Last row", 0, rows - 1, 0)
+        self.left = widgets.whole_box("First column", 0, columns - 1, 0)
+        self.right = widgets.whole_box("Last column", 0, columns - 1, 0)
         unit = "" if cube.cube.wavelengths_nm is None else " nm"
-        self._ends = (np.floor(axis.min()), np.ceil(axis.max()))
-        self.low, self.high = (
-            widgets.decimal_box(name, *self._ends, end, 1, unit)
-            for name, end in zip(("Lowest", "Highest"), self._ends, strict=True)
-        )
+        lowest = np.floor(axis.min())
+        highest = np.ceil(axis.max())
+        self._ends = (lowest, highest)
+        self.low = widgets.decimal_box("Lowest", lowest, highest, lowest, 1, unit)
+        self.high = widgets.decimal_box("Highest", lowest, highest, highest, 1, unit)
         pairs = {
             "Rows": (self.top, self.bottom),
             "Columns": (self.left, self.right),
@@ -120,14 +124,17 @@ class CropDialog(StepDialog):
     def _offer_areas(self, menu: QMenu) -> None:
         menu.addAction("What is in view", lambda: self._take(self._visible))
         menu.addAction("The whole image", lambda: self._take(self._whole))
-        if action := menu.addAction(
+        action = menu.addAction(
             "Around the drawn regions",
             lambda: self._take(Window.around(*np.nonzero(self._cube.regions.labels))),
-        ):
+        )
+        if action:
             action.setEnabled(bool(self._cube.regions.counts))
 
     def _take(self, window: Window) -> None:
-        window = window.overlap(self._whole) if window.overlap(self._whole).area else self._whole
+        """Set the rows and columns to the window's part of the image, or to all of it if it has none."""
+        overlap = window.overlap(self._whole)
+        window = overlap if overlap.area else self._whole
         for box, value in (
             (self.top, window.top),
             (self.bottom, window.bottom - 1),
@@ -141,11 +148,11 @@ class CropDialog(StepDialog):
         return Window(self.top.value(), self.left.value(), self.bottom.value() + 1, self.right.value() + 1)
 
     def steps(self) -> list[Step]:
-        ends = self.low.value(), self.high.value()
-        return [
-            ("area", self.area.text),
-            *([("range", "{:g}-{:g}".format(*ends))] if ends != self._ends else []),
-        ]
+        low, high = self.low.value(), self.high.value()
+        steps = [("area", self.area.text)]
+        if (low, high) != self._ends:
+            steps.append(("range", f"{low:g}-{high:g}"))
+        return steps
 
 
 class CorrectDialog(StepDialog):
@@ -157,7 +164,8 @@ class CorrectDialog(StepDialog):
             "another. The result opens as a cube of its own."
         )
         super().__init__(session, parent, cube, "White and dark references", "Correct", about)
-        self.white, self.dark = (self.file_field(name, "none", ask) for name in ("White", "Dark"))
+        self.white = self.file_field("White", "none", ask)
+        self.dark = self.file_field("Dark", "none", ask)
 
     def steps(self) -> list[Step]:
         return [

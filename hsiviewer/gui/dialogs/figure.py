@@ -15,12 +15,15 @@ from hsiviewer.jobs.job import Job
 from hsiviewer.render.figure import Drawing, Page, render_figure
 
 Source = Callable[[bool, Job], Drawing]
-"""Takes whether to draw only what is in view."""
+"""A function that makes the drawing, given whether to draw only what is in view."""
 
 _PREVIEW_PIXELS = 1300
+_MM_PER_INCH = 25.4
 
 
 def copy_figure(session: Session, source: Source, page: Page, in_view: bool) -> None:
+    """Render a figure in the background, and put it on the clipboard."""
+
     def put(image: QImage) -> None:
         if clipboard := QApplication.clipboard():
             clipboard.setImage(image)
@@ -36,13 +39,15 @@ def copy_figure(session: Session, source: Source, page: Page, in_view: bool) -> 
 
 class FigureDialog(QDialog):
     def __init__(
-        self, session: Session, parent: QWidget, source: Source, title: str, placed: bool | None
+        self, session: Session, parent: QWidget, source: Source, title: str, georeferenced: bool | None
     ) -> None:
-        """`placed` is whether a map has a georeference, and None for a plot."""
+        """For a map, `georeferenced` says whether it can have a scale bar and an arrow. A plot gives None."""
         super().__init__(parent)
         self.setWindowTitle("Export figure")
         self.resize(1000, 600)
-        self._session, self._source, self._picture = session, source, QPixmap()
+        self._session = session
+        self._source = source
+        self._picture = QPixmap()
         self._pause = Throttle(self._preview, self)
         self.title = widgets.line_edit("Title", text=title)
         self.page_width = widgets.decimal_box("Width", 30, 2000, 160, 1, " mm")
@@ -50,26 +55,27 @@ class FigureDialog(QDialog):
         self.page_height.setSpecialValueText("to suit")
         self.dpi = widgets.whole_box("Resolution", 50, 2400, 300, " dpi")
         self.area = widgets.combo("Area", {"whole": "The whole image", "view": "What is in view"})
-        self.legend, self.scale_bar, self.north_arrow = map(
-            QCheckBox, ("Legend or colour bar", "Scale bar", "North arrow")
-        )
+        self.legend = QCheckBox("Legend or colour bar")
+        self.scale_bar = QCheckBox("Scale bar")
+        self.north_arrow = QCheckBox("North arrow")
         fields = QWidget()
         form = QFormLayout(fields)
         form.setContentsMargins(0, 0, 0, 0)
-        editors = [self.title, self.page_width, self.page_height, self.dpi]
-        for editor in (
-            [*editors, self.legend]
-            if placed is None
-            else [*editors, self.area, self.legend, self.scale_bar, self.north_arrow]
-        ):
+        editors: list[QWidget] = [self.title, self.page_width, self.page_height, self.dpi]
+        if georeferenced is None:
+            editors.append(self.legend)
+        else:
+            editors += [self.area, self.legend, self.scale_bar, self.north_arrow]
+        for editor in editors:
             form.addRow(editor.accessibleName(), editor)
             widgets.on_edit(editor, self._pause.request)
         self.legend.setChecked(True)
         for box in (self.scale_bar, self.north_arrow):
-            box.setChecked(bool(placed))
-            box.setEnabled(bool(placed))
-            box.setToolTip("" if placed else "The cube has no georeference")
-        self.message, self.preview = widgets.label(wrap=True), widgets.label()
+            box.setChecked(bool(georeferenced))
+            box.setEnabled(bool(georeferenced))
+            box.setToolTip("" if georeferenced else "The cube has no georeference")
+        self.message = widgets.label(wrap=True)
+        self.preview = widgets.label()
         self.preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.preview.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.copy = widgets.button(
@@ -97,13 +103,15 @@ class FigureDialog(QDialog):
 
     def page(self) -> Page:
         height = self.page_height.value()
-        parts = (box.isChecked() for box in (self.legend, self.scale_bar, self.north_arrow))
+        # The box's lowest value, 29, stands for a height to suit the figure.
         return Page(
             self.page_width.value(),
             height if height >= 30 else None,
             self.dpi.value(),
             self.title.text(),
-            *parts,
+            self.legend.isChecked(),
+            self.scale_bar.isChecked(),
+            self.north_arrow.isChecked(),
         )
 
     def resizeEvent(self, event: object) -> None:
@@ -124,15 +132,18 @@ class FigureDialog(QDialog):
 
     def _preview(self) -> None:
         try:
-            page, in_view = self.page(), self.in_view
+            page = self.page()
         except HsiError as error:
             self._allow(False, str(error))
             return
-        quick = replace(page, dpi=round(25.4 * _PREVIEW_PIXELS / max(page.width_mm, page.height_mm or 0)))
+        in_view = self.in_view
+        longest_mm = max(page.width_mm, page.height_mm or 0)
+        quick = replace(page, dpi=round(_MM_PER_INCH * _PREVIEW_PIXELS / longest_mm))
 
         def show(found: tuple[bytes, tuple[str, ...]]) -> None:
-            self._picture.loadFromData(found[0])
-            self._allow(True, " ".join(found[1]))
+            png, notes = found
+            self._picture.loadFromData(png)
+            self._allow(True, " ".join(notes))
             self.resizeEvent(None)
 
         self._session.runner.submit(

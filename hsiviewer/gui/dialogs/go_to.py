@@ -13,9 +13,16 @@ class GoToDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Go to")
         self.setMinimumWidth(440)
-        self._cube, self.pixel = cube, (0, 0)
+        self._cube = cube
+        self.pixel = (0, 0)
         self.place = widgets.line_edit("Two numbers", "Two numbers")
-        offered = 1 if cube.georeference is None else 3 if cube.georeference.crs else 2
+        # Pixels are always offered. Map coordinates need a georeference, and degrees need its CRS too.
+        if cube.georeference is None:
+            offered = 1
+        elif cube.georeference.crs:
+            offered = 3
+        else:
+            offered = 2
         self.system = widgets.combo("Kind of coordinates", dict(list(SYSTEMS.items())[:offered]))
         self.message = widgets.label(wrap=True)
         buttons = widgets.dialog_buttons(self, "Go")[0]

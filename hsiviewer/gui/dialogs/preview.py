@@ -36,7 +36,8 @@ class PreviewDialog(QDialog):
         self.form = QFormLayout(fields)
         self.form.setContentsMargins(0, 0, 0, 0)
         self.message = widgets.label(wrap=True)
-        self.image, view = image_item(), plots.picture_view("Preview")
+        self.image = image_item()
+        view = plots.picture_view("Preview")
         self._box: pg.ViewBox = view.centralWidget
         self._box.addItem(self.image)
         self.plot = plots.plot("The middle pixel's spectrum")
@@ -55,17 +56,20 @@ class PreviewDialog(QDialog):
 
     def showEvent(self, event: QShowEvent | None) -> None:
         super().showEvent(event)
-        if (first := self.form.itemAt(0, QFormLayout.ItemRole.FieldRole)) and (field := first.widget()):
+        first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole)
+        field = first.widget() if first else None
+        if field:
             (field.findChild(QLineEdit) or field).setFocus()
 
     def maker(self) -> Maker:
-        """What makes the cube that the form now describes. It is called on another thread."""
+        """Return a function that makes the cube that the form now describes. It runs on another thread."""
         raise NotImplementedError
 
     def describe(self, cube: Cube) -> str:
         return "\n".join([f"{shape_text(cube.shape)}.", *cube.notes])
 
     def changed(self, *_: object) -> None:
+        """Ask for a new preview. Any signal of an editor may be connected to this."""
         self.ok.setEnabled(True)
         self._pause.request()
 

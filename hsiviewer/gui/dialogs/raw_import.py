@@ -62,17 +62,19 @@ class ImportDialog(PreviewDialog):
 
     @property
     def location(self) -> str:
+        """The file's location, with the array, axes or layout that the form describes."""
         if self._found.arrays is not None:
-            name, axes = self.array.currentData(), self.axes.currentData()
+            name = self.array.currentData()
+            axes = self.axes.currentData()
             location = self._found.path + (f"::{name}" if name else "")
             return with_steps(location, ("axes", axes)) if axes else location
         columns = self.columns.value()
         bands = self.bands.value()
         kind = self.kind.currentData()
         offset = self.offset.value()
-        rows = self.rows.value() or max(
-            (self._found.size - offset) // (columns * bands * np.dtype(kind).itemsize), 1
-        )
+        row_bytes = columns * bands * np.dtype(kind).itemsize
+        rows_that_fit = max((self._found.size - offset) // row_bytes, 1)
+        rows = self.rows.value() or rows_that_fit
         parts = (
             f"{rows}x{columns}x{bands}",
             kind,

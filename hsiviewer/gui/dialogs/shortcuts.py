@@ -21,7 +21,9 @@ _GESTURES = {
 
 
 def shortcut_dialog(window: QWidget) -> QDialog:
-    dialog, table = QDialog(window), QTreeWidget()
+    """Make a dialog that lists the mouse's gestures, and the keys of the window's actions."""
+    dialog = QDialog(window)
+    table = QTreeWidget()
     dialog.setWindowTitle("Shortcuts")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.resize(600, 620)

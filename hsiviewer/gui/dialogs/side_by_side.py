@@ -19,11 +19,10 @@ class Pair:
 
 
 def cube_pair(original: Cube, other: Cube, display: Display, title: str) -> Pair:
-    """In the same bands and the same stretch."""
+    """Picture two cubes in the same bands and with the same limits, which come from the original."""
     first = render_picture(original, replace(display, stretch="percent"))
-    second = render_picture(
-        other, replace(first.display, limits=tuple(each.limits for each in first.stretches))
-    )
+    limits = tuple(stretch.limits for stretch in first.stretches)
+    second = render_picture(other, replace(first.display, limits=limits))
     return Pair((original.name, title), (first.rgba, second.rgba))
 
 
@@ -78,4 +77,6 @@ class SideBySide(QDialog):
             image.setImage(rgba, autoLevels=False)
 
     def _follow(self, moved: pg.ViewBox) -> None:
-        self.boxes[moved is self.boxes[0]].setRange(moved.viewRect(), padding=0)
+        left, right = self.boxes
+        other = right if moved is left else left
+        other.setRange(moved.viewRect(), padding=0)

@@ -24,8 +24,9 @@ from hsiviewer.gui.dialogs.manual import pages
 from hsiviewer.gui.widgets.theme import is_dark
 
 _MARGIN = 18
-_SHADE, _RULE = QColor(128, 128, 128, 36), QColor(128, 128, 128, 110)
-"""Translucent, so that they suit both themes."""
+# Both are translucent, so that they suit both themes.
+_SHADE = QColor(128, 128, 128, 36)
+_RULE = QColor(128, 128, 128, 110)
 _MATCH = QColor("#ffd54f")
 
 
@@ -47,7 +48,7 @@ def _spans(block: QTextBlock) -> Iterator[_Span]:
 
 
 def _with_filled_cells(markdown: str) -> str:
-    """Qt would merge an empty cell of a table into the one before it."""
+    """Put a space in each empty cell of a table, which Qt would merge into the one before it."""
     return re.sub(r"(?<=\|) +(?=\|)", " &nbsp; ", markdown)
 
 
@@ -70,7 +71,8 @@ def _style_table(table: QTextTable) -> None:
 
 
 def _style_block(block: QTextBlock) -> None:
-    style, cursor = block.blockFormat(), QTextCursor(block)
+    style = block.blockFormat()
+    cursor = QTextCursor(block)
     if style.headingLevel():
         style.setTopMargin(22)
         style.setBottomMargin(6)
@@ -88,7 +90,7 @@ class PageView(QTextBrowser):
         super().__init__()
         self.page = ""
         self.headings: dict[str, int] = {}
-        """Their positions in the text, by their anchors."""
+        """The headings' positions in the text, by their anchors."""
         self.links: list[_Span] = []
         self.pictures: list[tuple[_Span, QImage]] = []
         self._text = QTextDocument(self)
@@ -111,11 +113,15 @@ class PageView(QTextBrowser):
         return bar
 
     def show_page(self, page: str) -> None:
-        self.page, self.headings, self.links, self.pictures = page, {}, [], []
+        self.page = page
+        self.headings = {}
+        self.links = []
+        self.pictures = []
         self.setExtraSelections([])
         self._text.setMarkdown(_with_filled_cells(pages.text_of(page)))
         self._text.setDocumentMargin(_MARGIN)
-        batch, block = QTextCursor(self._text), self._text.begin()
+        batch = QTextCursor(self._text)
+        block = self._text.begin()
         batch.beginEditBlock()
         while block.isValid():
             self._take_in(block)
@@ -135,7 +141,7 @@ class PageView(QTextBrowser):
         self.bar.setValue(height)
 
     def height_of(self, anchor: str) -> int:
-        """Of a heading, from the top of the page."""
+        """Return how far a heading is from the top of the page, or 0 if there is no such heading."""
         layout = self._text.documentLayout()
         if layout is None or anchor not in self.headings:
             return 0
@@ -143,7 +149,8 @@ class PageView(QTextBrowser):
 
     def mark(self, phrase: str) -> None:
         """Highlight the phrase wherever it stands."""
-        marks, found = [], self._text.find(phrase)
+        marks = []
+        found = self._text.find(phrase)
         while not found.isNull():
             mark = QTextEdit.ExtraSelection()
             mark.cursor = found
@@ -164,6 +171,7 @@ class PageView(QTextBrowser):
             self._colour_links()
 
     def _take_in(self, block: QTextBlock) -> None:
+        """Style a block, and note its heading, its pictures and its links."""
         _style_block(block)
         if block.blockFormat().headingLevel():
             self.headings.setdefault(pages.anchor_of(block.text()), block.position())
@@ -192,12 +200,17 @@ class PageView(QTextBrowser):
             self._restyle(link, style)
 
     def _fit_pictures(self) -> None:
-        """Scaled here, since Qt would drop pixels and leave the text in them unreadable."""
-        room, ratio = max(self.maximumViewportSize().width() - 2 * _MARGIN - 2, 50), self.devicePixelRatioF()
+        """Scale the pictures smoothly to the page's width.
+
+        Qt's own scaling would drop pixels, and leave the text in them unreadable.
+        """
+        room = max(self.maximumViewportSize().width() - 2 * _MARGIN - 2, 50)
+        ratio = self.devicePixelRatioF()
         for span, picture in self.pictures:
             if picture.isNull():
                 continue
-            style, width = span.format.toImageFormat(), min(room, picture.width())
+            style = span.format.toImageFormat()
+            width = min(room, picture.width())
             fitted = picture.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
             self._text.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(style.name()), fitted)
             style.setWidth(width)

@@ -38,7 +38,7 @@ PAGES = tuple(page for pages in CONTENTS.values() for page in pages)
 
 @cache
 def text_of(page: str) -> str:
-    """As Markdown, without comments."""
+    """Return a page's Markdown without its comments, or a notice if the page is missing."""
     try:
         return re.sub(r"<!--.*?-->", "", (FOLDER / page).read_text("utf-8"), flags=re.DOTALL).lstrip()
     except OSError:
@@ -50,14 +50,15 @@ def title_of(page: str) -> str:
 
 
 def anchor_of(heading: str) -> str:
-    """The name by which a link reaches a heading, as on GitHub."""
+    """Return the name by which a link reaches a heading, as on GitHub."""
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 @cache
 def _searchable(page: str) -> str:
-    """Without the pictures, the links' targets, the marks of style and the line breaks."""
-    return " ".join(re.sub(r"!\[[^]]*\]\([^)]*\)|\]\([^)]*\)|[\[`*]", "", text_of(page)).lower().split())
+    """Return a page's text in lower case, without pictures, links' targets, marks of style or line breaks."""
+    plain = re.sub(r"!\[[^]]*\]\([^)]*\)|\]\([^)]*\)|[\[`*]", "", text_of(page))
+    return " ".join(plain.lower().split())
 
 
 def mentions(page: str, phrase: str) -> bool:

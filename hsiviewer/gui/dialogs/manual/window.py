@@ -42,7 +42,7 @@ class ManualWindow(QDialog):
         QShortcut(QKeySequence(QKeySequence.StandardKey.Find), self, self._start_search)
 
     def bring_up(self, page: str = "") -> None:
-        """Without a page, it comes back as it was left."""
+        """Show the window at a page. Without a page, it comes back as it was left."""
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
         self.show()
         if page:
@@ -96,11 +96,14 @@ class ManualWindow(QDialog):
     def _follow(self, link: QUrl) -> None:
         if link.scheme() == "https":
             QDesktopServices.openUrl(link)
-        elif (page := link.path() or self.view.page) in self.items:
+            return
+        page = link.path() or self.view.page
+        if page in self.items:
             self.go_to(page, link.fragment())
 
     def _chosen(self, item: QTreeWidgetItem | None) -> None:
-        if page := next((page for page, each in self.items.items() if each is item), None):
+        page = next((page for page, each in self.items.items() if each is item), None)
+        if page:
             self.go_to(page)
             self.view.find(self._phrase)
 
@@ -123,7 +126,7 @@ class ManualWindow(QDialog):
         self.view.mark(self._phrase)
 
     def _next_match(self) -> None:
-        """After a page's last match comes the first of the next page that has one."""
+        """Go to the next match. After a page's last comes the first of the next page that has one."""
         matching = self._matching()
         if not self._phrase or not matching or self.view.find(self._phrase):
             return
