@@ -28,11 +28,16 @@ from hsiviewer.tasks.unmixing.result import AbundanceLayer, Unmixing, residual_l
 from hsiviewer.tasks.unmixing.run import run_unmixing, unmixing_method
 from hsiviewer.tasks.unmixing.task import ENDMEMBERS
 
+_Pictures = tuple[Look, dict[int, np.ndarray]]
+"""What the layer shows of some abundances, and the gallery's thumbnails by their endmembers' positions."""
+
 
 class UnmixingController(Controller):
+    """Runs unmixing and recovery, and draws the abundances in the chosen view."""
+
     recovered = pyqtSignal(object, arguments=["residuals"])
     pictured = pyqtSignal(object, object, arguments=["thumbnails", "classes"])
-    """Of the active cube's abundances, finished or not."""
+    """Emitted with the thumbnails of the active cube's abundances, finished or not."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "unmix")
@@ -42,7 +47,7 @@ class UnmixingController(Controller):
         """The endmembers for the composite."""
         self.foreground = "all"
         self.recovery_summaries: dict[int, Summary] = {}
-        """By the ids of the recovered cubes."""
+        """The summaries of the recovered cubes, by their ids."""
         self._ticket: Ticket | None = None
         self._suggested = self.picker.method.name
         self._project.input(ENDMEMBERS).changed.connect(self.live.outdate)
@@ -50,14 +55,14 @@ class UnmixingController(Controller):
 
     @property
     def solving(self) -> bool:
+        """Whether a solver is running while measurements are shown, so that Stop can end it."""
         cube = self._project.active
         return bool(cube and cube.measurements and self._ticket and self._ticket.state is State.RUNNING)
 
     def _missing_on(self, cube: CubeLayer) -> str:
         if len(self._project.input(ENDMEMBERS).draft) < 2:
-            return "At least two endmembers are needed: press Find, " + (
-                "or take a library." if cube.measurements else "or click pure pixels."
-            )
+            other_way = "or take a library." if cube.measurements else "or click pure pixels."
+            return f"At least two endmembers are needed: press Find, {other_way}"
         try:
             unmixing_method(self.picker.method.name, cube.data)
         except HsiError as error:
@@ -65,15 +70,20 @@ class UnmixingController(Controller):
         return ""
 
     def suggest(self, name: str) -> None:
-        """Chooses that method for cubes. One that the user chose stays, unless it cannot be what is meant."""
+        """Choose the method that suits new endmembers, unless the user has chosen another.
+
+        A change to or from MESMA is always made, since only MESMA takes the spectra by class. A method for
+        measurements always stays.
+        """
         current = self.picker.method
-        if current.group != FOR_MEASUREMENTS and (
-            current.name in (self._suggested, fcls.METHOD.name) or mesma.METHOD.name in (name, current.name)
-        ):
+        is_default = current.name in (self._suggested, fcls.METHOD.name)
+        involves_mesma = mesma.METHOD.name in (name, current.name)
+        if current.group != FOR_MEASUREMENTS and (is_default or involves_mesma):
             self.picker.choose(name)
         self._suggested = name
 
     def stop(self) -> None:
+        """Let the running solver end early, and keep its present estimate."""
         if self._ticket:
             self._session.runner.wrap_up(self._ticket)
 
@@ -87,22 +97,29 @@ class UnmixingController(Controller):
             self._redraw(cube, reveal=True)
 
     def toggle_residual(self) -> None:
-        if (cube := self._project.active) and (layer := abundance_layer(cube)) and layer.result:
+        cube = self._project.active
+        layer = abundance_layer(cube)
+        if cube and layer and layer.result:
             shown = "residual" in cube.aids and cube.aids["residual"].visible
             self._project.set_aid(cube, "residual", None if shown else residual_layer(layer.result))
 
     def recover(self) -> None:
+        """Recover the active cube from its measurements without endmembers, and open it."""
         cube = self._project.active
-        if cube is None or (measured := cube.measurements) is None:
+        measured = cube.measurements if cube else None
+        if cube is None or measured is None:
             return
-        method, settings, display = self.recovery.method, self.recovery.settings(), cube.display
+        method = self.recovery.method
+        settings = self.recovery.settings()
+        display = cube.display
         original = self._project.original_of(cube)
         layer = PictureLayer(name=f"Recovering: {method.name}", look=_blank(cube))
 
         def work(job: Job) -> tuple[Recovery, Scene]:
             job.preview = lambda estimate: Look(render_picture(estimate, display, 1).rgba)
             result = run_recovery(measured, method, settings, job)
-            return result.evaluate(original.cube, job) if original else result, Scene.of(result.cube)
+            evaluated = result.evaluate(original.cube, job) if original else result
+            return evaluated, Scene.of(result.cube)
 
         def show(partial: SolverPreview) -> None:
             layer.look = partial.shown
@@ -110,19 +127,18 @@ class UnmixingController(Controller):
             self.converged.emit(partial.residuals)
 
         def finish(found: tuple[Recovery, Scene]) -> None:
-            result = found[0]
+            result, scene = found
             self._project.remove_overlay(cube, layer)
-            added = self._project.add_cube(found[1], None, result.origin, original)
+            added = self._project.add_cube(scene, None, result.origin, original)
             self.recovery_summaries[added.id] = summarise_recovery(result)
             self.recovered.emit(result.residuals)
-            quality = (
-                [] if result.snr_db is None else [f"Its signal-to-noise ratio is {result.snr_db:.1f} dB."]
-            )
-            self._session.tell(
-                "The recovered cube is open, and File > Export writes it.", *quality, *result.notes
-            )
+            sentences = ["The recovered cube is open, and File > Export writes it."]
+            if result.snr_db is not None:
+                sentences.append(f"Its signal-to-noise ratio is {result.snr_db:.1f} dB.")
+            self._session.tell(*sentences, *result.notes)
 
-        title, key = f"Recover {cube.name} by {method.name}", ("unmix", cube.id)
+        title = f"Recover {cube.name} by {method.name}"
+        key = ("unmix", cube.id)
         self._ticket = self._session.runner.submit(
             work, finish, title, key, (cube,), show, lambda error: self._project.remove_overlay(cube, layer)
         )
@@ -134,18 +150,19 @@ class UnmixingController(Controller):
     def _cube_changed(self) -> None:
         cube = self._project.active
         if cube and (self.picker.method.group == FOR_MEASUREMENTS) != bool(cube.measurements):
-            self.picker.choose(
-                unmixing_method(None if cube.measurements else self._suggested, cube.data).name
-            )
+            name = None if cube.measurements else self._suggested
+            self.picker.choose(unmixing_method(name, cube.data).name)
         self.live.stale = False
         self.pictured.emit({}, ())
         if cube:
             self._redraw(cube, reveal=False)
 
     def _view_for(self, count: int) -> AbundanceView:
+        """Return the chosen view, or the blend if it names an endmember beyond the `count` that there are."""
         return "blend" if isinstance(self.view, int) and self.view >= count else self.view
 
     def _foreground_of(self, cube: CubeLayer) -> LabelMap | None:
+        """Return the labels that mark the pixels to unmix, or None for the whole image."""
         if self.foreground == "all":
             return None
         reference = cube.reference.labels if cube.reference else None
@@ -157,19 +174,16 @@ class UnmixingController(Controller):
         return labels
 
     def _start(self, cube: CubeLayer, method: Method, settings: Any, live: bool) -> None:
-        members, inside = self._project.input(ENDMEMBERS).draft, self._foreground_of(cube)
+        members = self._project.input(ENDMEMBERS).draft
+        inside = self._foreground_of(cube)
         classes = classes_of(members)
         original = self._project.original_of(cube) if cube.measurements else None
         truth = cube.reference.labels if cube.reference else None
 
-        def pictures(
-            abundances: np.ndarray, classes: tuple[LabelClass, ...] = classes
-        ) -> tuple[Look, dict[int, np.ndarray]]:
-            return look_of(abundances, classes, self._view_for(len(classes)), self.chosen), thumbnails(
-                abundances, classes
-            )
+        def pictures(abundances: np.ndarray, classes: tuple[LabelClass, ...] = classes) -> _Pictures:
+            return _draw_abundances(abundances, classes, self._view_for(len(classes)), self.chosen)
 
-        def work(job: Job) -> tuple[Unmixing, tuple[Look, dict[int, np.ndarray]]]:
+        def work(job: Job) -> tuple[Unmixing, _Pictures]:
             job.preview = pictures
             spectra = placed_endmembers(spectra_on(members, cube.scene), cube.data, job)
             result = run_unmixing(cube.data, spectra, method, settings, job, inside, classes)
@@ -192,51 +206,66 @@ class UnmixingController(Controller):
             put(*partial.shown)
             self.converged.emit(partial.residuals)
 
-        def finish(found: tuple[Unmixing, tuple[Look, dict[int, np.ndarray]]]) -> None:
+        def finish(found: tuple[Unmixing, _Pictures]) -> None:
+            result, (look, small) = found
             self._session.runner.cancel_key(("view", cube.id))
-            layer = abundance_layer(cube) or AbundanceLayer(name="", look=found[1][0])
-            layer.result = found[0]
-            residual = "residual" in cube.aids and cube.aids["residual"].visible
-            put(*found[1], layer)
-            self._project.set_aid(cube, "residual", residual_layer(found[0]) if residual else None)
+            layer = abundance_layer(cube) or AbundanceLayer(name="", look=look)
+            layer.result = result
+            shows_residual = "residual" in cube.aids and cube.aids["residual"].visible
+            put(look, small, layer)
+            self._project.set_aid(cube, "residual", residual_layer(result) if shows_residual else None)
 
         def stop(error: Exception | None) -> None:
-            if (layer := abundance_layer(cube)) and layer.result is None:
+            layer = abundance_layer(cube)
+            if layer and layer.result is None:
                 self._project.remove_overlay(cube, layer)
             elif cube.measurements:
                 self._redraw(cube, reveal=False)
 
-        title, key = f"Unmix {cube.name} by {method.name}", ("unmix", cube.id)
+        title = f"Unmix {cube.name} by {method.name}"
+        key = ("unmix", cube.id)
         self._ticket = self._session.runner.submit(work, finish, title, key, (cube,), show, stop)
 
     def _redraw(self, cube: CubeLayer, reveal: bool) -> None:
+        """Draw the cube's finished abundances again in the chosen view, in the background."""
         layer = abundance_layer(cube)
-        if layer is None or (result := layer.result) is None:
+        if layer is None or layer.result is None:
             return
-        view, chosen = self._view_for(len(result.classes)), self.chosen
+        result = layer.result
+        view = self._view_for(len(result.classes))
+        chosen = self.chosen
 
-        def work(job: Job) -> tuple[Look, dict[int, np.ndarray]]:
-            return look_of(result.abundances, result.classes, view, chosen), thumbnails(
-                result.abundances, result.classes
-            )
+        def work(job: Job) -> _Pictures:
+            return _draw_abundances(result.abundances, result.classes, view, chosen)
 
-        def show(found: tuple[Look, dict[int, np.ndarray]]) -> None:
+        def show(pictures: _Pictures) -> None:
+            look, small = pictures
             layer.name = f"Abundances: {result.origin.method}"
-            _give_look(cube, layer, found[0])
+            _give_look(cube, layer, look)
             self._project.bring_forward(cube, layer, reveal)
             if cube is self._project.active:
-                self.pictured.emit(found[1], result.classes)
+                self.pictured.emit(small, result.classes)
 
         self._session.runner.submit(work, show, key=("view", cube.id), owners=(cube, layer))
 
 
+def _draw_abundances(
+    abundances: np.ndarray, classes: tuple[LabelClass, ...], view: AbundanceView, chosen: list[int]
+) -> _Pictures:
+    return look_of(abundances, classes, view, chosen), thumbnails(abundances, classes)
+
+
 def _usual_opacity(cube: CubeLayer, look: Look) -> float:
-    """The next endmember is picked on the image beneath, but a colour bar is true only of an opaque map."""
+    """Return the opacity that abundances get until the user changes it.
+
+    They are translucent, since the next endmember is picked on the image beneath. But a colour bar is true
+    only of an opaque map.
+    """
     return 1.0 if cube.measurements or look.colour_map else 0.75
 
 
 def _give_look(cube: CubeLayer, layer: AbundanceLayer, look: Look) -> None:
-    """An opacity that the user chose stays."""
+    """Give the layer a look and its usual opacity. An opacity that the user chose stays."""
     if layer not in cube.maps or layer.opacity == _usual_opacity(cube, layer.look):
         layer.opacity = _usual_opacity(cube, look)
     layer.look = look

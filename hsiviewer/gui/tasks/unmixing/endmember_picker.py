@@ -27,11 +27,15 @@ from hsiviewer.tasks.unmixing.task import ENDMEMBERS
 
 
 class EndmemberPicker:
+    """Edits the project's endmembers, from clicks, classes, a search or a library."""
+
     def __init__(
         self, session: Session, library_picker: LibraryPicker, suggest: Callable[[str], None]
     ) -> None:
         """`suggest` is told the method that suits the endmembers, whenever they come from a new source."""
-        self._session, self._project, self._library_picker = session, session.project, library_picker
+        self._session = session
+        self._project = session.project
+        self._library_picker = library_picker
         self.history = session.project.input(ENDMEMBERS)
         self._suggest = suggest
         self._project.active_changed.connect(self._take_stored)
@@ -41,12 +45,14 @@ class EndmemberPicker:
         return self.history.draft
 
     def click(self, row: int, column: int, side: int) -> None:
-        """A click on an endmember's own pixel removes it."""
+        """Add the mean of a square of `side` pixels as an endmember, or remove the one that is there."""
         cube = self._project.active
         if cube is None:
             return
-        if others := [i for i, member in enumerate(self.members) if member.place == (cube.id, row, column)]:
-            self.remove(others)
+        place = (cube.id, row, column)
+        already_there = [index for index, member in enumerate(self.members) if member.place == place]
+        if already_there:
+            self.remove(already_there)
             return
 
         def work(job: Job) -> Spectra:
@@ -62,22 +68,20 @@ class EndmemberPicker:
         def add(spectra: Spectra) -> None:
             if not self.members:
                 self._suggest(fcls.METHOD.name)
-            self.history.edit(
-                self.members + picked_from(spectra, self.members, places=[(cube.id, row, column)])
-            )
+            self.history.edit(self.members + picked_from(spectra, self.members, places=[place]))
 
         self._session.runner.submit(work, add, owners=(cube,))
 
     def from_classes(self, labels: LabelMap) -> None:
         def work(cube: CubeLayer, job: Job) -> tuple[Spectra, tuple[PickedSpectrum, ...]]:
             spectra = labelled_endmembers(cube.data, labels, job)
-            return spectra, picked_from(
-                spectra, (), [c.colour for c in labels.classes if (labels.array == c.number).any()]
-            )
+            colours = [entry.colour for entry in labels.classes if (labels.array == entry.number).any()]
+            return spectra, picked_from(spectra, (), colours)
 
         self._replace("Take endmembers from the classes", work, fcls.METHOD.name)
 
     def find(self, count: int | None, extractor: str) -> None:
+        """Replace the endmembers by those that an extractor finds. Open libraries give them names."""
         libraries = self._project.libraries.draft
 
         def work(cube: CubeLayer, job: Job) -> tuple[Spectra, tuple[PickedSpectrum, ...]]:
@@ -96,7 +100,7 @@ class EndmemberPicker:
         self._library_picker.take(add, location, several=True)
 
     def from_library_classes(self) -> None:
-        """All the spectra of a library, named and coloured by class."""
+        """Replace the endmembers by all the spectra of a library, named and coloured by class."""
 
         def take(library: Spectra) -> None:
             def work(cube: CubeLayer, job: Job) -> tuple[Spectra, tuple[PickedSpectrum, ...]]:
@@ -113,9 +117,11 @@ class EndmemberPicker:
             self.history.edit(tuple(member for index, member in enumerate(self.members) if index not in gone))
 
     def rename(self, position: int, name: str) -> None:
-        self.history.edit(
-            tuple(replace(m, name=name) if i == position else m for i, m in enumerate(self.members))
-        )
+        renamed = [
+            replace(member, name=name) if index == position else member
+            for index, member in enumerate(self.members)
+        ]
+        self.history.edit(tuple(renamed))
 
     def _replace(
         self,
@@ -123,16 +129,21 @@ class EndmemberPicker:
         work: Callable[[CubeLayer, Job], tuple[Spectra, tuple[PickedSpectrum, ...]]],
         method: str,
     ) -> None:
+        """Replace the endmembers by those that `work` finds in the active cube, and suggest `method`."""
+
         def show(found: tuple[Spectra, tuple[PickedSpectrum, ...]]) -> None:
+            spectra, members = found
             self._suggest(method)
-            self.history.edit(found[1])
-            self._session.tell(*found[0].notes)
+            self.history.edit(members)
+            self._session.tell(*spectra.notes)
 
         if cube := self._project.active:
             self._session.runner.submit(lambda job: work(cube, job), show, title, "endmembers", (cube,))
 
     def _take_stored(self) -> None:
-        stored = stored_endmembers(cube.data) if (cube := self._project.active) else None
+        """Take the endmembers that are stored with the active data, unless they have the present names."""
+        cube = self._project.active
+        stored = stored_endmembers(cube.data) if cube else None
         if stored and stored.names != tuple(member.name for member in self.members):
             self.history.edit(picked_from(stored, ()))
 
@@ -146,7 +157,8 @@ class EndmemberTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas, endmember_picker: EndmemberPicker) -> None:
         super().__init__(session, canvas)
-        self._endmember_picker, self.history = endmember_picker, endmember_picker.history
+        self._endmember_picker = endmember_picker
+        self.history = endmember_picker.history
         self.average = widgets.average_box()
         self.options = widgets.row(widgets.label("Average"), self.average)
 

@@ -20,7 +20,8 @@ _HINT = "Click a pixel to see its fractions and their fit."
 class FitPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._pixel: tuple[int, int] | None = None
         self._result: Unmixing | None = None
         self.caption = widgets.label(_HINT, wrap=True, faint=True)
@@ -54,17 +55,18 @@ class FitPanel(QWidget):
             self.inspect(self._pixel)
 
     def inspect(self, pixel: tuple[int, int] | None) -> None:
-        cube, runner = self._project.active, self._session.runner
-        self._pixel, self._result = pixel, unmixing_of(cube)
+        """Mark a pixel and show its fit, or clear the panel if it is None."""
+        cube = self._project.active
+        runner = self._session.runner
+        self._pixel = pixel
+        self._result = unmixing_of(cube)
         runner.cancel_key("fit")
         self._clear()
+        result = self._result
         if cube:
-            self._project.set_marks(
-                cube,
-                "fit",
-                (Mark(*pixel, (255, 255, 255), 14, symbol="+"),) if pixel and self._result else (),
-            )
-        if cube and pixel and (result := self._result):
+            marks = (Mark(*pixel, (255, 255, 255), 14, symbol="+"),) if pixel and result else ()
+            self._project.set_marks(cube, "fit", marks)
+        if cube and pixel and result:
             source = self._project.original_of(cube) if cube.measurements else cube
             runner.submit(
                 lambda job: source.cube.spectrum(*pixel) if source else None,
@@ -81,13 +83,17 @@ class FitPanel(QWidget):
             curve.setData([], [], connect="all")
 
     def _show(self, result: Unmixing, pixel: tuple[int, int], spectrum: np.ndarray | None) -> None:
-        own, spectra, place = result.abundances[pixel], result.library, "Row {}, column {}".format(*pixel)
-        if not own.max() > 0:
+        fractions = result.abundances[pixel]
+        spectra = result.library
+        place = f"Row {pixel[0]}, column {pixel[1]}"
+        # It is written this way round so that NaN counts as no abundance too.
+        if not fractions.max() > 0:
             unmodelled = result.unmodelled is not None and result.unmodelled[pixel]
             self.caption.setText(f"{place}: no model fits." if unmodelled else f"{place} has no abundances.")
             return
         amounts = result.amounts(pixel)
-        fit, text = amounts @ spectra.values, f"{place}. The coloured lines are each endmember's part."
+        fit = amounts @ spectra.values
+        text = f"{place}. The coloured lines are each endmember's part."
         label_axis(self.plot, spectra.bands)
         show_spectrum(self.fitted, spectra.bands, fit)
         if spectrum is not None and not np.isnan(spectrum - fit).all():
@@ -96,13 +102,13 @@ class FitPanel(QWidget):
         if result.brightness is not None:
             text += f" The shade is {1 - result.brightness[pixel]:z.2f}."
         self.caption.setText(text)
-        for index in np.argsort(-own)[: min(np.count_nonzero(own), _MOST_LISTED)]:
-            entry, used = (
-                result.classes[index],
-                index if result.chosen is None else result.chosen[pixel][index],
-            )
+        listed = min(np.count_nonzero(fractions), _MOST_LISTED)
+        for index in np.argsort(-fractions)[:listed]:
+            entry = result.classes[index]
+            used = index if result.chosen is None else result.chosen[pixel][index]
             name = entry.name if result.chosen is None else f"{entry.name}, spectrum {used}"
-            QTreeWidgetItem(self.table, [name, f"{own[index]:.3f}"]).setIcon(0, widgets.swatch(entry.colour))
+            item = QTreeWidgetItem(self.table, [name, f"{fractions[index]:.3f}"])
+            item.setIcon(0, widgets.swatch(entry.colour))
             curve = spectrum_curve(entry.colour)
             self._parts.append(curve)
             show_spectrum(curve, spectra.bands, amounts[used] * spectra.values[used])

@@ -32,7 +32,8 @@ def _icon(rgba: np.ndarray) -> QIcon:
 class GalleryPanel(ResultPage):
     def __init__(self, session: Session, controller: UnmixingController, compare: Callable[[], None]) -> None:
         super().__init__()
-        self._project, self._controller = session.project, controller
+        self._project = session.project
+        self._controller = controller
         self.maps = QListWidget()
         self.maps.setAccessibleName("Abundance maps")
         self.maps.setToolTip(
@@ -66,7 +67,7 @@ class GalleryPanel(ResultPage):
         self._size_maps()
 
     def _size_maps(self) -> None:
-        """As tall as there is room for, and each as wide as its name needs."""
+        """Make the thumbnails as tall as there is room for, and each as wide as its name needs."""
         letters = self.fontMetrics()
         side = max(self.height() - 2 * letters.lineSpacing() - 24, 40)
         self.maps.setIconSize(QSize(side, side))

@@ -25,11 +25,15 @@ _FOREGROUNDS = {"all": "The whole image", "regions": "The drawn regions", "refer
 
 
 class EndmemberList(QWidget):
+    """Lists the endmembers, with the buttons that collect them and a line on how distinct they are."""
+
     def __init__(self, session: Session, endmember_picker: EndmemberPicker, methods: MethodPicker) -> None:
         super().__init__()
         self._by_class = lambda: methods.method.name == mesma.METHOD.name
         methods.method_changed.connect(self._check)
-        self._session, self._project, self._endmember_picker = session, session.project, endmember_picker
+        self._session = session
+        self._project = session.project
+        self._endmember_picker = endmember_picker
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.list = QListWidget()
         self.list.setAccessibleName("Endmembers")
@@ -84,20 +88,19 @@ class EndmemberList(QWidget):
     def _offer_classes(self, menu: QMenu) -> None:
         cube = self._project.active
         drawn = cube.regions.snapshot() if cube and cube.regions.counts else None
-        for text, labels in (
-            ("The drawn regions", drawn),
-            ("The reference labels", cube and cube.reference and cube.reference.labels),
-        ):
-            if action := menu.addAction(
-                text, lambda labels=labels: self._endmember_picker.from_classes(labels)
-            ):
+        reference = cube.reference.labels if cube and cube.reference else None
+        for text, labels in (("The drawn regions", drawn), ("The reference labels", reference)):
+            action = menu.addAction(text, lambda labels=labels: self._endmember_picker.from_classes(labels))
+            if action:
                 action.setEnabled(labels is not None)
-        if action := menu.addAction("A library with classes…", self._endmember_picker.from_library_classes):
+        action = menu.addAction("A library with classes…", self._endmember_picker.from_library_classes)
+        if action:
             action.setEnabled(bool(cube and not cube.measurements))
 
     def _renamed(self) -> None:
         for index, member in enumerate(self._endmember_picker.members):
-            if (item := self.list.item(index)) and item.text() != member.name:
+            item = self.list.item(index)
+            if item and item.text() != member.name:
                 self._endmember_picker.rename(index, item.text().strip() or member.name)
                 return
 
@@ -113,7 +116,9 @@ class EndmemberList(QWidget):
         self._check()
 
     def _check(self) -> None:
-        cube, members = self._project.active, self._endmember_picker.members
+        """Show the endmembers' condition number or what is wrong with them, or for MESMA their classes."""
+        cube = self._project.active
+        members = self._endmember_picker.members
         self._session.runner.cancel_key("condition")
         widgets.set_text(self.condition, "")
         if cube is None or len(members) < 2:
@@ -126,10 +131,8 @@ class EndmemberList(QWidget):
         def work(job: object) -> str:
             try:
                 mixing = MixingMatrix.of(spectra_on(members, cube.scene), cube.cube.bands, cube.scene.bands)
-                return (
-                    " ".join(mixing.require_independent(shade=True))
-                    or f"Condition number {mixing.condition:,.0f}."
-                )
+                notes = mixing.require_independent(shade=True)
+                return " ".join(notes) or f"Condition number {mixing.condition:,.0f}."
             except HsiError as error:
                 return str(error)
 
@@ -168,7 +171,8 @@ class UnmixPanel(TaskPanel):
         session.job_changed.connect(lambda: self.stop.setEnabled(controller.solving))
 
     def _summarise(self, cube: CubeLayer) -> Summary | None:
-        measured, layer = cube.measurements is not None, abundance_layer(cube)
+        measured = cube.measurements is not None
+        layer = abundance_layer(cube)
         self.stop.setEnabled(self._solving())
         for part, shown in ((self.stop, measured), (self.recovery, measured), (self.live, not measured)):
             part.setVisible(shown)

@@ -12,7 +12,7 @@ _MOST_SHARES = 3
 
 
 def summarise(result: Unmixing) -> Summary:
-    """It leads with the most telling figure that the result has."""
+    """Summarise an unmixing, leading with the most telling figure that it has."""
     figures = []
     if result.accuracy is not None:
         figures.append(("dominant material right", f"{result.accuracy:.1%}"))
@@ -20,8 +20,10 @@ def summarise(result: Unmixing) -> Summary:
         figures.append(("signal-to-noise ratio, rebuilt", f"{result.snr_db:.1f} dB"))
     if result.typical_residual is not None:
         figures.append(("typical residual (RMS)", f"{result.typical_residual:.3g}"))
-    (caption, figure), *others = figures or [("endmembers separated", f"{len(result.endmembers)}")]
-    rows = [(name[0].upper() + name[1:], value) for name, value in others]
+    if not figures:
+        figures.append(("endmembers separated", f"{len(result.endmembers)}"))
+    caption, figure = figures[0]
+    rows = [(name[0].upper() + name[1:], value) for name, value in figures[1:]]
     for index in np.argsort(-result.shares)[: _MOST_SHARES - len(rows)]:
         rows.append((f"Share of {result.endmembers.names[index]}", f"{result.shares[index]:.1%}"))
     lines = result.lines()

@@ -26,14 +26,16 @@ class UnmixWorkspace(Workspace):
 
     def __init__(self, services: Services) -> None:
         super().__init__(services)
-        session, exporter = services.session, services.exporter
+        session = services.session
+        exporter = services.exporter
         self._result: Unmixing | None = None
         self.controller = UnmixingController(session)
         self.endmember_picker = EndmemberPicker(session, services.library_picker, self.controller.suggest)
         self.tool = EndmemberTool(session, services.canvas, self.endmember_picker)
         self.panel = UnmixPanel(session, self.endmember_picker, self.controller)
         self.gallery = GalleryPanel(session, self.controller, self._compare)
-        self.fit, self.convergence = FitPanel(session), ConvergencePanel()
+        self.fit = FitPanel(session)
+        self.convergence = ConvergencePanel()
         self.details = {"Abundances": self.gallery, "Fit": self.fit, "Convergence": self.convergence}
         self.exports = [
             self.export_of_result(
@@ -81,7 +83,8 @@ class UnmixWorkspace(Workspace):
                 lambda cube: self.gallery.compare.isEnabled(),
             ),
         ]
-        self.tools, self.inspectors = [self.tool], {self.fit: self.fit.inspect}
+        self.tools = [self.tool]
+        self.inspectors = {self.fit: self.fit.inspect}
         self.tour_steps = [
             TourStep(
                 "Unmixing finds each pixel's fractions of a few materials. Press Find.",
@@ -118,15 +121,21 @@ class UnmixWorkspace(Workspace):
         self._mark()
 
     def _layers_changed(self) -> None:
-        if (result := unmixing_of(self._project.active)) is not self._result:
+        result = unmixing_of(self._project.active)
+        if result is not self._result:
             self._result = result
             self.convergence.finish(result.residuals if result else (), self._services.details)
         self._mark()
 
     def _mark(self) -> None:
+        """Mark the pixels that the endmembers came from, while the tab is shown."""
         if cube := self._project.active:
             members = self.endmember_picker.members if self.shown else ()
-            marks = [Mark(*m.place[1:], m.colour, 13) for m in members if m.place and m.place[0] == cube.id]
+            marks = []
+            for member in members:
+                if member.place and member.place[0] == cube.id:
+                    _, row, column = member.place
+                    marks.append(Mark(row, column, member.colour, 13))
             self._project.set_marks(cube, "endmembers", tuple(marks))
 
     def _export_residual(self, result: Unmixing) -> None:
@@ -161,6 +170,7 @@ class UnmixWorkspace(Workspace):
             )
 
     def _compare(self) -> None:
+        """Show the rebuilt or recovered cube beside its original."""
         cube = self._project.active
         if cube is None:
             return
@@ -168,7 +178,8 @@ class UnmixWorkspace(Workspace):
         original = self._project.original_of(cube) if cube.measurements or cube.origin else cube
         if original is None:
             return
-        other, display = result.cube if result else cube.cube, original.display
+        other = result.cube if result else cube.cube
+        display = original.display
         truth = cube.reference.labels if cube.reference else None
 
         def work(job: Job) -> tuple[dict[str, Pair], str]:
