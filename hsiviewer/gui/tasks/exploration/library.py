@@ -34,13 +34,21 @@ from hsiviewer.render.colours import line_colour
 from hsiviewer.tasks.exploration.library_search import Match, Matches, identify_pixel
 
 _MOST_ATTRIBUTES = 12
-_MOST_LISTED, _MOST_DRAWN = 2000, 12
+_MOST_LISTED = 2000
+_MOST_DRAWN = 12
 _INDEX = Qt.ItemDataRole.UserRole
 
 
+def _pixel_name(pixel: tuple[int, int]) -> str:
+    row, column = pixel
+    return f"Row {row}, column {column}"
+
+
 class LibraryPanel(QWidget):
+    """Lists the spectra of a library or the user's own, ranked against a pixel once one is identified."""
+
     used = pyqtSignal(arguments=[])
-    """The user wants to see it, and the plot."""
+    """Emitted when the user needs to see this panel and the plot."""
 
     def __init__(self, session: Session, opener: Opener, exporter: Exporter, plot: SpectraPanel) -> None:
         super().__init__()
@@ -93,28 +101,26 @@ class LibraryPanel(QWidget):
 
     @property
     def _library(self) -> Spectra | None:
-        """None for the user's own."""
-        return (
-            self._project.libraries.draft[self.which.currentIndex() - 1]
-            if self.which.currentIndex() > 0
-            else None
-        )
+        """The chosen library, or None for the user's own spectra."""
+        index = self.which.currentIndex()
+        return self._project.libraries.draft[index - 1] if index > 0 else None
 
     @property
     def _selected(self) -> list[int]:
         return [item.data(0, _INDEX) for item in self.list.selectedItems()]
 
     def open(self, location: str = "") -> None:
-        cube, libraries = self._project.active, self._project.libraries
+        cube = self._project.active
+        libraries = self._project.libraries
 
         def add(library: Spectra) -> None:
-            libraries.edit(
-                (*(other for other in libraries.draft if other.location != library.location), library)
-            )
+            others = [other for other in libraries.draft if other.location != library.location]
+            libraries.edit((*others, library))
             self._session.tell(*library.notes)
             self.used.emit()
 
-        if location := location or self._opener.ask("Open a spectral library", "All files (*)"):
+        location = location or self._opener.ask("Open a spectral library", "All files (*)")
+        if location:
             self._opener.load(
                 location, lambda chosen, job: api.open_library(chosen, cube.data if cube else None), add
             )
@@ -127,14 +133,18 @@ class LibraryPanel(QWidget):
     def collect_pixel(self, cube: CubeLayer, pixel: tuple[int, int]) -> None:
         def add(values: np.ndarray) -> None:
             colour = default_colour(len(self._project.collected.draft) + 1)
-            self.collect(PickedSpectrum("Row {}, column {}".format(*pixel), colour, values, cube.cube.bands))
+            self.collect(PickedSpectrum(_pixel_name(pixel), colour, values, cube.cube.bands))
 
         self._session.runner.submit(lambda job: cube.cube.spectrum(*pixel), add, owners=(cube,))
 
     def identify(self, pixel: tuple[int, int] | None) -> None:
-        cube, library, own = self._project.active, self._library, self._project.collected.draft
+        """Rank the library by its likeness to a pixel, or list it in its own order if that is None."""
+        cube = self._project.active
+        library = self._library
+        own = self._project.collected.draft
         self._session.runner.cancel_key("identify")
-        self._pixel, treatment = pixel, self._plot.treatment
+        self._pixel = pixel
+        treatment = self._plot.treatment
         if cube:
             self._project.set_marks(
                 cube, "identified", (Mark(*pixel, (255, 255, 255), 16, symbol="+"),) if pixel else ()
@@ -157,25 +167,24 @@ class LibraryPanel(QWidget):
             self.used.emit()
 
     def _offer(self, menu: QMenu) -> None:
-        cube, own, chosen = self._project.active, self._project.collected.draft, self._selected
+        cube = self._project.active
+        own = self._project.collected.draft
+        chosen = self._selected
         if cube is None:
             return
-        bands, library = cube.cube.bands, self._library
-        sources = {
-            "The pinned spectra": [
-                PickedSpectrum(pin.name.capitalize(), pin.colour, pin.spectrum, bands) for pin in cube.pins
-            ],
-            "Each class's mean": [
-                PickedSpectrum(each.of.name, each.of.colour, each.mean, bands)
-                for each in self._plot.summaries
-            ],
-            "The selected spectra": [
+        bands = cube.cube.bands
+        library = self._library
+        pinned = [PickedSpectrum(pin.name.capitalize(), pin.colour, pin.spectrum, bands) for pin in cube.pins]
+        means = [
+            PickedSpectrum(each.of.name, each.of.colour, each.mean, bands) for each in self._plot.summaries
+        ]
+        selected = []
+        if library:
+            selected = [
                 PickedSpectrum(library.names[i], default_colour(i % 20 + 1), library.values[i], library.bands)
                 for i in chosen
             ]
-            if library
-            else [],
-        }
+        sources = {"The pinned spectra": pinned, "Each class's mean": means, "The selected spectra": selected}
         for text, members in sources.items():
             widgets.offer(menu, text, lambda members=members: self.collect(*members), members)  # type: ignore[misc]
         menu.addSeparator()
@@ -242,20 +251,25 @@ class LibraryPanel(QWidget):
             self._session.tell(*doubts)
         self._doubts = doubts or self._doubts
         self._fill()
-        if matches and (best := self.list.topLevelItem(0)):
+        best = self.list.topLevelItem(0)
+        if matches and best:
             self.list.setCurrentItem(best)
 
     def _fill(self) -> None:
+        """List the spectra that fit the search, in the order of their match if a pixel is identified."""
         names = (
             self._library.names
             if self._library
             else [member.name for member in self._project.collected.draft]
         )
         words = self.search.text().casefold().split()
-        rows = [(match.index, f"{match.angle:.2f}°") for match in self._matches] or [
-            (index, "") for index in range(len(names))
+        if self._matches:
+            rows = [(match.index, f"{match.angle:.2f}°") for match in self._matches]
+        else:
+            rows = [(index, "") for index in range(len(names))]
+        rows = [
+            (index, angle) for index, angle in rows if all(word in names[index].casefold() for word in words)
         ]
-        rows = [row for row in rows if all(word in names[row[0]].casefold() for word in words)]
         self.search.setPlaceholderText(f"Search {plural(len(names), 'spectrum')}")
         self.list.clear()
         self.list.setColumnHidden(1, not self._matches)
@@ -265,16 +279,21 @@ class LibraryPanel(QWidget):
             attributes = self._library.attributes if self._library else {}
             noted = [f"{key}: {texts[index]}" for key, texts in attributes.items() if texts[index]]
             item.setToolTip(0, widgets.tooltip("; ".join([names[index], *noted[:_MOST_ATTRIBUTES]])))
-        hints = {
-            "Open a library, or right-click a pixel to collect its spectrum.": not names,
-            f"{_MOST_LISTED:,} of {len(rows):,} are listed. Search to narrow them.": len(rows) > _MOST_LISTED,
-            "By spectral angle. The best match is not proof.": self._matches,
-            "Click a pixel.": self.identifying.isChecked(),
-        }
-        widgets.set_text(self.hint, next((text for text, holds in hints.items() if holds), ""))
+        if not names:
+            hint = "Open a library, or right-click a pixel to collect its spectrum."
+        elif len(rows) > _MOST_LISTED:
+            hint = f"{_MOST_LISTED:,} of {len(rows):,} are listed. Search to narrow them."
+        elif self._matches:
+            hint = "By spectral angle. The best match is not proof."
+        elif self.identifying.isChecked():
+            hint = "Click a pixel."
+        else:
+            hint = ""
+        widgets.set_text(self.hint, hint)
         self._overlay()
 
     def _overlay(self) -> None:
+        """Draw the selected spectra in the plot, on the cube's bands and scale, with the identified pixel."""
         cube = self._project.active
         library = self._library
         own = self._project.collected.draft
@@ -288,8 +307,10 @@ class LibraryPanel(QWidget):
         def work(job: Job) -> list[PickedSpectrum]:
             spectra = library.pick(chosen) if library else spectra_on([own[i] for i in chosen], cube.scene)
             placed = place_library(spectra, cube.cube, job, 1.0)
-            values, bands = placed.values, cube.cube.bands
-            seen = cube.cube.spectrum(*(pixel or np.floor_divide(cube.cube.size, 2).tolist()))
+            values = placed.values
+            bands = cube.cube.bands
+            shown_pixel = pixel or np.floor_divide(cube.cube.size, 2).tolist()
+            pixel_spectrum = cube.cube.spectrum(*shown_pixel)
             mismatch = needed_scale(placed, cube.cube, job)
             factor = mismatch[0] if mismatch else 1
             scaled = f" × {factor:g}" if factor != 1 else ""
@@ -297,10 +318,8 @@ class LibraryPanel(QWidget):
                 PickedSpectrum(name + scaled, line_colour(n), factor * row, bands)
                 for n, (name, row) in enumerate(zip(spectra.names, values, strict=True))
             ]
-            return (
-                [PickedSpectrum("Row {}, column {}".format(*pixel), (128, 128, 128), seen, bands), *found]
-                if pixel
-                else found
-            )
+            if pixel:
+                found.insert(0, PickedSpectrum(_pixel_name(pixel), (128, 128, 128), pixel_spectrum, bands))
+            return found
 
         self._session.runner.submit(work, self._plot.overlay, key="overlay", owners=(cube,))

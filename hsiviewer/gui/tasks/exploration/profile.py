@@ -20,16 +20,20 @@ from hsiviewer.render.colours import CHANNEL_COLOURS, colour_table
 from hsiviewer.render.stretch import fit_stretch
 from hsiviewer.tasks.exploration.selection import line_profile
 
+# The picture of every band has this many rows. It was chosen by hand.
 _LEVELS = 400
 Line = tuple[tuple[int, int], tuple[int, int]]
 
 
 class ProfilePanel(QWidget):
+    """Plots the shown bands along a line, beside a picture of every band along it."""
+
     drawn = pyqtSignal(arguments=[])
 
     def __init__(self, session: Session, canvas: Canvas, exporter: Exporter) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self.line: Line | None = None
         self.spectra: Spectra | None = None
         self._trace = pg.PlotDataItem(
@@ -42,13 +46,8 @@ class ProfilePanel(QWidget):
         self.waterfall.addItem(self.image)
         for plot in (self.plot, self.waterfall):
             plot.setLabel("bottom", "Pixels from the dot")
-        self.export = widgets.button(
-            "Export…",
-            "Write the spectra along the line",
-            lambda: (
-                exporter.library("profile", "profile.csv", lambda: found) if (found := self.spectra) else None
-            ),
-        )
+        self._exporter = exporter
+        self.export = widgets.button("Export…", "Write the spectra along the line", self._export)
         widgets.fill(
             self, widgets.row(self.plot, self.waterfall, widgets.column(None, self.export), margin=4)
         )
@@ -62,8 +61,13 @@ class ProfilePanel(QWidget):
     def hideEvent(self, event: object) -> None:
         self._trace.hide()
 
+    def _export(self) -> None:
+        if spectra := self.spectra:
+            self._exporter.library("profile", "profile.csv", lambda: spectra)
+
     def show_line(self, line: Line | None) -> None:
-        self.line, cube = line, self._project.active
+        self.line = line
+        cube = self._project.active
         self._session.runner.cancel_key("profile")
         self.export.setEnabled(line is not None)
         if cube is None or line is None:
@@ -71,25 +75,27 @@ class ProfilePanel(QWidget):
             for item in (self._trace, self.plot, self.image):
                 item.clear()
             return
-        self._trace.setData(*(np.array(line)[:, ::-1].T + 0.5), symbol="o", symbolSize=[9, 0])
-        bands, shown = cube.cube.bands, cube.display.bands
+        rows, columns = np.array(line).T + 0.5
+        self._trace.setData(columns, rows, symbol="o", symbolSize=[9, 0])
+        bands = cube.cube.bands
+        shown = cube.display.bands
 
         def work(job: Job) -> tuple[np.ndarray, Spectra, np.ndarray]:
             distances, spectra = line_profile(cube.cube, *line)
-            nearest = np.abs(
-                np.linspace(bands.axis.min(), bands.axis.max(), _LEVELS)[:, None] - bands.axis
-            ).argmin(axis=1)
+            # The bands need not be evenly spaced, so each row of the picture takes its nearest band.
+            levels = np.linspace(bands.axis.min(), bands.axis.max(), _LEVELS)
+            nearest = np.abs(levels[:, None] - bands.axis).argmin(axis=1)
             values = spectra.values.T[nearest]
-            rgba = colour_table("viridis")[fit_stretch(values, "percent", 1)(values)]
+            stretch = fit_stretch(values, "percent", 1)
+            rgba = colour_table("viridis")[stretch(values)]
             rgba[np.isnan(values)] = 0
             return distances, spectra, rgba
 
         def show(found: tuple[np.ndarray, Spectra, np.ndarray]) -> None:
             distances, self.spectra, rgba = found
             self.plot.clear()
-            for band, colour in zip(
-                shown, CHANNEL_COLOURS if len(shown) == 3 else [widgets.ACCENT], strict=True
-            ):
+            colours = CHANNEL_COLOURS if len(shown) == 3 else [widgets.ACCENT]
+            for band, colour in zip(shown, colours, strict=True):
                 curve = spectrum_curve(colour)
                 self.plot.addItem(curve)
                 curve.setData(distances, self.spectra.values[:, band], connect="finite", symbol=None)
@@ -112,7 +118,8 @@ class ProfileTool(Tool):
 
     def __init__(self, session: Session, canvas: Canvas, panel: ProfilePanel) -> None:
         super().__init__(session, canvas)
-        self._panel, self._start = panel, (0.0, 0.0)
+        self._panel = panel
+        self._start = (0.0, 0.0)
 
     def press(self, point: Point, modifiers: Qt.KeyboardModifier) -> None:
         self._start = point
@@ -120,9 +127,8 @@ class ProfileTool(Tool):
 
     def drag(self, point: Point) -> None:
         if cube := self.project.active:
-            start, end = (
-                np.floor([self._start, point]).clip(0, np.subtract(cube.cube.size, 1)).astype(int).tolist()
-            )
+            last_pixel = np.subtract(cube.cube.size, 1)
+            start, end = np.floor([self._start, point]).clip(0, last_pixel).astype(int).tolist()
             self._panel.show_line((tuple(start), tuple(end)))
 
     release = drag

@@ -25,15 +25,18 @@ _BINS = 128
 class ScatterPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._lasso: list[tuple[float, float]] = []
-        self.plot, self.density = plots.plot("Scatter plot of two bands"), image_item()
+        self.plot = plots.plot("Scatter plot of two bands")
+        self.density = image_item()
         self.outline = pg.PlotCurveItem(pen=plots.pen((255, 45, 120), width=1.5))
         self.plot.addItem(self.density)
         self.plot.addItem(self.outline, ignoreBounds=True)
         self.plot.getViewBox().mouseDragEvent = self._dragged
         self.plot.setCursor(Qt.CursorShape.CrossCursor)
-        self.across, self.up = widgets.combo("Band along x", {}), widgets.combo("Band along y", {})
+        self.across = widgets.combo("Band along x", {})
+        self.up = widgets.combo("Band along y", {})
         self.selection = Selection(session, "scatter plot")
         hint = widgets.label("Drag around points.", faint=True)
         side = widgets.column(
@@ -57,14 +60,14 @@ class ScatterPanel(QWidget):
         return self.across.currentData(), self.up.currentData()
 
     def _list_bands(self) -> None:
+        """Offer the cube's good bands, starting with red against near infrared if they differ."""
         if cube := self._project.active:
-            bands, usable = cube.cube.bands, cube.scene.bands
+            bands = cube.cube.bands
+            usable = cube.scene.bands
             first = [bands.nearest(nm, usable) for nm in (660, 860)]
-            for box, band in zip(
-                (self.across, self.up),
-                first if first[0] != first[1] else usable[[0, min(1, len(usable) - 1)]],
-                strict=True,
-            ):
+            if first[0] == first[1]:
+                first = usable[[0, min(1, len(usable) - 1)]].tolist()
+            for box, band in zip((self.across, self.up), first, strict=True):
                 with widgets.silent(box):
                     box.clear()
                     for each in usable.tolist():
@@ -73,7 +76,8 @@ class ScatterPanel(QWidget):
         self._draw()
 
     def _draw(self) -> None:
-        cube, bands = self._project.active, self._bands
+        cube = self._project.active
+        bands = self._bands
         self._session.runner.cancel_key("scatter")
         self.selection.clear()
         self.outline.clear()
@@ -81,39 +85,47 @@ class ScatterPanel(QWidget):
             return
 
         def work(job: Job) -> tuple[np.ndarray, QRectF]:
-            points = read_thinned(
-                cube.cube, bands, Window.whole(cube.cube.size), overview_step(cube.cube), job.check
-            ).reshape(-1, 2)
+            whole = Window.whole(cube.cube.size)
+            points = read_thinned(cube.cube, bands, whole, overview_step(cube.cube), job.check).reshape(-1, 2)
             points = points[~np.isnan(points).any(axis=1)].astype(float)
+            # The range leaves out the extremes, so that a few outliers cannot squeeze the rest together.
             ends = np.percentile(points, [0.02, 99.98], axis=0).T if len(points) else None
             counts, x, y = np.histogram2d(points[:, 0], points[:, 1], _BINS, ends)
-            rgba = colour_table("viridis")[
-                (255 * np.log(np.maximum(counts, 1)) / np.log(max(counts.max(), 2))).astype(int).T
-            ]
+            # On a logarithmic scale, sparse bins still show beside dense ones.
+            levels = 255 * np.log(np.maximum(counts, 1)) / np.log(max(counts.max(), 2))
+            rgba = colour_table("viridis")[levels.astype(int).T]
             rgba[counts.T == 0] = 0
             return rgba, QRectF(x[0], y[0], np.ptp(x), np.ptp(y))
 
         def show(found: tuple[np.ndarray, QRectF]) -> None:
-            self.density.setImage(found[0], autoLevels=False)
-            self.density.setRect(found[1])
+            rgba, extent = found
+            self.density.setImage(rgba, autoLevels=False)
+            self.density.setRect(extent)
             self.plot.setLabels(bottom=self.across.currentText(), left=self.up.currentText())
-            self.plot.setRange(found[1], padding=0.05)
+            self.plot.setRange(extent, padding=0.05)
 
         self._session.runner.submit(work, show, key="scatter", owners=(cube,))
 
     def _dragged(self, event: Any, axis: int | None = None) -> None:
-        box, cube = self.plot.getViewBox(), self._project.active
+        """Draw the lasso, and select the pixels inside it when the drag ends."""
+        box = self.plot.getViewBox()
+        cube = self._project.active
         if event.button() != Qt.MouseButton.LeftButton or axis is not None or cube is None:
             pg.ViewBox.mouseDragEvent(box, event, axis)
             return
         event.accept()
-        start, now = (box.mapSceneToView(place) for place in (event.buttonDownScenePos(), event.scenePos()))
-        self._lasso = [*([(start.x(), start.y())] if event.isStart() else self._lasso), (now.x(), now.y())]
+        if event.isStart():
+            start = box.mapSceneToView(event.buttonDownScenePos())
+            self._lasso = [(start.x(), start.y())]
+        now = box.mapSceneToView(event.scenePos())
+        self._lasso.append((now.x(), now.y()))
         self.outline.setData(*np.array([*self._lasso, self._lasso[0]]).T)
-        corners, bands = tuple(self._lasso), np.array(self._bands)
+        corners = tuple(self._lasso)
+        bands = np.array(self._bands)
 
         def within(strip: Window) -> np.ndarray:
-            return contains(corners, *np.moveaxis(cube.cube.read(strip, bands), 2, 0))
+            x, y = np.moveaxis(cube.cube.read(strip, bands), 2, 0)
+            return contains(corners, x, y)
 
         if event.isFinish():
             self.selection.select(

@@ -17,9 +17,13 @@ from hsiviewer.tasks.exploration.selection import MASK
 
 
 class Selection(QWidget):
+    """Shows how many pixels a plot has selected, with the buttons that keep them."""
+
     def __init__(self, session: Session, source: str) -> None:
         super().__init__()
-        self._session, self._project, self._source = session, session.project, source
+        self._session = session
+        self._project = session.project
+        self._source = source
         self._made: tuple[CubeLayer, LabelLayer, Patch] | None = None
         self.count = widgets.label(faint=True)
         self.region = widgets.button("To region", "Add these pixels to the selected class", self._paint)
@@ -32,9 +36,12 @@ class Selection(QWidget):
         self.clear()
 
     def select(self, cube: CubeLayer, choose: Callable[[Job], np.ndarray]) -> None:
+        """Select the pixels of the mask that `choose` computes in the background."""
+
         def work(job: Job) -> tuple[LabelMap, Patch, int]:
             mask = choose(job)
-            rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
+            rows = np.flatnonzero(mask.any(axis=1))
+            columns = np.flatnonzero(mask.any(axis=0))
             window = Window.around(rows, columns) if len(rows) else Window(0, 0, 0, 0)
             return (
                 LabelMap(mask.astype(np.int32), (MASK,), cube.cube.georeference),
@@ -43,17 +50,21 @@ class Selection(QWidget):
             )
 
         def show(found: tuple[LabelMap, Patch, int]) -> None:
-            self._made = cube, LabelLayer(name="Selection", labels=found[0], opacity=0.85), found[1]
-            self._project.set_aid(cube, "selection", self._made[1])
-            self._offer(found[2])
+            labels, patch, count = found
+            layer = LabelLayer(name="Selection", labels=labels, opacity=0.85)
+            self._made = cube, layer, patch
+            self._project.set_aid(cube, "selection", layer)
+            self._offer(count)
 
         self._session.runner.submit(work, show, key=("select", self._source), owners=(cube,))
 
     def clear(self) -> None:
         self._session.runner.cancel_key(("select", self._source))
-        made, self._made = self._made, None
+        made = self._made
+        self._made = None
         if made:
-            self._project.remove_overlay(*made[:2])
+            cube, layer, _ = made
+            self._project.remove_overlay(cube, layer)
         self._offer(0)
 
     def _offer(self, count: int) -> None:
@@ -62,12 +73,14 @@ class Selection(QWidget):
             button.setEnabled(count > 0)
 
     def _paint(self) -> None:
-        if made := self._made:
+        if self._made:
+            cube, _, patch = self._made
             self.clear()
-            made[0].regions.paint(made[2], self._project.class_to_draw(made[0]), self._source)
+            cube.regions.paint(patch, self._project.class_to_draw(cube), self._source)
 
     def _keep(self) -> None:
-        if made := self._made:
+        if self._made:
+            cube, layer, _ = self._made
             self.clear()
-            made[1].name = f"Mask: {self._source}"
-            self._project.add_overlay(*made[:2])
+            layer.name = f"Mask: {self._source}"
+            self._project.add_overlay(cube, layer)

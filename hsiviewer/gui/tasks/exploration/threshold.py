@@ -18,7 +18,10 @@ Plane = Callable[[], np.ndarray]
 
 
 def planes_of(cube: CubeLayer) -> dict[str, Plane]:
-    """By name, from the topmost layer down."""
+    """Return, by name, a reader of each plane that can be thresholded.
+
+    The layers come first, from the topmost down, and then the bands that are shown.
+    """
     found: dict[str, Plane] = {}
     for layer in reversed(cube.overlays):
         if isinstance(layer, ScoreLayer):
@@ -36,13 +39,16 @@ def planes_of(cube: CubeLayer) -> dict[str, Plane]:
 class ThresholdPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._planes: dict[str, Plane] = {}
         self._loaded: tuple[CubeLayer, np.ndarray] | None = None
         self.layer = widgets.combo("Layer", {})
-        self.histogram, self.selection = Histogram("Histogram of the layer"), Selection(session, "threshold")
+        self.histogram = Histogram("Histogram of the layer")
+        self.selection = Selection(session, "threshold")
         self.histogram.plot.showAxis("bottom")
-        self.low, self.high = (widgets.decimal_box(name, -1e15, 1e15, 0, 8) for name in ("From", "To"))
+        self.low = widgets.decimal_box("From", -1e15, 1e15, 0, 8)
+        self.high = widgets.decimal_box("To", -1e15, 1e15, 0, 8)
         fields = QWidget()
         form = QFormLayout(fields)
         form.setContentsMargins(0, 0, 0, 0)
@@ -67,35 +73,34 @@ class ThresholdPanel(QWidget):
 
     def refresh(self) -> None:
         cube = self._project.active
-        self._planes, self._loaded = planes_of(cube) if cube and self.isVisible() else {}, None
+        self._planes = planes_of(cube) if cube and self.isVisible() else {}
+        self._loaded = None
         with widgets.silent(self.layer):
             self.layer.clear()
             self.layer.addItems(self._planes)
         self._load()
 
     def _load(self) -> None:
+        """Read the chosen plane, and select about the highest fifth of its values to begin with."""
         self._session.runner.cancel_key("threshold")
-        if (cube := self._project.active) is None or (
-            read := self._planes.get(self.layer.currentText())
-        ) is None:
+        cube = self._project.active
+        read = self._planes.get(self.layer.currentText())
+        if cube is None or read is None:
             return
 
         def work(job: Job) -> tuple[np.ndarray, Stretch]:
             values = read()
             whole = fit_stretch(values, "min-max", 0)
-            start = float(
-                np.interp(
-                    0.8,
-                    np.cumsum(np.append(0, whole.bin_counts)) / max(whole.bin_counts.sum(), 1),
-                    whole.bin_edges,
-                )
-            )
+            share_below = np.cumsum(np.append(0, whole.bin_counts)) / max(whole.bin_counts.sum(), 1)
+            start = float(np.interp(0.8, share_below, whole.bin_edges))
+            # The boxes round to 8 decimals, which must not cut off the highest value.
             return values, fit_stretch(values, "min-max", 0, (start, whole.limits[1] + 1e-8))
 
         def show(found: tuple[np.ndarray, Stretch]) -> None:
-            self._loaded = cube, found[0]
-            self.histogram.show_stretch(found[1], widgets.ACCENT)
-            self._set(*found[1].limits)
+            values, stretch = found
+            self._loaded = cube, values
+            self.histogram.show_stretch(stretch, widgets.ACCENT)
+            self._set(*stretch.limits)
 
         self._session.runner.submit(work, show, key="threshold", owners=(cube,))
 
@@ -106,11 +111,14 @@ class ThresholdPanel(QWidget):
 
     def _set(self, low: float, high: float) -> None:
         with widgets.silent(self.low, self.high):
+            # The lower limit is rounded for reading, unless the range is too narrow for that.
             self.low.setValue(float(f"{low:.4g}") if abs(high - low) > 0.01 * abs(low) else low)
             self.high.setValue(high)
         self._select()
 
     def _select(self) -> None:
         if self._loaded:
-            (cube, values), low, high = self._loaded, self.low.value(), self.high.value()
+            cube, values = self._loaded
+            low = self.low.value()
+            high = self.high.value()
             self.selection.select(cube, lambda job: (values >= low) & (values <= high))

@@ -45,10 +45,12 @@ class TransformDialog(PreviewDialog):
 
     @property
     def choice(self) -> tuple[str, int | None]:
+        """The kind of transform, and the number of components or None for automatic."""
         return self.kind.currentData(), self.count.value() or None
 
     def maker(self) -> Maker:
-        cube, choice = self._cube, self.choice
+        cube = self._cube
+        choice = self.choice
 
         def make(job: Job) -> Cube:
             made = run_transform(cube, *choice, job)
@@ -63,10 +65,9 @@ class BandMathDialog(PreviewDialog):
         self._cube = cube.cube
         self._formulas = {name: preset_formula(name, cube.cube.bands) for name in PRESETS}
         self.plot.hide()
-        self.expression = widgets.line_edit(
-            "Expression",
-            text=text or ("b(1) / b(0)" if cube.cube.wavelengths_nm is None else self._formulas["ndvi"]),
-        )
+        if not text:
+            text = "b(1) / b(0)" if cube.cube.wavelengths_nm is None else self._formulas["ndvi"]
+        self.expression = widgets.line_edit("Expression", text=text)
         self.preset = widgets.combo("Preset", {key: title for key, (title, _) in PRESETS.items()})
         self.preset.setPlaceholderText("Your own")
         self.form.addRow("Expression", self.expression)
@@ -79,7 +80,7 @@ class BandMathDialog(PreviewDialog):
 
     @property
     def text(self) -> str:
-        """The preset's name, if it is one."""
+        """The preset's name if the expression is a preset, and otherwise the expression."""
         return self.preset.currentData() or self.expression.text().strip()
 
     def _typed(self) -> None:
@@ -91,7 +92,8 @@ class BandMathDialog(PreviewDialog):
         self.changed()
 
     def maker(self) -> Maker:
-        cube, text = self._cube, self.text
+        cube = self._cube
+        text = self.text
         return lambda job: Cube.from_array(
             Expression(text, cube).read(Window.whole(cube.size), overview_step(cube)), "The result"
         )

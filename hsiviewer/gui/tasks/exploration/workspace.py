@@ -26,7 +26,8 @@ class ExploreWorkspace(Extension):
         super().__init__(services)
         self._expression = ""
         self.library = LibraryPanel(services.session, services.opener, services.exporter, services.spectra)
-        self.scatter, self.threshold = ScatterPanel(services.session), ThresholdPanel(services.session)
+        self.scatter = ScatterPanel(services.session)
+        self.threshold = ThresholdPanel(services.session)
         self.profile = ProfilePanel(services.session, services.canvas, services.exporter)
         self.tool = ProfileTool(services.session, services.canvas, self.profile)
         self.variances = plots.plot("Variance by component")
@@ -63,7 +64,7 @@ class ExploreWorkspace(Extension):
             act(cube)
 
     def show(self, page: QWidget) -> None:
-        """In place of the last of these tabs, so that the row of tabs stays short."""
+        """Show a page in place of the last of these tabs, so that the row of tabs stays short."""
         details = self._services.details
         details.setTabVisible(details.indexOf(page), True)
         details.setCurrentWidget(page)
@@ -83,19 +84,25 @@ class ExploreWorkspace(Extension):
 
     def transform(self, cube: CubeLayer) -> None:
         dialog = TransformDialog(self._session, self._services.dialog_parent, cube)
-        accepted, choice, source = dialog.exec(), dialog.choice, cube.cube
+        accepted = dialog.exec()
+        choice = dialog.choice
+        source = cube.cube
         dialog.deleteLater()
 
         def work(job: Job) -> tuple[Transform, Scene]:
-            return (result := run_transform(source, *choice, job)), Scene.of(result.cube)
+            result = run_transform(source, *choice, job)
+            return result, Scene.of(result.cube)
 
         def show(found: tuple[Transform, Scene]) -> None:
-            layer = self._project.add_part(found[1], cube, Window.whole(source.size))
-            layer.origin, layer.original, layer.result = found[0].origin, cube, found[0]
+            result, scene = found
+            layer = self._project.add_part(scene, cube, Window.whole(source.size))
+            layer.origin = result.origin
+            layer.original = cube
+            layer.result = result
             self._project.layers_changed.emit()
             self._show_variances()
             self.show(self._variance_page)
-            self._session.tell(found[0].summary())
+            self._session.tell(result.summary())
 
         if accepted:
             self._session.runner.submit(work, show, f"Transform {cube.name}", owners=(cube,))
@@ -103,7 +110,9 @@ class ExploreWorkspace(Extension):
     def band_math(self, cube: CubeLayer) -> None:
         dialog = BandMathDialog(self._session, self._services.dialog_parent, cube, self._expression)
         if dialog.exec():
-            self._expression, text, source = dialog.expression.text(), dialog.text, cube.cube
+            self._expression = dialog.expression.text()
+            text = dialog.text
+            source = cube.cube
             self._session.runner.submit(
                 lambda job: run_band_math(source, text, job).layer(job),
                 lambda layer: self._project.bring_forward(cube, layer),
@@ -113,7 +122,9 @@ class ExploreWorkspace(Extension):
         dialog.deleteLater()
 
     def _show_variances(self) -> None:
-        cube, details = self._project.active, self._services.details
+        """Plot the components' variances if the active cube is a transform's, and hide their tab if not."""
+        cube = self._project.active
+        details = self._services.details
         made = cube.result if cube and isinstance(cube.result, Transform) else None
         if made is None and details.currentWidget() is self._variance_page:
             details.setCurrentWidget(self._services.spectra)
