@@ -22,7 +22,8 @@ _MOST_FAINT = 64
 class AtomsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self._model: SuperresolutionModel | None = None
         self._maps: dict[int, Cube] = {}
         self.list = QListWidget()
@@ -38,9 +39,11 @@ class AtomsPanel(QWidget):
         self._project.closed.connect(lambda layer: self._maps.pop(layer.id, None))
 
     def _refresh(self) -> None:
-        if (model := self._project.input(SETUP).draft.model) is self._model:
+        model = self._project.input(SETUP).draft.model
+        if model is self._model:
             return
-        self._model, self._maps = model, {}
+        self._model = model
+        self._maps = {}
         self.list.clear()
         self.plot.clear()
         if model:
@@ -52,20 +55,26 @@ class AtomsPanel(QWidget):
             self.plot.addItem(self.chosen)
 
     def _coefficients(self, cube: CubeLayer, model: SuperresolutionModel) -> Cube | None:
+        """Return the atoms' coefficients for a cube, or None if the model does not fit its bands."""
         result = enhancement_of(cube)
-        if result and result.model.dictionary is model.dictionary and (own := result.coefficients):
-            return own
+        if result and result.model.dictionary is model.dictionary:
+            own = result.coefficients
+            if own:
+                return own
         return model.coefficients(cube.cube) if cube.cube.shape[2] == model.band_count else None
 
     def _choose(self, atom: int) -> None:
-        cube, model, maps = self._project.active, self._model, self._maps
+        cube = self._project.active
+        model = self._model
+        maps = self._maps
         self.chosen.setVisible(atom >= 0)
         if model is None or cube is None or atom < 0:
             return
         show_spectrum(self.chosen, model.examples.bands, model.atoms.values[atom])
 
         def work(job: Job) -> ScoreLayer | None:
-            if (found := maps.get(cube.id) or self._coefficients(cube, model)) is None:
+            found = maps.get(cube.id) or self._coefficients(cube, model)
+            if found is None:
                 return None
             maps[cube.id] = found
             parts = job.map(

@@ -31,20 +31,23 @@ from hsiviewer.tasks.superresolution.training_patches import (
 
 
 def sensor_in_use(choice: str, cube: CubeLayer | None) -> str:
-    """A product's own sensor takes the place of any other that is built in."""
+    """Return the chosen sensor's name. A product's own sensor takes the place of any that is built in."""
     return cube.cube.sensor if cube and cube.cube.sensor and choice in PRESETS else choice
 
 
 def sensor_for(choice: str, cube: CubeLayer, model: SuperresolutionModel | None) -> Sensor:
-    """Even bins are laid over the model's bands, so that simulating and inferring agree on them."""
+    """Read the sensor that is in use for a cube.
+
+    Even bins are laid over the model's bands, so that simulating and inferring agree on them.
+    """
     choice = sensor_in_use(choice, cube)
     if choice == OWN_BANDS:
         return own_sensor(cube.cube)
     if model:
         return read_sensor(choice, model.examples.wavelengths_nm)
-    return read_sensor(
-        choice, require_wavelengths(cube.cube)[cube.scene.bands] if "even" in choice else np.empty(0)
-    )
+    if "even" in choice:
+        return read_sensor(choice, require_wavelengths(cube.cube)[cube.scene.bands])
+    return read_sensor(choice, np.empty(0))
 
 
 def enhancement_of(cube: CubeLayer | None) -> Enhancement | None:
@@ -54,17 +57,23 @@ def enhancement_of(cube: CubeLayer | None) -> Enhancement | None:
 class SuperresolutionController(Controller):
     def __init__(self, session: Session, opener: Opener, dialog_parent: QWidget) -> None:
         super().__init__(session, "superres")
-        self._opener, self._dialog_parent = opener, dialog_parent
+        self._opener = opener
+        self._dialog_parent = dialog_parent
 
     def _multispectral(self, cube: CubeLayer) -> CubeLayer:
-        """That cube or, so that another method can be tried, the one that it was inferred from."""
+        """Return the open cube that this one was inferred from, or else this one.
+
+        That lets another method be tried while a result is shown.
+        """
         result = enhancement_of(cube)
-        return next(
-            (other for other in self._project.cubes if result and other.cube is result.scene.cube), cube
-        )
+        for other in self._project.cubes:
+            if result and other.cube is result.scene.cube:
+                return other
+        return cube
 
     def _missing_on(self, cube: CubeLayer) -> str:
-        cube, model = self._multispectral(cube), self._project.input(SETUP).draft.model
+        cube = self._multispectral(cube)
+        model = self._project.input(SETUP).draft.model
         if model is None:
             return "First learn from a hyperspectral cube or a library, or open a model."
         if cube.measurements or enhancement_of(cube) or cube.cube.shape[2] >= model.band_count:
@@ -82,30 +91,34 @@ class SuperresolutionController(Controller):
             )
 
     def learn_from_file(self, atoms: int, location: str = "") -> None:
+        """Learn from a cube or a library, or take the dictionary of a saved model as it is."""
+
         def read(chosen: str, job: Job) -> SuperresolutionModel:
             examples, dictionary, _ = open_training(chosen, None, 0, job)
             method = find_method("superres", None)
-            return (
-                model_of(examples, method, method.configure({}), dictionary)
-                if len(dictionary)
-                else _learn(examples, atoms, job)
-            )
+            if len(dictionary):
+                return model_of(examples, method, method.configure({}), dictionary)
+            return _learn(examples, atoms, job)
 
-        if location := location or self._opener.ask("Open a cube, a library or a model", "All files (*)"):
+        location = location or self._opener.ask("Open a cube, a library or a model", "All files (*)")
+        if location:
             self._opener.load(location, read, self._use)
 
     def choose_sensor(self, sensor: str) -> None:
-        if sensor != (setup := self._project.input(SETUP).draft).sensor:
+        setup = self._project.input(SETUP).draft
+        if sensor != setup.sensor:
             self._project.input(SETUP).edit(replace(setup, sensor=sensor))
 
     def simulate(self, snr_db: float | None) -> None:
-        cube, setup = self._project.active, self._project.input(SETUP).draft
+        cube = self._project.active
+        setup = self._project.input(SETUP).draft
         if cube is None:
             return
 
         def work(job: Job) -> tuple[Scene, Provenance]:
-            seen, origin = run_simulation(cube.cube, sensor_for(setup.sensor, cube, setup.model), snr_db, job)
-            return Scene.of(seen), origin
+            sensor = sensor_for(setup.sensor, cube, setup.model)
+            simulated, origin = run_simulation(cube.cube, sensor, snr_db, job)
+            return Scene.of(simulated), origin
 
         def show(found: tuple[Scene, Provenance]) -> None:
             scene, origin = found
@@ -117,14 +130,14 @@ class SuperresolutionController(Controller):
     def _start(
         self, cube: CubeLayer, method: Method, settings: Any, live: bool, scale: float | None = None
     ) -> None:
-        cube, setup = self._multispectral(cube), self._project.input(SETUP).draft
+        cube = self._multispectral(cube)
+        setup = self._project.input(SETUP).draft
         model = setup.model
         assert model
-        original = (
-            cube.original
-            if cube.original and cube.original.cube.shape == (*cube.cube.size, model.band_count)
-            else None
-        )
+        # The cube that the image was made from can serve as the truth if it has the result's shape.
+        original = cube.original
+        if original and original.cube.shape != (*cube.cube.size, model.band_count):
+            original = None
 
         def work(job: Job) -> tuple[Enhancement, Scene, np.ndarray] | ScaleError:
             sensor = sensor_for(setup.sensor, cube, model)
@@ -144,11 +157,8 @@ class SuperresolutionController(Controller):
                 )
             except ScaleError as error:
                 return error
-            return (
-                result.evaluate(original.cube, job) if original else result,
-                Scene.of(result.cube),
-                result.novelty(job),
-            )
+            evaluated = result.evaluate(original.cube, job) if original else result
+            return evaluated, Scene.of(result.cube), result.novelty(job)
 
         def show(found: tuple[Enhancement, Scene, np.ndarray] | ScaleError) -> None:
             if isinstance(found, ScaleError):
@@ -157,7 +167,8 @@ class SuperresolutionController(Controller):
                 return
             result, scene, novelty = found
             layer = self._project.add_cube(scene, None, result.origin, original)
-            layer.name, layer.result = f"Inferred by {method.name}: {cube.name}", result
+            layer.name = f"Inferred by {method.name}: {cube.name}"
+            layer.result = result
             self._project.add_overlay(layer, novelty_layer(novelty))
             self._session.tell("These spectra are inferred, not measured.", *result.notes)
 
@@ -166,11 +177,14 @@ class SuperresolutionController(Controller):
         )
 
     def evaluate(self, cube: CubeLayer, original: CubeLayer) -> None:
-        if (result := enhancement_of(cube)) is None:
+        """Score an inferred cube against the true one, which becomes its original."""
+        result = enhancement_of(cube)
+        if result is None:
             return
 
         def show(evaluated: Enhancement) -> None:
-            cube.result, cube.original = evaluated, original
+            cube.result = evaluated
+            cube.original = original
             self._project.set_aid(cube, "angles", None)
             self._project.layers_changed.emit()
 
@@ -179,7 +193,8 @@ class SuperresolutionController(Controller):
         )
 
     def toggle_angles(self) -> None:
-        cube, result = self._project.active, enhancement_of(self._project.active)
+        cube = self._project.active
+        result = enhancement_of(self._project.active)
         if cube and result and result.errors:
             shown = "angles" in cube.aids and cube.aids["angles"].visible
             self._project.set_aid(cube, "angles", None if shown else angle_layer(result.errors))
@@ -188,6 +203,7 @@ class SuperresolutionController(Controller):
         self._project.input(SETUP).edit(replace(self._project.input(SETUP).draft, model=model))
 
     def _ask_scale(self, error: ScaleError) -> float | None:
+        """Ask whether to scale the image. Return the factor, 1 for No, or None for Cancel."""
         buttons = QMessageBox.StandardButton
         question = f"{error.sentence}\n\nMultiply the image by {error.factor:g}?"
         answer = QMessageBox.question(

@@ -35,7 +35,8 @@ class ErrorsPanel(ResultPage):
         self, session: Session, controller: SuperresolutionController, side_by_side: Callable[[], None]
     ) -> None:
         super().__init__()
-        self._project, self._controller = session.project, controller
+        self._project = session.project
+        self._controller = controller
         self._errors: SpectralErrors | None = None
         self.plot = plots.plot("Errors")
         self._legend = plots.add_legend(self.plot)
@@ -76,8 +77,10 @@ class ErrorsPanel(ResultPage):
                 menu.addAction(
                     other.name.replace("&", "&&"), lambda other=other: self._controller.evaluate(cube, other)
                 )
-        if menu.isEmpty() and (action := menu.addAction("No open cube has this size and these bands")):
-            action.setEnabled(False)
+        if menu.isEmpty():
+            action = menu.addAction("No open cube has this size and these bands")
+            if action:
+                action.setEnabled(False)
 
     def _refresh(self) -> None:
         cube = self._project.active
@@ -97,7 +100,9 @@ class ErrorsPanel(ResultPage):
     def _draw(self) -> None:
         self.plot.clear()
         self._legend.clear()
-        cube, errors, view = self._project.active, self._errors, self.view.currentData()
+        cube = self._project.active
+        errors = self._errors
+        view = self.view.currentData()
         if cube is None or errors is None:
             return
         place = {"best": errors.best, "worst": errors.worst}.get(view)
@@ -118,14 +123,13 @@ class ErrorsPanel(ResultPage):
         shade_unmeasured(self.plot, errors.bands)
         if view == "bands":
             add_spectrum(self.plot, errors.bands, 100 * errors.by_band, widgets.ACCENT)
+        elif view == "components":
+            self._draw_pairs(errors.components)
         else:
-            self._draw_pairs(
-                errors.components
-                if view == "components"
-                else errors.examples.pick([0, 1] if view == "best" else [2, 3])
-            )
+            self._draw_pairs(errors.examples.pick([0, 1] if view == "best" else [2, 3]))
 
     def _draw_pairs(self, spectra: Spectra) -> None:
+        """Draw spectra that come in pairs: the true one solid, and then the inferred one dashed."""
         for index, values in enumerate(spectra.values):
             style = Qt.PenStyle.DashLine if index % 2 else Qt.PenStyle.SolidLine
             curve = add_spectrum(self.plot, spectra.bands, values, line_colour(index // 2), style=style)

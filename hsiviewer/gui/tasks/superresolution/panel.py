@@ -75,11 +75,13 @@ class EnhancePanel(TaskPanel):
         self._project.input(SETUP).changed.connect(self.refresh)
 
     def _offer_training(self, menu: QMenu) -> None:
-        cube, controller = self._project.active, self._controller
+        cube = self._project.active
+        controller = self._controller
         for text, regions in (("This whole cube", False), ("Its drawn regions", True)):
-            if action := menu.addAction(
+            action = menu.addAction(
                 text, lambda regions=regions: controller.learn_from_cube(self.atoms.value(), regions)
-            ):
+            )
+            if action:
                 action.setEnabled(
                     bool(cube and not cube.measurements and (cube.regions.counts or not regions))
                 )
@@ -107,16 +109,15 @@ class EnhancePanel(TaskPanel):
 
     def refresh(self) -> None:
         super().refresh()
-        cube, setup = self._project.active, self._project.input(SETUP).draft
+        cube = self._project.active
+        setup = self._project.input(SETUP).draft
         self._show_sensor(sensor_in_use(setup.sensor, cube))
         model = setup.model
-        widgets.set_text(
-            self.learned,
-            f"{len(model.dictionary)} atoms from {model.examples.count:,} spectra of "
-            f"{short_name(model.examples.source)}"
-            if model
-            else "",
-        )
+        learned = ""
+        if model:
+            source = short_name(model.examples.source)
+            learned = f"{len(model.dictionary)} atoms from {model.examples.count:,} spectra of {source}"
+        widgets.set_text(self.learned, learned)
         self.simulate.setEnabled(bool(cube and not cube.measurements and setup.sensor != OWN_BANDS))
         if enhancement_of(cube):
             widgets.set_text(self.missing, "")

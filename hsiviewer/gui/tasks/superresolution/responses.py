@@ -19,7 +19,8 @@ from hsiviewer.tasks.superresolution.task import SETUP
 class ResponsesPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._project = session, session.project
+        self._session = session
+        self._project = session.project
         self.plot = plots.plot("The sensor's responses")
         self.plot.setLabels(bottom="Wavelength (nm)", left="Of the peak")
         self.plot.setYRange(0, 1.05, padding=0)
@@ -34,7 +35,8 @@ class ResponsesPanel(QWidget):
         self._project.active_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        cube, setup = self._project.active, self._project.input(SETUP).draft
+        cube = self._project.active
+        setup = self._project.input(SETUP).draft
         if cube is None:
             return
 
@@ -55,13 +57,17 @@ class ResponsesPanel(QWidget):
         if isinstance(sensor, Sensor):
             grid = sensor.grid[::5]
             for number, heights in enumerate(sensor.response(grid), 1):
-                near, colour = np.convolve(heights, np.ones(3), "same") > 0, default_colour(number)
+                # Draw each response only where it is positive, and one sample beyond so that it reaches zero.
+                near = np.convolve(heights, np.ones(3), "same") > 0
+                colour = default_colour(number)
                 self.curves.append(
                     pg.PlotCurveItem(grid[near], heights[near], pen=colour, fillLevel=0, brush=(*colour, 70))
                 )
                 self.plot.addItem(self.curves[-1])
 
     def _show_spectrum(self, spectrum: np.ndarray | None) -> None:
-        if spectrum is not None and (cube := self._project.active):
+        cube = self._project.active
+        if spectrum is not None and cube:
             self.spectrum.setVisible(cube.cube.wavelengths_nm is not None)
-            show_spectrum(self.spectrum, cube.cube.bands, spectrum / (np.nan_to_num(spectrum).max() or 1))
+            peak = np.nan_to_num(spectrum).max() or 1
+            show_spectrum(self.spectrum, cube.cube.bands, spectrum / peak)

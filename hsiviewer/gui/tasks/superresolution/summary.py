@@ -6,11 +6,14 @@ from hsiviewer.tasks.superresolution.result import Enhancement
 
 
 def summarise(result: Enhancement) -> Summary:
-    held_out, errors = f"{result.details['held_out_angle']:.2f}°", result.errors
-    figure, caption = held_out, "mean spectral angle on held-out training pixels"
+    held_out = f"{result.details['held_out_angle']:.2f}°"
+    errors = result.errors
+    figure = held_out
+    caption = "mean spectral angle on held-out training pixels"
     rows: tuple[Row, ...] = (("Unlike the training data", f"{result.details['unlike']:.0%}"),)
     if errors:
-        figure, caption = f"{errors.mean_angle:.2f}°", "mean spectral angle to the true cube"
+        figure = f"{errors.mean_angle:.2f}°"
+        caption = "mean spectral angle to the true cube"
         rows = (
             ("Mean relative squared error", f"{errors.mean_relative_mse:.2%}"),
             ("Angle on held-out pixels", held_out),

@@ -1,5 +1,7 @@
 """Puts the parts of super-resolution together."""
 
+import math
+
 import numpy as np
 
 from hsiviewer.core import Cube, Provenance, ScoreMap, Window
@@ -21,8 +23,9 @@ _COMPARED_SIDE = 1024
 
 
 def _component_images(cube: Cube, components: np.ndarray, job: Job) -> Cube:
-    """A band for each component, thinned to a size that fits the screen."""
-    step, bands = -(-max(cube.size) // _COMPARED_SIDE), np.flatnonzero(~np.isnan(components[0]))
+    """Project a cube onto the components, with a band for each, thinned to a size that fits the screen."""
+    step = math.ceil(max(cube.size) / _COMPARED_SIDE)
+    bands = np.flatnonzero(~np.isnan(components[0]))
 
     def row_of(row: int) -> np.ndarray:
         return cube.read(Window(row, 0, row + 1, cube.size[1]), bands, step) @ components[:, bands].T
@@ -40,16 +43,18 @@ class EnhanceWorkspace(Workspace):
     def __init__(self, services: Services) -> None:
         super().__init__(services)
         session = services.session
-        self._seen: tuple[object, object] = (None, None)
-        self.controller = controller = SuperresolutionController(
-            session, services.opener, services.dialog_parent
-        )
-        self.panel = panel = EnhancePanel(session, services.opener, controller)
-        self.responses, self.atoms = ResponsesPanel(session), AtomsPanel(session)
+        self._last_followed: tuple[object, object] = (None, None)
+        controller = SuperresolutionController(session, services.opener, services.dialog_parent)
+        self.controller = controller
+        panel = EnhancePanel(session, services.opener, controller)
+        self.panel = panel
+        self.responses = ResponsesPanel(session)
+        self.atoms = AtomsPanel(session)
         self.errors = ErrorsPanel(session, controller, self._side_by_side)
 
         self.details = {"Sensor": self.responses, "Dictionary": self.atoms, "Errors": self.errors}
-        self.history = self._setup = self._project.input(SETUP)
+        self._setup = self._project.input(SETUP)
+        self.history = self._setup
         self.exports = [
             self.export_of_result(
                 "unlikeness", "How far each pixel is from the training data", self._export_novelty
@@ -92,8 +97,11 @@ class EnhanceWorkspace(Workspace):
 
     def _follow(self) -> None:
         """Open the tab that shows what has just changed."""
-        setup, result, details = self._setup.draft, self.result(self._project.active), self._services.details
-        (old_setup, old_result), self._seen = self._seen, (setup, result)
+        setup = self._setup.draft
+        result = self.result(self._project.active)
+        details = self._services.details
+        old_setup, old_result = self._last_followed
+        self._last_followed = (setup, result)
         if self.shown and result and result is not old_result:
             details.setCurrentWidget(self.errors if result.errors else self._services.spectra)
         elif self.shown and setup is not old_setup:
@@ -124,21 +132,24 @@ class EnhanceWorkspace(Workspace):
 
     def _export_model(self) -> None:
         result = self.result(self._project.active)
-        if model := result.model if result else self._setup.draft.model:
+        model = result.model if result else self._setup.draft.model
+        if model:
             self._exporter.write_model(model)
 
     def _side_by_side(self) -> None:
-        cube, result = self._project.active, self.result(self._project.active)
+        cube = self._project.active
+        result = self.result(self._project.active)
         if not (cube and cube.original and result and result.errors):
             return
-        original, errors = cube.original, result.errors
+        original = cube.original
+        errors = result.errors
 
         def work(job: Job) -> dict[str, Pair]:
             pairs = {"The cube": cube_pair(original.cube, cube.cube, original.display, "Inferred")}
-            # Both on the true components, so that a difference is the inference's.
-            true, inferred = (
-                _component_images(each.cube, errors.components.values[::2], job) for each in (original, cube)
-            )
+            # Both are projected onto the true components, so that any difference comes from the inference.
+            components = errors.components.values[::2]
+            true = _component_images(original.cube, components, job)
+            inferred = _component_images(cube.cube, components, job)
             return pairs | {
                 f"Principal component {band + 1}": cube_pair(
                     true, inferred, Display("single", (band,)), "Inferred"
