@@ -44,13 +44,17 @@ _ARRAYS = "Arrays (*.npy *.npz *.mat);;All files (*)"
 
 
 class SenseDialog(QDialog):
+    """Asks how a simulated camera is to measure a cube, and shows what each scheme would cost."""
+
     def __init__(
         self, cube: CubeLayer, pattern: Pattern | None, members: tuple[PickedSpectrum, ...], parent: QWidget
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Simulate compressive measurements")
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 112)
-        self._cube, self._pattern, self._sources = cube, pattern, len(members) or _USUAL_SOURCES
+        self._cube = cube
+        self._pattern = pattern
+        self._sources = len(members) or _USUAL_SOURCES
         self.endmembers: Spectra | None = None
         self._condition = "Collect endmembers in the Unmix tab to see their condition, and to decorrelate."
         with contextlib.suppress(HsiError):
@@ -94,8 +98,11 @@ class SenseDialog(QDialog):
         self._explain()
 
     def plan(self) -> Acquisition:
-        form, pattern = self.form, self._pattern if self.shifted.isChecked() else None
-        size, rate = self._cube.cube.size, self.rate.value() / 100
+        """Return the acquisition that the form describes, or raise an error that says why there is none."""
+        form = self.form
+        pattern = self._pattern if self.shifted.isChecked() else None
+        size = self._cube.cube.size
+        rate = self.rate.value() / 100
         if self.scheme.currentData() == "decorrelating" and self.endmembers is None:
             raise UsageError(
                 "The decorrelating scheme needs endmembers. Collect them in the Unmix tab first."
@@ -106,7 +113,8 @@ class SenseDialog(QDialog):
         return with_scheme(taken, self.scheme.currentData(), rate, len(self._cube.scene.bands))
 
     def _explain(self) -> None:
-        pixels, bands = math.prod(self._cube.cube.size), len(self._cube.scene.bands)
+        pixels = math.prod(self._cube.cube.size)
+        bands = len(self._cube.scene.bands)
         heading, *lines = budget_lines(budgets(pixels, bands, self._sources, self.rate.value() / 100))
         self.budgets.clear()
         self.budgets.setHeaderLabels(heading)
@@ -120,16 +128,18 @@ class SenseDialog(QDialog):
         what = "the whole cube" if taken.scheme == "dense" else f"each of {bands} bands"
         text = f"{taken.count:,} measurements of {what}, for {pixels:,} pixels."
         if shifts := taken.shifts:
+            width = math.ceil(shifts.count / shifts.height)
             text += (
-                f"\nVirtual rate {shifts.count / pixels:.1%}, on {shifts.height} x "
-                f"{-(-shifts.count // shifts.height)} "
-                f"shifts. Effective rate {taken.count / pixels:.1%}."
+                f"\nVirtual rate {shifts.count / pixels:.1%}, on {shifts.height} x {width} shifts. "
+                f"Effective rate {taken.count / pixels:.1%}."
             )
         self.about.setText(text)
         self._ok.setEnabled(True)
 
 
 class MeasurementImportDialog(QDialog):
+    """Asks for the files of the user's own measurements and sensing matrix, and the image's size."""
+
     def __init__(self, size: Size, opener: Opener, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import measurements")
@@ -142,9 +152,9 @@ class MeasurementImportDialog(QDialog):
         self.values = self._file("Measurements", "Measurements by bands")
         self.matrix = self._file("Sensing matrix", "Measurements by pixels")
         self.wavelengths = self._file("Wavelengths", "In nm; may be left empty")
-        self.rows, self.columns = (
-            widgets.whole_box(n, 1, 100_000, v) for n, v in zip(("Rows", "Columns"), size, strict=True)
-        )
+        rows, columns = size
+        self.rows = widgets.whole_box("Rows", 1, 100_000, rows)
+        self.columns = widgets.whole_box("Columns", 1, 100_000, columns)
         self.order = widgets.combo(
             "Pixel order", {"rows": "Along rows (NumPy)", "columns": "Down columns (MATLAB)"}
         )
@@ -171,16 +181,23 @@ class MeasurementImportDialog(QDialog):
         return line
 
     def work(self) -> Callable[[Job], Measurements]:
+        """Return the background work that imports what the form now describes."""
         values = self.values.text()
         matrix = self.matrix.text()
         size = (self.rows.value(), self.columns.value())
-        order, axis = self.order.currentData(), self.wavelengths.text() or None
+        order = self.order.currentData()
+        axis = self.wavelengths.text() or None
         return lambda job: api.import_measurements(values, matrix, size, order=order, wavelengths_nm=axis)
 
 
 class MeasurementFiles:
+    """Runs the two dialogs, writes the measurement file, and opens it."""
+
     def __init__(self, session: Session, opener: Opener, exporter: Exporter, window: QWidget) -> None:
-        self._session, self._opener, self._exporter, self._window = session, opener, exporter, window
+        self._session = session
+        self._opener = opener
+        self._exporter = exporter
+        self._window = window
         self._importing: MeasurementImportDialog | None = None
 
     def simulate(self) -> None:
@@ -193,7 +210,8 @@ class MeasurementFiles:
         layout = Pattern.of(places, [[1]] * len(places)) if len(places) > 1 else None
         dialog = SenseDialog(cube, layout, members, self._window)
         if dialog.exec():
-            taken, spectra = dialog.plan(), dialog.endmembers
+            taken = dialog.plan()
+            spectra = dialog.endmembers
             name = f"{self._exporter.stem()}-{dialog.rate.value():g}-percent.npz"
 
             def measure(job: Job) -> Measurements:
@@ -205,7 +223,7 @@ class MeasurementFiles:
         dialog.deleteLater()
 
     def take_in(self, values: str = "") -> None:
-        """The dialog keeps what was typed, in case a file is refused."""
+        """Import the user's measurements. The dialog keeps what was typed, in case a file is refused."""
         cube = self._session.project.active
         self._importing = self._importing or MeasurementImportDialog(
             cube.cube.size if cube else (64, 64), self._opener, self._window
