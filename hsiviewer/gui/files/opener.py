@@ -6,33 +6,27 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PyQt6.QtCore import QObject, QSettings, pyqtSignal
-from PyQt6.QtWidgets import QFileDialog, QInputDialog, QWidget
+from PyQt6.QtCore import QObject, QSettings, Qt, pyqtSignal
+from PyQt6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from hsiviewer import api
-from hsiviewer.core import Cube, LabelMap, Measurements, Recipe, Scene
-from hsiviewer.core.notes import Note, has_code, remark, warning
+from hsiviewer.core import LabelMap, Recipe
+from hsiviewer.core.notes import Note, has_code, remark
 from hsiviewer.core.recipe import ZERO_STEP, Step, short_name, with_steps
-from hsiviewer.core.screening import bad_pixel_notes
-from hsiviewer.errors import AmbiguousError, DataError, NoHeaderError
+from hsiviewer.errors import AmbiguousError
 from hsiviewer.gui.dialogs.choice import Choice, choose_and_run
 from hsiviewer.gui.dialogs.class_field import ClassFieldDialog
 from hsiviewer.gui.dialogs.raw_import import ImportDialog
-from hsiviewer.gui.files.product_questions import is_zero_a_class, wants_references
+from hsiviewer.gui.files.contents import Contents, read_contents
 from hsiviewer.gui.session import Session
-from hsiviewer.io.inputs import open_data
-from hsiviewer.io.products.locations import is_product, may_be_one_cube, selection_as_one
+from hsiviewer.io.products.locations import may_be_one_cube, selection_as_one
 from hsiviewer.io.readers.class_zero import AS_CLASS, AS_UNLABELLED, ZERO_IN_DOUBT
-from hsiviewer.io.readers.cubes import offered_references, read_alone
-from hsiviewer.io.readers.labels import companion_labels, read_labels
+from hsiviewer.io.readers.cubes import read_alone
 from hsiviewer.io.registry import IMAGE_ENDINGS, Inventory, inventory, plugin_readers
-from hsiviewer.io.spectra.library import is_library
-from hsiviewer.io.vector.regions import REGION_ENDINGS, ClassChoice, class_choices, is_regions
+from hsiviewer.io.vector.regions import REGION_ENDINGS, ClassChoice, class_choices
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.project.project_file import is_project
-from hsiviewer.sensing.back_projection import back_projection
-from hsiviewer.tasks.model_file import is_model
 
 _MOST_RECENT = 10
 # The file dialog's further kinds of file, which are opened in their own way.
@@ -41,24 +35,6 @@ RAW = "A raw file or an array, asking for its layout (*)"
 MEASURED = "Compressive measurements, asking for their matrix (*.npy *.npz *.mat)"
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class _Opened:
-    """What a file turned out to hold. Only the fields that apply to it are set."""
-
-    scene: Scene | None = None
-    labels: LabelMap | None = None
-    notes: tuple[Note, ...] = ()
-    measurements: Measurements | None = None
-    spectra: str = ""
-    """The location of a library or a pattern."""
-    model: str = ""
-    regions: LabelMap | None = None
-    unclear: Inventory | None = None
-    """The contents of a file that the user has to say more about."""
-    references: list[Step] | None = None
-    """The steps that apply a capture's references, which are offered before it is shown."""
 
 
 @dataclass(frozen=True)
@@ -74,75 +50,30 @@ def _filters() -> str:
     return f"All files (*);;Images, labels and regions ({patterns})"
 
 
-def _is_saved_model(location: str) -> bool:
-    return location.lower().endswith(".npz") and is_model(location)
+def _agrees(window: QWidget, title: str, question: str) -> bool:
+    buttons = QMessageBox.StandardButton
+    box = QMessageBox(QMessageBox.Icon.Question, title, question, buttons.Yes | buttons.No, window)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(buttons.Yes)
+    answer = box.exec()
+    box.deleteLater()
+    return answer == buttons.Yes
 
 
-def _read(location: str, current: Cube | None, job: Job, ask: bool) -> _Opened:
-    """Find out what a file holds, and read it.
-
-    A file with one band of class numbers is taken as labels for the `current` cube. With `ask`, a capture
-    that comes with references is not opened yet, so that they can be offered first.
-    """
-    product = is_product(location)
-    if not product and is_regions(location):
-        if current is None:
-            raise DataError(f"{location} holds regions, not an image. Open the cube that they lie on first.")
-        regions = api.open_labels(location, current)
-        return _Opened(regions=regions, notes=regions.notes)
-    if not product and (location.lower().endswith(".json") or is_library(location)):
-        if current is None:
-            raise DataError(
-                f"{location} is not an image. If it holds spectra, open a cube to use them on first."
-            )
-        return _Opened(spectra=location)
-    if _is_saved_model(location):
-        if current is None:
-            raise DataError(f"{location} is a saved model. Open the cube to apply it to first.")
-        return _Opened(model=location)
-    try:
-        cube = open_data(location)
-    except (AmbiguousError, NoHeaderError):
-        return _Opened(unclear=inventory(location))
-    if isinstance(cube, Measurements):
-        shown = Scene(back_projection(cube, job), cube.measured_bands)
-        note = remark(
-            "back-projection", "The picture is only the measurements' back-projection, so it is noisy."
-        )
-        return _Opened(scene=shown, notes=(note,), measurements=cube)
-    references = offered_references(cube) if ask else []
-    if references:
-        return _Opened(references=references)
-    notes = cube.notes
-    labels = _as_labels(location, current) if current and cube.shape[2] == 1 else None
-    if current and labels:
-        try:
-            labels = api.open_labels(labels, current)
-        except DataError as error:
-            notes += (warning("opened-as-image", f"{error} It was opened as an image of its own."),)
-        else:
-            return _Opened(labels=labels, notes=labels.notes)
-    companions = companion_labels(cube)
-    if len(companions) > 1:
-        notes += (
-            remark(
-                "holds-label-maps",
-                f"{cube.name} also holds label maps.",
-                "The command Open reference labels picks one.",
-            ),
-        )
-    scene = Scene.of(cube)
-    notes += bad_pixel_notes(cube)
-    labels = _as_labels(companions[0], cube) if len(companions) == 1 else None
-    return _Opened(scene, labels, notes)
+def _wants_references(window: QWidget, references: list[Step]) -> bool:
+    """Ask whether to apply the references that came with a capture."""
+    found = "\n".join(f"{key.capitalize()}: {Path(file).name}" for key, file in references)
+    question = f"This capture comes with references.\n\n{found}\n\nApply them? No file is changed."
+    return _agrees(window, "References", question)
 
 
-def _as_labels(location: str, cube: Cube) -> LabelMap | None:
-    """Read a file as labels of the cube's size, or return None if it holds none."""
-    try:
-        return read_labels(location, cube.size)
-    except DataError:
-        return None
+def _is_zero_a_class(window: QWidget, name: str) -> bool:
+    """Ask whether the pixels of 0 in a label map are a class, or unlabelled."""
+    question = (
+        f"{name} has pixels of 0, but marks missing data with another value.\n\n"
+        "Is 0 a class? If not, those pixels are unlabelled."
+    )
+    return _agrees(window, "Class 0", question)
 
 
 class Opener(QObject):
@@ -235,9 +166,9 @@ class Opener(QObject):
             return
         current = newest or project.active
 
-        def show(opened: _Opened) -> None:
+        def show(opened: Contents) -> None:
             if opened.references:
-                steps = opened.references if wants_references(self._window, opened.references) else []
+                steps = opened.references if _wants_references(self._window, opened.references) else []
                 self._open_each([with_steps(location, *steps), *rest], original, newest, ask=False)
                 return
             if offer_uses and current:
@@ -253,13 +184,13 @@ class Opener(QObject):
 
         self.load(
             location,
-            lambda chosen, job: _read(chosen, current.cube if current else None, job, ask),
+            lambda chosen, job: read_contents(chosen, current.cube if current else None, job, ask),
             show,
             lambda: self._open(rest, None, newest),
             as_labels=current is not None,
         )
 
-    def _uses(self, location: str, opened: _Opened, cube: CubeLayer) -> list[Choice]:
+    def _uses(self, location: str, opened: Contents, cube: CubeLayer) -> list[Choice]:
         """List what an opened file could be used as on the cube, with the usual use first."""
         labels = opened.regions or opened.labels
         if opened.spectra:
@@ -283,10 +214,10 @@ class Opener(QObject):
         return [reference, training, image]
 
     def _open_as_image(self, location: str) -> None:
-        def show(opened: _Opened) -> None:
+        def show(opened: Contents) -> None:
             self._session.project.activate(self._show(opened, None, None) or self._session.project.active)
 
-        self.load(location, lambda chosen, job: _read(chosen, None, job, False), show)
+        self.load(location, lambda chosen, job: read_contents(chosen, None, job, False), show)
 
     def choose_import(self) -> None:
         if location := self.ask("Import", _filters()):
@@ -369,7 +300,7 @@ class Opener(QObject):
                     skip()
                 return
             if as_labels and has_code(getattr(outcome, "notes", ()), ZERO_IN_DOUBT):
-                meaning = AS_CLASS if is_zero_a_class(self._window, short_name(location)) else AS_UNLABELLED
+                meaning = AS_CLASS if _is_zero_a_class(self._window, short_name(location)) else AS_UNLABELLED
                 self.load(with_steps(location, (ZERO_STEP, meaning)), read, show, skip)
                 return
             if not isinstance(outcome, AmbiguousError):
@@ -388,7 +319,7 @@ class Opener(QObject):
         self._session.runner.submit(work, done, title, on_stopped=lambda error: skip() if error else None)
 
     def _show(
-        self, opened: _Opened, current: CubeLayer | None, original: CubeLayer | None
+        self, opened: Contents, current: CubeLayer | None, original: CubeLayer | None
     ) -> CubeLayer | None:
         """Put what was opened into the project, and return the new cube if there is one."""
         project = self._session.project
