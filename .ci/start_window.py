@@ -11,7 +11,7 @@ from hsiviewer.gui.app.main_window import MainWindow
 
 
 def show_and_watch(window: MainWindow, show=MainWindow.showMaximized) -> None:
-    def pictured(picture) -> None:
+    def on_picture(picture) -> None:
         print(f"The window shows a picture of {picture.rgba.shape[:2]} on {QApplication.platformName()}.")
         QApplication.exit(0 if window.windowHandle().isVisible() and not window.grab().isNull() else 1)
 
@@ -19,7 +19,7 @@ def show_and_watch(window: MainWindow, show=MainWindow.showMaximized) -> None:
         print(message)
         QApplication.exit(1)
 
-    window.session.pictured.connect(pictured)
+    window.session.picture_changed.connect(on_picture)
     window.session.told.connect(told)
     show(window)
 

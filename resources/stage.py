@@ -11,7 +11,7 @@ from PyQt6.QtGui import QImage, QPixmap
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
-from hsiviewer.gui.app.appearance import dress
+from hsiviewer.gui.app.appearance import apply_appearance
 from hsiviewer.gui.app.main_window import MainWindow
 from tests.gui.user import User
 
@@ -35,7 +35,7 @@ class _Waiter:
 
 @contextmanager
 def new_user() -> Iterator[User]:
-    dress(APP)
+    apply_appearance(APP)
     window = MainWindow()
     window.show()
     window.activateWindow()

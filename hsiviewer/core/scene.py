@@ -65,26 +65,26 @@ class Scene:
         """Whether a strip is read without a copy."""
         return self.cube.direct and len(self.bands) == self.cube.shape[2]
 
-    def read(self, window: Window, step: int = 1, checked: bool = True) -> Tile:
+    def read(self, window: Window, step: int = 1, check_values: bool = True) -> Tile:
         """Read every `step`-th row and column of a window.
 
-        The values may be the cube's own memory, so do not change them. Without `checked`, a `direct` scene
-        skips the pass over its values, which may then be hot or NaN.
+        The values may be the cube's own memory, so do not change them. Without `check_values`, a `direct`
+        scene skips the pass over its values, which may then be hot or NaN.
         """
-        return self._read(window, step, checked, Fault.CLIPPED)
+        return self._read(window, step, check_values, Fault.CLIPPED)
 
     def read_unclipped(self, window: Window) -> Tile:
         """Read a window for statistics. Clipped pixels would spoil those, so they are not valid either."""
         return self._read(window, 1, True, Fault.NONE)
 
-    def _read(self, window: Window, step: int, checked: bool, tolerated: Fault) -> Tile:
+    def _read(self, window: Window, step: int, check_values: bool, tolerated: Fault) -> Tile:
         """Read a tile in which pixels with a fault worse than `tolerated` are not valid."""
         cube = self.cube
         bands = None if len(self.bands) == self.cube.shape[2] else self.bands
         stored = cube.read_stored(window, bands, step)
         valid = np.ones(stored.shape[:2], bool)
         shared = self.direct and stored.flags.c_contiguous
-        low, high = value_bounds(stored) if checked or not shared else (0.0, 0.0)
+        low, high = value_bounds(stored) if check_values or not shared else (0.0, 0.0)
         shared = shared and math.isfinite(high - low)
         if shared:
             values = stored.view()

@@ -40,14 +40,14 @@ def run(locations: list[str]) -> int:
     """Show the window with these files open, until it is closed."""
     require_screen()
     allow_many_open_files()
-    from hsiviewer.gui.app.appearance import dress
+    from hsiviewer.gui.app.appearance import apply_appearance
     from hsiviewer.gui.app.application import Application
     from hsiviewer.gui.app.garbage_collector import GarbageCollector
     from hsiviewer.gui.app.main_window import MainWindow
     from hsiviewer.gui.app.warm_up import start_warm_up
 
     app = Application()
-    dress(app)
+    apply_appearance(app)
     window = MainWindow()
     collector = GarbageCollector(lambda: window.session.runner.idle)
     sys.excepthook = lambda kind, error, trace: window.session.fail(error)

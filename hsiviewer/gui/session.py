@@ -29,7 +29,7 @@ class Session(QObject):
     job_changed = pyqtSignal(object, arguments=["ticket"])
     hovered = pyqtSignal(object, object, arguments=["pixel", "spectrum"])
     """The pixel under the cursor as (row, column), and its spectrum; or None twice."""
-    pictured = pyqtSignal(object, arguments=["picture"])
+    picture_changed = pyqtSignal(object, arguments=["picture"])
     """A new `Picture` of the active cube."""
     inspected = pyqtSignal(int, int, arguments=["row", "column"])
     """A click with the Inspect tool."""

@@ -94,17 +94,17 @@ class _Store:
         self._memory = {}
         self._room = _memory_bytes()
 
-    def peek(self, block: Window, checked: bool = False) -> np.ndarray | None:
-        """Return a block's features if they are stored. With `checked`, a file's checksum is verified."""
+    def peek(self, block: Window, verify: bool = False) -> np.ndarray | None:
+        """Return a block's features if they are stored. With `verify`, a file's checksum is verified."""
         found = self._memory.get(block)
         if found is None:
-            found = self._disk.read(f"{block.top}-{block.left}", (*block.size, self._width), checked)
+            found = self._disk.read(f"{block.top}-{block.left}", (*block.size, self._width), verify)
         return found
 
     def get(self, block: Window, compute: Callable[[], np.ndarray]) -> np.ndarray:
         """Return a block's features, which are computed and stored if need be."""
         with self._block_locks.setdefault(block, threading.Lock()):
-            found = self.peek(block, checked=True)
+            found = self.peek(block, verify=True)
             if found is not None:
                 return found
             found = compute()
@@ -242,7 +242,7 @@ class BlockFeatures:
             tile.valid[strip.slices] = own.valid
         return tile
 
-    def at_hand(self, window: Window, step: int) -> tuple[Tile, np.ndarray]:
+    def read_stored_features(self, window: Window, step: int) -> tuple[Tile, np.ndarray]:
         """Return the stored features of every `step`-th row and column, and a mask of those still missing.
 
         Nothing is computed.

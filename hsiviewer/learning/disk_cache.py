@@ -87,7 +87,7 @@ class DiskCache:
         with suppress(OSError):
             os.utime(self._folder)
 
-    def read(self, name: str, shape: tuple[int, ...], checked: bool = True) -> np.ndarray | None:
+    def read(self, name: str, shape: tuple[int, ...], verify: bool = True) -> np.ndarray | None:
         """Map an int16 array from its file, or return None if it is absent or damaged."""
         try:
             stored = np.asarray(np.memmap(self._folder / name, np.int16, "r"))
@@ -95,7 +95,7 @@ class DiskCache:
             values = stored[:-4].reshape(shape)
         except (OSError, ValueError):
             return None
-        if checked and name not in self._checked:
+        if verify and name not in self._checked:
             if _checksum(stored[:-4]) != stored[-4:].tobytes():
                 return None
             self._checked.add(name)

@@ -11,7 +11,7 @@ FOLDS = 5
 _MOST_TRIALS_IN_A_REGION = 4
 
 
-class PaintedPixels(NamedTuple):
+class LabelledPixels(NamedTuple):
     """Labelled pixels that have data."""
 
     cubes: np.ndarray
@@ -21,11 +21,11 @@ class PaintedPixels(NamedTuple):
     targets: np.ndarray
     regions: np.ndarray
 
-    def pick(self, chosen: np.ndarray) -> "PaintedPixels":
-        return PaintedPixels(*(each[chosen] for each in self))
+    def pick(self, chosen: np.ndarray) -> "LabelledPixels":
+        return LabelledPixels(*(each[chosen] for each in self))
 
 
-def deal_regions(pixels: PaintedPixels, in_library: np.ndarray, seed: int) -> np.ndarray:
+def deal_regions(pixels: LabelledPixels, in_library: np.ndarray, seed: int) -> np.ndarray:
     """Return each pixel's fold. The regions of a class are dealt over the folds in a random order.
 
     A class's only region gets -1 and is never left out, unless the mask `in_library` has the class too.
@@ -41,7 +41,7 @@ def deal_regions(pixels: PaintedPixels, in_library: np.ndarray, seed: int) -> np
     return folds[pixels.regions]
 
 
-def deal_cubes(pixels: PaintedPixels, in_library: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def deal_cubes(pixels: LabelledPixels, in_library: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each pixel's fold, and whether a model without that fold would know its class and another."""
     folds = pixels.cubes % FOLDS
     held = np.zeros((FOLDS, len(in_library)), int)

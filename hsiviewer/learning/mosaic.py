@@ -245,7 +245,7 @@ class Mosaics:
             return self._last
 
 
-def matching(cubes: Sequence[Cube]) -> tuple[list[Cube], list[Note]]:
+def compatible_cubes(cubes: Sequence[Cube]) -> tuple[list[Cube], list[Note]]:
     """Return the cubes that can teach one model with the first, and a note on each of the others."""
     kept = [cubes[0]]
     notes = []

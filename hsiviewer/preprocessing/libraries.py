@@ -165,7 +165,7 @@ def needed_scale(placed: Spectra, data: Data, job: Job) -> tuple[float, str] | N
     return _scale_of(placed.values[:, usable_bands(data)], scene_mean(data, job), placed.name)
 
 
-def called(library: Spectra, what: str) -> Spectra:
+def with_fallback_name(library: Spectra, what: str) -> Spectra:
     """Give spectra that come from no file a name for messages, such as "the template"."""
     return library if library.files else replace(library, location=what)
 

@@ -9,7 +9,7 @@ from hsiviewer.core.notes import Note, has_code, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
 from hsiviewer.preprocessing.cube_or_measurements import Data, scene_mean, usable_bands
-from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, called, onto_bands, place_library
+from hsiviewer.preprocessing.libraries import SCALE_MISMATCH, onto_bands, place_library, with_fallback_name
 
 # Endmembers get a warning from this condition number on. It was chosen by hand.
 ILL_CONDITIONED = 1000.0
@@ -133,5 +133,5 @@ def with_sum_check(endmembers: Spectra, data: Data, job: Job) -> Spectra:
 
 def placed_endmembers(endmembers: Spectra, data: Data, job: Job) -> Spectra:
     """Put picked endmembers on the data. Their scale stays, as the user settled that on picking them."""
-    placed = place_library(called(endmembers, "the endmembers"), data, job, scale=1.0)
+    placed = place_library(with_fallback_name(endmembers, "the endmembers"), data, job, scale=1.0)
     return with_sum_check(placed, data, job)

@@ -83,7 +83,7 @@ class SaveState:
             self._stored_revisions |= save.revisions
 
     @contextmanager
-    def reading_on(self) -> Iterator[None]:
+    def adding_stored_cubes(self) -> Iterator[None]:
         """Keep the cubes that the block adds from the project's own file from counting as a change."""
         project = self._project
         unchanged = self.snapshot() == self._saved

@@ -70,7 +70,7 @@ def test_features_at_hand_are_those_of_the_pixels_that_the_step_picks():
     result = hsiviewer.classify(VALUES, TRAIN)
     stored = result.model.classifier.space.on(result.model.scene_of(result.cube))
     window = Window(7, 3, 168, 329)
-    tile, missing = stored.at_hand(window, 7)
+    tile, missing = stored.read_stored_features(window, 7)
     np.testing.assert_array_equal(tile.values, stored.read(window).values[::7, ::7])
     assert not missing.any()
     assert not tile.valid[-1, 0]

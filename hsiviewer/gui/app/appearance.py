@@ -62,7 +62,7 @@ def _apply_theme() -> None:
             widget.setStyleSheet(widget.styleSheet())
 
 
-def dress(app: QApplication) -> None:
+def apply_appearance(app: QApplication) -> None:
     """Give the application its names, its style and the chosen theme."""
     app.setApplicationName("hsiviewer")
     app.setOrganizationName("hsiviewer")

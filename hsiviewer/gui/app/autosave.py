@@ -145,7 +145,7 @@ class Autosave(QTimer):
         def answered(answer: int) -> None:
             box.deleteLater()
             if answer == Button.Yes:
-                self._projects.unless_kept(
+                self._projects.after_saving_or_discarding(
                     lambda: self._projects.read(path, None, partial(self._restored, path, lock))
                 )
                 return

@@ -252,7 +252,7 @@ class MainWindow(QMainWindow):
         if self.hands_work_back:
             self._quit()
         else:
-            self.projects.unless_kept(self._quit)
+            self.projects.after_saving_or_discarding(self._quit)
 
     def show_as_last_time(self) -> None:
         if self.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray)):

@@ -111,11 +111,11 @@ class ProjectFiles(QObject):
             essential=True,
         )
 
-    def unless_kept(self, then: Callable[[], object]) -> None:
+    def after_saving_or_discarding(self, then: Callable[[], object]) -> None:
         """Call `then` once the work is saved or given up, asking the user if it has unsaved changes."""
         if self.remaining.awaited:
             # A save that was asked for may be among those that wait.
-            self.remaining.when_done(lambda: self.unless_kept(then))
+            self.remaining.when_done(lambda: self.after_saving_or_discarding(then))
             return
         answer = Button.Discard
         if self.unsaved:
@@ -129,7 +129,7 @@ class ProjectFiles(QObject):
             )
         if answer == Button.Save:
             # The user may draw on while it is written.
-            self.save(lambda: self.unless_kept(then))
+            self.save(lambda: self.after_saving_or_discarding(then))
         elif answer == Button.Discard:
             then()
 
@@ -150,10 +150,10 @@ class ProjectFiles(QObject):
         self._project.close_cube(cube)
 
     def close(self) -> None:
-        self.unless_kept(lambda: self._show(Document(()), [], None))
+        self.after_saving_or_discarding(lambda: self._show(Document(()), [], None))
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
-        self.unless_kept(lambda: self.read(path, path, lambda document: then()))
+        self.after_saving_or_discarding(lambda: self.read(path, path, lambda document: then()))
 
     def read(
         self,
@@ -220,7 +220,7 @@ class ProjectFiles(QObject):
                 show(*found)
             else:
                 # The user has gone on working while the file was read, so ask again.
-                self.unless_kept(lambda: show(*found))
+                self.after_saving_or_discarding(lambda: show(*found))
 
         self._session.runner.submit(work, done, f"Open {source.name}", "open project")
 

@@ -54,7 +54,7 @@ class RemainingCubes(QObject):
         self._session = session
         self._reading: _Reading | None = None
         self._waiting: list[Callable[[], object]] = []
-        session.pictured.connect(self._pictured)
+        session.picture_changed.connect(self._on_picture)
 
     @property
     def pending(self) -> bool:
@@ -99,7 +99,7 @@ class RemainingCubes(QObject):
         self._reading = None
         self._waiting = []
 
-    def _pictured(self) -> None:
+    def _on_picture(self) -> None:
         if self._reading:
             # After the picture is painted.
             QTimer.singleShot(0, self._reading.may_begin.set)
@@ -110,7 +110,7 @@ class RemainingCubes(QObject):
         assert reading
         self.abandon()
         document, layers = rest
-        with self._session.save_state.reading_on():
+        with self._session.save_state.adding_stored_cubes():
             document.complete(self._session.project, layers)
         reading.on_done(document)
         for then in waiting:

@@ -13,7 +13,7 @@ from PyQt6.QtCore import QCoreApplication, QEvent, QEventLoop
 from PyQt6.QtWidgets import QApplication
 
 from hsiviewer.errors import UsageError
-from hsiviewer.gui.app.appearance import dress
+from hsiviewer.gui.app.appearance import apply_appearance
 from hsiviewer.gui.app.garbage_collector import GarbageCollector
 from hsiviewer.gui.app.main_window import MainWindow
 from hsiviewer.gui.app.warm_up import start_warm_up
@@ -33,7 +33,7 @@ def _own_application() -> QApplication:
     app = QApplication(sys.argv[:1])
     # Qt takes on the desktop's locale, which would change how the script writes numbers and dates.
     locale.setlocale(locale.LC_ALL, before)
-    dress(app)
+    apply_appearance(app)
     return app
 
 

@@ -26,11 +26,11 @@ def start_warm_up(session: Session, after_picture: bool) -> None:
     def start() -> None:
         session.runner.submit(prepare_defaults, lambda _: None, "Prepare the default methods")
 
-    def pictured() -> None:
-        session.pictured.disconnect(pictured)
+    def on_picture() -> None:
+        session.picture_changed.disconnect(on_picture)
         start()
 
     if after_picture:
-        session.pictured.connect(pictured)
+        session.picture_changed.connect(on_picture)
     else:
         start()

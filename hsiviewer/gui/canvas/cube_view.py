@@ -91,7 +91,7 @@ class CubeView:
         self._picture = picture
         self.overview.setImage(picture.rgba, autoLevels=False)
         place(self.overview, picture.window, picture.step)
-        self._session.pictured.emit(picture)
+        self._session.picture_changed.emit(picture)
         self.refine()
 
     def _show_detail(self, picture: Picture | None) -> None:

@@ -30,7 +30,7 @@ class Inset(QWidget):
         self._image = QImage()
         self._whole = Window(0, 0, 0, 0)
         self.wanted = True
-        session.pictured.connect(self._pictured)
+        session.picture_changed.connect(self._on_picture)
         canvas.box.sigRangeChanged.connect(lambda: self._arrange())
         canvas.box.sigResized.connect(lambda: self._arrange())
         self.hide()
@@ -39,7 +39,7 @@ class Inset(QWidget):
         self.wanted = wanted
         self._arrange()
 
-    def _pictured(self, picture: Picture) -> None:
+    def _on_picture(self, picture: Picture) -> None:
         row_step = picture.rgba.shape[0] // _MOST_PIXELS_A_SIDE + 1
         column_step = picture.rgba.shape[1] // _MOST_PIXELS_A_SIDE + 1
         small = picture.rgba[::row_step, ::column_step]

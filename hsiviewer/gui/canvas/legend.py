@@ -50,10 +50,10 @@ class Legend(QWidget):
         self.fold.toggled.connect(self._arrange)
         canvas.box.sigResized.connect(lambda: self._arrange())
         self._project.layers_changed.connect(self._refresh)
-        session.pictured.connect(self._pictured)
+        session.picture_changed.connect(self._on_picture)
         self._arrange()
 
-    def _pictured(self, picture: Picture) -> None:
+    def _on_picture(self, picture: Picture) -> None:
         self._picture = picture
         self._refresh()
 

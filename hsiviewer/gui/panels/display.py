@@ -78,7 +78,7 @@ class DisplayPanel(QWidget):
             self._connect(index, channel)
         self._project.active_changed.connect(self._refresh)
         self._project.display_changed.connect(self._refresh)
-        session.pictured.connect(self._show_histograms)
+        session.picture_changed.connect(self._show_histograms)
 
     def event(self, event: QEvent | None) -> bool:
         # Its dock is as tall as what is unfolded, and leaves the rest to the task.

@@ -13,7 +13,7 @@ from hsiviewer.core import LabelMap, Scene
 from hsiviewer.core.notes import Note, warning
 from hsiviewer.errors import DataError
 from hsiviewer.jobs.job import Job
-from hsiviewer.learning.folds import FOLDS, PaintedPixels, deal_cubes, deal_regions, grouped_interval
+from hsiviewer.learning.folds import FOLDS, LabelledPixels, deal_cubes, deal_regions, grouped_interval
 from hsiviewer.learning.mosaic import Mosaics
 from hsiviewer.learning.regions import area_shares, area_weights, handicap, regions_at
 from hsiviewer.metrics.accuracy import Accuracy
@@ -69,7 +69,7 @@ class Estimate:
         return f"{self.accuracy.overall:.0%}{within}"
 
 
-def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) -> PaintedPixels:
+def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) -> LabelledPixels:
     """List the painted pixels that have data and a class of the model, with regions numbered across cubes."""
     parts = []
     regions_before = 0
@@ -88,7 +88,7 @@ def _painted_pixels(model: ClassificationModel, data: TrainingData, job: Job) ->
         raise DataError(
             "Spectra alone cannot tell how right a map is. Paint a few regions, or check a random sample."
         )
-    return PaintedPixels(*map(np.concatenate, zip(*parts, strict=True)))
+    return LabelledPixels(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray) -> tuple[str, float, bool]:
@@ -103,7 +103,7 @@ def _untested(model: ClassificationModel, targets: np.ndarray, areas: np.ndarray
 
 
 def _plan(
-    model: ClassificationModel, data: TrainingData, pixels: PaintedPixels, areas: np.ndarray
+    model: ClassificationModel, data: TrainingData, pixels: LabelledPixels, areas: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool, list[Note]]:
     """Deal the pixels into folds: by cube if enough classes are on two cubes, and otherwise by region.
 
@@ -154,7 +154,7 @@ def _plan(
     return folds, folds >= 0, False, notes
 
 
-def _without(data: TrainingData, pixels: PaintedPixels) -> TrainingData:
+def _without(data: TrainingData, pixels: LabelledPixels) -> TrainingData:
     """Return a copy of the training data in which these pixels have no labels."""
     painted = {}
     for index, (cube, labels) in enumerate(data.painted.items()):
@@ -215,7 +215,7 @@ def cross_validate(
 def _estimate(
     model: ClassificationModel,
     data: TrainingData,
-    tested: PaintedPixels,
+    tested: LabelledPixels,
     numbers: np.ndarray,
     confidence: np.ndarray,
     areas: np.ndarray,

@@ -18,7 +18,7 @@ from hsiviewer.io.readers.class_zero import ZERO_IN_DOUBT
 from hsiviewer.io.stored import pattern_file
 from hsiviewer.jobs.job import Job, foreground
 from hsiviewer.preprocessing.cube_or_measurements import Data
-from hsiviewer.preprocessing.libraries import called
+from hsiviewer.preprocessing.libraries import with_fallback_name
 from hsiviewer.tasks.detection import hits_file
 from hsiviewer.tasks.detection import rate_sweep as sweeping
 from hsiviewer.tasks.detection.across_cubes import detect_across
@@ -130,7 +130,11 @@ def _template(
     inputs: Inputs = {**scaling, "spectrum": library, "entry": entry}
     template = Pattern.of([(0, 0)], spectra.values, spectra.wavelengths_nm, spectra.names)
     return placed_target(
-        Target(template, inputs, None, spectra.files), called(spectra, "the template"), data, job, scale
+        Target(template, inputs, None, spectra.files),
+        with_fallback_name(spectra, "the template"),
+        data,
+        job,
+        scale,
     )
 
 

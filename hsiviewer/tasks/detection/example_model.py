@@ -82,7 +82,7 @@ class ExampleModel:
             return np.where(tile.valid, expit(_STEEPNESS * (fitted - CUT)), np.nan)
 
         def preview(window: Window, step: int) -> np.ndarray:
-            tile, missing = stored.at_hand(window, step)
+            tile, missing = stored.read_stored_features(window, step)
             if missing.any():
                 pixels = scene.read(window, step)
                 tile.values[missing] = self.space.without_surroundings(pixels)[missing]

@@ -45,8 +45,8 @@ class Pixels:
         self._job.map(fill, strips(size), "Reading")
         return whole
 
-    def read(self, window: Window, checked: bool = True) -> Tile:
-        return self._held.crop(window) if self._held else self.scene.read(window, checked=checked)
+    def read(self, window: Window, check_values: bool = True) -> Tile:
+        return self._held.crop(window) if self._held else self.scene.read(window, check_values=check_values)
 
     def plane(self, key: Hashable, compute: Callable[[Tile], np.ndarray]) -> np.ndarray:
         """Return the image of one value for each pixel that `compute` gives. It is cached under `key`."""

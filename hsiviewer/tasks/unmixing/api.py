@@ -12,7 +12,7 @@ from hsiviewer.io import inputs as opening
 from hsiviewer.io.inputs import CubeLike, DataLike, Entries, LabelsLike, Listener, SpectraLike, open_original
 from hsiviewer.io.spectra.classes import by_class
 from hsiviewer.jobs.job import foreground as in_foreground
-from hsiviewer.preprocessing.libraries import called, on_shared_bands, place_library
+from hsiviewer.preprocessing.libraries import on_shared_bands, place_library, with_fallback_name
 from hsiviewer.preprocessing.mixing_matrix import with_sum_check
 from hsiviewer.tasks.unmixing.endmember_extraction import labelled_endmembers
 from hsiviewer.tasks.unmixing.methods import mesma
@@ -143,7 +143,7 @@ def unmix(
         if endmembers is not None:
             source = opening.open_library(endmembers, opened)
             spectra = opening.open_library(source, entries=entries, scale=1.0 if scale is None else scale)
-            spectra = called(spectra, "the endmembers")
+            spectra = with_fallback_name(spectra, "the endmembers")
             picked = ";".join(map(str, opening.entry_list(entries)))
             options = {"endmembers": source, "scale": scale, "entry": picked or None}
             if chosen.name == mesma.METHOD.name and isinstance(opened, Cube):

@@ -20,7 +20,7 @@ from hsiviewer.gui.tasks.other_cubes import OtherCubes, teachers
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.runner import Ticket
 from hsiviewer.jobs.screen_first import MapTile
-from hsiviewer.learning.mosaic import matching
+from hsiviewer.learning.mosaic import compatible_cubes
 from hsiviewer.project.layers import CubeLayer, Mark
 from hsiviewer.tasks.classification.active_learning import suggest_places
 from hsiviewer.tasks.classification.cross_validation import Estimate, cross_validate
@@ -183,7 +183,7 @@ class ClassificationController(Controller):
         adapts = self._session.adapts or not others
 
         def work(job: Job) -> Classification:
-            (_, *usable), notes = matching([cube.cube, *painted])
+            (_, *usable), notes = compatible_cubes([cube.cube, *painted])
             if train and not (usable or library or train.counts):
                 error = Notice if live else DataError
                 raise error(" ".join([*notes, f"Paint on {cube.name} itself."]))

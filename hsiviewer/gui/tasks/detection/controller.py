@@ -15,7 +15,7 @@ from hsiviewer.gui.tasks.controller import Controller
 from hsiviewer.gui.tasks.other_cubes import OtherCubes, teachers
 from hsiviewer.jobs.job import Job
 from hsiviewer.jobs.screen_first import MapTile
-from hsiviewer.learning.mosaic import matching
+from hsiviewer.learning.mosaic import compatible_cubes
 from hsiviewer.project.layers import CubeLayer
 from hsiviewer.tasks.convergence import SolverPreview
 from hsiviewer.tasks.detection.across_cubes import detect_across
@@ -161,7 +161,7 @@ class DetectionController(Controller):
         adapts = self._session.adapts
 
         def work(job: Job) -> DetectionView:
-            matched, notes = matching([cube.cube, *elsewhere])
+            matched, notes = compatible_cubes([cube.cube, *elsewhere])
             others = matched[1:]
             own = {cube.cube: draft.marks[cube.id]} if cube.id in draft.marks else {}
             marked = own | {each: elsewhere[each] for each in others}

@@ -84,7 +84,7 @@ class HitList(QTreeWidget):
         if (header := self.header()) is not None:
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.currentItemChanged.connect(self._announce)
-        session.pictured.connect(self._pictured)
+        session.picture_changed.connect(self._on_picture)
 
     def show_hits(self, view: DetectionView | None) -> None:
         """Fill the list with the view's hits.
@@ -151,7 +151,7 @@ class HitList(QTreeWidget):
         if hit := self._current():
             self.chosen.emit(hit, self._hits.index(hit) + 1)
 
-    def _pictured(self, picture: Picture) -> None:
+    def _on_picture(self, picture: Picture) -> None:
         self._picture = picture
         self._request_thumbnails()
 

@@ -60,7 +60,7 @@ class SketchEditor:
         self._waiting: list[Callable[[], None]] = []
         """Marks are taken in turn, so that each is a step of Undo however quickly they come."""
         self._library_colours = 0
-        session.pictured.connect(self._pictured)
+        session.picture_changed.connect(self._on_picture)
         self.sketch.changed.connect(self._changed)
         self.sketch.changed.connect(self._retake_template)
 
@@ -278,7 +278,7 @@ class SketchEditor:
     def _start(self, template: Target | None, home: int = 0) -> None:
         self.sketch.edit(replace(_emptied(self.sketch.draft), template=template, start=template, home=home))
 
-    def _pictured(self, picture: Picture) -> None:
+    def _on_picture(self, picture: Picture) -> None:
         self._picture = picture
 
     def _colour_at(self, pixel: Pixel) -> Colour:

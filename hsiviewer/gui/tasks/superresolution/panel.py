@@ -28,7 +28,7 @@ _SENSORS = {key: title for key, (title, _) in PRESETS.items()} | {
 }
 
 
-class EnhancePanel(TaskPanel):
+class SuperresolutionPanel(TaskPanel):
     _controller: SuperresolutionController
 
     def __init__(self, session: Session, opener: Opener, controller: SuperresolutionController) -> None:

@@ -9,7 +9,7 @@ from hsiviewer.gui.dialogs.side_by_side import Pair, cube_pair
 from hsiviewer.gui.tasks.superresolution.atoms import AtomsPanel
 from hsiviewer.gui.tasks.superresolution.controller import SuperresolutionController, enhancement_of
 from hsiviewer.gui.tasks.superresolution.errors import ErrorsPanel
-from hsiviewer.gui.tasks.superresolution.panel import EnhancePanel
+from hsiviewer.gui.tasks.superresolution.panel import SuperresolutionPanel
 from hsiviewer.gui.tasks.superresolution.responses import ResponsesPanel
 from hsiviewer.gui.tasks.workspace import LibraryUse, Services, Workspace, export_command
 from hsiviewer.io.raster.map_writer import write_map
@@ -35,7 +35,7 @@ def _component_images(cube: Cube, components: np.ndarray, job: Job) -> Cube:
     )
 
 
-class EnhanceWorkspace(Workspace):
+class SuperresolutionWorkspace(Workspace):
     title = "Infer bands"
     about = "Spectral super-resolution: infer hyperspectral bands from a multispectral image"
     product = "inferred cube", "The inferred bands, or the simulated multispectral image"
@@ -46,7 +46,7 @@ class EnhanceWorkspace(Workspace):
         self._last_followed: tuple[object, object] = (None, None)
         controller = SuperresolutionController(session, services.opener, services.dialog_parent)
         self.controller = controller
-        panel = EnhancePanel(session, services.opener, controller)
+        panel = SuperresolutionPanel(session, services.opener, controller)
         self.panel = panel
         self.responses = ResponsesPanel(session)
         self.atoms = AtomsPanel(session)
@@ -166,4 +166,4 @@ class EnhanceWorkspace(Workspace):
         )
 
 
-WORKSPACE = EnhanceWorkspace
+WORKSPACE = SuperresolutionWorkspace

@@ -36,7 +36,7 @@ class UnmixingController(Controller):
     """Runs unmixing and recovery, and draws the abundances in the chosen view."""
 
     recovered = pyqtSignal(object, arguments=["residuals"])
-    pictured = pyqtSignal(object, object, arguments=["thumbnails", "classes"])
+    thumbnails_changed = pyqtSignal(object, object, arguments=["thumbnails", "classes"])
     """Emitted with the thumbnails of the active cube's abundances, finished or not."""
 
     def __init__(self, session: Session) -> None:
@@ -153,7 +153,7 @@ class UnmixingController(Controller):
             name = None if cube.measurements else self._suggested
             self.picker.choose(unmixing_method(name, cube.data).name)
         self.live.stale = False
-        self.pictured.emit({}, ())
+        self.thumbnails_changed.emit({}, ())
         if cube:
             self._redraw(cube, reveal=False)
 
@@ -200,7 +200,7 @@ class UnmixingController(Controller):
             _give_look(cube, layer, look)
             self._project.bring_forward(cube, layer)
             if cube is self._project.active:
-                self.pictured.emit(small, finished.classes if finished else classes)
+                self.thumbnails_changed.emit(small, finished.classes if finished else classes)
 
         def show(partial: SolverPreview) -> None:
             put(*partial.shown)
@@ -244,7 +244,7 @@ class UnmixingController(Controller):
             _give_look(cube, layer, look)
             self._project.bring_forward(cube, layer, reveal)
             if cube is self._project.active:
-                self.pictured.emit(small, result.classes)
+                self.thumbnails_changed.emit(small, result.classes)
 
         self._session.runner.submit(work, show, key=("view", cube.id), owners=(cube, layer))
 

@@ -56,7 +56,7 @@ class GalleryPanel(ResultPage):
         widgets.fill(self, widgets.row(self.maps, side, margin=4))
         self.maps.itemSelectionChanged.connect(self._selected)
         self.view.currentIndexChanged.connect(lambda: controller.show_view(self.view.currentData()))
-        controller.pictured.connect(self._show)
+        controller.thumbnails_changed.connect(self._show)
         self._project.layers_changed.connect(self._refresh)
         self._refresh()
 

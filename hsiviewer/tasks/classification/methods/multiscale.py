@@ -131,7 +131,7 @@ class Multiscale(base.Classifier):
 
     def preview(self, scene: Scene, window: Window, step: int) -> np.ndarray:
         """Return rough residuals, which go by the spectrum alone where the features are not computed yet."""
-        known, missing = self.space.on(scene).at_hand(window, step)
+        known, missing = self.space.on(scene).read_stored_features(window, step)
         residuals = self._residuals_of(known)
         if missing.any():
             pixels = scene.read(window, step)

@@ -29,12 +29,12 @@ def score_cells(
     score: Callable[..., np.ndarray],
     settings: CellSettings,
     job: Job,
-    checked: bool = True,
+    check_values: bool = True,
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """Return the scores, of shape (rows, columns), and the pattern's best turn at each pixel.
 
     `score` takes the `terms` of one cell, or their sums over a stack of cells. If the last term shows a
-    missing value by not being finite, `checked=False` saves checking the pixels until it does.
+    missing value by not being finite, `check_values=False` saves checking the pixels until it does.
     """
     pixels = search.pixels
     size = search.size
@@ -55,9 +55,9 @@ def score_cells(
             window = reach.overlap(Window.whole(size))
             if not window.area:
                 continue
-            tile = pixels.read(window, checked)
+            tile = pixels.read(window, check_values)
             parts = terms(tile.values, window)
-            if not checked and not np.isfinite(parts[-1]).all():
+            if not check_values and not np.isfinite(parts[-1]).all():
                 tile = pixels.read(window)
                 parts = terms(tile.values, window)
             if weakest:

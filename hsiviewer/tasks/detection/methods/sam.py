@@ -16,7 +16,7 @@ from hsiviewer.tasks.detection.search import Scores, Search
 
 def run(search: Search, settings: CellSettings, job: Job) -> Scores:
     search.require_shape()
-    cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job, checked=False)
+    cosines, turns = score_cells(search, angle_terms(search), cosine, settings, job, check_values=False)
     return Scores(-np.degrees(np.arccos(cosines)), turns, normalised="log closeness", match=0.0)
 
 
