@@ -20,7 +20,6 @@ from hsiviewer.io.readers.cubes import read_cube
 from hsiviewer.io.stored.measurement_file import measurements_from, read_measurements
 from hsiviewer.jobs.job import Cancelled, Job
 from hsiviewer.project import manifest
-from hsiviewer.project.changed_inputs import changes_since_saved
 from hsiviewer.project.document import Document, SavedCube
 from hsiviewer.project.earlier_readings import cube_as_saved
 from hsiviewer.project.kinds import COLONS_IN_A_PATH, KINDS
@@ -310,7 +309,7 @@ class ProjectReader:
                 f"{recipe} is {size_text(data.shape)}, but {self._path.name} was made with one "
                 f"of {size_text(fields['shape'])}."
             )
-        self._warnings += changes_since_saved(data, fields, self._path.name)
+        self._warnings += _changes_since_saved(data, fields, self._path.name)
         if self._active_is_shown and isinstance(data, Cube):
             data.release()
         return data
@@ -331,3 +330,21 @@ class ProjectReader:
                 source = read_cube(str(replace(Recipe.parse(inputs["cube"]), file=recipe.file)))
                 return kind.recompute(source, origin["task"], inputs, job)
         return None
+
+
+def _changes_since_saved(data: Cube | Measurements, stored: dict[str, Any], project: str) -> list[Note]:
+    """Warn if the input is not the one that the results were made on. Earlier releases stored less."""
+    opened = data.as_opened if isinstance(data, Cube) else None
+    if stored.get("changed_while_open"):
+        change = f"changed while it was open, before {project} was saved"
+    elif stored.get("fingerprint") and stored["fingerprint"] != data.fingerprint():
+        change = f"has changed since {project} was saved: its values are different"
+    elif opened and stored.get("files_fingerprint") not in (None, opened.portable_key):
+        change = (
+            f"has changed since {project} was saved: its file or a side file, such as a header or a world "
+            "file, is different"
+        )
+    else:
+        return []
+    doubt = "The regions and results were made on the earlier one, and may not fit."
+    return [warning("input-changed", f"{data.recipe} {change}. {doubt}")]

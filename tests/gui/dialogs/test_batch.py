@@ -4,7 +4,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtTest import QTest
 
 import hsiviewer
-from hsiviewer.gui.dialogs.objects import ObjectsDialog
+from hsiviewer.gui.tasks.classification.object_export import ObjectsDialog
 from hsiviewer.render.contact_sheet import MARK_COLOURS
 from tests.gui.clipping import clipped
 from tests.support import FROZEN, on_wavelengths, smooth_scene, striped_scene

@@ -14,10 +14,9 @@ from hsiviewer.gui.tasks.controller import Controller
 from hsiviewer.io.spectra.sensors import read_sensor
 from hsiviewer.jobs.job import Job
 from hsiviewer.project.layers import CubeLayer
-from hsiviewer.render.layers import novelty_layer
+from hsiviewer.render.layers import ScoreLayer, novelty_layer
 from hsiviewer.tasks.registry import find_method
 from hsiviewer.tasks.superresolution.api import open_training
-from hsiviewer.tasks.superresolution.layers import angle_layer
 from hsiviewer.tasks.superresolution.model import SuperresolutionModel, learn_model, model_of
 from hsiviewer.tasks.superresolution.result import Enhancement
 from hsiviewer.tasks.superresolution.run import run_simulation, run_superresolution
@@ -197,7 +196,8 @@ class SuperresolutionController(Controller):
         result = enhancement_of(self._project.active)
         if cube and result and result.errors:
             shown = "angles" in cube.aids and cube.aids["angles"].visible
-            self._project.set_aid(cube, "angles", None if shown else angle_layer(result.errors))
+            layer = None if shown else ScoreLayer.from_zero("Spectral angle (°)", result.errors.angles)
+            self._project.set_aid(cube, "angles", layer)
 
     def _use(self, model: SuperresolutionModel) -> None:
         self._project.input(SETUP).edit(replace(self._project.input(SETUP).draft, model=model))
