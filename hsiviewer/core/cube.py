@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from hsiviewer.core.bands import Bands
-from hsiviewer.core.cache import Cache
+from hsiviewer.core.cache import Cache, Releasable
 from hsiviewer.core.fingerprint import Fingerprint
 from hsiviewer.core.georeference import Georeference
 from hsiviewer.core.notes import Note, warning
@@ -46,7 +46,7 @@ def require_shape(shape: tuple[int, ...], what: str) -> None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cube(Readable):
+class Cube(Readable, Releasable):
     """An image of (row, column, band) whose values stay in their file until they are read.
 
     Get one from `open_cube`.
