@@ -205,3 +205,10 @@ def test_a_captures_references_are_offered(at):
     corrected = open_cube(at, white=white, dark=dark)
     assert_values(corrected, made.counts() / 1e4)
     assert not corrected.notes
+
+
+def test_a_landsat_scene_at_night_is_radiance(at):
+    metadata = made.landsat(at, "L1TP").main
+    factors = "".join(f"RADIANCE_MULT_BAND_{n} = 0.01\nRADIANCE_ADD_BAND_{n} = -3\n" for n in range(1, 8))
+    metadata.write_text(factors + metadata.read_text().replace("= 30.0", "= -25.0"))
+    assert open_cube(metadata).quantity == "radiance"

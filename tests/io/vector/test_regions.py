@@ -112,3 +112,10 @@ def test_envis_own_xml():
     assert (len(found.classes), found.classes[0]) == (5, LabelClass(1, "1_1", (255, 0, 0)))
     assert (found.array[328:355, 323:372] == 1).all()
     assert (found.array == 1).sum() == 27 * 49
+
+
+def test_points_that_are_partly_outside_the_image_get_a_warning(tmp_path):
+    points = {"type": "MultiPoint", "coordinates": [[2.5, 3.5], [40.5, 3.5]]}
+    path = tmp_path / "points.geojson"
+    path.write_text(json.dumps({"type": "Feature", "properties": {"name": "soil"}, "geometry": points}))
+    assert [note.code for note in open_labels(path, PLAIN).notes] == ["shapes-doubtful"]
