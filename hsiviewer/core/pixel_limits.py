@@ -15,7 +15,7 @@ _LEAST_BANDS = 4
 _MANY_BANDS = 16
 # Fewer distinct spectra than this are drawn, not measured.
 _LEAST_SPECTRA = 32
-# Of the largest singular value: float32 rounding stays below this, and a sensor's noise above it.
+# Rounding to float32 stays below this share of the largest singular value, and a sensor's noise above it.
 _ROUNDING = 1e-6
 # No unit makes a measurement this large.
 ABSURD = 1e29

@@ -41,7 +41,7 @@ class Source:
 
     @property
     def computed_from(self) -> Any:
-        """The `Cube` that its values are worked out from, or None."""
+        """The `Cube` whose changed files count as its own, or None. Only transforms of a scene give one."""
         return None
 
     def chosen_survey(self) -> tuple[Window, ...]:

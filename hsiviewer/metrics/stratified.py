@@ -85,12 +85,15 @@ class StratifiedDesign:
         return share.times(float(self._weights.sum()))
 
     def share(self, true: np.ndarray, mapped: np.ndarray | None = None) -> Interval | None:
-        """Estimate the share that is `true` of the map, or of its `mapped` part. None without points."""
+        """Estimate the share of the map, or of its `mapped` part, that is `true`.
+
+        Return None if no point is mapped.
+        """
         mapped = np.ones_like(true) if mapped is None else mapped
         return self._ratio(true, mapped, of_true=False)
 
     def recall(self, true: np.ndarray, mapped: np.ndarray) -> Interval | None:
-        """Estimate the share that is `mapped` of what is `true`. None without points."""
+        """Estimate the share of what is `true` that is `mapped`. Return None if no point is true."""
         if mapped.all() or not mapped.any():
             # The points cannot tell how much is mapped otherwise, so that is as open as the truth.
             return self.share(mapped, true)
