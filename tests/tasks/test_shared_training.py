@@ -134,6 +134,16 @@ def test_pixels_like_no_class_can_stay_unclassified(method):
     assert result.labels[TRUTH < 300].mean() > 2
 
 
+def test_a_scale_without_a_library_is_refused():
+    with pytest.raises(UsageError, match="Give a library, or leave scale out"):
+        hsiviewer.classify(FIRST, TRAIN, scale=100)
+
+
+def test_a_scale_is_applied_to_a_library_given_as_train():
+    result = hsiviewer.classify(FIRST, library(["2", "7", "300"], scale=0.05), scale=20)
+    assert result.model.examples.spectra.max() == pytest.approx(1.2, abs=0.02)
+
+
 def test_a_class_without_spectra_is_named():
     spectra = library("abc")
     spectra.values[1] = np.nan

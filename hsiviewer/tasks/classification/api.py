@@ -54,6 +54,8 @@ def _training_data(
             raise UsageError("Give one library: either as train or as library.")
         library = train
         train = None
+    if scale is not None and library is None:
+        raise UsageError("scale multiplies the spectra of a library. Give a library, or leave scale out.")
     if isinstance(also, str) or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in also):
         raise UsageError("also must be a list of pairs, as in also=[(cube2, labels2)].")
     labels = None if train is None else open_labels(train, cube)
@@ -127,7 +129,7 @@ def classify(
     DataError
         If an input cannot be read, the labels do not fit the cube, or there are fewer than two classes.
     UsageError
-        If the method or a parameter is unknown, or a value is out of range.
+        If the method or a parameter is unknown, a value is out of range, or `scale` comes without a library.
 
     References
     ----------
