@@ -41,9 +41,9 @@ _BAND_RIDGE = 0.6
 _PIXELS_FOR_SPECTRA = 600
 # Probes are pixels that show how a model decides the scene, whether or not they are labelled.
 _PROBES = 2000
-# A model's first share grows with this power of how clearly it decides the scene.
+# A model's prior share grows with this power of how clearly it decides the scene.
 _MARGIN_POWER = 4
-# How firmly the first shares are held, in regions' worth of squared error.
+# How firmly the prior shares are held, in regions' worth of squared error.
 _FIRMNESS = 0.3
 # These stand in for the parts that older model files lack.
 _NO_MODEL = GaussianExpansion(np.zeros((0, 0), np.float32), 1.0, np.zeros((0, 0), np.float32))
