@@ -23,6 +23,20 @@ def run(search, settings, job) -> Scores:
     return Scores(np.where(tile.valid, scores, {missing}).astype(np.float32))
 PLUGIN = Method("{name}", "Distance", "Plugins", "For a test.", {settings}, run, task="{task}")
 """
+GUESSER = """
+from dataclasses import dataclass
+import numpy as np
+@dataclass(frozen=True, eq=False)
+class FirstClass(PixelwiseClassifier):
+    residuals_by_class: np.ndarray
+    def pixel_residuals(self, spectra):
+        return np.tile(self.residuals_by_class, (len(spectra), 1))
+    def pixel_evidence(self, spectrum, winner):
+        raise NotImplementedError
+def fit(training, settings, job) -> FirstClass:
+    return FirstClass(np.arange(len(training.classes)) + 1.0)
+PLUGIN = Method("guesser", "Guesser", "Plugins", "For a test.", ClassifierSettings, fit, task="classify")
+"""
 
 
 def detector(**changes):
@@ -126,6 +140,12 @@ def test_the_contract_names_what_a_method_breaks(plugins, changes, promise):
     check_method(find_method("detect", "distance"))
     with pytest.raises(AssertionError, match=promise):
         check_method(find_method("detect", "flawed"))
+
+
+def test_the_contract_refuses_a_classifier_that_gives_every_pixel_one_class(plugins):
+    plugins.install("guesser", "methods", GUESSER)
+    with pytest.raises(AssertionError, match="told apart"):
+        check_method(find_method("classify", "guesser"))
 
 
 def test_the_contract_refuses_a_reader_that_takes_a_short_file(plugins, tmp_path):
