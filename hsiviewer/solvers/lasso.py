@@ -13,7 +13,7 @@ from hsiviewer.solvers.jit import kernel
 from hsiviewer.solvers.matrix_product import multiply, pack, project
 
 # SpaRSA's line search accepts a step whose cost is sufficiently below the worst of the last few costs. These
-# are how many it remembers, how often it may shorten a step, and the margin. Chosen by hand.
+# are how many it remembers, how often it may shorten a step, and the margin.
 _REMEMBERED = 5
 _BACKTRACKS = 12
 _SUFFICIENT = 0.005
