@@ -6,6 +6,7 @@ from PyQt6.QtWidgets import QMessageBox
 import hsiviewer
 from hsiviewer.gui.tasks.superresolution.controller import enhancement_of
 from hsiviewer.gui.tasks.superresolution.errors import VIEWS
+from hsiviewer.io.spectra.sensors import read_sensor, write_sensor
 from hsiviewer.tasks.superresolution.task import SETUP
 from tests.gui.user import LEFT
 from tests.support import smooth_scene
@@ -122,3 +123,11 @@ def test_the_training_cube_is_named_by_its_own_file(user):
     user.pick(panel.learn, "This whole cube")
     user.wait()
     assert panel.learned.text().endswith("spectra of cube.npy")
+
+
+def test_a_sensor_file_is_not_taken_for_even_bins_by_its_name(striped):
+    path = striped.folder / "seven.csv"
+    write_sensor(path, read_sensor("worldview-2", np.empty(0)))
+    striped.superresolution.controller.choose_sensor(str(path))
+    striped.wait()
+    assert len(striped.superresolution.responses.curves) == 8

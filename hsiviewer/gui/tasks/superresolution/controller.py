@@ -29,6 +29,11 @@ from hsiviewer.tasks.superresolution.training_patches import (
 )
 
 
+def is_even_bins(choice: str) -> bool:
+    """Return whether the chosen sensor is `even-N`, and not a preset or a file."""
+    return choice.startswith("even-") and choice.removeprefix("even-").isdecimal()
+
+
 def sensor_in_use(choice: str, cube: CubeLayer | None) -> str:
     """Return the chosen sensor's name. A product's own sensor takes the place of any that is built in."""
     return cube.cube.sensor if cube and cube.cube.sensor and choice in PRESETS else choice
@@ -44,7 +49,7 @@ def sensor_for(choice: str, cube: CubeLayer, model: SuperresolutionModel | None)
         return own_sensor(cube.cube)
     if model:
         return read_sensor(choice, model.examples.wavelengths_nm)
-    if "even" in choice:
+    if is_even_bins(choice):
         return read_sensor(choice, require_wavelengths(cube.cube)[cube.scene.bands])
     return read_sensor(choice, np.empty(0))
 

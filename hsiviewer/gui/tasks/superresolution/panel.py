@@ -13,6 +13,7 @@ from hsiviewer.gui.tasks.panel import TaskPanel
 from hsiviewer.gui.tasks.superresolution.controller import (
     SuperresolutionController,
     enhancement_of,
+    is_even_bins,
     sensor_in_use,
 )
 from hsiviewer.gui.tasks.superresolution.summary import summarise
@@ -98,7 +99,7 @@ class SuperresolutionPanel(TaskPanel):
         self._controller.choose_sensor(f"even-{self.bins.value()}" if key == "even" else key)
 
     def _show_sensor(self, sensor: str) -> None:
-        even = sensor.removeprefix("even-").isdecimal()
+        even = is_even_bins(sensor)
         with widgets.silent(self.sensor, self.bins):
             if even:
                 self.bins.setValue(int(sensor.removeprefix("even-")))
