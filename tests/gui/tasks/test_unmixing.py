@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
@@ -180,6 +182,37 @@ def test_stop_keeps_the_estimate_and_cancel_does_not(patches, monkeypatch):
         end()
         assert (result(user) is not None, abundance_layer(user.cube) is not None) == (kept, kept)
     assert "Stopped after" in workspace.panel.summary.text()
+
+
+@pytest.fixture
+def solving_elsewhere(patches):
+    """An endless solver runs on one file of measurements, while a copy of that file is shown."""
+    user = patches
+    panel = user.unmixing.panel
+    measure(user, "uniform")
+    user.first = user.cube
+    user.drop(shutil.copy(user.folder / "m.npz", user.folder / "copy.npz"))
+    second = user.cube
+    user.project.activate(user.first)
+    panel.picker.form.editors["iterations"].setValue(100_000)
+    panel.picker.form.editors["precision"].setValue(0)
+    user.push(panel.run_button)
+    user.project.activate(second)
+    return user
+
+
+def test_stop_is_not_offered_for_another_cubes_run(solving_elsewhere):
+    assert not solving_elsewhere.unmixing.panel.stop.isEnabled()
+
+
+def test_stop_ends_the_shown_cubes_run_and_not_the_latest(solving_elsewhere):
+    user = solving_elsewhere
+    second = user.cube
+    user.push(user.unmixing.panel.run_button)
+    user.project.activate(user.first)
+    user.push(user.unmixing.panel.stop)
+    user.until(lambda: unmixing_of(user.first) or unmixing_of(second))
+    assert unmixing_of(second) is None
 
 
 def test_the_cube_is_recovered_and_exported(patches):

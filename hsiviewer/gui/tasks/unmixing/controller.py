@@ -48,16 +48,18 @@ class UnmixingController(Controller):
         self.foreground = "all"
         self.recovery_summaries: dict[int, Summary] = {}
         """The summaries of the recovered cubes, by their ids."""
-        self._ticket: Ticket | None = None
+        self._tickets: dict[int, Ticket] = {}
+        """Each cube's latest unmixing or recovery, by the cube's id."""
         self._suggested = self.picker.method.name
         self._project.input(ENDMEMBERS).changed.connect(self.live.outdate)
         self._project.active_changed.connect(self._cube_changed)
 
     @property
     def solving(self) -> bool:
-        """Whether a solver is running while measurements are shown, so that Stop can end it."""
+        """Whether a solver is running on the measurements that are shown, so that Stop can end it."""
         cube = self._project.active
-        return bool(cube and cube.measurements and self._ticket and self._ticket.state is State.RUNNING)
+        ticket = self._tickets.get(cube.id) if cube and cube.measurements else None
+        return ticket is not None and ticket.state is State.RUNNING
 
     def _missing_on(self, cube: CubeLayer) -> str:
         if len(self._project.input(ENDMEMBERS).draft) < 2:
@@ -83,9 +85,10 @@ class UnmixingController(Controller):
         self._suggested = name
 
     def stop(self) -> None:
-        """Let the running solver end early, and keep its present estimate."""
-        if self._ticket:
-            self._session.runner.wrap_up(self._ticket)
+        """Let the active cube's solver end early, and keep its present estimate."""
+        cube = self._project.active
+        if cube and cube.id in self._tickets:
+            self._session.runner.wrap_up(self._tickets[cube.id])
 
     def set_foreground(self, foreground: str) -> None:
         self.foreground = foreground
@@ -139,7 +142,7 @@ class UnmixingController(Controller):
 
         title = f"Recover {cube.name} by {method.name}"
         key = ("unmix", cube.id)
-        self._ticket = self._session.runner.submit(
+        self._tickets[cube.id] = self._session.runner.submit(
             work, finish, title, key, (cube,), show, lambda error: self._project.remove_overlay(cube, layer)
         )
 
@@ -224,7 +227,7 @@ class UnmixingController(Controller):
 
         title = f"Unmix {cube.name} by {method.name}"
         key = ("unmix", cube.id)
-        self._ticket = self._session.runner.submit(work, finish, title, key, (cube,), show, stop)
+        self._tickets[cube.id] = self._session.runner.submit(work, finish, title, key, (cube,), show, stop)
 
     def _redraw(self, cube: CubeLayer, reveal: bool) -> None:
         """Draw the cube's finished abundances again in the chosen view, in the background."""
