@@ -118,8 +118,8 @@ class CubeLayer(Layer):
         return [*self.maps, *self.aids.values(), self.drawn]
 
     def layer_of(self, kind: type[OverlayType]) -> OverlayType | None:
-        """Return the lowest of its maps that is of that kind, or None."""
-        return next((layer for layer in self.maps if isinstance(layer, kind)), None)
+        """Return the topmost of its maps that is of that kind, or None."""
+        return next((layer for layer in reversed(self.maps) if isinstance(layer, kind)), None)
 
     def composite(self, overlays: list[Overlay] | None = None, solid: bool = False) -> Composite:
         """Return a snapshot of the cube and some overlays, for a job to draw.

@@ -110,9 +110,11 @@ class LayerStack:
             view.repaint(window)
 
     def _show_edges(self) -> None:
-        """Draw the edges of the lowest visible score layer that has any."""
+        """Draw the edges of the topmost visible score layer that has any."""
         overlays = self._project.active.overlays if self._project.active else []
-        score_layers = (layer for layer in overlays if isinstance(layer, ScoreLayer) and layer.visible)
+        score_layers = (
+            layer for layer in reversed(overlays) if isinstance(layer, ScoreLayer) and layer.visible
+        )
         edges = next((layer.edges for layer in score_layers if layer.edges), None)
         pixel = self._canvas.screen_pixel
         least = round(_LEAST_EDGE * pixel) if pixel > 1 else 0

@@ -190,3 +190,27 @@ def test_no_data_is_refused_with_a_reason(user):
         user.wait()
         assert message in user.error
     assert cells(user) == []
+
+
+@pytest.fixture
+def applied(spotted):
+    """A saved model's scores lie over those of a click."""
+    spotted.click(SPOTS[0])
+    hsiviewer.save_model(result(spotted).model, spotted.folder / "model.npz")
+    spotted.click((30, 30))
+    result(spotted)
+    spotted.drop(spotted.folder / "model.npz")
+    return spotted
+
+
+def test_the_outline_is_that_of_the_topmost_scores(applied):
+    for layer in applied.cube.maps:
+        layer.visible = True
+    applied.project.layers_changed.emit()
+    x, _ = applied.window.stack.edges.getData()
+    np.testing.assert_array_equal(x, applied.cube.maps[-1].edges[0])
+
+
+def test_a_click_after_an_applied_model_is_what_the_tab_describes(applied):
+    applied.click(SPOTS[1])
+    assert result(applied) is applied.cube.maps[-1].result
