@@ -10,6 +10,7 @@ from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from hsiviewer.core import Cube, LabelMap, Provenance, ScoreMap, Spectra, user_path
+from hsiviewer.core.notes import Note
 from hsiviewer.gui.session import Session
 from hsiviewer.io.files.tables import Table, write_table
 from hsiviewer.io.raster.cube_writer import CUBE_TITLES, write_cube
@@ -26,8 +27,11 @@ from hsiviewer.tasks.model_file import write_model
 _MAP_TITLES = {ending: entry.title for ending, entry in MAP_FORMATS.items()}
 _CSV = {".csv": "CSV table"}
 
-Write = Callable[[Path, tuple[Path, ...], Job], None]
-"""A function that writes a file, given its path and the files that must not be overwritten."""
+Write = Callable[[Path, tuple[Path, ...], Job], list[Note] | None]
+"""A function that writes a file, given its path and the files that must not be overwritten.
+
+Any notes that it returns are shown with the message that the file is written.
+"""
 
 
 class Exporter:
@@ -185,9 +189,9 @@ class Exporter:
             return
         keep = self.inputs()
 
-        def done(_: None) -> None:
+        def done(notes: list[Note] | None) -> None:
             written()
-            self._session.tell(f"Exported the {what} to {path}.")
+            self._session.tell(f"Exported the {what} to {path}.", *(notes or []))
 
         self._session.runner.submit(
             lambda job: write(path, keep, job), done, f"Export {path.name}", essential=True

@@ -1,6 +1,7 @@
 import numpy as np
 
 from hsiviewer.gui.tasks.classification.class_maps import current_map
+from hsiviewer.tasks.classification.calibration import UNCALIBRATED
 
 
 def settled(user):
@@ -29,6 +30,23 @@ def test_painted_pixels_keep_their_class_and_a_slip_is_pointed_out(user):
     user.press("Ctrl+Z")
     settled(user)
     assert not user.cube.marks["slips"]
+
+
+def test_the_last_message_of_an_export_says_that_the_chances_are_unchecked(striped):
+    striped.paint_stripes()
+    striped.run("sam")
+    settled(striped)
+    striped.export(striped.folder / "chance.npy", "Probability")
+    assert UNCALIBRATED in striped.messages[-1]
+
+
+def test_chances_that_the_export_itself_checks_give_no_warning(striped):
+    paint_twice(striped)
+    striped.run("sam")
+    # As when the export is asked for before the estimate has arrived.
+    settled(striped).estimate = None
+    striped.export(striped.folder / "chance.npy", "Probability")
+    assert UNCALIBRATED not in " ".join(striped.messages)
 
 
 def test_reject_and_the_confidence_layer_use_the_chance(user):

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hsiviewer.core import ScoreMap
+from hsiviewer.core.notes import Note
 from hsiviewer.gui.tasks.classification.accuracy import AccuracyPanel
 from hsiviewer.gui.tasks.classification.class_maps import current_map
 from hsiviewer.gui.tasks.classification.classes import DIGITS, ClassesPanel
@@ -146,12 +147,12 @@ class ClassifyWorkspace(Workspace):
         layer = current_map(self._project.active)
         known = layer.calibration if layer else None
 
-        def write(path: Path, keep: tuple[Path, ...], job: Job) -> None:
-            chances = ScoreMap(result.chances(known or result.calibrate(job)), result.map.georeference)
+        def write(path: Path, keep: tuple[Path, ...], job: Job) -> list[Note]:
+            calibration = known or result.calibrate(job)
+            chances = ScoreMap(result.chances(calibration), result.map.georeference)
             write_map(path, chances, result.origin, keep + result.inputs)
+            return [] if calibration.regions else [UNCALIBRATED]
 
-        if known is None or not known.regions:
-            self._services.session.tell(UNCALIBRATED)
         self._exporter.export_map("probability", "probability", write)
 
     def _export_errors(self) -> None:
