@@ -10,6 +10,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QDialog, QMessageBox, QTreeWidget
 
 import hsiviewer
+from hsiviewer.core import Window
 from hsiviewer.gui.app.main_window import MainWindow
 from hsiviewer.gui.dialogs.figure import FigureDialog
 from hsiviewer.gui.dialogs.go_to import GoToDialog
@@ -275,6 +276,21 @@ def test_swipe_linked_view_inset_and_profile(striped):
     user.wait()
     assert user.window.explore.profile.isVisible()
     np.testing.assert_array_equal(user.window.explore.profile.spectra.values, user.values[10, 2:34])
+
+
+def test_a_click_in_the_inset_centres_the_view_there(striped):
+    inset = striped.window.inset
+    striped.canvas.show_window(Window(0, 0, 5, 5))
+    QTest.mouseClick(inset, LEFT, pos=QPoint(3 * inset.width() // 4, inset.height() // 5))
+    centre = striped.canvas.box.viewRect().center()
+    assert (centre.y(), centre.x()) == pytest.approx((6, 27), abs=0.5)
+
+
+def test_the_profiles_line_is_drawn_where_it_was_dragged(striped):
+    striped.press("L")
+    striped.drag((4, 12), (9, 30))
+    striped.wait()
+    assert striped.colour_at((4, 12)) == (255, 255, 255)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QInputDialog
 import hsiviewer
 from hsiviewer.gui.tasks.classification.class_maps import current_map
 from hsiviewer.gui.tasks.detection.controller import view_of
+from hsiviewer.gui.tasks.other_cubes import teachers
 from tests.support import SPOTS, spotted_scene, striped_scene
 
 
@@ -110,3 +111,13 @@ def test_opening_a_cube_of_other_bands_is_no_error_but_running_on_it_is(striped,
     user.press("Ctrl+R")
     user.wait()
     assert "bands" in user.error
+
+
+@pytest.mark.parametrize(("rows", "teaches"), [("12:30", True), ("11:30", False)])
+def test_a_crop_teaches_another_of_its_file_only_if_they_do_not_overlap(user, rows, teaches):
+    path = user.save("cube.npy", striped_scene()[0])
+    for area in ("0:12", rows):
+        user.window.opener.open([f"{path}::area={area},0:36"])
+        user.wait()
+    upper, lower = user.project.cubes
+    assert teachers(upper, [upper, lower]) == ([lower] if teaches else [])
