@@ -52,7 +52,9 @@ def midway(user):
     user.wait()
     user.release = user.hold_tiles()
     user.run()
-    user.until(lambda: class_maps(user.cube)[0].draft.array.any() and "left" in user.window.status.job.text())
+    user.until(lambda: class_maps(user.cube)[0].draft.array.any())
+    # The tile can arrive while the status bar still shows the end of the stage before.
+    user.until(lambda: 0 < user.window.status.progress.value() < 100)
     yield user
     user.release.set()
 
@@ -63,7 +65,6 @@ def test_tiles_appear_with_progress_and_cancel_removes_them(midway):
     assert painted[0].all()
     assert not painted[-1].any()
     assert "left" in status.job.text()
-    assert 0 < status.progress.value() < 100
     midway.push(status.cancel)
     assert (class_maps(midway.cube), midway.runner.visible, status.cancel.isVisible()) == ([], [], False)
 
