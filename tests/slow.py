@@ -1,14 +1,18 @@
 """Says which tests are slow, so that `scripts/test --quick` can leave them out.
 
-The quick run should take under a minute on two cores, and touch every package. `--durations 30` shows where
+The quick run should take under a minute on two cores, and touch most packages. `--durations 30` shows where
 its time goes. A single test can also be marked with `pytest.mark.slow`.
 """
 
+import os
 from pathlib import Path
 
 import pytest
 
 TESTS = Path(__file__).parent
+
+# Each seed of the tests that use the window at random takes most of a minute.
+RANDOM_USE_SEEDS = range(int(os.environ.get("HSIVIEWER_TEST_SEEDS", "1")))
 
 # Folders and modules, relative to tests/.
 SLOW = (
@@ -24,6 +28,7 @@ SLOW = (
     "io/test_output.py",
     "io/test_system_limits.py",
     "plugins",
+    "preprocessing/test_band_pairing.py",
     "project",
     "solvers",
     "tasks",
@@ -33,10 +38,8 @@ SLOW = (
 )
 # These stand for their slow folders in the quick run.
 QUICK = (
-    "batch/test_reruns.py",
     "gui/app/test_plugins.py",
     "gui/canvas/test_drawing.py",
-    "gui/tasks/test_corrections.py",
     "project/test_notes.py",
     "project/test_regions.py",
     "solvers/test_greedy.py",
@@ -45,7 +48,6 @@ QUICK = (
     "tasks/compressive",
     "tasks/detection/test_commands.py",
     "tasks/exploration",
-    "tasks/superresolution",
     "tasks/unmixing/test_commands.py",
 )
 

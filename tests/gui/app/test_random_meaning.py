@@ -17,6 +17,7 @@ from hsiviewer.tasks.classification.sample_check.answers import named_as_drawn
 from hsiviewer.tasks.detection.task import SKETCH
 from tests.gui.meaning import Meaning
 from tests.gui.user import LEFT, RIGHT
+from tests.slow import RANDOM_USE_SEEDS
 from tests.support import striped_scene
 
 STEPS = 160
@@ -306,7 +307,7 @@ class Analyst:
         }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", RANDOM_USE_SEEDS)
 def test_everything_keeps_its_class_and_its_cube(user, seed):
     analyst = Analyst(user, seed)
     analyst.open_cube()

@@ -14,6 +14,7 @@ from hsiviewer.gui.files.library_picker import LibraryDialog
 from hsiviewer.gui.tasks.classification.class_maps import class_maps, current_map
 from tests.gui.user import LEFT, RIGHT, Disk
 from tests.projects import differences
+from tests.slow import RANDOM_USE_SEEDS
 from tests.support import striped_scene, write_envi
 
 ACTIONS = 500
@@ -197,7 +198,7 @@ class Monkey:
                 assert all(before.get(key, now) == now for key, now in self.drawn().items())
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", RANDOM_USE_SEEDS)
 def test_random_actions(user, seed):
     monkey, results = Monkey(user, seed), set()
     user.project.result_changed.connect(lambda: results.add(user.cube and current_map(user.cube)))
