@@ -219,9 +219,16 @@ def _faulty_bands(mixture: GaussianMixture, spectra: np.ndarray, most: int) -> l
     return []
 
 
+def _three_digits(value: float) -> str:
+    """Write a number to three significant digits, as in "12,300"."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,g}"
+
+
 def light_note(light: Light, level: float, name: str) -> Note:
     """Describe the light that was taken out. `level` is the mean magnitude of the known spectra."""
-    low, high = (f"{float(f'{each:.3g}'):,g}" for each in (light.gain.min(), light.gain.max()))
+    low = _three_digits(light.gain.min())
+    high = _three_digits(light.gain.max())
     gain = low if low == high else f"{low} to {high}"
     share = np.abs(light.offset / light.gain).max() / level
     haze = f", and an offset of up to {share:.1%} of the signal" if light.offset.any() else ""

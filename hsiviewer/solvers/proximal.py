@@ -29,7 +29,8 @@ def primal_dual(
     current = start.copy()
     moved = np.empty_like(start)
     # The simplex's dual variable is kept divided by its step. Without a simplex, these two are not used.
-    simplex_dual, feasible = np.zeros((2, *start.shape), start.dtype) if share else (start, start)
+    simplex_dual = np.zeros(start.shape, start.dtype) if share else start
+    feasible = np.zeros(start.shape, start.dtype) if share else start
     while True:
         prior.descend(current, step, moved)
         if share:
